@@ -1,0 +1,109 @@
+"""Fisheries per-recruit analysis: declare a stock and its fleets, and get reference points."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fishref.analysis import ReferencePoint, ReferencePoints, reference_points
+from fishref.errors import FishrefError, FishrefWarning, SpecError
+from fishref.models import (
+    AgeModel,
+    Ages,
+    BevertonHoltModel,
+    Component,
+    Fleet,
+    MixedModel,
+    Model,
+    MonthlyModel,
+    PerRecruit,
+    SizeClasses,
+    SizeModel,
+    Spawning,
+    Stock,
+    Units,
+    vary,
+)
+from fishref.schedules import (
+    Cloglog,
+    DoubleNormalDome,
+    GammaTransition,
+    Gompertz,
+    HarvestSlot,
+    KnifeEdge,
+    Linear,
+    Logistic,
+    MatrixTransition,
+    NormalDome,
+    NormalTransition,
+    Power,
+    Probit,
+    ProtectedSlot,
+    Richards,
+    SeasonalVonBertalanffy,
+    Table,
+    VonBertalanffy,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AgeModel",
+    "Ages",
+    "BevertonHoltModel",
+    "Cloglog",
+    "Component",
+    "DoubleNormalDome",
+    "FishrefError",
+    "FishrefWarning",
+    "Fleet",
+    "GammaTransition",
+    "Gompertz",
+    "HarvestSlot",
+    "KnifeEdge",
+    "Linear",
+    "Logistic",
+    "MatrixTransition",
+    "MixedModel",
+    "Model",
+    "MonthlyModel",
+    "NormalDome",
+    "NormalTransition",
+    "PerRecruit",
+    "Power",
+    "Probit",
+    "ProtectedSlot",
+    "ReferencePoint",
+    "ReferencePoints",
+    "Richards",
+    "SeasonalVonBertalanffy",
+    "SizeClasses",
+    "SizeModel",
+    "Spawning",
+    "SpecError",
+    "Stock",
+    "Table",
+    "Units",
+    "VonBertalanffy",
+    "example",
+    "from_dict",
+    "load",
+    "reference_points",
+    "save",
+    "to_dict",
+    "vary",
+]
+
+if TYPE_CHECKING:
+    from fishref.io import example, from_dict, load, save, to_dict
+else:
+    # These bring in libraries that are slow to import, so they load on first use.
+    _LAZY_PACKAGES = ("io",)
+
+    def __getattr__(name: str) -> Any:
+        if name in _LAZY_PACKAGES:
+            return import_module(f"fishref.{name}")
+        if name in __all__:
+            return getattr(import_module("fishref.io"), name)
+        raise AttributeError(f"module 'fishref' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__, *_LAZY_PACKAGES})

@@ -1,0 +1,3 @@
+from fishref.cli import main
+
+main()

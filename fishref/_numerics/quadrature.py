@@ -1,0 +1,115 @@
+"""Gauss-Legendre panels over a batch of intervals, and one integral in closed form."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishref._numerics import Array, Mask, along_first_axis
+
+_ORDER = 16
+
+
+@cache
+def _rule() -> tuple[Any, Any, Any, Any]:
+    """On [0, 1]: nodes, weights, and the matrices for running integrals and for the error."""
+    legendre = np.polynomial.legendre
+    nodes, weights = legendre.leggauss(_ORDER)
+    to_series = np.linalg.inv(legendre.legvander(nodes, _ORDER - 1))
+    running = legendre.legvander(nodes, _ORDER) @ legendre.legint(to_series, lbnd=-1)
+    return (nodes + 1) / 2, weights / 2, running / 2, to_series[-2:]
+
+
+class Mesh(NamedTuple):
+    """Panels that tile the segments between `breaks` (first axis), alike in every batch member.
+
+    Panel i covers the fraction `start[i]` to `start[i] + size[i]` of segment `segment[i]`.
+    Values at the nodes have the nodes on their first axis.
+    """
+
+    breaks: Array
+    segment: Any
+    start: Array
+    size: Array
+
+    @classmethod
+    def between(cls, breaks: Array) -> Mesh:
+        count = len(breaks) - 1
+        return cls(breaks, np.arange(count), np.zeros(count), np.ones(count))
+
+    def _lengths(self) -> Array:
+        lengths: Array = np.diff(self.breaks, axis=0)[self.segment]
+        return lengths
+
+    def _per_panel(self, values: Array) -> Array:
+        return values.reshape(-1, _ORDER, *values.shape[1:])
+
+    def _widths(self) -> Array:
+        return self._lengths() * along_first_axis(self.size, self.breaks.ndim - 1)
+
+    def nodes(self) -> Array:
+        fractions = self.start[:, None] + self.size[:, None] * _rule()[0]
+        origins = np.repeat(self.breaks[self.segment], _ORDER, axis=0)
+        lengths = np.repeat(self._lengths(), _ORDER, axis=0)
+        return origins + lengths * along_first_axis(fractions, self.breaks.ndim - 1)
+
+    def weights(self) -> Array:
+        unit = along_first_axis(np.tile(_rule()[1], len(self.size)), self.breaks.ndim - 1)
+        return np.repeat(self._widths(), _ORDER, axis=0) * unit
+
+    def to_edges(self, values: Array) -> Array:
+        """The integral from the first break to each panel edge, starting with 0."""
+        panels = self._per_panel(values * self.weights()).sum(axis=1)
+        return np.concatenate([np.zeros_like(panels[:1]), panels.cumsum(axis=0)])
+
+    def to_nodes(self, values: Array) -> Array:
+        """The integral from the first break to each node."""
+        within = np.einsum("ij,pj...->pi...", _rule()[2], self._per_panel(values))
+        total: Array = self.to_edges(values)[:-1, None] + within * self._widths()[:, None]
+        return total.reshape(-1, *total.shape[2:])
+
+    def errors(self, values: Array) -> Array:
+        """For each panel, a generous estimate of the error in integrals over any part of it."""
+        last_terms = np.einsum("ij,pj...->pi...", _rule()[3], self._per_panel(values))
+        errors: Array = abs(last_terms).sum(axis=1) * self._widths()
+        return errors
+
+    def split(self, which: Mask) -> Mesh:
+        """Halve the marked panels."""
+        parts = np.where(which, 2, 1)
+        size = np.repeat(self.size / parts, parts)
+        start = np.repeat(self.start, parts)
+        second_halves = (parts.cumsum() - 1)[which]
+        start[second_halves] += size[second_halves]
+        return Mesh(self.breaks, np.repeat(self.segment, parts), start, size)
+
+
+def decaying_power(rate: Any, power: Any, start: Any) -> Array:
+    """The integral of exp(-rate (u - start)) (1 - exp(-u))^power over u from `start` on.
+
+    With x = exp(-start) this is x^-rate B(x; rate, power + 1), B being the incomplete beta
+    function. Where x^rate would lose digits and then underflow, the same quantity comes from
+    (1 - x)^power 2F1(-power, 1; rate + 1; x / (x - 1)) / rate, whose terms fall very fast there.
+    """
+    from scipy.special import beta, betainc
+
+    rate, power, start = np.broadcast_arrays(rate, power, start)
+    decay = rate * start
+    steep = decay > 50
+    complete = beta(rate, power + 1)
+    result = np.asarray(
+        np.exp(np.minimum(decay, 50)) * complete * betainc(rate, power + 1, np.exp(-start))
+    )
+    if steep.any():
+        rate, power, start = rate[steep], power[steep], start[steep]
+        grown = -np.expm1(-start)
+        odds = np.exp(-start) / grown
+        term = grown**power / rate
+        total = term
+        for n in range(30):
+            term = term * odds * (power - n) / (rate + 1 + n)
+            total = total + term
+        result[steep] = total
+    return result

@@ -1,0 +1,59 @@
+"""What every result has in common."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from fishref._numerics import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A float for one model at one F; otherwise an array.
+Values: TypeAlias = float | Array
+
+
+def plain(values: Any) -> Values:
+    """A Python float in place of an array with no axes."""
+    return values if getattr(values, "ndim", 0) else float(values)
+
+
+class Result:
+    """An answer that shows itself as a table, at the prompt and in a notebook."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result as a tidy table."""
+        raise NotImplementedError
+
+    def _caption(self) -> str:
+        return type(self).__name__
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(max_rows=30, float_format="{:.6g}".format)
+        return f"{self._caption()}\n{table}"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self.to_frame().to_html(max_rows=60, float_format="{:.6g}".format)
+        return f"<p>{escape(self._caption())}</p>{table}"
+
+
+def flat_frame(columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Broadcast the columns together, with one row for each element in C order."""
+    import pandas as pd
+
+    arrays = np.broadcast_arrays(*columns.values())
+    return pd.DataFrame({name: array.ravel() for name, array in zip(columns, arrays, strict=True)})
+
+
+def labelled_frame(label: str, labels: Sequence[Any], rows: Sequence[Any]) -> pd.DataFrame:
+    """Stack one table of columns for each label. A batch adds the index level `member`."""
+    import pandas as pd
+
+    frames = [flat_frame(row) for row in rows]
+    frame = pd.concat(frames, keys=list(labels), names=[label, "member"])
+    return frame.droplevel("member") if len(frame) == len(labels) else frame

@@ -1,0 +1,160 @@
+"""The base of every spec class."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property, wraps
+from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
+
+import attrs
+import numpy as np
+
+from fishref._spec.kinds import Kind, wrong_type
+from fishref._spec.values import Varied
+from fishref.errors import Problems, invalid, suggest
+
+
+class Spec:
+    """A frozen, validated part of a model. Subclasses use `@spec` and `declare`."""
+
+    __attrs_attrs__: ClassVar[Any]
+    # The `type` that picks this class in a file, where a slot can hold several.
+    _tag: ClassVar[str] = ""
+
+    def __attrs_post_init__(self) -> None:
+        problems = Problems()
+        for field in attrs.fields(type(self)):
+            value = getattr(self, field.name)
+            if value is not None or field.default is not None:
+                with problems.at(field.name):
+                    object.__setattr__(self, field.name, kind_of(field).clean(value))
+        if not problems:
+            with problems.at():
+                _ = self._shape
+                self._check(problems)
+        problems.raise_any(type(self).__name__)
+
+    def _check(self, problems: Problems) -> None:
+        """Add, or raise, the problems that lie between fields that are each valid."""
+
+    @cached_property
+    def _shape(self) -> tuple[int, ...]:
+        """The shape of the batch that the varied parameters make."""
+        shapes = set(_batch_shapes(tuple(self.__getstate__().values())))
+        try:
+            return np.broadcast_shapes(*shapes)
+        except ValueError:
+            raise invalid(
+                f"arrays of shapes {' and '.join(map(str, sorted(shapes)))} do not broadcast. "
+                "Give them one length, or give each its own axis, as in x[:, None]."
+            ) from None
+
+    def _with(self, **changes: Any) -> Self:
+        return type(self)(**self.__getstate__() | changes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Cached arrays are left out of a pickle; they are rebuilt on demand.
+        return {field.name: getattr(self, field.name) for field in attrs.fields(type(self))}
+
+    def __repr__(self) -> str:
+        given = (
+            f"{field.name}={value!r}"
+            for field in attrs.fields(type(self))
+            if _comparable(value := getattr(self, field.name)) != field.default
+        )
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    @classmethod
+    def _key_problems(cls, keys: Collection[Any]) -> Problems:
+        """Unknown keys, and missing ones that no misspelling accounts for."""
+        fields = attrs.fields_dict(cls)
+        problems = Problems()
+        for key in keys:
+            if key not in fields:
+                problems.add(str(key), f"unknown key. {suggest(key, fields)}")
+        for name, field in fields.items():
+            meant = any(f'"{name}"' in problem.message for problem in problems)
+            if field.default is attrs.NOTHING and name not in keys and not meant:
+                problems.add(name, f"missing. {field.metadata['doc']}")
+        return problems
+
+
+def _batch_shapes(values: tuple[Any, ...]) -> Iterator[tuple[int, ...]]:
+    for value in values:
+        if isinstance(value, tuple):
+            yield from _batch_shapes(value)
+        elif isinstance(value, Varied):
+            yield value.shape
+        elif isinstance(value, Spec) and value._shape:
+            yield value._shape
+
+
+def _comparable(value: Any) -> Any:
+    if isinstance(value, Varied):
+        return value.shape, value.tobytes()
+    return tuple(map(_comparable, value)) if isinstance(value, tuple) else value
+
+
+def declare(kind: Kind, doc: str, *, default: Any = attrs.NOTHING) -> Any:
+    """A field of a spec class. A default of None makes it optional."""
+    return attrs.field(default=default, eq=_comparable, metadata={"kind": kind, "doc": doc})
+
+
+def kind_of(field: attrs.Attribute[Any]) -> Kind:
+    kind: Kind = field.metadata["kind"]
+    return kind
+
+
+S = TypeVar("S", bound=Spec)
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(declare,))
+def spec(cls: type[S]) -> type[S]:
+    """Make a frozen, keyword-only attrs class, whose help lists its declared fields."""
+    cls = attrs.frozen(cls, kw_only=True, slots=False, repr=False)
+    initialise = cls.__init__
+
+    @wraps(initialise)
+    def checked(self: S, *args: Any, **kwargs: Any) -> None:
+        if not args:
+            cls._key_problems(kwargs).raise_any(cls.__name__)
+        initialise(self, *args, **kwargs)
+
+    cls.__init__ = checked  # type: ignore[assignment,method-assign]
+    parameters = "".join(
+        f"{field.name}\n{textwrap.indent(field.metadata['doc'], '    ')}\n"
+        for field in attrs.fields(cls)
+    )
+    text, marker, examples = inspect.cleandoc(cls.__doc__ or "").partition("\n\nExamples\n")
+    cls.__doc__ = f"{text}\n\nParameters\n----------\n{parameters.rstrip()}{marker}{examples}"
+    return cls
+
+
+class Nested:
+    """Another spec object: of the class `family`, or of one of its tagged subclasses."""
+
+    def __init__(self, family: type[Spec]) -> None:
+        self.family = family
+
+    def tagged(self) -> dict[str, type[Spec]]:
+        """The classes that `type` chooses between; none where the slot takes one class."""
+        found, classes = {}, [self.family]
+        for cls in classes:
+            classes.extend(cls.__subclasses__())
+            if vars(cls).get("_tag"):
+                found[cls._tag] = cls
+        return found
+
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, self.family):
+            return value
+        tagged = self.tagged()
+        if isinstance(value, Mapping) and not tagged:
+            return self.family(**{str(key): item for key, item in value.items()})
+        names = ", ".join(cls.__name__ for cls in tagged.values())
+        raise wrong_type(value, f"one of {names}" if tagged else f"a {self.family.__name__}")
+
+    def schema(self) -> dict[str, Any]:
+        return {"$ref": f"#/$defs/{self.family.__name__}"}

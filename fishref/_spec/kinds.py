@@ -1,0 +1,145 @@
+"""The kinds of value that a field can hold. Each checks a value and describes itself."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from fishref._spec.values import FINITE, Range, Varied
+from fishref.errors import Problems, SpecError, invalid, suggest
+
+
+class Kind(Protocol):
+    def clean(self, value: Any) -> Any:
+        """The value in its stored form. Nothing is lost: what does not fit is a SpecError."""
+
+    def schema(self) -> dict[str, Any]:
+        """The JSON Schema of such a value."""
+
+
+def wrong_type(value: Any, expected: str, hint: str = "") -> SpecError:
+    if isinstance(value, Varied):
+        return invalid("this sets the model's structure, so it cannot vary within a batch.")
+    return invalid(f"{reprlib.repr(value)} is not {expected}. {hint}".strip())
+
+
+def is_list(value: Any) -> bool:
+    """Is this a list, a tuple, or an array or series with at least one axis?"""
+    if isinstance(value, str | bytes | Varied):
+        return False
+    return isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
+
+
+def _as_float(value: Any, expected: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        hint = "Write a number without quotes." if isinstance(value, str) else ""
+        raise wrong_type(value, expected, hint)
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+class Number:
+    """A real number. Unless `structural`, `vary` may make it a batch."""
+
+    def __init__(self, allowed: Range = FINITE, *, structural: bool = False) -> None:
+        self.allowed = allowed
+        self.structural = structural
+
+    def clean(self, value: Any) -> Any:
+        if self.structural or not isinstance(value, Varied):
+            value = _as_float(value, "a number")
+        self.allowed.check(value)
+        return value
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "number", **self.allowed.schema()}
+
+
+class Whole:
+    """A whole number. 5.0 is one, since R and spreadsheets write them so; 5.9 is not."""
+
+    def __init__(self, low: int, high: int) -> None:
+        self.allowed = Range(f"between {low} and {high}", low, high)
+
+    def clean(self, value: Any) -> int:
+        number = _as_float(value, "a whole number")
+        self.allowed.check(number)
+        if not number.is_integer():
+            raise wrong_type(number, "a whole number")
+        return int(number)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "integer", **self.allowed.schema()}
+
+
+class Flag:
+    def clean(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise wrong_type(value, "true or false")
+        return bool(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "boolean"}
+
+
+class Text:
+    def clean(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise wrong_type(value, "text", "Put it in quotes.")
+        return str(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string"}
+
+
+class Choice:
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    def clean(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.words:
+            raise wrong_type(value, "allowed", suggest(value, self.words))
+        return str(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"enum": list(self.words)}
+
+
+class ListOf:
+    """A list, stored as a tuple. A lone item is a list of one, which is how R passes it."""
+
+    def __init__(self, item: Kind, length: int | None = None) -> None:
+        self.item = item
+        self.length = length
+
+    def clean(self, value: Any) -> tuple[Any, ...]:
+        if not is_list(value):
+            items = [self.item.clean(value)]
+        else:
+            items, problems = [], Problems()
+            # A data frame iterates over its column names, so it is read as an array first.
+            rows = value if isinstance(value, Sequence) else np.asarray(value).tolist()
+            for index, item in enumerate(rows):
+                try:
+                    items.append(self.item.clean(item))
+                except SpecError as error:
+                    problems.extend(problem.under(f"[{index}]") for problem in error.problems)
+            problems.raise_any()
+        if not items:
+            raise invalid("the list is empty.")
+        if self.length is not None and len(items) != self.length:
+            raise invalid(f"needs {self.length} values, but has {len(items)}.")
+        return tuple(items)
+
+    def schema(self) -> dict[str, Any]:
+        size = {"minItems": self.length, "maxItems": self.length} if self.length else {}
+        return {"type": "array", "items": self.item.schema(), "minItems": 1, **size}

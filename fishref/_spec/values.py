@@ -1,0 +1,94 @@
+"""Parameter values, one or a batch, and the conditions they must meet."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from fishref._numerics import Array
+from fishref.errors import invalid
+
+Parameter: TypeAlias = float | Array
+
+# Shares may miss 1 by this much, as numbers copied with six decimals do.
+_SUM_TOLERANCE = 1e-5
+
+
+class Varied(np.ndarray[Any, np.dtype[np.float64]]):
+    """One parameter's value in each member of a batch. Only `vary` makes these.
+
+    A plain array in a slot means one value per age or class, so a batch needs its own type.
+    """
+
+    @classmethod
+    def of(cls, values: Any) -> Varied:
+        varied = np.array(values, dtype=float).view(cls)
+        varied.flags.writeable = False
+        return varied
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        # What is computed from a parameter is an ordinary array.
+        return array[()] if return_scalar else np.asarray(array)
+
+
+def require(holds: Any, path: str, message: str, *values: Any, steps: int = 0) -> None:
+    """Raise unless `holds` everywhere. `message` is formatted with `values` where it first fails.
+
+    The first `steps` axes run over ages or classes, and the rest over the members of a batch.
+    """
+    if np.all(holds):
+        return
+    fails, *spread = np.broadcast_arrays(np.logical_not(holds), *values)
+    first = np.unravel_index(np.argmax(fails), fails.shape)
+    message = message.format(*(value[first] for value in spread))
+    members = fails.any(axis=tuple(range(steps)))
+    if members.size > 1:
+        message += f" ({members.sum()} of {members.size} varied values.)"
+    raise invalid(message, path, members)
+
+
+def shares(values: Array, path: str, what: str, hint: str = "") -> Array:
+    """Check that `values` sum to 1 over the first axis, and remove what rounding left."""
+    total = values.sum(axis=0)
+    message = f"{what} sum to {{:.7g}}, not 1. {hint}".strip()
+    require(abs(total - 1) <= _SUM_TOLERANCE, path, message, total)
+    exact: Array = values / total
+    return exact
+
+
+class Range(NamedTuple):
+    """The finite values that a quantity may take."""
+
+    wording: str
+    low: float = -math.inf
+    high: float = math.inf
+    low_excluded: bool = False
+    hint_if_high: str = ""
+
+    def holds(self, value: Any) -> Any:
+        above = value > self.low if self.low_excluded else value >= self.low
+        return above & (value <= self.high) & (abs(value) < math.inf)
+
+    def check(self, value: Any, path: str = "", where: str = "", *places: Any) -> None:
+        """Raise unless every value is allowed. `where` is formatted with the failing place."""
+        holds = self.holds(value)
+        if holds is True or np.all(holds):
+            return
+        first = np.asarray(value)[np.logical_not(holds)].flat[0]
+        wording = self.wording if math.isfinite(first) else "a finite number"
+        hint = f" {self.hint_if_high}".rstrip() if self.high < first <= 100 * self.high else ""
+        message = f"{{:.10g}}{where} is not {wording}.{hint}"
+        require(holds, path, message, value, *places, steps=1 if places else 0)
+
+    def schema(self) -> dict[str, Any]:
+        low = "exclusiveMinimum" if self.low_excluded else "minimum"
+        bounds = {low: self.low, "maximum": self.high}
+        return {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
+
+
+FINITE = Range("a finite number")
+NON_NEGATIVE = Range("zero or more", 0)
+POSITIVE = Range("above zero", 0, low_excluded=True)
+PROPORTION = Range("between 0 and 1", 0, 1, hint_if_high="If these are percentages, divide by 100.")

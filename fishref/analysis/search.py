@@ -1,0 +1,84 @@
+"""Solving for the F at which a per-recruit curve peaks, flattens or falls to a target."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array, roots
+from fishref.analysis.probe import Probe
+from fishref.errors import FishrefError
+from fishref.models.per_recruit import QUANTITIES
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """An F, and the reasons for which it may be NaN, each with where it applies."""
+
+    f: Any
+    reasons: Mapping[str, Any] = attrs.Factory(dict)
+
+    def note(self, shape: tuple[int, ...]) -> str:
+        """Why F is NaN, with a count of members in a batch. The first reason to apply is given."""
+        unexplained, notes = np.broadcast_to(np.isnan(self.f), shape), []
+        for reason, applies in {**self.reasons, "The search did not converge.": True}.items():
+            if count := np.count_nonzero(unexplained & applies):
+                notes.append(f"In {count} of {unexplained.size}: {reason}" if shape else reason)
+                unexplained = unexplained & np.logical_not(applies)
+        return " ".join(notes)
+
+
+class Search:
+    """Scans a model's curves once, on a grid of F, and solves each point from that scan."""
+
+    def __init__(self, probe: Probe, limit: float) -> None:
+        self.probe = probe
+        self.end = f"F = {limit:g}, the end of the search"
+        self.grid = roots.search_grid(limit, len(probe.shape))
+        priced = not np.isnan(probe(0.0, ["rpr"])["rpr"]).any()
+        self._scans = probe(self.grid, ["ypr", "ssbpr", "rpr"] if priced else ["ypr", "ssbpr"])
+
+    def has(self, name: str) -> bool:
+        return name in self._scans
+
+    def scan(self, name: str) -> Array:
+        if name not in self._scans:
+            values = self.probe.curve(name)(self.grid)
+            if np.isnan(values).any():
+                raise FishrefError(f"The model's per_recruit gives no {name}.")
+            self._scans[name] = values
+        return self._scans[name]
+
+    def _nothing(self, name: str) -> dict[str, Any]:
+        return {f"{QUANTITIES[name].label} is 0 at every F.": ~self.scan(name).any(axis=0)}
+
+    def peak(self, name: str) -> Solution:
+        values = self.scan(name)
+        f = roots.highest_peak(self.probe.curve(name), self.grid, values)
+        at_end = values[-1] >= values.max(axis=0) * (1 - 1e-9)
+        reason = f"{QUANTITIES[name].label} has no peak: it is highest at {self.end}."
+        return Solution(f, self._nothing(name) | {reason: at_end})
+
+    def slope(self, share: float) -> Solution:
+        """Where the slope of YPR first falls to a share of that at 0: YPR less that line peaks."""
+        ypr, values = self.probe.curve("ypr"), self.scan("ypr")
+        line = share * roots.slope_at_zero(ypr, values[0])
+        excess = values - line * self.grid
+        f = roots.first_peak(lambda f: ypr(f) - line * f, self.grid, excess)
+        reason = f"The slope of yield is still above {share:g} of its first at {self.end}."
+        return Solution(f, self._nothing("ypr") | {reason: excess[-1] >= excess[-2]})
+
+    def share(self, name: str, share: float) -> Solution:
+        return self.level(name, share * self.scan(name)[0])
+
+    def level(self, name: str, target: Any) -> Solution:
+        values, label = self.scan(name), QUANTITIES[name].label
+        f = roots.first_crossing(self.probe.curve(name), self.grid, values, target)
+        reasons = {
+            f"{label} is below the target even with no fishing.": values[0] < target,
+            f"{label} is still above the target at {self.end}.": values[-1] > target,
+        }
+        return Solution(f, reasons)

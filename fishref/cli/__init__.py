@@ -1,0 +1,59 @@
+"""The `fishref` command: arguments in, library calls, text out."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import fishref
+from fishref.cli import run, specs
+from fishref.cli.output import printable
+from fishref.errors import FishrefError
+
+app = typer.Typer(
+    help="Fisheries per-recruit analysis. Start with: fishref run pacific-cod",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (run.run, specs.examples, specs.check, specs.schema):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fishref {fishref.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {printable(str(message))}", file=sys.stderr)
+
+
+def main(args: list[str] | None = None) -> None:
+    """Run the command. What a user got wrong is a message, and exit status 2."""
+    # A console with a legacy code page must not crash on a stock's name.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            app(args, prog_name="fishref")
+        except FishrefError as error:
+            print(printable(str(error)), file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,92 @@
+"""`fishref run`."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+from fishref.analysis import ReferencePoints, reference_points
+from fishref.cli.options import AsCsv, AsJson, Edits, SpecName, number_list, open_spec
+from fishref.cli.output import as_json, figure, one_format, percent, print_table, printable
+from fishref.models import Model
+
+_COLUMNS = {
+    "f": "F",
+    "peak_f": "Peak F",
+    "ypr": "YPR",
+    "rpr": "RPR",
+    "ssbpr": "SSB/R",
+    "spr": "SPR",
+    "bpr": "B/R",
+}
+
+
+def _targets(help_text: str) -> Any:
+    return typer.Option(metavar="X[,X...]", help=help_text)
+
+
+def run(
+    spec: SpecName,
+    spr: Annotated[list[str] | None, _targets("SPR targets. Default: 0.2,0.3,0.4.")] = None,
+    slope: Annotated[list[str] | None, _targets("Slope shares. Default: 0.1, for F0.1.")] = None,
+    ssbpr: Annotated[list[str] | None, _targets("Targets for spawning per recruit.")] = None,
+    biomass: Annotated[list[str] | None, _targets("Shares of unfished biomass.")] = None,
+    f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
+    edits: Edits = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+) -> None:
+    """Print a stock's reference points."""
+    one_format(json, csv)
+    model = open_spec(spec, edits)
+    given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass}
+    targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
+    points = reference_points(model, f_limit=f_limit, **targets)
+    if json:
+        print(as_json(_as_data(model, points)))
+    elif csv:
+        print(points.to_frame().assign(f_meaning=model._f_meaning()).to_csv(), end="")
+    else:
+        _print(model.name or spec, model, points)
+
+
+def _as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
+    return {
+        "name": model.name,
+        "units": attrs.asdict(model.units),
+        "f_meaning": model._f_meaning(),
+        "generation_time": points.generation_time,
+        "reference_points": {name: attrs.asdict(point) for name, point in points.items()},
+    }
+
+
+def _print(title: str, model: Model, points: ReferencePoints) -> None:
+    print(printable(f"{title}\n\n{_headline(model, points)}\n"))
+    shown = [name for name in _COLUMNS if not math.isnan(getattr(points["unfished"], name))]
+    units = {name: model._unit(name) or "" for name in shown} | {"f": "/year", "peak_f": "/year"}
+    print_table(
+        ["Point\n", *(f"{_COLUMNS[name]}\n{units[name]}" for name in shown)],
+        (
+            [label, *((percent if x == "spr" else figure)(getattr(point, x)) for x in shown)]
+            for label, point in points.items()
+        ),
+    )
+    print()
+    for label, point in points.items():
+        if point.note:
+            print(f"{label}: {point.note}")
+    print(model._f_meaning())
+    if not math.isnan(points.generation_time):
+        print(f"Generation time: {figure(float(points.generation_time), 3)} years.")
+
+
+def _headline(model: Model, points: ReferencePoints) -> str:
+    now, fmax = points["current"], float(points["fmax"].f)
+    peak = "No Fmax." if math.isnan(fmax) else f"Fmax {figure(fmax, 2 if fmax < 1 else 3)}."
+    if math.isnan(now.f):
+        return peak
+    ypr = f"{figure(float(now.ypr), 3)} {model._unit('ypr') or ''}".strip()
+    return f"At the current F of {now.f:g}: YPR {ypr}, SPR {percent(float(now.spr))}. {peak}"

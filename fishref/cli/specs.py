@@ -1,0 +1,52 @@
+"""The commands that help with writing a spec."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fishref.cli.options import Edits, SpecName, open_spec
+from fishref.cli.output import as_json, print_table, printable
+from fishref.errors import FishrefError
+from fishref.io import example, save
+from fishref.io.files import write_whole
+from fishref.io.schema import spec_schema
+from fishref.io.specs import example_names, example_path
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The example to copy.")] = None,
+    to: Annotated[
+        Path | None, typer.Argument(help="The new file, or its folder. Default: NAME.toml.")
+    ] = None,
+) -> None:
+    """List the bundled specs, or copy one out to edit."""
+    if name is None:
+        models = {name: example(name) for name in example_names()}
+        rows = ([name, model._tag, model.name or ""] for name, model in models.items())
+        print_table(["Example", "Type", "Stock"], rows, left=3)
+        print("\nRun one with: fishref run NAME\nCopy one with: fishref examples NAME")
+        return
+    source, target = example_path(name), to or Path()
+    if target.is_dir():
+        target /= source.name
+    if target.exists():
+        raise FishrefError(f"{target} already exists. Give another name for the copy.")
+    if target.suffix == source.suffix:
+        write_whole(target, source.read_bytes())
+    else:
+        save(example(name), target)
+    print(f"Wrote {target}. Edit it, and then: fishref run {target}")
+
+
+def check(spec: SpecName, edits: Edits = None) -> None:
+    """Report every problem in a spec."""
+    model = open_spec(spec, edits)
+    print(printable(f"{spec} is a valid {model._tag} model."))
+
+
+def schema() -> None:
+    """Print the JSON Schema with which editors complete a spec."""
+    print(as_json(spec_schema()))

@@ -1,0 +1,96 @@
+"""The exceptions and warnings that fishref raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+__all__ = ["FishrefError", "FishrefWarning", "SpecError"]
+
+_PROBLEMS_SHOWN = 20
+
+
+class FishrefError(ValueError):
+    """Base of every error that a user's input can cause."""
+
+
+class FishrefWarning(UserWarning):
+    """Base of every warning about a result."""
+
+
+class Problem(NamedTuple):
+    """One thing wrong at one place. In a batch, `members` marks the models that have it."""
+
+    path: str
+    message: str
+    members: Any = None
+
+    def under(self, parent: str) -> Problem:
+        dot = "." if parent and self.path and not self.path.startswith("[") else ""
+        return self._replace(path=parent + dot + self.path)
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.message}" if self.path else self.message
+
+
+class SpecError(FishrefError):
+    """A model, or a part of one, is not valid. Each of `problems` has a `path` and a `message`."""
+
+    def __init__(self, problems: Iterable[Problem], source: str = "The spec") -> None:
+        self.problems = tuple(problems)
+        self.source = source
+        super().__init__(self.problems, source)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        lines = [f"{self.source} has {count} problem{'s' if count > 1 else ''}:"]
+        lines += map(str, self.problems[:_PROBLEMS_SHOWN])
+        if count > _PROBLEMS_SHOWN:
+            lines.append(f"and {count - _PROBLEMS_SHOWN} more.")
+        return "\n  ".join(lines)
+
+
+def invalid(message: str, path: str = "", members: Any = None) -> SpecError:
+    """The error for a single problem."""
+    return SpecError([Problem(path, message, members)])
+
+
+class Problems(list[Problem]):
+    """Gathers problems, so that the user sees them all at once."""
+
+    def add(self, path: str, message: str, members: Any = None) -> None:
+        self.append(Problem(path, message, members))
+
+    @contextmanager
+    def at(self, path: str = "") -> Iterator[None]:
+        """Record a SpecError from the block as problems under `path`, and carry on."""
+        try:
+            yield
+        except SpecError as error:
+            self.extend(problem.under(path) for problem in error.problems)
+
+    def raise_any(self, source: str = "The spec") -> None:
+        if self:
+            distinct = {str(problem): problem for problem in self}
+            raise SpecError(distinct.values(), source) from None
+
+
+@contextmanager
+def reported_at(path: str, source: str = "The spec") -> Iterator[None]:
+    """Put the problems of a SpecError from the block under `path`."""
+    problems = Problems()
+    with problems.at(path):
+        yield
+    problems.raise_any(source)
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    spellings = {name.lower(): name for name in known}
+    typed = str(word).lower()
+    near = get_close_matches(typed, spellings, n=1)
+    if near:
+        return f'Did you mean "{spellings[near[0]]}"?'
+    return f"Choose from: {', '.join(spellings.values())}."

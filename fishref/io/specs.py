@@ -1,0 +1,112 @@
+"""Spec files, in TOML or JSON, and the bundled examples."""
+
+from __future__ import annotations
+
+import json
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from fishref.errors import FishrefError, invalid, reported_at, suggest
+from fishref.io.convert import from_dict, to_dict
+from fishref.io.files import FilePath, read_text, write_whole
+from fishref.models import Model
+from fishref.models.variation import index_in, split_path
+
+_EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def load(path: FilePath) -> Model:
+    """Read a model from a .toml or .json spec."""
+    return load_edited(path, ())
+
+
+def save(model: Model, path: FilePath) -> None:
+    """Write a model as a .toml or .json spec. The file is written whole or not at all."""
+    data = to_dict(model)
+    if _is_json(path):
+        write_whole(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
+    else:
+        write_whole(path, tomli_w.dumps(data))
+
+
+def example(name: str) -> Model:
+    """A bundled model: "pacific-cod", "beardless-barb", "chub-mackerel" or "five-ages"."""
+    return load(example_path(name))
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in _EXAMPLES.glob("*.toml"))
+
+
+def example_path(name: str) -> Path:
+    if name not in example_names():
+        raise FishrefError(f'There is no example "{name}". {suggest(name, example_names())}')
+    return _EXAMPLES / f"{name}.toml"
+
+
+def load_edited(path: FilePath, edits: Iterable[str]) -> Model:
+    """Read a spec as though each `path=value`, with the value in TOML, had been written in it."""
+    data = _parse(path)
+    for edit in edits:
+        _apply(data, edit)
+    with reported_at("", Path(path).name):
+        return from_dict(data)
+
+
+def _is_json(path: FilePath) -> bool:
+    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
+        raise FishrefError(f"{path!r:.60} is not the path of a file.")
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".toml", ".json"):
+        raise FishrefError(f"{path}: a spec's name must end in .toml or .json.")
+    return suffix == ".json"
+
+
+def _parse(path: FilePath) -> Any:
+    is_json, text = _is_json(path), read_text(path)
+    try:
+        return json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
+    except RecursionError:
+        raise FishrefError(f"{path} is nested too deeply to be a spec.") from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = f"\n  {text.split(chr(10))[int(place[1]) - 1].strip():.200}" if place else ""
+        language = "JSON" if is_json else "TOML"
+        raise FishrefError(f"{path} is not valid {language}: {error}{line}") from None
+
+
+def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would keep the last of two equal keys, and say nothing."""
+    table = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {key!r} is given twice")
+        table[key] = value
+    return table
+
+
+def _apply(data: Any, edit: str) -> None:
+    path, equals, text = edit.partition("=")
+    if not equals:
+        raise FishrefError(f'"{edit}" is not path=value, such as stock.natural_mortality=0.3.')
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        # A shell strips the quotes from a word. Text where a number belongs is reported later.
+        value = text.strip()
+    *parents, last = split_path(path)
+    with reported_at(path.strip(), "The change"):
+        for key in parents:
+            data = data.setdefault(key, {}) if isinstance(data, dict) else data[_place(data, key)]
+        data[last if isinstance(data, dict) else _place(data, last)] = value
+
+
+def _place(data: Any, key: str) -> int:
+    if not isinstance(data, list):
+        raise invalid(f'{data!r:.40} is a single value, so it has no "{key}".')
+    return index_in(key, len(data))

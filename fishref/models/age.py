@@ -1,0 +1,160 @@
+"""The age-structured model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from fishref._numerics import along_first_axis, stack
+from fishref._spec import (
+    PROPORTION,
+    Choice,
+    Flag,
+    ListOf,
+    Nested,
+    Number,
+    Parameter,
+    Spec,
+    Whole,
+    declare,
+    require,
+    spec,
+)
+from fishref.errors import Problems
+from fishref.models.base import StockModel
+from fishref.models.cohorts import AgeSteps
+from fishref.models.fish import Fish
+from fishref.models.kernel import Kernel
+from fishref.models.parts import Spawning
+from fishref.models.rates import Rates
+
+_AGE = Whole(0, 1000)
+
+
+@spec
+class Ages(Spec):
+    """The ages of an age model, in whole years."""
+
+    first: int = declare(_AGE, "The age of recruits.")
+    last: int = declare(_AGE, "The last age with values of its own.")
+    plus_group: bool = declare(
+        Flag(), "true if fish live on past the last age with its values; false if they end there."
+    )
+    oldest: int | None = declare(
+        Whole(0, 10_000), "The age at which the plus group ends. By default, never.", default=None
+    )
+
+    def _check(self, problems: Problems) -> None:
+        if self.last < self.first:
+            problems.add("last", f"{self.last} is below first, {self.first}.")
+        if self.oldest is not None and not self.plus_group:
+            problems.add("oldest", "ends a plus group, but plus_group is false.")
+        elif self.oldest is not None and self.oldest < self.last:
+            problems.add("oldest", f"{self.oldest} is below last, {self.last}.")
+
+    def _years_at_last(self) -> float:
+        if not self.plus_group:
+            return 1
+        return math.inf if self.oldest is None else self.oldest - self.last + 1
+
+
+@spec
+class AgeModel(StockModel):
+    """Yearly steps of age.
+
+    With Z = M + F s, survival is exp(-Z) and the catch is N F s (1 - exp(-Z)) / Z (Baranov), or
+    N exp(-M / 2) (1 - exp(-F s)) (Pope). Curves are read at the start of the year.
+
+    Checked against fishmethods on Georges Bank haddock.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> model = fr.AgeModel(
+    ...     ages=fr.Ages(first=1, last=3, plus_group=True),
+    ...     stock=fr.Stock(weight=[0.5, 1, 2], natural_mortality=0.2, maturity=[0, 1, 1]),
+    ...     fleets=[fr.Fleet(selectivity=[0, 1, 1])],
+    ... )
+    >>> round(model.per_recruit(0.3).ypr, 4)
+    0.7892
+    """
+
+    _tag = "age"
+    ages: Ages = declare(Nested(Ages), "The ages: first, last and plus_group.")
+    spawning: Spawning = declare(
+        Nested(Spawning), "When fish spawn. By default, as the year starts.", default=Spawning()
+    )
+    fbar_ages: Sequence[int] | None = declare(
+        ListOf(_AGE, length=2),
+        "First and last age over which F is the mean rate of fishing deaths, as ICES reports it.",
+        default=None,
+    )
+    catch_equation: Literal["baranov", "pope"] = declare(
+        Choice("baranov", "pope"),
+        'Fishing goes on all year ("baranov"), or is a pulse at mid-year ("pope").',
+        default="baranov",
+    )
+    catch_time: Parameter = declare(
+        Number(PROPORTION),
+        "How far into the year the catch's curves are read: its weight, selectivity and price.",
+        default=0.0,
+    )
+
+    def _check_layout(self, problems: Problems) -> None:
+        super()._check_layout(problems)
+        first, last = self.ages.first, self.ages.last
+        if self.fbar_ages and not first <= self.fbar_ages[0] <= self.fbar_ages[1] <= last:
+            message = f"{list(self.fbar_ages)} is not a range within ages {first} to {last}."
+            problems.add("fbar_ages", message)
+
+    def _check_selectivity(self) -> None:
+        # A mean F makes the scale of selectivity immaterial.
+        if self.fbar_ages is None:
+            super()._check_selectivity()
+
+    def _class_labels(self) -> tuple[str, Sequence[Any]]:
+        return "age", range(self.ages.first, self.ages.last + 1)
+
+    def _build(self) -> Kernel:
+        axes = len(self.shape)
+        ages = along_first_axis(self._class_labels()[1], axes)
+        fish = caught = Fish.at_ages(self.stock, ages, "ages")
+        if np.any(self.catch_time):
+            caught = Fish.at_ages(self.stock, ages + self.catch_time, "ages")
+        rates = Rates.read(self.fleets, fish, caught)
+        if self.fbar_ages:
+            low, high = (age - self.ages.first for age in self.fbar_ages)
+            mean = rates.lethal()[low : high + 1].mean(axis=0)
+            require(mean > 0, "fbar_ages", "fishing kills no fish of these ages.")
+            rates = rates.with_effort([1 / mean] * len(self.fleets))
+        if math.isinf(self.ages._years_at_last()):
+            message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
+            require(rates.m[-1] > 0, "stock.natural_mortality", message)
+        cohort = AgeSteps(
+            m=rates.m,
+            lethal=rates.lethal(),
+            m_before=stack([self.spawning.m_before], axes),
+            f_before=stack([self.spawning.f_before], axes),
+            pulse=self.catch_equation == "pope",
+            last_repeats=self.ages._years_at_last(),
+        )
+        return Kernel(rates, cohort, self.shape)
+
+    def _f_meaning(self) -> str:
+        if self.fbar_ages is None:
+            return super()._f_meaning()
+        return "F is the mean rate of fishing deaths per year over ages {} to {}.".format(
+            *self.fbar_ages
+        )
+
+    def _f_scale(self) -> Any:
+        return sum(fleet.effort for fleet in self._kernel.rates.fleets)
+
+    def _recruit_age(self) -> Any:
+        return self.ages.first
+
+    def _unselective(self) -> dict[str, Any]:
+        return super()._unselective() | {"spawning": Spawning(m_before=self.spawning.m_before)}

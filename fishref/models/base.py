@@ -1,0 +1,224 @@
+"""What all models have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._numerics import Array
+from fishref._numerics.roots import slope_at_zero
+from fishref._results import Values, plain
+from fishref._spec import ListOf, Nested, Range, Spec, Text, declare, require, spec
+from fishref.errors import FishrefError, Problems, reported_at
+from fishref.models.kernel import Kernel
+from fishref.models.parts import Fleet, Stock, Units
+from fishref.models.per_recruit import QUANTITIES, STANDING, TAKEN, PerRecruit
+
+Rows: TypeAlias = dict[Any, dict[str, Any]]
+
+# The upper limit only keeps products with F finite.
+_F = Range("a fishing mortality, from 0 up", 0, 1e300)
+# Selectivity relative to a mean F passes 1, but not this.
+_PERCENTAGE_SELECTIVITY = 10
+
+
+@spec
+class Model(Spec):
+    """Base of the models. Each answers one question: `per_recruit(f)`."""
+
+    name: str | None = declare(Text(), "A title for tables and figures.", default=None)
+    units: Units = declare(Nested(Units), "Labels for tables and axes.", default=Units())
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the batch made by `vary`; () for a single model."""
+        return self._shape
+
+    @property
+    def f(self) -> Values | None:
+        """The current fishing mortality, per year: the sum over fleets. None if not given."""
+        raise NotImplementedError
+
+    def per_recruit(self, f: ArrayLike | None = None) -> PerRecruit:
+        """Yield, revenue, spawning and biomass per recruit.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality, per year: a number, or an array that broadcasts against the
+            model's batch. By default, the current F.
+        """
+        if type(f) is not float or not 0 <= f <= _F.high:
+            f = self._checked_f(self.f if f is None else f)
+        return PerRecruit(self, f)
+
+    def _checked_f(self, f: Any) -> Values:
+        if f is None:
+            raise FishrefError("The model has no current F. Pass one, or give the fleet an f.")
+        values = numbers(f, "f", _F)
+        try:
+            np.broadcast_shapes(values.shape, self.shape)
+        except ValueError:
+            raise FishrefError(
+                f"f has shape {values.shape}, which does not broadcast against a batch of shape "
+                f"{self.shape}. For every F with every member, give F its own axis: f[:, None]."
+            ) from None
+        return plain(values)
+
+    def _totals(self, f: Any, names: Collection[str]) -> dict[str, Any]:
+        """Sums over the cohort's life. What the fleets take is per unit F."""
+        raise NotImplementedError
+
+    def _by_fleet(self, f: Any) -> Rows:
+        raise NotImplementedError
+
+    def _by_class(self, f: Any) -> tuple[str, Rows]:
+        """What the classes are of, and the totals in each."""
+        raise NotImplementedError
+
+    @property
+    def _peak(self) -> Array:
+        """The highest rate of fishing deaths per unit F."""
+        raise NotImplementedError
+
+    def _generation_time(self) -> Array:
+        """Mean age of unfished spawners, weighted by their output."""
+        raise NotImplementedError
+
+    def _f_meaning(self) -> str:
+        return "F is the fishing mortality per year at a selectivity of 1."
+
+    def _f_scale(self) -> Any:
+        """Fishing mortality at a selectivity of 1, per unit of the model's F."""
+        return 1.0
+
+    def _counts_eggs(self) -> bool:
+        raise NotImplementedError
+
+    def _unit(self, quantity: str) -> str | None:
+        kind = QUANTITIES[quantity].unit
+        if kind == "spawning":
+            kind = "fecundity" if self._counts_eggs() else "weight"
+        return getattr(self.units, kind, None)
+
+    @cached_property
+    def _unfished(self) -> Any:
+        return self._totals(0.0, ["ssbpr"])["ssbpr"]
+
+
+def numbers(values: Any, name: str, allowed: Range) -> Array:
+    """A function's argument as a new array of floats, or an error that names it."""
+    try:
+        array = np.array(values)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "iuf":
+        raise FishrefError(f"{name} must be a number or an array of numbers, not {values!r:.60}.")
+    array = array.astype(float, copy=False)
+    with reported_at(name, "The call"):
+        allowed.check(array)
+    return array
+
+
+@spec
+class StockModel(Model):
+    """A model of one stock and its fleets. A subclass says how time and size are stepped."""
+
+    stock: Stock = declare(Nested(Stock), "The stock's biology.")
+    fleets: Sequence[Fleet] = declare(ListOf(Nested(Fleet)), "One or more fleets.")
+
+    def _build(self) -> Kernel:
+        raise NotImplementedError
+
+    def _class_labels(self) -> tuple[str, Sequence[Any]]:
+        raise NotImplementedError
+
+    def _recruit_age(self) -> Any:
+        raise NotImplementedError
+
+    def _check_layout(self, problems: Problems) -> None:
+        """Problems with the model's own fields, which would stop its kernel being built."""
+        for index, fleet in enumerate(self.fleets):
+            if fleet.season is not None:
+                problems.add(f"fleets[{index}].season", "only a monthly model has seasons.")
+
+    def _check(self, problems: Problems) -> None:
+        self._check_layout(problems)
+        self._check_fleets(problems)
+        if problems:
+            return
+        message = "the stock never spawns. Some fish must live to be mature, with a weight above 0."
+        require(self._unfished > 0, "stock.maturity", message)
+        self._check_selectivity()
+
+    def _check_fleets(self, problems: Problems) -> None:
+        names = self._fleet_names()
+        for index, fleet in enumerate(self.fleets):
+            if fleet.f is None and len(names) > 1:
+                problems.add(f"fleets[{index}].f", "missing. Fleets share F in proportion to it.")
+            if names[index] in names[:index]:
+                problems.add(f"fleets[{index}].name", f'"{names[index]}" is used twice.')
+        if len(names) > 1 and self.f is not None:
+            require(self.f > 0, "fleets", "every f is 0, so the fleets have no shares of F.")
+
+    def _check_selectivity(self) -> None:
+        for index, fleet in enumerate(self._kernel.rates.fleets):
+            top = fleet.selectivity.max(axis=0)
+            message = "reaches {:g}. If these are percentages, divide by 100."
+            require(top <= _PERCENTAGE_SELECTIVITY, f"fleets[{index}].selectivity", message, top)
+
+    def _fleet_names(self) -> list[str]:
+        return [fleet.name or f"fleet {index + 1}" for index, fleet in enumerate(self.fleets)]
+
+    @cached_property
+    def _kernel(self) -> Kernel:
+        return self._build()
+
+    def _kernel_for(self, f: Any) -> Kernel:
+        return self._kernel
+
+    @property
+    def f(self) -> Values | None:
+        given = [fleet.f for fleet in self.fleets if fleet.f is not None]
+        return plain(sum(given)) if len(given) == len(self.fleets) else None
+
+    def _totals(self, f: Any, names: Collection[str]) -> dict[str, Any]:
+        return self._kernel_for(f).totals(f, names)
+
+    def _by_fleet(self, f: Any) -> Rows:
+        kernel = self._kernel_for(f)
+        return {
+            name: attrs.evolve(kernel, rates=kernel.rates.only(index)).totals(f, TAKEN)
+            for index, name in enumerate(self._fleet_names())
+        }
+
+    def _by_class(self, f: Any) -> tuple[str, Rows]:
+        columns = self._kernel.by_step(f, STANDING + TAKEN)
+        what, labels = self._class_labels()
+        return what, {
+            label: {name: column[step] for name, column in columns.items()}
+            for step, label in enumerate(labels)
+        }
+
+    @cached_property
+    def _peak(self) -> Array:
+        return np.asarray(self._kernel.rates.lethal().max(axis=0))
+
+    def _counts_eggs(self) -> bool:
+        return self.stock.fecundity is not None
+
+    def _unselective(self) -> dict[str, Any]:
+        """The changes that make fishing act equally on all fish, from one spawning to the next."""
+        return {"fleets": [Fleet(selectivity=1)]}
+
+    def _generation_time(self) -> Array:
+        # Unselective fishing discounts spawning by exp(-F t), t years after recruitment. So the
+        # slope of SPR at F = 0 is minus the mean of t, in a plus group or a size class too.
+        model = self._with(**self._unselective())
+        slope = slope_at_zero(lambda f: np.asarray(model.per_recruit(f).spr), np.ones(self.shape))
+        return np.asarray(self._recruit_age() - slope)

@@ -1,0 +1,124 @@
+"""The fish of each step of a model, and the reading of a schedule for them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array, stack
+from fishref._spec import NON_NEGATIVE, Range, require
+from fishref.errors import SpecError, invalid, reported_at
+from fishref.models.parts import Stock
+from fishref.schedules import Curve, Power
+from fishref.schedules.curves import Thresholds
+
+
+@attrs.frozen(eq=False, slots=False)
+class Fish:
+    """Age, length and weight at each step (first axis), as far as the model knows them."""
+
+    stock: Stock
+    # The measure in which the steps are laid out, and its value at each.
+    axis: str
+    places: Array
+    # What a list has one value for, in the plural. None where time is continuous.
+    steps: str | None
+    edges: Array | None = None
+
+    @classmethod
+    def at_ages(cls, stock: Stock, ages: Array, steps: str | None = None) -> Fish:
+        return cls(stock, "age", ages, steps)
+
+    @classmethod
+    def in_classes(cls, stock: Stock, by: str, edges: Array) -> Fish:
+        return cls(stock, by, (edges[:-1] + edges[1:]) / 2, "classes", edges)
+
+    @cached_property
+    def length(self) -> Array | None:
+        if self.axis != "age":
+            known = self.axis == "length" or length_weight(self.stock) is not None
+            return self.convert(self.places, self.axis, "length") if known else None
+        if self.stock.growth is None:
+            return None
+        length = self.stock.growth.length_at(self.places)
+        message = "gives a length of {:.4g} at age {:g}. Start at a later age, or lower t0."
+        require(length >= 0, "stock.growth", message, length, self.places, steps=1)
+        return length
+
+    @cached_property
+    def weight(self) -> Array:
+        """The weight that a fish adds to biomass.
+
+        In weight classes a curve by length only converts between the two, but a list overrides
+        the midpoints, as the mean weight of the open last class may need to.
+        """
+        schedule = self.stock.weight
+        if self.axis == "weight" and length_weight(self.stock) is not None:
+            return self.places
+        if self.axis != "weight" and isinstance(schedule, Curve) and schedule.by == "weight":
+            raise self._unknown("weight", "stock.weight")
+        return self.read(schedule, "stock.weight")
+
+    def convert(self, size: Any, given: str, wanted: str) -> Array:
+        """A length as a weight, or a weight as a length."""
+        if given == wanted:
+            return np.asarray(size)
+        curve = length_weight(self.stock)
+        if curve is None:
+            raise self._unknown("length")
+        return curve(size) if wanted == "weight" else curve._inverse(size)
+
+    def read(self, schedule: Any, path: str, allowed: Range = NON_NEGATIVE) -> Array:
+        """The schedule's value at each step."""
+        places = self.places
+        if isinstance(schedule, Curve):
+            values = self._read_curve(schedule, path)
+            allowed.check(values, path, f" at {self.axis} {{:g}}", places)
+        elif isinstance(schedule, tuple):
+            if self.steps is None:
+                raise invalid("a continuous model has no steps for a list. Use a table.", path)
+            if len(schedule) != len(places):
+                raise invalid(
+                    f"has {len(schedule)} values for {len(places)} {self.steps}. "
+                    "Give one for each, a single number, or a table.",
+                    path,
+                )
+            values = stack(schedule, places.ndim - 1)
+        else:
+            values = stack([schedule], places.ndim - 1)
+        return np.broadcast_to(values, (len(places), *values.shape[1:]))
+
+    def _read_curve(self, curve: Curve, path: str) -> Array:
+        x = self.places if curve.by == self.axis else getattr(self, curve.by, None)
+        if x is None:
+            raise self._unknown(curve.by, path)
+        convertible = curve.by == self.axis or length_weight(self.stock) is not None
+        if self.edges is not None and convertible and isinstance(curve, Thresholds):
+            upper, width = self.edges[1:], np.diff(self.edges, axis=0)
+            return curve._from_passed(
+                lambda at: np.clip((upper - self.convert(at, curve.by, self.axis)) / width, 0, 1)
+            )
+        with reported_at(path):
+            return curve(x)
+
+    def _unknown(self, measure: str, path: str = "") -> SpecError:
+        if measure == "age":
+            reason = "a size model does not know a fish's age. Read it by length or weight"
+        elif measure == "weight":
+            reason = "weight is what it defines. Read it by length or age"
+        elif self.axis == "age":
+            reason = "the stock has no growth curve. Give stock.growth"
+        else:
+            reason = "stock.weight is not a rising power curve by length, so length is unknown"
+        return invalid(f"needs {measure}, but {reason}.", path)
+
+
+def length_weight(stock: Stock) -> Power | None:
+    """The stock's weight curve, if it converts between length and weight in both directions."""
+    curve = stock.weight
+    if isinstance(curve, Power) and curve.by == "length" and np.all(curve.b > 0):
+        return curve
+    return None

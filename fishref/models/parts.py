@@ -1,0 +1,108 @@
+"""The parts that every model shares: the stock, its fleets, and labels for their units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fishref._spec import (
+    NON_NEGATIVE,
+    PROPORTION,
+    ListOf,
+    Nested,
+    Number,
+    Parameter,
+    Spec,
+    Text,
+    declare,
+    spec,
+)
+from fishref.errors import Problems
+from fishref.schedules import Growth
+from fishref.schedules.curves import Schedule, ScheduleOf
+
+
+@spec
+class Stock(Spec):
+    """A stock's biology.
+
+    A schedule is a number, a list with one value for each age or class, or a curve.
+    """
+
+    growth: Growth | None = declare(
+        Nested(Growth), "Length at age. Needed only where length is read.", default=None
+    )
+    weight: Schedule = declare(ScheduleOf(NON_NEGATIVE), "Weight of one fish in the stock.")
+    natural_mortality: Schedule = declare(ScheduleOf(NON_NEGATIVE), "Natural mortality, per year.")
+    maturity: Schedule = declare(ScheduleOf(PROPORTION), "Proportion mature, from 0 to 1.")
+    fecundity: Schedule | None = declare(
+        ScheduleOf(NON_NEGATIVE),
+        "A mature fish's spawning output in a year. If given, it replaces weight in spawning.",
+        default=None,
+    )
+
+
+@spec
+class Fleet(Spec):
+    """A fleet's gear and prices.
+
+    Fleets share F in proportion to their `f`. Each meets fish at its share of F times its
+    selectivity. Kept fish die, and released fish die at `discard_mortality`.
+    """
+
+    name: str | None = declare(Text(), "A label for tables.", default=None)
+    f: Parameter | None = declare(
+        Number(NON_NEGATIVE),
+        "Current fishing mortality, per year. Optional for a lone fleet.",
+        default=None,
+    )
+    selectivity: Schedule = declare(
+        ScheduleOf(NON_NEGATIVE), "Multiplies the fleet's F. It is used as given, not rescaled."
+    )
+    weight: Schedule | None = declare(
+        ScheduleOf(NON_NEGATIVE), "Weight of one landed fish, if not the stock's.", default=None
+    )
+    price: Schedule | None = declare(
+        ScheduleOf(NON_NEGATIVE), "Price for a unit of landed weight.", default=None
+    )
+    retention: Schedule | None = declare(
+        ScheduleOf(PROPORTION), "Proportion of the fish met that is kept.", default=None
+    )
+    discard_mortality: Parameter | None = declare(
+        Number(PROPORTION), "Proportion of the released fish that dies.", default=None
+    )
+    season: Sequence[Parameter] | None = declare(
+        ListOf(Number(NON_NEGATIVE), length=12),
+        "Monthly model: multipliers of F from January to December, not rescaled. 0 closes a month.",
+        default=None,
+    )
+
+    def _check(self, problems: Problems) -> None:
+        if self.retention is not None and self.discard_mortality is None:
+            problems.add(
+                "discard_mortality",
+                "missing. With retention, give the proportion of released fish that dies.",
+            )
+        if self.retention is None and self.discard_mortality is not None:
+            problems.add("retention", "missing. Without it, discard_mortality would do nothing.")
+
+
+@spec
+class Spawning(Spec):
+    """When in the year fish spawn."""
+
+    m_before: Parameter = declare(
+        Number(PROPORTION), "Proportion of the year's M that comes before spawning.", default=0.0
+    )
+    f_before: Parameter = declare(
+        Number(PROPORTION), "Proportion of the year's F that comes before spawning.", default=0.0
+    )
+
+
+@spec
+class Units(Spec):
+    """Labels for tables and axes. Nothing is converted."""
+
+    length: str | None = declare(Text(), 'The unit of length, such as "cm".', default=None)
+    weight: str | None = declare(Text(), 'The unit of weight, such as "kg".', default=None)
+    price: str | None = declare(Text(), 'The currency, such as "yen".', default=None)
+    fecundity: str | None = declare(Text(), 'The unit of fecundity, such as "eggs".', default=None)

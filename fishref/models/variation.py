@@ -1,0 +1,122 @@
+"""Replacing parameters by path, with one value or a batch of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+
+from fishref._spec import ListOf, Spec, Varied, kind_of
+from fishref._spec.kinds import is_list
+from fishref.errors import FishrefError, Problems, invalid, reported_at, suggest
+
+S = TypeVar("S", bound=Spec)
+_Changes: TypeAlias = dict[tuple[str, ...], Any]
+
+
+def vary(model: S, changes: Mapping[str, Any]) -> S:
+    """The model with some parameters replaced. Arrays make it a batch of models.
+
+    The arrays broadcast against each other, and against F, by NumPy's rules. Where the model has
+    a list, such as weight at age, the new value's last axis is the list and any axes before it
+    are the batch.
+
+    Parameters
+    ----------
+    model
+        A model, or any part of one.
+    changes
+        New values by path, such as "stock.growth.k" or "fleets.0.selectivity.at".
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> batch = vary(fr.example("five-ages"), {"stock.natural_mortality": [0.2, 0.3]})
+    >>> fr.reference_points(batch)["spr40"].f.round(4)
+    array([0.2506, 0.3652])
+    """
+    if not isinstance(model, Spec) or not isinstance(changes, Mapping):
+        raise FishrefError("vary takes a fishref model, and a dict from paths to new values.")
+    by_keys = {split_path(path): value for path, value in changes.items()}
+    if len(by_keys) < len(changes):
+        raise FishrefError(f"The same path is given twice in {list(changes)}.")
+    with reported_at("", f"The varied {type(model).__name__}"):
+        varied: S = _replaced(model, by_keys)
+    return varied
+
+
+def split_path(path: str) -> tuple[str, ...]:
+    """The keys of "fleets.0.f", or of "fleets[0].f" as errors spell it."""
+    keys = re.sub(r"\[(\d+)\]", r".\1", path.strip()).split(".") if isinstance(path, str) else [""]
+    if not all(keys):
+        raise FishrefError(f'{path!r} is not a path, such as "stock.natural_mortality".')
+    return tuple(keys)
+
+
+def index_in(key: str, length: int) -> int:
+    if not (key.isdecimal() and len(key) < 10 and int(key) < length):
+        raise invalid(f'"{key}" is not a place in this list, which runs from 0 to {length - 1}.')
+    return int(key)
+
+
+def _replaced(node: Any, changes: _Changes) -> Any:
+    """Make all the changes to a node at once, since some are valid only together."""
+    if () in changes:
+        node = _new_value(node, changes.pop(()))
+    if not changes:
+        return node
+    by_child: dict[str, _Changes] = {}
+    for (key, *rest), value in changes.items():
+        by_child.setdefault(key, {})[tuple(rest)] = value
+    problems = Problems()
+    if isinstance(node, tuple | list):
+        items = list(node)
+        for key, below in by_child.items():
+            index = index_in(key, len(items))
+            with problems.at(f"[{index}]"):
+                items[index] = _replaced(items[index], below)
+        problems.raise_any()
+        return items
+    if not isinstance(node, Spec):
+        what = "is not given" if node is None else "is a single value"
+        raise invalid(f'{what}, so it has no "{next(iter(by_child))}".')
+    fields, new = attrs.fields_dict(type(node)), {}
+    for key, below in by_child.items():
+        with problems.at(key):
+            if key not in fields:
+                raise invalid(f"unknown key. {suggest(key, fields)}")
+            old = getattr(node, key)
+            if old is None and () in below and isinstance(kind_of(fields[key]), ListOf):
+                old = (None,)  # What comes is a list, not a batch.
+            new[key] = _replaced(old, below)
+    problems.raise_any()
+    return node._with(**new)
+
+
+def _new_value(old: Any, value: Any) -> Any:
+    if not is_list(value) and not isinstance(value, Varied):
+        return value
+    if isinstance(value, list | tuple) and any(isinstance(item, Spec) for item in value):
+        return value
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise invalid("the new value's rows differ in length.") from None
+    if array.dtype.kind not in "iuf" or array.size == 0:
+        raise invalid(f"{value!r:.60} is not an array of numbers.")
+    return _spread(old, array)
+
+
+def _spread(old: Any, array: Any) -> Any:
+    """An array in the form of the value that it replaces, with a batch in each place."""
+    depth, item = 0, old
+    while isinstance(item, tuple):
+        depth, item = depth + 1, item[0]
+    if array.ndim <= depth:
+        return array.tolist()
+    if depth == 0 or array.shape[-1] == 1 < len(old):
+        return Varied.of(array[..., 0] if depth else array)
+    return [_spread(old[0], part) for part in np.moveaxis(array, -depth, 0)]

@@ -1,0 +1,157 @@
+"""Growth in length. Ages are years, and lengths are in the stock's own unit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._numerics import Array
+from fishref._numerics.roots import first_true
+from fishref._spec import (
+    NON_NEGATIVE,
+    POSITIVE,
+    PROPORTION,
+    Number,
+    Parameter,
+    Spec,
+    declare,
+    require,
+    spec,
+)
+from fishref.errors import Problems
+
+_T0 = "Age at length zero, in years."
+
+
+@spec
+class Growth(Spec):
+    """Base of the growth curves, in which a fish's deficit from `linf` decays as exp(-k age)."""
+
+    linf: Parameter = declare(Number(POSITIVE), "Asymptotic length.")
+    k: Parameter = declare(Number(POSITIVE), "Growth coefficient, per year.")
+
+    def length_at(self, age: ArrayLike) -> Array:
+        """Length at each age. It is negative before the age at length zero."""
+        with np.errstate(over="ignore"):
+            decay = self._decay(np.asarray(age, dtype=float))
+            return self.linf * self._share(np.exp(-decay))
+
+    def age_at(self, length: ArrayLike) -> Array:
+        """The age at which each length is reached: infinite from `linf` up."""
+        with np.errstate(divide="ignore"):
+            decay = -np.log(np.maximum(self._deficit(np.asarray(length) / self.linf), 0))
+        return self._age_at_decay(decay)
+
+    def _year_on(self, length: Array) -> Array:
+        """Length a year later. A fish above `linf` shrinks towards it."""
+        return self.linf * self._share(self._deficit(length / self.linf) * np.exp(-self.k))
+
+    def _origin(self) -> Any:
+        """The age at which the deficit is 1."""
+        raise NotImplementedError
+
+    def _decay(self, age: Array) -> Array:
+        return np.asarray(self.k * (age - self._origin()))
+
+    def _age_at_decay(self, decay: Array) -> Array:
+        return np.asarray(self._origin() + decay / self.k)
+
+    def _share(self, deficit: Array) -> Array:
+        """Length over `linf` at a deficit."""
+        return 1 - deficit
+
+    def _deficit(self, share: Array) -> Array:
+        return 1 - share
+
+
+@spec
+class VonBertalanffy(Growth):
+    """L(t) = linf (1 - exp(-k (t - t0))).
+
+    Examples
+    --------
+    >>> cod = VonBertalanffy(linf=96.6, k=0.259, t0=-0.087)
+    >>> round(float(cod.length_at(3)), 1)
+    53.2
+    """
+
+    _tag = "von_bertalanffy"
+    t0: Parameter | None = declare(Number(), f"{_T0} Or give l0.", default=None)
+    l0: Parameter | None = declare(
+        Number(NON_NEGATIVE), "Length at hatching (age 0), in place of t0.", default=None
+    )
+
+    def _check(self, problems: Problems) -> None:
+        message = "give either t0, the age at length zero, or l0, the length at hatching."
+        require((self.t0 is None) != (self.l0 is None), "t0", message)
+        if self.l0 is not None:
+            require(self.l0 < self.linf, "l0", "{:g} is not below linf, {:g}.", self.l0, self.linf)
+
+    def _origin(self) -> Any:
+        return self.t0 if self.l0 is None else np.log1p(-self.l0 / self.linf) / self.k
+
+
+@spec
+class SeasonalVonBertalanffy(Growth):
+    """Somers's seasonal growth: L(t) = linf (1 - exp(-k (t - t0) - S(t) + S(t0))).
+
+    S(t) = c k sin(2π (t - ts)) / 2π.
+    """
+
+    _tag = "seasonal_von_bertalanffy"
+    t0: Parameter = declare(Number(), _T0)
+    c: Parameter = declare(Number(PROPORTION), "Amplitude. At 1, growth stops once a year.")
+    ts: Parameter = declare(Number(), "An age at which growth is at its seasonal fastest.")
+
+    def _origin(self) -> Any:
+        return self.t0
+
+    def _decay(self, age: Array) -> Array:
+        wave = np.sin(2 * np.pi * (age - self.ts)) - np.sin(2 * np.pi * (self.t0 - self.ts))
+        return np.asarray(super()._decay(age) + self.c * self.k * wave / (2 * np.pi))
+
+    def _age_at_decay(self, decay: Array) -> Array:
+        # The seasons put a fish at most 1/π years ahead of the plain curve, or behind it.
+        plain = super()._age_at_decay(decay)
+        finite = np.isfinite(plain)
+        near = np.where(finite, plain, 0)
+        age = first_true(lambda age: self._decay(age) >= decay, near - 0.5, near + 0.5)
+        return np.where(finite, age, plain)
+
+
+@spec
+class Gompertz(Growth):
+    """L(t) = linf exp(-exp(-k (t - ti)))."""
+
+    _tag = "gompertz"
+    ti: Parameter = declare(Number(), "Age at the inflection, where length is linf / e.")
+
+    def _origin(self) -> Any:
+        return self.ti
+
+    def _share(self, deficit: Array) -> Array:
+        return np.exp(-deficit)
+
+    def _deficit(self, share: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return -np.log(np.maximum(share, 0))
+
+
+@spec
+class Richards(Growth):
+    """L(t) = linf (1 - exp(-k (t - t0)))^p, which is von Bertalanffy's curve at p = 1."""
+
+    _tag = "richards"
+    t0: Parameter = declare(Number(), _T0)
+    p: Parameter = declare(Number(POSITIVE), "Shape. Above 1 the curve is S-shaped.")
+
+    def _origin(self) -> Any:
+        return self.t0
+
+    def _share(self, deficit: Array) -> Array:
+        return np.copysign(abs(1 - deficit) ** self.p, 1 - deficit)
+
+    def _deficit(self, share: Array) -> Array:
+        return 1 - np.copysign(abs(share) ** (1 / self.p), share)
