@@ -1,0 +1,64 @@
+"""Fixtures for `tests/` and `validation/`."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import fishref as fr
+from fishref.cli import main
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    phases=[Phase.explicit, Phase.generate],
+    max_examples=int(os.environ.get("FISHREF_EXAMPLES", "20")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def base():
+    return fr.example("five-ages")
+
+
+@pytest.fixture
+def cod():
+    return fr.example("pacific-cod")
+
+
+@pytest.fixture
+def barb():
+    return fr.example("beardless-barb")
+
+
+@pytest.fixture
+def mackerel():
+    return fr.example("chub-mackerel")
+
+
+@pytest.fixture
+def public_data():
+    folder = os.environ.get("FISHREF_PUBLIC_DATA")
+    if not folder:
+        pytest.skip("FISHREF_PUBLIC_DATA is not set; other people's data is not in this project")
+    return Path(folder)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Run `fishref` in an empty folder and return what it printed: its errors, if it failed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main([str(arg) for arg in args])
+        printed = capsys.readouterr()
+        assert stop.value.code == status, printed.err
+        return printed.err if status else printed.out
+
+    return run

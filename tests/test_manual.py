@@ -1,0 +1,54 @@
+"""The examples in the README and the manual run, and print what their comments say."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fishref as fr
+from validation.figures import printed
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+
+
+def blocks(language):
+    found = {
+        name: re.findall(rf"(?s)```{language}\n(.*?)```", text) for name, text in PAGES.items()
+    }
+    return [pytest.param(texts, id=name) for name, texts in sorted(found.items()) if texts]
+
+
+def _shows(comment, *values):
+    expected = [printed(figure) for figure in re.findall(r"-?\d+\.?\d*", comment)]
+    assert np.hstack(values).tolist() == expected
+
+
+@pytest.mark.parametrize("texts", blocks("python"))
+def test_python(texts, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"_shows('\2', \1)", "\n".join(texts))
+    exec(code, {"_shows": _shows})
+
+
+@pytest.mark.parametrize("texts", blocks("sh"))
+def test_commands(texts, command):
+    for line in "".join(texts).splitlines():
+        if found := re.search(r"(?:^|/bin/)fishref (.*)", line):
+            assert command(*shlex.split(found[1]))
+
+
+@pytest.mark.parametrize("texts", blocks("toml"))
+def test_specs(texts, tmp_path):
+    for text in texts:
+        (tmp_path / "spec.toml").write_text(text, "utf-8")
+        assert fr.load(tmp_path / "spec.toml").per_recruit(0.1).ypr > 0
+
+
+def test_ci_runs_the_readmes_test_command():
+    (line,) = (line for line in PAGES["README.md"].splitlines() if "bin/pytest" in line)
+    assert line in (ROOT / ".ci/run").read_text("utf-8")
