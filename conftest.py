@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, Phase, settings
 import fishref as fr
 from fishref.cli import main
 
+os.environ["MPLBACKEND"] = "agg"
 settings.register_profile(
     "quick",
     derandomize=True,

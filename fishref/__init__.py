@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fishref.analysis import ReferencePoint, ReferencePoints, reference_points
+from fishref.analysis import compare, frontier, isopleth, path, reference_points, status
 from fishref.errors import FishrefError, FishrefWarning, SpecError
 from fishref.models import (
     AgeModel,
@@ -71,8 +71,6 @@ __all__ = [
     "Power",
     "Probit",
     "ProtectedSlot",
-    "ReferencePoint",
-    "ReferencePoints",
     "Richards",
     "SeasonalVonBertalanffy",
     "SizeClasses",
@@ -83,20 +81,26 @@ __all__ = [
     "Table",
     "Units",
     "VonBertalanffy",
+    "compare",
     "example",
     "from_dict",
+    "frontier",
+    "isopleth",
     "load",
+    "path",
     "reference_points",
     "save",
+    "status",
     "to_dict",
     "vary",
 ]
 
 if TYPE_CHECKING:
+    from fishref import plot as plot
     from fishref.io import example, from_dict, load, save, to_dict
 else:
     # These bring in libraries that are slow to import, so they load on first use.
-    _LAZY_PACKAGES = ("io",)
+    _LAZY_PACKAGES = ("io", "plot")
 
     def __getattr__(name: str) -> Any:
         if name in _LAZY_PACKAGES:

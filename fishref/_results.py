@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import attrs
 import numpy as np
 
 from fishref._numerics import Array
@@ -27,6 +28,11 @@ class Result:
     def to_frame(self) -> pd.DataFrame:
         """The result as a tidy table."""
         raise NotImplementedError
+
+    def _fields(self) -> dict[str, Any]:
+        """The public fields, by name."""
+        fields = attrs.asdict(self, recurse=False)  # type: ignore[arg-type]
+        return {name: value for name, value in fields.items() if not name.startswith("_")}
 
     def _caption(self) -> str:
         return type(self).__name__

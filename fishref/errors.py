@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -18,6 +20,14 @@ class FishrefError(ValueError):
 
 class FishrefWarning(UserWarning):
     """Base of every warning about a result."""
+
+
+def warn(message: str, category: type[Warning] = FishrefWarning) -> None:
+    """Warn, pointing at the first caller outside fishref."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "fishref":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 class Problem(NamedTuple):

@@ -10,25 +10,26 @@ from scipy.stats import gamma, norm
 
 import fishref as fr
 
+STEPS = fr.KnifeEdge | fr.HarvestSlot | fr.ProtectedSlot
+
 
 def read(schedule, fish, default=None):
     if schedule is None or isinstance(schedule, float):
         return default if schedule is None else schedule
-    if "span" in fish and isinstance(schedule, fr.KnifeEdge | fr.HarvestSlot | fr.ProtectedSlot):
-        return _share_of_class(schedule, fish)
+    if "span" in fish and isinstance(schedule, STEPS):
+        return _share_of_class([schedule], fish)
     return float(schedule(fish[schedule.by]))
 
 
-def _share_of_class(curve, fish):
-    low, high = fish["span"]
-
-    def above(size):
-        return min(max((high - fish["to_axis"](size, curve.by)) / (high - low), 0), 1)
-
-    if isinstance(curve, fr.KnifeEdge):
-        return above(curve.at)
-    inside = above(curve.lower) - above(curve.upper)
-    return inside if isinstance(curve, fr.HarvestSlot) else 1 - inside
+def _share_of_class(curves, fish):
+    """Intersect the class with the intervals in which each curve is 1."""
+    pieces = [fish["span"]]
+    for curve in curves:
+        ends = [curve.at, 1e9] if isinstance(curve, fr.KnifeEdge) else [curve.lower, curve.upper]
+        low, high = (fish["to_axis"](x, curve.by) for x in ends)
+        ones = [(0, low), (high, 1e99)] if isinstance(curve, fr.ProtectedSlot) else [(low, high)]
+        pieces = [(max(a, c), min(b, d)) for a, b in pieces for c, d in ones]
+    return sum(max(b - a, 0) for a, b in pieces) / (fish["span"][1] - fish["span"][0])
 
 
 def fish_at(stock, age):
@@ -43,10 +44,15 @@ def fishing(model, f, fish, month=None):
         met = f * fleet.f / sum(x.f for x in model.fleets) * read(fleet.selectivity, fish)
         met *= fleet.season[month - 1] if fleet.season else 1
         kept = met * read(fleet.retention, fish, 1)
+        if "span" in fish and all(
+            isinstance(x, STEPS) for x in (fleet.selectivity, fleet.retention)
+        ):
+            both = _share_of_class([fleet.selectivity, fleet.retention], fish)
+            kept = met and met * both / read(fleet.selectivity, fish)
         weight = read(fleet.weight, fish, fish["weight"])
         rates["catch_numbers"] += kept
         rates["ypr"] += kept * weight
-        rates["rpr"] += kept * weight * read(fleet.price, fish)
+        rates["rpr"] += kept * weight * read(fleet.price, fish, math.nan)
         rates["discards"] += (met - kept) * fish["weight"]
         rates["deaths"] += kept + (met - kept) * (fleet.discard_mortality or 0)
     return rates.pop("deaths"), rates

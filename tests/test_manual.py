@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -33,13 +34,14 @@ def test_python(texts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"_shows('\2', \1)", "\n".join(texts))
     exec(code, {"_shows": _shows})
+    plt.close("all")
 
 
 @pytest.mark.parametrize("texts", blocks("sh"))
 def test_commands(texts, command):
     for line in "".join(texts).splitlines():
         if found := re.search(r"(?:^|/bin/)fishref (.*)", line):
-            assert command(*shlex.split(found[1]))
+            command(*shlex.split(found[1]))  # This asserts the exit status.
 
 
 @pytest.mark.parametrize("texts", blocks("toml"))

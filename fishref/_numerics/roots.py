@@ -103,6 +103,13 @@ def slope_at_zero(function: Function, at_zero: Array) -> Array:
     return np.asarray(np.tensordot([4, -6, 4, -1], chords, 1))
 
 
+def roughness(function: Function, grid: Array) -> float:
+    """The usual size of a function's noise, relative to its value, from fourth differences."""
+    near = function(grid[1:-2:2] * along_first_axis(_STENCIL, grid.ndim))
+    noise = abs(ratio(np.diff(near, 4, axis=0)[0], near.max(axis=(0, 1)), 0)) / 8
+    return float(np.quantile(noise, 0.75, axis=0).max())
+
+
 def first_peak(function: Function, grid: Array, values: Array) -> Array:
     """The lowest F at which a function that starts by rising stops rising."""
     peaks = _grid_peaks(values)

@@ -13,7 +13,7 @@ import numpy as np
 
 from fishref._spec.kinds import Kind, wrong_type
 from fishref._spec.values import Varied
-from fishref.errors import Problems, invalid, suggest
+from fishref.errors import FishrefError, Problems, invalid, suggest
 
 
 class Spec:
@@ -118,9 +118,11 @@ def spec(cls: type[S]) -> type[S]:
 
     @wraps(initialise)
     def checked(self: S, *args: Any, **kwargs: Any) -> None:
-        if not args:
-            cls._key_problems(kwargs).raise_any(cls.__name__)
-        initialise(self, *args, **kwargs)
+        if args:
+            names = ", ".join(attrs.fields_dict(cls))
+            raise FishrefError(f"{cls.__name__} takes its fields by name: {names}.")
+        cls._key_problems(kwargs).raise_any(cls.__name__)
+        initialise(self, **kwargs)
 
     cls.__init__ = checked  # type: ignore[assignment,method-assign]
     parameters = "".join(

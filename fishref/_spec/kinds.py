@@ -127,7 +127,7 @@ class ListOf:
         else:
             items, problems = [], Problems()
             # A data frame iterates over its column names, so it is read as an array first.
-            rows = value if isinstance(value, Sequence) else np.asarray(value).tolist()
+            rows = value if isinstance(value, Sequence) else np.asanyarray(value).tolist()
             for index, item in enumerate(rows):
                 try:
                     items.append(self.item.clean(item))

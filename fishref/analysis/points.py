@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,11 +13,10 @@ from numpy.typing import ArrayLike
 
 from fishref._results import Result, Values, flat_frame, labelled_frame, plain
 from fishref._spec import POSITIVE, Range
+from fishref._spec.arguments import number, numbers
 from fishref.analysis.probe import HasPerRecruit, Probe
 from fishref.analysis.search import Search, Solution
 from fishref.errors import FishrefError, suggest
-from fishref.models import Model
-from fishref.models.base import numbers
 from fishref.models.per_recruit import QUANTITIES
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _SHARE = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
 _SLOPE = Range("between 0 and 0.99", 0, 0.99, True, _SHARE.hint_if_high)
+_NAMES = {"fmax": "Fmax", "max_revenue": "F of most revenue", "current": "Current F"}
 _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
 
 
@@ -54,7 +55,7 @@ class ReferencePoint(Result):
 
     def _columns(self) -> dict[str, Any]:
         notes = np.where(np.isnan(self.f), np.array(self.note, dtype=object), "")
-        return attrs.asdict(self, recurse=False) | {"note": notes}
+        return self._fields() | {"note": notes}
 
 
 class _MissingPoint(FishrefError, KeyError):
@@ -89,15 +90,15 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
     @cached_property
     def generation_time(self) -> Values:
         """Mean age in years of unfished spawners, weighted by output. NaN if ages are unknown."""
-        model = self._probe.model
-        return plain(model._generation_time()) if isinstance(model, Model) else np.nan
+        return plain(self._probe.native._generation_time()) if self._probe.native else np.nan
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each point, indexed by its name, and for each member of a batch."""
         return labelled_frame("point", list(self), [point._columns() for point in self.values()])
 
     def _caption(self) -> str:
-        return f"Reference points. {self._probe.f_meaning()}"
+        caveat = self._probe.native._caveat() if self._probe.native else ""
+        return f"Reference points. {self._probe.f_meaning()} {caveat}".strip()
 
 
 def reference_points(
@@ -140,7 +141,7 @@ def reference_points(
     slopes, sprs = _targets(slope, "slope", _SLOPE), _targets(spr, "spr", _SHARE)
     levels, biomasses = _targets(ssbpr, "ssbpr", POSITIVE), _targets(biomass, "biomass", _SHARE)
     probe = Probe(model)
-    search = Search(probe, max(_targets(f_limit, "f_limit", _LIMIT)))
+    search = Search(probe, number(f_limit, "f_limit", _LIMIT))
     current = probe.current_f()
     solutions = {
         "unfished": Solution(0.0),
@@ -158,6 +159,34 @@ def reference_points(
     for share in biomasses:
         solutions[f"biomass{100 * share:.10g}"] = search.share("bpr", share)
     return ReferencePoints(probe, {name: _point(probe, x) for name, x in solutions.items()})
+
+
+def points_including(model: HasPerRecruit, name: str) -> ReferencePoints:
+    """Reference points among which is the one of this name, whatever target that needs."""
+    kind, target = _parse(name)
+    targets: dict[str, Any] = {"spr": ()} | ({kind: target} if kind else {})
+    return reference_points(model, **targets)
+
+
+def describe(name: str) -> str:
+    """A point's name as a paper would print it."""
+    kind, target = _parse(name)
+    forms = {
+        "slope": f"F{target:g}",
+        "spr": f"F{100 * target:g}%",
+        "ssbpr": f"F at SSB/R {target:g}",
+        "biomass": f"F at {100 * target:g}% biomass",
+    }
+    return forms.get(kind) or _NAMES.get(name, name)
+
+
+def _parse(name: str) -> tuple[str, float]:
+    """The argument of `reference_points`, and the target, that give a point this name."""
+    if found := re.fullmatch(r"f0(\d+)", str(name)):
+        return "slope", float(f"0.{found[1]}")
+    if found := re.fullmatch(r"(spr|ssbpr|biomass)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)):
+        return found[1], float(found[2]) / (1 if found[1] == "ssbpr" else 100)
+    return "", 0.0
 
 
 def _targets(values: ArrayLike, name: str, allowed: Range) -> list[float]:

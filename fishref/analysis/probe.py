@@ -10,9 +10,11 @@ import numpy as np
 
 from fishref._numerics import Array
 from fishref._numerics.roots import Function
+from fishref._spec import NON_NEGATIVE
+from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.models import Model
-from fishref.models.per_recruit import evaluate
+from fishref.models.per_recruit import QUANTITIES, evaluate
 
 
 class HasPerRecruit(Protocol):
@@ -25,20 +27,20 @@ class Probe:
     """Gives a model's quantities as arrays, NaN for those that it lacks."""
 
     def __init__(self, model: HasPerRecruit) -> None:
-        if not callable(getattr(model, "per_recruit", None)):
+        if isinstance(model, type) or not callable(getattr(model, "per_recruit", None)):
             raise FishrefError(
-                f"{model!r:.60} is not a model: it has no per_recruit method. "
+                f"{model!r:.60} is not a model: an object with a per_recruit method. "
                 "To read a spec file, use fishref.load."
             )
-        self.model = model
-        if isinstance(model, Model):
-            self.shape = model.shape
+        self.model, self.native = model, as_native(model)
+        if self.native:
+            self.shape = self.native.shape
             return
         unfished = model.per_recruit(0.0)
-        self._unfished = np.asarray(_get(unfished, "ssbpr"), dtype=float)
-        if not np.all(self._unfished > 0) or np.isnan(_get(unfished, "ypr")).any():
+        self._unfished, ypr = _get(unfished, "ssbpr"), _get(unfished, "ypr")
+        if not np.all(self._unfished > 0) or np.isnan(ypr).any():
             raise FishrefError("The model's per_recruit(0) must give ypr, and an ssbpr above 0.")
-        self.shape = np.broadcast_shapes(self._unfished.shape, np.shape(_get(unfished, "ypr")))
+        self.shape = np.broadcast_shapes(self._unfished.shape, ypr.shape)
 
     def __call__(self, f: Any, names: Collection[str]) -> dict[str, Array]:
         """The quantities at F, which are NaN wherever F is."""
@@ -46,8 +48,8 @@ class Probe:
         if missing.any():
             values = self(np.where(missing, 0.0, f), names)
             return {name: np.where(missing, np.nan, value) for name, value in values.items()}
-        if isinstance(self.model, Model):
-            values = evaluate(self.model, f if np.ndim(f) else float(f), names)
+        if self.native:
+            values = evaluate(self.native, f if np.ndim(f) else float(f), names)
             return {name: np.asarray(value) for name, value in values.items()}
         return self._ask(np.asarray(f, dtype=float), names)
 
@@ -57,15 +59,25 @@ class Probe:
     def current_f(self) -> Any:
         """The model's `f`, or else the F at which `per_recruit()` answers, or else NaN."""
         f = getattr(self.model, "f", None)
-        if f is None and not isinstance(self.model, Model):
-            ask: Any = self.model.per_recruit
-            parameters = inspect.signature(ask).parameters.values()
-            if all(parameter.default is not parameter.empty for parameter in parameters):
-                f = _get(ask(), "f")
-        return np.nan if f is None else f
+        if self.native:
+            return np.nan if f is None else f
+        ask: Any = self.model.per_recruit
+        parameters = inspect.signature(ask).parameters.values()
+        if f is None and all(x.default is not x.empty for x in parameters):
+            f = _get(ask(), "f")
+            f = None if np.isnan(f).all() else f
+        if f is None:
+            return np.nan
+        f = numbers(f, "The model's f", NON_NEGATIVE)
+        if f.ndim and f.shape != self.shape:
+            raise FishrefError(f"The model's f has shape {f.shape}, but its answers {self.shape}.")
+        return f
+
+    def label(self, quantity: str) -> str:
+        return self.native._axis_label(quantity) if self.native else QUANTITIES[quantity].label
 
     def f_meaning(self) -> str:
-        return self.model._f_meaning() if isinstance(self.model, Model) else "F is the model's own."
+        return self.native._f_meaning() if self.native else "F is the model's own."
 
     def _ask(self, f: Array, names: Collection[str]) -> dict[str, Array]:
         shape = np.broadcast_shapes(f.shape, self.shape)
@@ -76,7 +88,12 @@ class Probe:
         else:
             # One F at a time: a function written for one F can take an array and sum it wrongly.
             answers = [self.model.per_recruit(one) for one in f.ravel().tolist()]
-            values = {name: np.reshape([_get(x, name) for x in answers], shape) for name in asked}
+            found = {name: [_get(answer, name) for answer in answers] for name in asked}
+            # A quantity by age is not the total of that name.
+            values = {
+                name: np.reshape([np.nan if x.ndim else x for x in column], shape)
+                for name, column in found.items()
+            }
         finite = np.isfinite(values["ypr"]) & np.isfinite(values["ssbpr"])
         if not np.all(finite):
             raise FishrefError(
@@ -87,6 +104,16 @@ class Probe:
         return {name: np.broadcast_to(values[name], shape).astype(float) for name in names}
 
 
-def _get(answer: Any, name: str) -> Any:
+def as_native(model: Any) -> Model | None:
+    """The model, if fishref's kernels give its answers: a subclass may give its own."""
+    own = isinstance(model, Model) and type(model).per_recruit is Model.per_recruit
+    return model if own else None
+
+
+def _get(answer: Any, name: str) -> Array:
     value = answer.get(name) if isinstance(answer, Mapping) else getattr(answer, name, None)
-    return np.nan if value is None else value
+    try:
+        array = np.asarray(np.nan if value is None else value, dtype=float)
+    except (TypeError, ValueError):
+        return np.asarray(np.nan)
+    return array.reshape(()) if array.size == 1 else array

@@ -10,7 +10,7 @@ import numpy as np
 
 from fishref._numerics import Array, roots
 from fishref.analysis.probe import Probe
-from fishref.errors import FishrefError
+from fishref.errors import FishrefError, warn
 from fishref.models.per_recruit import QUANTITIES
 
 
@@ -40,6 +40,11 @@ class Search:
         self.grid = roots.search_grid(limit, len(probe.shape))
         priced = not np.isnan(probe(0.0, ["rpr"])["rpr"]).any()
         self._scans = probe(self.grid, ["ypr", "ssbpr", "rpr"] if priced else ["ypr", "ssbpr"])
+        if not probe.native and (noise := roots.roughness(probe.curve("ypr"), self.grid)) > 1e-9:
+            warn(
+                f"The model's ypr is not smooth in F: it is rough by {noise:.0e} of its value. "
+                "Points that depend on its slope are unreliable. Is it rounded, or simulated?"
+            )
 
     def has(self, name: str) -> bool:
         return name in self._scans

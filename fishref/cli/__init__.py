@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.cli import run, specs
+from fishref.cli import figures, management, run, specs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
 
@@ -21,7 +21,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (run.run, specs.examples, specs.check, specs.schema):
+for _command in (
+    run.run,
+    management.frontier,
+    management.isopleth,
+    figures.plot,
+    specs.examples,
+    specs.check,
+    specs.schema,
+):
     app.command()(_command)
 
 
@@ -54,6 +62,6 @@ def main(args: list[str] | None = None) -> None:
         warnings.showwarning = _show_warning
         try:
             app(args, prog_name="fishref")
-        except FishrefError as error:
+        except (FishrefError, OSError) as error:
             print(printable(str(error)), file=sys.stderr)
             sys.exit(2)

@@ -24,6 +24,12 @@ Edits = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output", "-o", help="Write a .csv, .json, .png, .svg or .pdf file. Repeatable."
+    ),
+]
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 

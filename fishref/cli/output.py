@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rich import box
@@ -14,11 +18,21 @@ from rich.console import Console
 from rich.table import Table
 
 from fishref.errors import FishrefError
+from fishref.io.files import write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def printable(text: str) -> str:
     """Text from a file, with nothing left in it that a terminal would obey."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def say(*lines: str | None) -> None:
+    """Print those lines that have something in them."""
+    for line in filter(None, lines):
+        print(printable(line))
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -47,6 +61,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: in
     Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
 
 
+def print_frame(table: pd.DataFrame, most_rows: int) -> None:
+    rows = table.head(most_rows).itertuples(index=False)
+    cells = ([figure(x) if isinstance(x, float) else str(x) for x in row] for row in rows)
+    print_table([str(name) for name in table.columns], cells, left=0)
+    if len(table) > most_rows:
+        print(f"... and {len(table) - most_rows} more rows, which --json gives.")
+
+
 def as_json(data: Any) -> str:
     """Strict JSON: null where Python has NaN."""
     return json.dumps(_plain(data), indent=2, allow_nan=False)
@@ -62,6 +84,56 @@ def _plain(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
-def one_format(as_json: bool, as_csv: bool) -> None:
-    if as_json and as_csv:
-        raise FishrefError("Choose either --json or --csv.")
+class Output:
+    """Where a command's result goes: to the terminal in one form, or to files."""
+
+    def __init__(self, json: bool, csv: bool, files: Sequence[Path] | None, *inputs: Path) -> None:
+        if json and csv:
+            raise FishrefError("Choose either --json or --csv.")
+        self.printed = ".json" if json else ".csv" if csv else None
+        self.files = files or ()
+        for file in self.files:
+            if file.exists() and any(x.exists() and file.samefile(x) for x in inputs):
+                raise FishrefError(f"{file} is an input. Choose another name for the output.")
+
+    def give(
+        self,
+        *,
+        text: Callable[[], None] | None = None,
+        table: Callable[[], pd.DataFrame] | None = None,
+        data: Callable[[], Any] | None = None,
+        draw: Callable[[Any], object] | None = None,
+    ) -> None:
+        """Each argument makes one form of the result. `draw` is given an empty figure."""
+        makers: dict[str, Callable[[], Any]] = {}
+        if table:
+            makers[".csv"] = lambda: as_csv(table())
+        if data:
+            makers[".json"] = lambda: as_json(data()) + "\n"
+        if draw:
+            makers |= {kind: partial(_as_picture, draw, kind) for kind in (".png", ".svg", ".pdf")}
+        for file in self.files:
+            if file.suffix.lower() not in makers:
+                raise FishrefError(f"{file}: the name must end in one of {', '.join(makers)}.")
+        # All are made before any is written, so that an error leaves none behind.
+        contents = {file: makers[file.suffix.lower()]() for file in self.files}
+        for file, content in contents.items():
+            write_whole(file, content)
+            print(printable(f"Wrote {file}"), file=sys.stderr)
+        if self.printed:
+            print(makers[self.printed](), end="")
+        elif text and not self.files:
+            text()
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    return table.to_csv(index=any(table.index.names), lineterminator="\n")
+
+
+def _as_picture(draw: Callable[[Any], object], suffix: str) -> bytes:
+    from matplotlib.figure import Figure
+
+    page, picture = Figure(), io.BytesIO()
+    draw(page)
+    page.savefig(picture, format=suffix[1:], dpi=200)
+    return picture.getvalue()

@@ -8,9 +8,19 @@ from typing import Annotated, Any
 import attrs
 import typer
 
+import fishref
 from fishref.analysis import ReferencePoints, reference_points
-from fishref.cli.options import AsCsv, AsJson, Edits, SpecName, number_list, open_spec
-from fishref.cli.output import as_json, figure, one_format, percent, print_table, printable
+from fishref.cli.options import (
+    AsCsv,
+    AsJson,
+    Edits,
+    Outputs,
+    SpecName,
+    number_list,
+    open_spec,
+    spec_path,
+)
+from fishref.cli.output import Output, figure, percent, print_table, printable, say
 from fishref.models import Model
 
 _COLUMNS = {
@@ -38,19 +48,20 @@ def run(
     edits: Edits = None,
     json: AsJson = False,
     csv: AsCsv = False,
+    files: Outputs = None,
 ) -> None:
     """Print a stock's reference points."""
-    one_format(json, csv)
+    output = Output(json, csv, files, spec_path(spec))
     model = open_spec(spec, edits)
     given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass}
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)
-    if json:
-        print(as_json(_as_data(model, points)))
-    elif csv:
-        print(points.to_frame().assign(f_meaning=model._f_meaning()).to_csv(), end="")
-    else:
-        _print(model.name or spec, model, points)
+    output.give(
+        text=lambda: _print(model.name or spec, model, points),
+        table=lambda: points.to_frame().assign(f_meaning=model._f_meaning()),
+        data=lambda: _as_data(model, points),
+        draw=lambda page: fishref.plot.curves(points, ax=page),
+    )
 
 
 def _as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
@@ -58,6 +69,7 @@ def _as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
         "name": model.name,
         "units": attrs.asdict(model.units),
         "f_meaning": model._f_meaning(),
+        "note": model._caveat(),
         "generation_time": points.generation_time,
         "reference_points": {name: attrs.asdict(point) for name, point in points.items()},
     }
@@ -78,7 +90,7 @@ def _print(title: str, model: Model, points: ReferencePoints) -> None:
     for label, point in points.items():
         if point.note:
             print(f"{label}: {point.note}")
-    print(model._f_meaning())
+    say(model._f_meaning(), model._caveat())
     if not math.isnan(points.generation_time):
         print(f"Generation time: {figure(float(points.generation_time), 3)} years.")
 

@@ -42,7 +42,7 @@ def examples(
 
 
 def check(spec: SpecName, edits: Edits = None) -> None:
-    """Report every problem in a spec."""
+    """Report the problems in a spec."""
     model = open_spec(spec, edits)
     print(printable(f"{spec} is a valid {model._tag} model."))
 

@@ -111,8 +111,8 @@ class AgeModel(StockModel):
             problems.add("fbar_ages", message)
 
     def _check_selectivity(self) -> None:
-        # A mean F makes the scale of selectivity immaterial.
-        if self.fbar_ages is None:
+        # A mean F makes the scale of a lone fleet's selectivity immaterial.
+        if self.fbar_ages is None or len(self.fleets) > 1:
             super()._check_selectivity()
 
     def _class_labels(self) -> tuple[str, Sequence[Any]]:
@@ -127,7 +127,9 @@ class AgeModel(StockModel):
         rates = Rates.read(self.fleets, fish, caught)
         if self.fbar_ages:
             low, high = (age - self.ages.first for age in self.fbar_ages)
-            mean = rates.lethal()[low : high + 1].mean(axis=0)
+            # Sparing young fish must not raise the effort on the rest.
+            uncut = [fleet._with(first_capture=None) for fleet in self.fleets]
+            mean = Rates.read(uncut, fish, caught).lethal()[low : high + 1].mean(axis=0)
             require(mean > 0, "fbar_ages", "fishing kills no fish of these ages.")
             rates = rates.with_effort([1 / mean] * len(self.fleets))
         if math.isinf(self.ages._years_at_last()):
@@ -146,9 +148,10 @@ class AgeModel(StockModel):
     def _f_meaning(self) -> str:
         if self.fbar_ages is None:
             return super()._f_meaning()
-        return "F is the mean rate of fishing deaths per year over ages {} to {}.".format(
-            *self.fbar_ages
-        )
+        low, high = self.fbar_ages
+        cut = any(fleet.first_capture for fleet in self.fleets)
+        proviso = ", were there no first_capture" if cut else ""
+        return f"F is the mean rate of fishing deaths per year over ages {low} to {high}{proviso}."
 
     def _f_scale(self) -> Any:
         return sum(fleet.effort for fleet in self._kernel.rates.fleets)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,10 +14,14 @@ from fishref._numerics import Array
 from fishref._numerics.roots import slope_at_zero
 from fishref._results import Values, plain
 from fishref._spec import ListOf, Nested, Range, Spec, Text, declare, require, spec
-from fishref.errors import FishrefError, Problems, reported_at
+from fishref._spec.arguments import numbers
+from fishref.errors import FishrefError, Problems
 from fishref.models.kernel import Kernel
 from fishref.models.parts import Fleet, Stock, Units
 from fishref.models.per_recruit import QUANTITIES, STANDING, TAKEN, PerRecruit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Rows: TypeAlias = dict[Any, dict[str, Any]]
 
@@ -25,6 +29,16 @@ Rows: TypeAlias = dict[Any, dict[str, Any]]
 _F = Range("a fishing mortality, from 0 up", 0, 1e300)
 # Selectivity relative to a mean F passes 1, but not this.
 _PERCENTAGE_SELECTIVITY = 10
+
+
+class Group(NamedTuple):
+    """A one-stock model, and its place in the whole: its path, and its share of the recruits."""
+
+    model: StockModel
+    path: str = ""
+    label: str = ""
+    share: Any = 1.0
+    spawns: bool = True
 
 
 @spec
@@ -56,6 +70,26 @@ class Model(Spec):
         if type(f) is not float or not 0 <= f <= _F.high:
             f = self._checked_f(self.f if f is None else f)
         return PerRecruit(self, f)
+
+    def schedules(self) -> pd.DataFrame:
+        """Each schedule as the model reads it: a row for each age, class or month.
+
+        A continuous model is shown at 200 ages. With several fleets, a column ends in the fleet's
+        name, as in "selectivity: trawl".
+        """
+        import pandas as pd
+
+        self._require_single("A table of schedules")
+        tables = {group.label: group.model._schedules() for group in self._groups()}
+        return tables[""] if "" in tables else pd.concat(tables, names=["group"])
+
+    def _groups(self) -> list[Group]:
+        """The one-stock models within this one."""
+        raise NotImplementedError
+
+    def _require_single(self, what: str) -> None:
+        if self.shape:
+            raise FishrefError(f"{what} needs one model, not a batch of shape {self.shape}.")
 
     def _checked_f(self, f: Any) -> Values:
         if f is None:
@@ -93,6 +127,17 @@ class Model(Spec):
     def _f_meaning(self) -> str:
         return "F is the fishing mortality per year at a selectivity of 1."
 
+    def _caveat(self) -> str:
+        """A sentence if the model ends while many fish are alive, which understates spawning."""
+        left = 1 - np.min(self._totals(0.0, ["natural_deaths"])["natural_deaths"])
+        if left < 0.01:
+            return ""
+        return f"The model ends with {left:.1%} of unfished recruits alive, and leaves them out."
+
+    def _f_symbol(self) -> str:
+        fbar_ages = getattr(self._groups()[0].model, "fbar_ages", None)
+        return "Mean F at ages {} to {}".format(*fbar_ages) if fbar_ages else "F"
+
     def _f_scale(self) -> Any:
         """Fishing mortality at a selectivity of 1, per unit of the model's F."""
         return 1.0
@@ -106,23 +151,15 @@ class Model(Spec):
             kind = "fecundity" if self._counts_eggs() else "weight"
         return getattr(self.units, kind, None)
 
+    def _axis_label(self, quantity: str) -> str:
+        label, unit = QUANTITIES[quantity].label, self._unit(quantity)
+        label = self._f_symbol() if quantity == "f" else label
+        unit = "per year" if quantity in ("f", "peak_f") else unit
+        return f"{label} ({unit})" if unit else label
+
     @cached_property
     def _unfished(self) -> Any:
         return self._totals(0.0, ["ssbpr"])["ssbpr"]
-
-
-def numbers(values: Any, name: str, allowed: Range) -> Array:
-    """A function's argument as a new array of floats, or an error that names it."""
-    try:
-        array = np.array(values)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "iuf":
-        raise FishrefError(f"{name} must be a number or an array of numbers, not {values!r:.60}.")
-    array = array.astype(float, copy=False)
-    with reported_at(name, "The call"):
-        allowed.check(array)
-    return array
 
 
 @spec
@@ -171,6 +208,13 @@ class StockModel(Model):
             top = fleet.selectivity.max(axis=0)
             message = "reaches {:g}. If these are percentages, divide by 100."
             require(top <= _PERCENTAGE_SELECTIVITY, f"fleets[{index}].selectivity", message, top)
+
+    def _groups(self) -> list[Group]:
+        return [Group(self)]
+
+    def _schedules(self) -> pd.DataFrame:
+        what, labels = self._class_labels()
+        return self._kernel.rates.to_frame(self._fleet_names(), what, labels)
 
     def _fleet_names(self) -> list[str]:
         return [fleet.name or f"fleet {index + 1}" for index, fleet in enumerate(self.fleets)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -16,12 +16,15 @@ from fishref._numerics.roots import first_true
 from fishref._spec import NON_NEGATIVE, POSITIVE, Number, Parameter, declare, require, spec
 from fishref.errors import Problems, invalid
 from fishref.models.base import Rows, StockModel
-from fishref.models.cohorts import Nodes, Segments, before_each
+from fishref.models.cohorts import AgeSteps, Nodes, Segments, before_each
 from fishref.models.fish import Fish, length_weight
 from fishref.models.kernel import Kernel
 from fishref.models.per_recruit import STANDING, TAKEN
 from fishref.models.rates import Rates
 from fishref.schedules import Curve, VonBertalanffy
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # With no maximum age, fish are followed until exp(-this) of those past the last break are left.
 _EXTINCTION = 50
@@ -67,29 +70,37 @@ class BevertonHoltModel(StockModel):
         for part in (self.stock, *self.fleets):
             yield from (x for x in attrs.astuple(part, recurse=False) if isinstance(x, Curve))
 
-    def _age_at(self, size: Any, by: str) -> Any:
-        """The age at which fish reach a size: infinite if they never do."""
-        growth, weight = self.stock.growth, length_weight(self.stock)
+    def _ages_at(self, size: Any, by: str) -> list[Any]:
+        """The ages at which fish pass a size. Infinity stands for never."""
+        growth, weight = self.stock.growth, self.stock.weight
         if by == "age":
-            return size
+            return [size]
         if growth is not None and by == "length":
-            return growth.age_at(size)
-        if growth is not None and weight is not None:
-            return growth.age_at(weight._inverse(size))
-        start = stack([self.recruit_age], len(self.shape))
+            return [growth.age_at(size)]
+        if growth is not None and (power := length_weight(self.stock)):
+            return [growth.age_at(power._inverse(size))]
+        # Weight may rise and fall, but only one way between its own landmarks.
+        start = self.recruit_age
+        turns = stack([start, np.inf, *self._turns([weight])], len(self.shape))
+        turns = np.sort(np.clip(turns, start, start + 1000), axis=0)
 
-        def reached(age: Array) -> Mask:
-            return np.asarray(Fish.at_ages(self.stock, age).weight >= size)
+        def heavier(ages: Array) -> Mask:
+            return np.asarray(Fish.at_ages(self.stock, ages).weight >= size)
 
-        return np.where(reached(start + 1000), first_true(reached, start, start + 1000), np.inf)[0]
+        before, after = heavier(turns[:-1]), heavier(turns[1:])
+        crossings = first_true(lambda ages: heavier(ages) != before, turns[:-1], turns[1:])
+        return list(np.where(before == after, np.inf, crossings))
+
+    def _turns(self, schedules: Iterable[Any]) -> list[Any]:
+        curves = (curve for curve in schedules if isinstance(curve, Curve))
+        return [age for x in curves for at in x._landmarks() for age in self._ages_at(at, x.by)]
 
     def _breaks(self, extra: Iterable[Any] = ()) -> Array:
         """Recruitment, each age at which a schedule turns, and the end: in order."""
         axes, start = len(self.shape), self.recruit_age
         # No node lies at the start, so a schedule that is invalid only there is caught here.
         self._rates_at(stack([start], axes))
-        marks = [self._age_at(x, curve.by) for curve in self._curves() for x in curve._landmarks()]
-        ages = stack([start, *marks, *extra], axes)
+        ages = stack([start, *self._turns(self._curves()), *extra], axes)
         end = np.inf if self.max_age is None else self.max_age
         ages = np.sort(np.where((start < ages) & (ages < end), ages, start), axis=0)
         ages = np.unique(ages, axis=0)
@@ -176,14 +187,44 @@ class BevertonHoltModel(StockModel):
             ages = np.linspace(low, high, 21)
         return peak
 
+    def _old_age(self) -> float:
+        """The age to which 0.1% of unfished recruits live, or the model's end if that is sooner."""
+        breaks = self._breaks()
+        mesh = Mesh.between(np.linspace(breaks[0], breaks[-1], 101))
+        m = self._rates_at(mesh.nodes()).m
+        nodes, common = np.broadcast_arrays(mesh.nodes(), mesh.to_nodes(m) < math.log(1000))
+        return float(nodes[common].max())
+
+    def _schedules(self) -> pd.DataFrame:
+        ages = np.linspace(self.recruit_age, self._old_age(), 200)
+        return self._rates_at(ages).to_frame(self._fleet_names(), "age", ages)
+
+    def _fine_steps(self, count: int) -> tuple[Kernel, Array]:
+        """This single model as about `count` steps with a pulse of fishing in each; their years.
+
+        Steps lengthen with age, and break where the schedules do. The error is of second order.
+        """
+        breaks = self._breaks()
+        edges = np.union1d(
+            breaks, breaks[0] + np.ptp(breaks) * np.linspace(0, 1, count + 1)[:-1] ** 3
+        )
+        years, rates = np.diff(edges), self._rates_at((edges[:-1] + edges[1:]) / 2)
+        # What is spawned between two pulses is counted at the edge between them.
+        halves = rates.term("ssbpr").each * years / 2
+        output = halves + np.append(halves[1:], 0)
+        cohort = AgeSteps(
+            m=rates.m * years,
+            lethal=rates.lethal() * years,
+            m_before=np.ones(1),
+            f_before=np.ones(1),
+            pulse=True,
+        )
+        return Kernel(attrs.evolve(rates, maturity=np.ones(1), output=output), cohort, ()), years
+
     def _by_class(self, f: Any) -> tuple[str, Rows]:
         """Whole years of age. The last row holds all older fish, from when 0.1% are left."""
-        usual = self._quadrature(self._breaks(), _USUAL_F)
-        assert isinstance(usual.cohort, Nodes)
-        ages, common = np.broadcast_arrays(
-            usual.rates.fish.places, usual.cohort.m_so_far < math.log(1000)
-        )
-        years = range(int(ages.min()), int(min(ages[common].max(), ages.min() + 500)) + 1)
+        first = int(np.min(self.recruit_age))
+        years = range(first, int(min(self._old_age(), first + 500)) + 1)
         kernel = self._quadrature(self._breaks(years), np.max(f, initial=_USUAL_F))
         columns = kernel.by_step(f, STANDING + TAKEN)
         year = np.minimum(np.floor(kernel.rates.fish.places), years[-1])

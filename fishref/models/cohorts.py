@@ -153,11 +153,11 @@ class SizeSteps(Steps):
             return np.moveaxis(np.linalg.solve(np.eye(len(survival)) - a, b)[..., 0], -1, 0)
         numbers, total = recruits, recruits.copy()
         for _ in range(self.years):
-            numbers = self._grow(numbers * survival)
+            numbers = self.grow(numbers * survival)
             total += numbers
         return total
 
-    def _grow(self, numbers: Array) -> Array:
+    def grow(self, numbers: Array) -> Array:
         classes = len(numbers)
         if self.transition.size == classes**2:
             matrix = self.transition.reshape(classes, classes)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeGuard
 
 import attrs
 import numpy as np
 
-from fishref._numerics import Array, stack
+from fishref._numerics import Array, ratio, stack
 from fishref._spec import NON_NEGATIVE, Range, require
 from fishref.errors import SpecError, invalid, reported_at
 from fishref.models.parts import Stock
@@ -95,14 +97,35 @@ class Fish:
         x = self.places if curve.by == self.axis else getattr(self, curve.by, None)
         if x is None:
             raise self._unknown(curve.by, path)
-        convertible = curve.by == self.axis or length_weight(self.stock) is not None
-        if self.edges is not None and convertible and isinstance(curve, Thresholds):
-            upper, width = self.edges[1:], np.diff(self.edges, axis=0)
-            return curve._from_passed(
-                lambda at: np.clip((upper - self.convert(at, curve.by, self.axis)) / width, 0, 1)
-            )
+        if self._divides_classes(curve):
+            return self._share_within([curve])
         with reported_at(path):
             return curve(x)
+
+    def _divides_classes(self, curve: Any) -> TypeGuard[Thresholds]:
+        if self.edges is None or not isinstance(curve, Thresholds) or curve.by == "age":
+            return False
+        return curve.by == self.axis or length_weight(self.stock) is not None
+
+    def _share_within(self, curves: Sequence[Thresholds]) -> Array:
+        """The share of each class in which all these curves are 1."""
+        assert self.edges is not None
+        lower, upper = self.edges[:-1], self.edges[1:]
+        marks = [self.convert(at, x.by, self.axis) for x in curves for at in x._landmarks()]
+        cuts = np.broadcast_arrays(lower, upper, *(np.clip(mark, lower, upper) for mark in marks))
+        pieces = np.sort(cuts, axis=0)
+        middles, within = (pieces[:-1] + pieces[1:]) / 2, np.diff(pieces, axis=0)
+        for curve in curves:
+            within = within * curve(self.convert(middles, self.axis, curve.by))
+        return np.asarray(np.minimum(within.sum(axis=0) / (upper - lower), 1))
+
+    def overlap(self, *schedules: Any) -> Any:
+        """What corrects the product of schedules that each cover a part of the same size class."""
+        curves = [curve for curve in schedules if self._divides_classes(curve)]
+        if len(curves) < 2:
+            return 1.0
+        apart = math.prod(self._share_within([curve]) for curve in curves)
+        return ratio(self._share_within(curves), apart, 1)
 
     def _unknown(self, measure: str, path: str = "") -> SpecError:
         if measure == "age":

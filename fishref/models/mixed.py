@@ -25,7 +25,7 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import FishrefError, Problems
-from fishref.models.base import Model, Rows
+from fishref.models.base import Group, Model, Rows
 from fishref.models.parts import Units
 
 
@@ -88,6 +88,19 @@ class MixedModel(Model):
     @property
     def f(self) -> Values | None:
         return next((part.model.f for part in self.components if part.model.f is not None), None)
+
+    def _groups(self) -> list[Group]:
+        return [
+            Group(
+                group.model,
+                f"components.{index}.model.{group.path}",
+                f"{index + 1}.{group.label}".rstrip("."),
+                share * group.share,
+                part.spawns and group.spawns,
+            )
+            for index, (part, share) in enumerate(zip(self.components, self._shares, strict=True))
+            for group in part.model._groups()
+        ]
 
     def _sum(self, totals: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
         """Add up one set of totals from each group."""

@@ -66,7 +66,7 @@ class MonthlyModel(StockModel):
             for fleet in self.fleets
         )
         spawns = along_first_axis(np.isin(calendar, self.spawning_months), axes)
-        rates = attrs.evolve(rates, output=rates.output * spawns / len(self.spawning_months))
+        rates = attrs.evolve(rates, spawning_share=spawns / len(self.spawning_months))
         whole_month = stack([1.0], axes)
         cohort = AgeSteps(
             m=rates.m / 12,

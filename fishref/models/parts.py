@@ -11,14 +11,18 @@ from fishref._spec import (
     Nested,
     Number,
     Parameter,
+    Range,
     Spec,
     Text,
     declare,
     spec,
 )
 from fishref.errors import Problems
-from fishref.schedules import Growth
+from fishref.schedules import Growth, KnifeEdge
 from fishref.schedules.curves import Schedule, ScheduleOf
+
+# Twelve puts a whole year's effort in one month.
+_MULTIPLIER = Range("between 0 and 12", 0, 12, hint_if_high=PROPORTION.hint_if_high)
 
 
 @spec
@@ -58,6 +62,11 @@ class Fleet(Spec):
     selectivity: Schedule = declare(
         ScheduleOf(NON_NEGATIVE), "Multiplies the fleet's F. It is used as given, not rescaled."
     )
+    first_capture: KnifeEdge | None = declare(
+        Nested(KnifeEdge),
+        "Younger or smaller fish are not met at all. The rest meet the same F as without it.",
+        default=None,
+    )
     weight: Schedule | None = declare(
         ScheduleOf(NON_NEGATIVE), "Weight of one landed fish, if not the stock's.", default=None
     )
@@ -71,7 +80,7 @@ class Fleet(Spec):
         Number(PROPORTION), "Proportion of the released fish that dies.", default=None
     )
     season: Sequence[Parameter] | None = declare(
-        ListOf(Number(NON_NEGATIVE), length=12),
+        ListOf(Number(_MULTIPLIER), length=12),
         "Monthly model: multipliers of F from January to December, not rescaled. 0 closes a month.",
         default=None,
     )

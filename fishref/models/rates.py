@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from typing import Any, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
 
-from fishref._numerics import Array
-from fishref._spec import Spec, kind_of
+from fishref._numerics import Array, ratio
+from fishref._results import flat_frame
+from fishref._spec import PROPORTION, Spec, kind_of
 from fishref.errors import Problems
 from fishref.models.fish import Fish
 from fishref.models.parts import Fleet
-from fishref.schedules.curves import ScheduleOf
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Count = Literal["entering", "alive", "exposed", "spawning", "dying"]
 
@@ -56,9 +59,11 @@ class Rates:
     weight: Array
     caught_weight: Array
     maturity: Array
-    # Spawning output of one mature fish in the step: weight, or fecundity.
+    # A mature fish's spawning output in a year: weight, or fecundity.
     output: Array
     fleets: tuple[FleetRates, ...]
+    # The share of a year's spawning that falls in each step.
+    spawning_share: Any = 1.0
 
     @classmethod
     def read(
@@ -76,7 +81,7 @@ class Rates:
             schedule, field = getattr(owner, name), attrs.fields_dict(type(owner))[name]
             if schedule is not None:
                 with problems.at():
-                    allowed = cast(ScheduleOf, kind_of(field)).allowed
+                    allowed = getattr(kind_of(field), "allowed", PROPORTION)
                     return where.read(schedule, f"{path}.{name}", allowed)
             return default
 
@@ -90,11 +95,15 @@ class Rates:
 
         def read_fleet(fleet: Any, path: str) -> FleetRates:
             share = fleet.f / total_f if len(fleets) > 1 else 1.0
+            gear = fleet.selectivity, fleet.first_capture
+            met, kept = caught.overlap(*gear), caught.overlap(*gear, fleet.retention)
+            selectivity = read(caught, fleet, path, "selectivity", 1.0)
+            retention = read(caught, fleet, path, "retention", 1.0)
             return FleetRates(
                 share=share,
                 effort=share,
-                selectivity=read(caught, fleet, path, "selectivity"),
-                retention=read(caught, fleet, path, "retention", 1.0),
+                selectivity=selectivity * read(caught, fleet, path, "first_capture", 1.0) * met,
+                retention=np.minimum(retention * ratio(kept, met, 1), 1),
                 discard_mortality=0.0 if fleet.retention is None else fleet.discard_mortality,
                 weight=read(caught, fleet, path, "weight", caught_weight),
                 price=read(caught, fleet, path, "price", np.nan),
@@ -129,6 +138,28 @@ class Rates:
         """The rate of fishing deaths, landed or released, per unit F."""
         return self._over_fleets(lambda x: x.kept() + x.released() * x.discard_mortality)
 
+    def to_frame(self, fleet_names: Sequence[str], what: str, labels: Any) -> pd.DataFrame:
+        """The schedules of a single model, without those that it lacks."""
+        fish = self.fish
+        columns: dict[str, Any] = {
+            fish.axis: fish.places,
+            "length": fish.length,
+            "weight": self.weight,
+            "natural_mortality": self.m,
+            "maturity": self.maturity,
+            "fecundity": None if fish.stock.fecundity is None else self.output,
+        }
+        for name, fleet in zip(fleet_names, self.fleets, strict=True):
+            own = {
+                "selectivity": fleet.selectivity,
+                "retention": fleet.retention,
+                "landed_weight": None if fleet.weight is self.weight else fleet.weight,
+                "price": fleet.price,
+            }
+            columns |= {f"{x}: {name}" if len(self.fleets) > 1 else x: own[x] for x in own}
+        given = {name: x for name, x in columns.items() if np.ndim(x) and name != what}
+        return flat_frame({what: np.asarray(labels)} | given).set_index(what)
+
     def term(self, name: str) -> Term:
         """The definition of each quantity. Those that count "exposed" fish are per unit F."""
         total, ones = self._over_fleets, np.ones((len(self.m),) + (1,) * (self.m.ndim - 1))
@@ -147,7 +178,7 @@ class Rates:
             case "discard_deaths":
                 return Term("exposed", total(lambda x: x.released() * x.discard_mortality))
             case "ssbpr":
-                return Term("spawning", self.maturity * self.output, "weight")
+                return Term("spawning", self.maturity * self.output * self.spawning_share, "weight")
             case "bpr":
                 return Term("alive", self.weight, "weight")
             case "exploitable_biomass":

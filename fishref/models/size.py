@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal, cast
 
 import numpy as np
 
-from fishref._numerics import Array, along_first_axis, stack
+from fishref._numerics import Array, along_first_axis, ratio, stack
 from fishref._spec import (
     NON_NEGATIVE,
     POSITIVE,
@@ -24,14 +25,14 @@ from fishref._spec import (
     shares,
     spec,
 )
-from fishref.errors import Problems, invalid, reported_at
+from fishref.errors import Problems, invalid, reported_at, warn
 from fishref.models.base import StockModel
 from fishref.models.cohorts import SizeSteps
 from fishref.models.fish import Fish
 from fishref.models.kernel import Kernel
 from fishref.models.parts import Spawning
 from fishref.models.rates import Rates
-from fishref.schedules import Transition
+from fishref.schedules import MatrixTransition, Transition
 from fishref.schedules.curves import require_increasing
 
 _SIZE = Number(NON_NEGATIVE, structural=True)
@@ -110,17 +111,11 @@ class SizeModel(StockModel):
         edges = along_first_axis(self.classes._edges(), axes)
         fish = Fish.in_classes(self.stock, by, edges)
 
-        def year_on(size: Array) -> Array:
-            if self.stock.growth is None:
-                raise invalid("needs a growth curve to centre on. Give stock.growth.")
-            length = self.stock.growth._year_on(fish.convert(size, by, "length"))
-            return fish.convert(length, "length", by)
-
         problems = Problems()
         with problems.at():
             rates = Rates.read(self.fleets, fish)
         with problems.at("transition"):
-            transition = self.transition._matrix(edges, year_on)
+            transition = self.transition._matrix(edges, partial(self._year_on, fish))
         with problems.at("recruits"):
             recruits = self._recruits(len(edges) - 1)
         problems.raise_any()
@@ -137,6 +132,27 @@ class SizeModel(StockModel):
             years=self.years,
         )
         return Kernel(rates, cohort, self.shape)
+
+    def _year_on(self, fish: Fish, size: Array) -> Array:
+        if self.stock.growth is None:
+            raise invalid("needs a growth curve to centre on. Give stock.growth.")
+        length = self.stock.growth._year_on(fish.convert(size, fish.axis, "length"))
+        return fish.convert(length, "length", fish.axis)
+
+    def _check(self, problems: Problems) -> None:
+        super()._check(problems)
+        if problems or isinstance(self.transition, MatrixTransition):
+            return
+        # Classes that end too soon, or are too wide to leave, make fish grow unlike their curve.
+        fish, cohort = self._kernel.rates.fish, cast(SizeSteps, self._kernel.cohort)
+        numbers, size = cohort.entering(0.0), fish.places
+        modelled = (numbers * ((cohort.transition * size).sum(axis=1) - size)).sum(axis=0)
+        growth = ratio(modelled, (numbers * (self._year_on(fish, size) - size)).sum(axis=0), 1)
+        if np.any(odd := (growth < 0.6) | (growth > 1.6)):
+            warn(
+                f"In these classes fish grow {growth[odd].flat[0]:.2g} times as much as their "
+                "growth curve says. Check the units, and use more or narrower classes."
+            )
 
     def _recruits(self, classes: int) -> Array:
         given = self.recruits or (1.0,) + (0.0,) * (classes - 1)
@@ -157,7 +173,7 @@ class SizeModel(StockModel):
 
 def _require_mortal(m: Array, transition: Array, fish: Fish) -> None:
     """Every class must lead to one with some mortality, or the sum over all years diverges."""
-    mortal = m > 0
+    mortal = m > 1e-12
     for _ in range(len(m)):
         if mortal.all():
             return

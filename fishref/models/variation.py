@@ -12,6 +12,7 @@ import numpy as np
 from fishref._spec import ListOf, Spec, Varied, kind_of
 from fishref._spec.kinds import is_list
 from fishref.errors import FishrefError, Problems, invalid, reported_at, suggest
+from fishref.schedules.curves import ScheduleOf
 
 S = TypeVar("S", bound=Spec)
 _Changes: TypeAlias = dict[tuple[str, ...], Any]
@@ -20,9 +21,9 @@ _Changes: TypeAlias = dict[tuple[str, ...], Any]
 def vary(model: S, changes: Mapping[str, Any]) -> S:
     """The model with some parameters replaced. Arrays make it a batch of models.
 
-    The arrays broadcast against each other, and against F, by NumPy's rules. Where the model has
-    a list, such as weight at age, the new value's last axis is the list and any axes before it
-    are the batch.
+    The arrays broadcast against each other, and against F, by NumPy's rules. In a slot that takes
+    a list, an array is a batch only in place of a number. Otherwise its last axis is the list,
+    and any axes before that are the batch.
 
     Parameters
     ----------
@@ -56,6 +57,25 @@ def split_path(path: str) -> tuple[str, ...]:
     return tuple(keys)
 
 
+def value_at(model: Spec, path: str) -> Any:
+    """What the model has at a path."""
+    node: Any = model
+    with reported_at("", f'The path "{path}"'):
+        for key in split_path(path):
+            node = node[index_in(key, len(node))] if isinstance(node, tuple) else _child(node, key)
+    return node
+
+
+def _child(node: Any, key: str) -> Any:
+    if not isinstance(node, Spec):
+        what = "is not given" if node is None else "is a single value"
+        raise invalid(f'{what}, so it has no "{key}".')
+    fields = attrs.fields_dict(type(node))
+    if key not in fields:
+        raise invalid(f"unknown key. {suggest(key, fields)}", key)
+    return getattr(node, key)
+
+
 def index_in(key: str, length: int) -> int:
     if not (key.isdecimal() and len(key) < 10 and int(key) < length):
         raise invalid(f'"{key}" is not a place in this list, which runs from 0 to {length - 1}.')
@@ -80,18 +100,20 @@ def _replaced(node: Any, changes: _Changes) -> Any:
                 items[index] = _replaced(items[index], below)
         problems.raise_any()
         return items
-    if not isinstance(node, Spec):
-        what = "is not given" if node is None else "is a single value"
-        raise invalid(f'{what}, so it has no "{next(iter(by_child))}".')
-    fields, new = attrs.fields_dict(type(node)), {}
+    new = {}
     for key, below in by_child.items():
-        with problems.at(key):
-            if key not in fields:
-                raise invalid(f"unknown key. {suggest(key, fields)}")
-            old = getattr(node, key)
-            if old is None and () in below and isinstance(kind_of(fields[key]), ListOf):
-                old = (None,)  # What comes is a list, not a batch.
-            new[key] = _replaced(old, below)
+        with problems.at():
+            old = _child(node, key)
+            kind = kind_of(attrs.fields_dict(type(node))[key])
+            takes_lists = isinstance(kind, ListOf | ScheduleOf)
+            if (
+                takes_lists
+                and is_list(below.get(()))
+                and not isinstance(old, float | tuple | Varied)
+            ):
+                old = (None, None)  # An array is a batch only in place of a number.
+            with problems.at(key):
+                new[key] = _replaced(old, below)
     problems.raise_any()
     return node._with(**new)
 
@@ -102,10 +124,10 @@ def _new_value(old: Any, value: Any) -> Any:
     if isinstance(value, list | tuple) and any(isinstance(item, Spec) for item in value):
         return value
     try:
-        array = np.asarray(value)
+        array = np.asanyarray(value)
     except ValueError:
         raise invalid("the new value's rows differ in length.") from None
-    if array.dtype.kind not in "iuf" or array.size == 0:
+    if array.dtype.kind not in "iuf" or array.size == 0 or np.ma.is_masked(array):
         raise invalid(f"{value!r:.60} is not an array of numbers.")
     return _spread(old, array)
 

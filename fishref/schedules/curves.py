@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -63,13 +63,6 @@ class Curve(Spec):
 class Thresholds(Curve):
     """A curve that is 0 or 1. In a size class it is the share of the class in which it is 1."""
 
-    def _from_passed(self, passed: Callable[[Parameter], Array]) -> Array:
-        """The value, given the share of fish that have passed any threshold."""
-        raise NotImplementedError
-
-    def _at(self, x: Array) -> Array:
-        return self._from_passed(lambda threshold: _reaches(x, threshold))
-
     def _is_stepped(self) -> bool:
         return True
 
@@ -87,8 +80,8 @@ class KnifeEdge(Thresholds):
     _tag = "knife_edge"
     at: Parameter = declare(Number(NON_NEGATIVE), "The age or size from which the value is 1.")
 
-    def _from_passed(self, passed: Callable[[Parameter], Array]) -> Array:
-        return passed(self.at)
+    def _at(self, x: Array) -> Array:
+        return _reaches(x, self.at)
 
     def _landmarks(self) -> Sequence[Parameter]:
         return (self.at,)
@@ -113,8 +106,8 @@ class HarvestSlot(_Slot):
 
     _tag = "harvest_slot"
 
-    def _from_passed(self, passed: Callable[[Parameter], Array]) -> Array:
-        return passed(self.lower) - passed(self.upper)
+    def _at(self, x: Array) -> Array:
+        return _reaches(x, self.lower) - _reaches(x, self.upper)
 
 
 @spec
@@ -123,8 +116,8 @@ class ProtectedSlot(_Slot):
 
     _tag = "protected_slot"
 
-    def _from_passed(self, passed: Callable[[Parameter], Array]) -> Array:
-        return 1 - (passed(self.lower) - passed(self.upper))
+    def _at(self, x: Array) -> Array:
+        return 1 - (_reaches(x, self.lower) - _reaches(x, self.upper))
 
 
 @spec
@@ -219,7 +212,9 @@ class Cloglog(Ogive):
 
 
 @spec
-class _Dome(Curve):
+class Dome(Curve):
+    """Base of the bell-shaped curves."""
+
     peak: Parameter = declare(Number(), "The age or size at which the value is 1.")
 
     def _spreads(self) -> tuple[Parameter, Parameter]:
@@ -234,7 +229,7 @@ class _Dome(Curve):
 
 
 @spec
-class NormalDome(_Dome):
+class NormalDome(Dome):
     """A bell, as of a gill net: exp(-(x - peak)² / (2 sd²))."""
 
     _tag = "normal"
@@ -245,7 +240,7 @@ class NormalDome(_Dome):
 
 
 @spec
-class DoubleNormalDome(_Dome):
+class DoubleNormalDome(Dome):
     """A bell, exp(-(x - peak)² / (2 sd²)), with its own sd on each side of the peak."""
 
     _tag = "double_normal"

@@ -178,7 +178,29 @@ def test_bad_targets(base, arguments, message):
 
 
 def test_bad_models():
-    with pytest.raises(fr.FishrefError, match="no per_recruit"):
+    with pytest.raises(fr.FishrefError, match="is not a model"):
         fr.reference_points("cod.toml")
     with pytest.raises(fr.FishrefError, match="not finite at F"):
         fr.reference_points(Written(lambda f: f if f < 3 else math.nan))
+
+
+def test_a_subclass_gives_its_own_answers(base):
+    class Doubled(fr.AgeModel):
+        def per_recruit(self, f=None):
+            return super().per_recruit(2 * f).to_frame()
+
+    model = Doubled(ages=base.ages, stock=base.stock, fleets=base.fleets)
+    assert fr.reference_points(model)["spr40"].f == approx(0.250572 / 2, abs=1e-6)
+
+
+@pytest.mark.parametrize("f", [-0.1, "0.3", [0.1, 0.2], len])
+def test_a_users_current_f_is_checked(f):
+    model = Written(lambda f: f * math.exp(-f))
+    model.f = f
+    with pytest.raises(fr.FishrefError, match="The model's f"):
+        fr.reference_points(model)
+
+
+def test_rounded_answers_are_warned_of():
+    with pytest.warns(fr.FishrefWarning, match="not smooth"):
+        fr.reference_points(Written(lambda f: round(f * math.exp(-f), 4)))

@@ -72,6 +72,7 @@ MISTAKES = {
     ],
     "chub-mackerel": [
         ("fleets.0.season=[1,1]", "needs 12 values, but has 2"),
+        (f"fleets.0.season={[100] * 12}", "If these are percentages"),
         ("spawning_months=[5,13]", "spawning_months[1]: 13 is not between 1 and 12"),
         ("spawning_months=[5,5]", "repeats a month"),
         ("months=4", "the stock never spawns"),
@@ -122,6 +123,13 @@ def test_python_is_checked_as_a_file_is():
         fr.Ages(first=1, last=5)
     with pytest.raises(fr.SpecError, match=r"linf: .* is not a number"):
         fr.VonBertalanffy(linf=np.array([80, 90]), k=0.2, t0=0)
+
+
+def test_positional_fields_and_masked_values_are_refused():
+    with pytest.raises(fr.FishrefError, match="by name: by, at"):
+        fr.KnifeEdge("age", 3)
+    with pytest.raises(fr.SpecError, match=r"selectivity\[1\]"):
+        fr.Fleet(selectivity=np.ma.array([0.1, 9], mask=[0, 1]))
 
 
 def test_a_model_is_frozen_and_comparable(base):

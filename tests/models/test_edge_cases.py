@@ -161,3 +161,44 @@ def test_peak_f_between_two_domes(barb):
     assert fr.vary(barb, {"fleets": nets}).per_recruit(1).peak_f == approx(
         math.exp(-1 / 8), rel=1e-10
     )
+
+
+@pytest.mark.parametrize(("legal", "kept"), [(0.5, 1), (0.75, 1), (0.9, 0.4)])
+def test_two_thresholds_in_one_class_overlap(cod, legal, kept):
+    fleet = fr.Fleet(
+        f=0.65,
+        selectivity=fr.KnifeEdge(by="weight", at=0.75),
+        first_capture=fr.KnifeEdge(by="weight", at=0.6),
+        retention=fr.KnifeEdge(by="weight", at=legal),
+        discard_mortality=1,
+    )
+    row = fr.vary(cod, {"fleets": [fleet]}).schedules().loc[0.75]
+    assert (row.selectivity, row.retention) == approx((0.5, kept))
+
+
+def test_a_weight_that_rises_and_falls_passes_a_threshold_twice():
+    weight = fr.Table(by="age", at=[0, 5, 10, 15], values=[0.1, 4, 6, 4], interpolate=True)
+    stock = fr.Stock(weight=weight, natural_mortality=0.2, maturity=1)
+    fleet = fr.Fleet(selectivity=fr.HarvestSlot(by="weight", lower=5.5, upper=5.6))
+    result = fr.BevertonHoltModel(recruit_age=0, stock=stock, fleets=[fleet]).per_recruit(0.3)
+    # Fish are in the slot from 8.75 to 9 years, and from 11 to 11.25.
+    reaching = math.exp(-0.2 * 8.75) + math.exp(-0.2 * 11 - 0.3 * 0.25)
+    assert result.catch_numbers == approx(reaching * 0.6 * -math.expm1(-0.5 * 0.25), rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"stock.growth.linf": 966},
+        {"stock.weight.a": 0.0567},
+        {"stock.growth.k": 0.02, "transition": fr.GammaTransition(cv=0.1), "stock.maturity": 1},
+    ],
+)
+def test_classes_that_do_not_fit_the_growth_curve_are_warned_of(cod, changes):
+    with pytest.warns(fr.FishrefWarning, match="times as much as their growth curve"):
+        fr.vary(cod, changes)
+
+
+def test_a_model_that_ends_early_says_so(mackerel, base):
+    assert f"ends with {math.exp(-0.4 * 8):.1%} of unfished" in repr(fr.reference_points(mackerel))
+    assert "ends with" not in repr(fr.reference_points(base))

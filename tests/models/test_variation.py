@@ -78,3 +78,11 @@ def test_bad_changes(base, changes, message):
 def test_f_must_broadcast_against_the_batch(base):
     with pytest.raises(fr.FishrefError, match=r"shape \(3,\).*shape \(2,\)"):
         fr.vary(base, {"stock.natural_mortality": [0.2, 0.3]}).per_recruit([1, 2, 3])
+
+
+def test_a_list_in_an_empty_slot_or_in_place_of_a_curve_is_a_list(base, cod):
+    kept = {"fleets.0.retention": [0, 0, 1, 1, 1], "fleets.0.discard_mortality": 0.5}
+    assert fr.vary(base, kept).per_recruit().ypr == approx(0.423806, abs=1e-6)
+    maturity = {"stock.maturity": [0] * 4 + [0.4] + [1] * 11}
+    assert fr.vary(cod, maturity).per_recruit().spr == approx(0.06899717)
+    assert fr.vary(cod, {"fleets.0.price": [[1], [2]]}).shape == (2,)

@@ -1,0 +1,42 @@
+"""Checking a function's arguments by the rules of a spec's fields."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fishref._numerics import Array
+from fishref._spec.kinds import Kind, Number, wrong_type
+from fishref._spec.values import FINITE, Range
+from fishref.errors import FishrefError, SpecError
+
+
+def argument(kind: Kind, value: Any, name: str) -> Any:
+    """The value in its clean form, or an error that names the argument."""
+    try:
+        return kind.clean(value)
+    except SpecError as error:
+        raise FishrefError(str(error.problems[0].under(name))) from None
+
+
+def number(value: Any, name: str, allowed: Range = FINITE) -> float:
+    return float(argument(Number(allowed, structural=True), value, name))
+
+
+def numbers(values: Any, name: str, allowed: Range = FINITE) -> Array:
+    """A number or an array of any shape, as a new array of floats."""
+    array: Array = argument(_Numbers(allowed), values, name)
+    return array
+
+
+class _Numbers(Number):
+    def clean(self, value: Any) -> Array:
+        try:
+            array = np.array(value)
+        except ValueError:
+            array = np.array(None)
+        if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
+            raise wrong_type(value, "a number or an array of numbers")
+        self.allowed.check(array)
+        return array.astype(float, copy=False)

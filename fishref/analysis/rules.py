@@ -1,0 +1,223 @@
+"""Management rules, as changes to a model: less effort, a later first capture, a closed season."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array
+from fishref._spec import ListOf, Whole
+from fishref._spec.arguments import argument, numbers
+from fishref.analysis.probe import as_native
+from fishref.errors import FishrefError
+from fishref.models import BevertonHoltModel, Fleet, Model, MonthlyModel, vary
+from fishref.models.base import StockModel
+from fishref.models.fish import Fish
+from fishref.models.per_recruit import QUANTITIES
+from fishref.schedules import Curve, HarvestSlot, KnifeEdge
+from fishref.schedules.curves import Dome, Ogive
+
+# Each name for first capture, and the measure that it is in; None is the selectivity's own.
+FIRST_CAPTURE = {
+    "first_capture": None,
+    "age_at_first_capture": "age",
+    "length_at_first_capture": "length",
+    "weight_at_first_capture": "weight",
+}
+
+
+def single(model: Any, what: str) -> None:
+    if as_native(model) is None:
+        raise FishrefError(f"{what} needs one of fishref's own models, not {model!r:.60}.")
+    model._require_single(what)
+
+
+def require_value(model: Model, quantity: str) -> None:
+    """An error if the model lacks what a per-recruit quantity needs."""
+    fleets = [fleet for _, fleet, _ in each_fleet(model)]
+    if quantity == "rpr" and any(fleet.price is None for fleet in fleets):
+        raise FishrefError("Revenue needs a price in every fleet. Give fleets.0.price.")
+    if quantity == "mean_length" and any(
+        x.model._kernel.rates.fish.length is None for x in model._groups()
+    ):
+        raise FishrefError(f"{QUANTITIES[quantity].label} needs stock.growth.")
+
+
+def current_f(model: Model) -> float:
+    if model.f is None:
+        raise FishrefError("This starts from the current fishery. Give each fleet its f.")
+    return float(model.f)
+
+
+def each_fleet(model: Model) -> Iterator[tuple[str, Fleet, StockModel]]:
+    for group in model._groups():
+        for index, fleet in enumerate(group.model.fleets):
+            yield f"{group.path}fleets.{index}", fleet, group.model
+
+
+def calendar_months(model: Model, months: Any, name: str) -> tuple[int, ...]:
+    if not np.size(months):
+        return ()
+    if not all(isinstance(group.model, MonthlyModel) for group in model._groups()):
+        raise FishrefError("A closed season needs a monthly model.")
+    return tuple(argument(ListOf(Whole(1, 12)), months, name))
+
+
+def closures(model: Model, is_open: Any) -> dict[str, Any]:
+    """Changes that close months (last axis). Effort in the open months stays as it is."""
+    return {f"{path}.season": is_open * (fleet.season or 1) for path, fleet, _ in each_fleet(model)}
+
+
+def _halfway_up(curve: Any) -> float | None:
+    """Where a curve that can slide along its axis first reaches 0.5."""
+    if isinstance(curve, KnifeEdge | HarvestSlot):
+        return float(curve._landmarks()[0])
+    if isinstance(curve, Dome):
+        return float(curve.peak - curve._spreads()[0] * math.sqrt(2 * math.log(2)))
+    return float(curve.x50) if isinstance(curve, Ogive) else None
+
+
+def _slid(curve: Curve, start: float, to: Any) -> dict[str, Any]:
+    if isinstance(curve, KnifeEdge | HarvestSlot):
+        return {"at" if isinstance(curve, KnifeEdge) else "lower": to}
+    names = ("x50", curve._upper()[0]) if isinstance(curve, Ogive) else ("peak",)
+    return {name: to + (getattr(curve, name) - start) for name in names}
+
+
+@attrs.frozen(eq=False, slots=False)
+class FirstCapture:
+    """The age or size at which a model's fleets start to catch fish.
+
+    A knife edge or a slot's lower end moves there. An ogive or a dome slides, keeping its shape,
+    until it reaches 0.5 there. Any other selectivity is cut off below it. Of several fleets,
+    those that start later stay as they are.
+    """
+
+    model: Model
+    by: str
+
+    @classmethod
+    def named(cls, model: Model, name: str) -> FirstCapture:
+        _, fleet, stock = next(each_fleet(model))
+        curve = fleet.first_capture or fleet.selectivity
+        own = curve.by if isinstance(curve, Curve) else stock._kernel.rates.fish.axis
+        return cls(model, FIRST_CAPTURE[name] or own)
+
+    @property
+    def label(self) -> str:
+        unit = "years" if self.by == "age" else self.model._unit(f"mean_{self.by}")
+        return f"{self.by.capitalize()} at first capture" + (f" ({unit})" if unit else "")
+
+    def _start(self, fleet: Fleet, stock: StockModel) -> float | None:
+        """Where the fleet's curve starts, if it can slide without changing what F means."""
+        curve = fleet.selectivity
+        slides = getattr(curve, "by", None) == self.by and fleet.first_capture is None
+        return _halfway_up(curve) if slides and not getattr(stock, "fbar_ages", None) else None
+
+    def _fish(self, stock: StockModel) -> Fish:
+        if isinstance(stock, BevertonHoltModel):
+            ages = np.linspace(stock.recruit_age, stock._old_age(), 1000)
+            return Fish.at_ages(
+                stock.stock, np.union1d(ages, np.minimum(stock._breaks(), ages[-1]))
+            )
+        return stock._kernel.rates.caught
+
+    def _sizes(self, fish: Fish) -> Array:
+        """The age or size at which each step starts to be caught."""
+        sizes = fish.places if self.by == fish.axis else getattr(fish, self.by, None)
+        if sizes is None:
+            raise FishrefError(f"First capture {fish._unknown(self.by).problems[0]}")
+        return sizes if fish.edges is None else fish.convert(fish.edges[:-1], fish.axis, self.by)
+
+    def now(self) -> float:
+        starts = []
+        for _, fleet, stock in each_fleet(self.model):
+            start, fish = self._start(fleet, stock), self._fish(stock)
+            if start is None:
+                met = fish.read(fleet.selectivity, "") * fish.read(fleet.first_capture or 1.0, "")
+                start = self._sizes(fish)[met > 0].min(initial=np.inf)
+            starts.append(start)
+        return float(min(starts))
+
+    def limit(self) -> float:
+        """Beyond this no fish is left to catch."""
+        limits = []
+        for _, fleet, stock in each_fleet(self.model):
+            fish = stock._kernel.rates.caught
+            if isinstance(stock, BevertonHoltModel):
+                fish = Fish.at_ages(stock.stock, stock._breaks())
+            largest = self._sizes(fish).max()
+            if fish.edges is not None:
+                largest = fish.convert(fish.edges[-1], fish.axis, self.by) * (1 - 1e-9)
+            if isinstance(slot := fleet.selectivity, HarvestSlot) and slot.by == self.by:
+                largest = min(largest, slot.upper * (1 - 1e-9))
+            limits.append(float(largest) * (1 + 1e-12))
+        return max(limits)
+
+    def usual_values(self) -> Array:
+        """From the smallest fish to the largest: at each step, where that is where change comes."""
+        sizes = np.unique(
+            np.concatenate([self._sizes(self._fish(x.model)) for x in self.model._groups()])
+        )
+        sizes = sizes[sizes <= self.limit()]
+        slides = any(
+            isinstance(fleet.selectivity, Ogive | Dome) and self._start(fleet, stock) is not None
+            for _, fleet, stock in each_fleet(self.model)
+        )
+        return np.linspace(sizes[0], sizes[-1], 100) if slides or len(sizes) > 200 else sizes
+
+    def changes(self, at: Any) -> dict[str, Any]:
+        """The changes to the model that put first capture at each value."""
+        at = numbers(at, "first capture")
+        if np.any(at > self.limit()):
+            raise FishrefError(self.beyond(at.max()))
+        changes: dict[str, Any] = {}
+        for path, fleet, stock in each_fleet(self.model):
+            start, cut, several = (
+                self._start(fleet, stock),
+                fleet.first_capture,
+                len(stock.fleets) > 1,
+            )
+            curve = fleet.selectivity
+            # A slot cannot start beyond its end, though it can be cut off there.
+            if (
+                start is not None
+                and isinstance(curve, Curve)
+                and np.all(at < getattr(curve, "upper", np.inf))
+            ):
+                moved = _slid(curve, start, np.maximum(at, start) if several else at)
+                changes |= {f"{path}.selectivity.{name}": x for name, x in moved.items()}
+            elif cut is None or cut.by == self.by:
+                changes[f"{path}.first_capture"] = KnifeEdge(by=self.by, at=0)  # type: ignore[arg-type]
+                changes[f"{path}.first_capture.at"] = np.maximum(
+                    at, cut.at if cut and several else 0
+                )
+            else:
+                raise FishrefError(
+                    f"{path}.first_capture is by {cut.by}, so it cannot be by {self.by}."
+                )
+        return changes
+
+    def beyond(self, at: float) -> str:
+        return (
+            f"A first capture at {self.by} {at:g} is beyond the largest fish that the model can "
+            f"catch, at {self.limit():.4g}."
+        )
+
+
+def with_rules(model: Model, rules: Mapping[str, Any]) -> Model:
+    """The model after some changes by path, and then any rules by name."""
+    named = {*FIRST_CAPTURE, "effort", "closed_season"}
+    model = vary(model, {path: value for path, value in rules.items() if path not in named})
+    changes: dict[str, Any] = {}
+    for name, value in rules.items():
+        if name in FIRST_CAPTURE:
+            changes |= FirstCapture.named(model, name).changes(value)
+        elif name == "closed_season":
+            closed = calendar_months(model, value, name)
+            changes |= closures(model, ~np.isin(np.arange(1, 13), closed) * 1.0) if closed else {}
+    return vary(model, changes)

@@ -1,0 +1,162 @@
+"""Where a fishery stands against a reference point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._numerics import Array
+from fishref._results import Result, flat_frame
+from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
+from fishref._spec.arguments import argument, number, numbers
+from fishref.analysis.points import describe, points_including
+from fishref.analysis.probe import HasPerRecruit, Probe
+from fishref.errors import FishrefError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BIOMASS = {"spawning": "ssbpr", "exploitable": "exploitable_biomass"}
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Status(Result):
+    """F and biomass over their values at a reference point, for now or for each year.
+
+    Biomass is where the stock would settle if that F were held, not an estimate for that year.
+
+    Attributes
+    ----------
+    growth_overfishing
+        F is above Fmax, so that less fishing would yield more per recruit.
+    recruitment_overfishing
+        SPR is below the limit.
+    summary
+        The last year's status in sentences that name their thresholds.
+    """
+
+    reference: str
+    biomass: str
+    year: tuple[Any, ...]
+    f: Array
+    spr: Array
+    f_ratio: Array
+    biomass_ratio: Array
+    growth_overfishing: Any
+    recruitment_overfishing: Any
+    summary: str
+
+    def to_frame(self) -> pd.DataFrame:
+        arrays = {name: x for name, x in self._fields().items() if isinstance(x, np.ndarray)}
+        return flat_frame({"year": np.array(self.year)} | arrays).set_index("year")
+
+    def _caption(self) -> str:
+        return self.summary
+
+
+def status(
+    model: HasPerRecruit,
+    reference: str,
+    f: Mapping[Any, float] | pd.Series[float] | ArrayLike | None = None,
+    *,
+    biomass: Literal["spawning", "exploitable"] = "spawning",
+    spr_limit: float = 0.2,
+) -> Status:
+    """A fishery's status against a reference point of your choice.
+
+    The choice matters: a stock can look lightly fished against Fmax and overfished against F40%.
+
+    Parameters
+    ----------
+    model
+        Any single model that `reference_points` takes.
+    reference
+        The name of a reference point, such as "fmax", "f01" or "spr35".
+    f
+        F by year, as a dict or a Series; or a list. By default, the current F.
+    biomass
+        "spawning" or "exploitable".
+    spr_limit
+        The SPR below which there is recruitment overfishing.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> status(fr.example("beardless-barb"), "fmax").f_ratio.round(2)
+    array([0.21])
+    """
+    probe = Probe(model)
+    if probe.shape:
+        raise FishrefError(f"A status needs one model, not a batch of shape {probe.shape}.")
+    quantity = _BIOMASS[argument(Choice(*_BIOMASS), biomass, "biomass")]
+    limit = number(spr_limit, "spr_limit", PROPORTION)
+    points = points_including(model, reference)
+    target, fmax = points[reference], float(points["fmax"].f)
+    if not (target.f > 0 and getattr(target, quantity) > 0):
+        why = target.note or f"F and {biomass} biomass must be above 0 there."
+        raise FishrefError(f'"{reference}" cannot be the reference point. {why}')
+    years, f = _series(probe.current_f() if f is None else f)
+    values = probe(f, ["spr", quantity])
+    f_ratio, biomass_ratio = f / target.f, values[quantity] / getattr(target, quantity)
+    spr, when = values["spr"], "now" if years[-1] == "current" else f"in {years[-1]}"
+    name = describe(reference)
+    sentences = [
+        f"F {when} is {f[-1]:.3g}, or {f_ratio[-1]:.2f} times {name} ({target.f:.3g}).",
+        f"Held there, {biomass} biomass settles at {biomass_ratio[-1]:.2f} times that at {name}.",
+        _growth_sentence(f[-1], fmax),
+        _recruitment_sentence(spr[-1], limit),
+        probe.f_meaning(),
+    ]
+    return Status(
+        reference=reference,
+        biomass=biomass,
+        year=years,
+        f=f,
+        spr=spr,
+        f_ratio=f_ratio,
+        biomass_ratio=biomass_ratio,
+        growth_overfishing=_exceeds(f, fmax),
+        recruitment_overfishing=_exceeds(limit, spr),
+        summary=" ".join(sentences),
+    )
+
+
+def _series(f: Any) -> tuple[tuple[Any, ...], Array]:
+    if isinstance(f, float) and math.isnan(f):
+        raise FishrefError("The model has no current F. Pass f, or give the fleet an f.")
+    by_year = list(f.items()) if hasattr(f, "items") else None
+    values = numbers(f if by_year is None else [x for _, x in by_year], "f", NON_NEGATIVE)
+    if values.ndim > 1 or not values.size:
+        raise FishrefError("f must be one number, or one for each of some years.")
+    if by_year is None:
+        years = tuple(f"year {n + 1}" for n in range(values.size)) if values.ndim else ("current",)
+        return years, values.ravel()
+    keys = np.array([year for year, _ in by_year])
+    order = keys.argsort(kind="stable") if keys.dtype.kind in "iuf" else np.arange(len(keys))
+    return tuple(keys[order].tolist()), values[order]
+
+
+def _exceeds(value: Any, threshold: Any) -> Any:
+    """A fishery held at a solved point is not beyond it for the sake of rounding."""
+    return value > threshold * (1 + 1e-8)
+
+
+def _growth_sentence(f: float, fmax: float) -> str:
+    if math.isnan(fmax):
+        return "There is no growth overfishing by the Fmax test: yield per recruit has no peak."
+    if _exceeds(f, fmax):
+        return f"There is growth overfishing: F is above Fmax ({fmax:.3g})."
+    return f"There is no growth overfishing: F is not above Fmax ({fmax:.3g})."
+
+
+def _recruitment_sentence(spr: float, limit: float) -> str:
+    verdict, place = ("", "below") if _exceeds(limit, spr) else ("no ", "not below")
+    return (
+        f"There is {verdict}recruitment overfishing: SPR is {spr:.1%}, "
+        f"{place} the limit of {100 * limit:g}%."
+    )

@@ -1,0 +1,75 @@
+"""`fishref plot`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fishref
+from fishref import analysis
+from fishref._spec import Choice
+from fishref._spec.arguments import argument
+from fishref.cli.management import usual_paths
+from fishref.cli.options import Edits, SpecName, number_list, open_spec, spec_path
+from fishref.cli.output import Output, say
+from fishref.errors import FishrefError
+
+_KINDS = ("curves", "schedules", "transition", "isopleth", "frontier", "kobe")
+
+
+def plot(
+    spec: SpecName,
+    files: Annotated[
+        list[Path], typer.Option("--output", "-o", help="A .png, .svg or .pdf file. Repeatable.")
+    ],
+    kind: Annotated[str, typer.Option(help=f"One of {', '.join(_KINDS)}.")] = "curves",
+    value: Annotated[
+        str | None, typer.Option(help="For curves, isopleth and frontier: ypr, rpr...")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(help="For kobe: the reference point, such as spr40 or fmax.")
+    ] = None,
+    f: Annotated[
+        list[str] | None, typer.Option(metavar="YEAR=F[,...]", help="For kobe: F by year.")
+    ] = None,
+    biomass: Annotated[
+        str | None, typer.Option(help="For kobe: spawning (the default) or exploitable.")
+    ] = None,
+    edits: Edits = None,
+) -> None:
+    """Draw a figure of a stock."""
+    argument(Choice(*_KINDS), kind, "--kind")
+    output = Output(False, False, files, spec_path(spec))
+    if kind != "kobe" and (reference or f or biomass):
+        raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
+    if value and kind in ("schedules", "transition", "kobe"):
+        raise FishrefError(f"--value is not for --kind {kind}.")
+    model: Any = open_spec(spec, edits)
+    quantity: Any = value or "ypr"
+    inputs: tuple[Any, ...] = (model,)
+    if kind == "curves":
+        inputs = (analysis.reference_points(model), value)
+    elif kind == "isopleth":
+        inputs = (analysis.isopleth(model, quantity),)
+    elif kind == "frontier":
+        inputs = (analysis.frontier(model, quantity), usual_paths(model))
+    elif kind == "kobe":
+        if reference is None:
+            raise FishrefError("Choose the point to judge by, as in --reference spr40.")
+        which: Any = biomass or "spawning"
+        inputs = (analysis.status(model, reference, f and _by_year(f), biomass=which),)
+        say(inputs[0].summary)
+    output.give(draw=lambda page: getattr(fishref.plot, kind)(*inputs, ax=page))
+
+
+def _by_year(texts: list[str]) -> dict[Any, float]:
+    series: dict[Any, float] = {}
+    for pair in ",".join(texts).split(","):
+        name, equals, f = (part.strip() for part in pair.partition("="))
+        year = int(name) if name.isdecimal() else name
+        if not equals or year in series:
+            raise FishrefError(f'--f: "{pair}" is not a new YEAR=F, such as 1999=0.77.')
+        (series[year],) = number_list([f], "--f")
+    return series

@@ -1,0 +1,165 @@
+"""`fishref frontier` and `fishref isopleth`."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import fishref
+from fishref import analysis
+from fishref.analysis import Frontier, Harvest, Isopleth
+from fishref.cli.options import (
+    AsCsv,
+    AsJson,
+    Edits,
+    Outputs,
+    SpecName,
+    number_list,
+    open_spec,
+    spec_path,
+)
+from fishref.cli.output import Output, figure, percent, print_frame, print_table, say
+from fishref.errors import FishrefError
+from fishref.models import Model, MonthlyModel
+
+_AXIS = "NAME[=FROM:TO:COUNT]"
+_MOST_ROWS = 25
+
+
+def frontier(
+    spec: SpecName,
+    value: Annotated[str, typer.Option(help="ypr for yield, or rpr for revenue.")] = "ypr",
+    max_f: Annotated[float | None, typer.Option(help="A cap on F in any step, per year.")] = None,
+    closed: Annotated[
+        list[str] | None, typer.Option(metavar="M[,M...]", help="Calendar months to close.")
+    ] = None,
+    spr: Annotated[
+        list[str] | None, typer.Option(metavar="X[,X...]", help="Show the schedule for this SPR.")
+    ] = None,
+    edits: Edits = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+    files: Outputs = None,
+) -> None:
+    """Show the most yield or revenue to be had at each SPR."""
+    output = Output(json, csv, files, spec_path(spec))
+    model = open_spec(spec, edits)
+    months: Any = number_list(closed or (), "--closed")
+    edge = analysis.frontier(model, value, max_f=max_f, closed=months)  # type: ignore[arg-type]
+    schedules = {target: edge.schedule(target) for target in number_list(spr or (), "--spr")}
+    output.give(
+        text=lambda: _print_frontier(model, edge, schedules),
+        table=edge.to_frame,
+        data=lambda: _frontier_data(model, edge, schedules),
+        draw=lambda page: fishref.plot.frontier(edge, usual_paths(model), page),
+    )
+
+
+def usual_paths(model: Model) -> list[analysis.Path]:
+    """Every kind of path that the model has."""
+    seasonal = all(isinstance(group.model, MonthlyModel) for group in model._groups())
+    rules = ["effort", "first_capture"] + ["closed_season"] * seasonal
+    return [analysis.path(model, rule) for rule in rules] if model.f else []
+
+
+def _harvest_data(harvest: Harvest) -> dict[str, Any]:
+    steps = harvest.to_frame().to_dict("records")
+    return {"spr": harvest.spr, "value": harvest.value, "note": harvest.note, "schedule": steps}
+
+
+def _frontier_data(model: Model, edge: Frontier, schedules: dict[float, Harvest]) -> Any:
+    return {
+        "name": model.name,
+        "quantity": edge.quantity,
+        "unit": model._unit(edge.quantity),
+        "note": edge.note,
+        "edge": {"spr": edge.spr, "value": edge.value},
+        "peak": _harvest_data(edge.peak),
+        "current": dict(zip(("spr", "value"), edge.current, strict=True)),
+        "value_forgone": edge.value_forgone,
+        "spr_forgone": edge.spr_forgone,
+        "schedules": [{"target": spr, **_harvest_data(x)} for spr, x in schedules.items()],
+    }
+
+
+def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest]) -> None:
+    def amount(value: float) -> str:
+        return f"{figure(value)} {model._unit(edge.quantity) or ''}".strip()
+
+    say(model.name, f"Highest point: {amount(edge.value[0])}, at an SPR of {percent(edge.spr[0])}.")
+    spr, value = edge.current
+    if not math.isnan(spr):
+        say(f"Now: {amount(value)}, at an SPR of {percent(spr)}.")
+        if edge.value_forgone < -1e-4 * value:
+            say("The current fishery takes more than these limits allow.")
+        else:
+            say(
+                f"The edge has {amount(max(edge.value_forgone, 0))} more at no less SPR, or an SPR "
+                f"of {percent(spr + edge.spr_forgone)} at no less {edge.quantity.upper()}."
+            )
+    tenths = np.arange(1, 11) / 10
+    shown = (
+        edge.spr if len(edge.spr) <= _MOST_ROWS else [edge.spr[0], *tenths[tenths > edge.spr[0]]]
+    )
+    print()
+    rows = ([percent(x), figure(float(edge.at(x)))] for x in shown)
+    print_table(["SPR", model._axis_label(edge.quantity)], rows, left=0)
+    for target, harvest in schedules.items():
+        say(f"\nFor an SPR of at least {percent(target)}, this gives {amount(harvest.value)}:")
+        print_frame(harvest.to_frame(), _MOST_ROWS)
+        say(harvest.note)
+    say(edge.note and f"\n{edge.note}")
+
+
+def isopleth(
+    spec: SpecName,
+    value: Annotated[str, typer.Option(help="A per-recruit value: ypr, rpr, spr...")] = "ypr",
+    x: Annotated[str, typer.Option(metavar=_AXIS, help="f, first_capture or a path.")] = "f",
+    y: Annotated[str, typer.Option(metavar=_AXIS, help="The same.")] = "first_capture",
+    edits: Edits = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+    files: Outputs = None,
+) -> None:
+    """Show a per-recruit value over F and first capture, or any two parameters."""
+    output = Output(json, csv, files, spec_path(spec))
+    model = open_spec(spec, edits)
+    (x, x_values), (y, y_values) = _axis(x, "--x"), _axis(y, "--y")
+    result = analysis.isopleth(model, value, x=x, y=y, x_values=x_values, y_values=y_values)
+    output.give(
+        text=lambda: _print_isopleth(model, result),
+        table=result.to_frame,
+        data=lambda: {"name": model.name, "x_name": x, "y_name": y, **result._fields()},
+        draw=lambda page: fishref.plot.isopleth(result, page),
+    )
+
+
+def _axis(text: str, option: str) -> tuple[str, Any]:
+    name, equals, grid = text.partition("=")
+    if ":" not in grid:
+        return name.strip(), number_list([grid], option) if equals else None
+    parts = number_list(grid.split(":"), option)
+    if len(parts) != 3 or not (
+        parts[2].is_integer() and 2 <= parts[2] <= 5000 and all(map(math.isfinite, parts))
+    ):
+        raise FishrefError(f'{option}: "{grid}" is not FROM:TO:COUNT, with a count from 2 to 5000.')
+    return name.strip(), np.linspace(parts[0], parts[1], int(parts[2])).round(12)
+
+
+def _print_isopleth(model: Model, result: Isopleth) -> None:
+    columns, rows = (
+        range(0, len(x), math.ceil(len(x) / n)) for x, n in ((result.x, 8), (result.y, 17))
+    )
+    show = percent if result.quantity == "spr" else figure
+    across, down = result._labels
+    say(model.name, f"{model._axis_label(result.quantity)}\nAcross: {across}. Down: {down}.\n")
+    body = [[f"{result.y[i]:.4g}", *(show(result.values[i, j]) for j in columns)] for i in rows]
+    best = ["Best", *(f"{x:.4g}".replace("nan", "-") for x in result.best[columns])]
+    print_table(["", *(f"{x:.4g}" for x in result.x[columns])], [*body, best])
+    print()
+    say(result.note, model._f_meaning())
+    if len(columns) * len(rows) < result.values.size:
+        say("This is a sample of the grid. --csv gives all of it.")

@@ -1,0 +1,10 @@
+"""Figures. Each takes a result and an optional `ax`, and returns the axes that it drew on.
+
+Colours are safe for colour-blind readers, and matplotlib's own settings are left as they are.
+"""
+
+from fishref.plot.inputs import schedules, transition
+from fishref.plot.management import frontier, isopleth, kobe
+from fishref.plot.per_recruit import curves
+
+__all__ = ["curves", "frontier", "isopleth", "kobe", "schedules", "transition"]

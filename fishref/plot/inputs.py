@@ -1,0 +1,81 @@
+"""What a model was given: its schedules and its size transition."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from fishref.errors import FishrefError
+from fishref.models import Model, SizeModel
+from fishref.plot import style
+
+
+def _with_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _size_label(model: Model, measure: str) -> str:
+    unit = "years" if measure == "age" else model._unit(f"mean_{measure}")
+    return _with_unit(measure.capitalize(), unit)
+
+
+def schedules(model: Model, ax: Any = None) -> list[Axes]:
+    """Size, mortality, maturity, selectivity and price as the model reads them, in panels."""
+    style.expect(model, Model, "a model")
+    model._require_single("This figure")
+    currency, weight = model._unit("rpr"), model._unit("ypr")
+    titles = {
+        "length": _size_label(model, "length"),
+        "weight": _size_label(model, "weight"),
+        "landed_weight": _size_label(model, "weight"),
+        "natural_mortality": "Natural mortality (per year)",
+        "fecundity": _with_unit("Fecundity", model._unit("ssbpr")),
+        "price": _with_unit(
+            "Price", f"{currency} per {weight}" if currency and weight else currency
+        ),
+    }
+    drawn: dict[str, list[tuple[str, Any, str]]] = {}
+    for group in model._groups():
+        table = group.model.schedules()
+        table = table.set_index("age") if "age" in table else table
+        for column, values in table.items():
+            label = str(column).replace("_", " ").capitalize()
+            label += f", group {group.label}" if group.label else ""
+            title = titles.get(str(column).partition(":")[0], "Proportion")
+            drawn.setdefault(title, []).append((label, values, str(table.index.name)))
+    measures = {measure for lines in drawn.values() for *_, measure in lines}
+    if len(measures) > 1:
+        raise FishrefError("The groups are not stepped alike. Draw each group's own model.")
+    axes = style.panels(len(drawn), ax)
+    for panel, (title, lines) in zip(axes, drawn.items(), strict=True):
+        for index, (_, values, _) in enumerate(lines):
+            marker = "o" if len(values) <= 30 else "None"
+            panel.plot(values.index, values, marker=marker, markersize=3, **style.line(index))
+        panel.set_ylim(0, 1.08 * max(values.max() for _, values, _ in lines) or 1)
+        if lines[0][1].index.dtype.kind == "i":
+            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        style.finish(panel, _size_label(model, *measures), title)
+        style.keyed(panel, [label for label, *_ in lines])
+    return axes
+
+
+def transition(model: SizeModel, ax: Any = None) -> Axes:
+    """A size model's chance of moving from each class to each class in a year."""
+    style.expect(model, SizeModel, "a size model")
+    model._require_single("This figure")
+    (ax,) = style.panels(1, ax)
+    edges, label = model.classes._edges(), _size_label(model, model.classes.by)
+    matrix = np.ma.masked_less(model.transition_matrix().T, 1e-3)
+    cells = ax.pcolormesh(edges, edges, matrix, cmap="viridis_r", vmin=0, rasterized=True)
+    ax.plot(edges, edges, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.figure.colorbar(cells, ax=ax, label="Probability (blank below 0.001)")
+    style.finish(
+        ax,
+        f"This year: {label.lower()[0]}{label[1:]}",
+        f"Next year: {label.lower()[0]}{label[1:]}",
+        model.name,
+    )
+    return ax  # type: ignore[no-any-return]

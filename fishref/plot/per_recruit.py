@@ -1,0 +1,51 @@
+"""Per-recruit curves with their reference points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fishref.analysis import ReferencePoints
+from fishref.analysis.points import describe
+from fishref.errors import FishrefError, suggest
+from fishref.models.per_recruit import QUANTITIES
+from fishref.plot import style
+from fishref.plot.labels import label_points
+
+
+def curves(
+    points: ReferencePoints, values: str | Sequence[str] | None = None, ax: Any = None
+) -> list[Axes]:
+    """Per-recruit values against F, a panel for each, with the reference points marked.
+
+    By default the values are yield, revenue if there are prices, and SPR.
+    """
+    style.expect(points, ReferencePoints, "the result of reference_points")
+    probe = points._probe
+    if probe.shape:
+        raise FishrefError("This figure needs one model, not a batch.")
+    known = [x for x in QUANTITIES if x != "f" and not np.isnan(getattr(points["unfished"], x))]
+    usual = [name for name in ("ypr", "rpr", "spr") if name in known]
+    names = [values] if isinstance(values, str) else list(values or usual)
+    for name in names:
+        if name not in known:
+            raise FishrefError(f'The model has no "{name}" to draw. {suggest(name, known)}')
+    marked = {name: point for name, point in points.items() if point.f > 0}
+    f = np.linspace(0, 1.3 * max((float(x.f) for x in marked.values()), default=1), 301)
+    axes, labels = style.panels(len(names), ax), []
+    for panel, (name, curve) in zip(axes, probe(f, names).items(), strict=True):
+        panel.plot(f, curve, color=style.BLUE)
+        labels.append([(float(x.f), getattr(x, name), describe(key)) for key, x in marked.items()])
+        for key, (x, y, _) in zip(marked, labels[-1], strict=True):
+            dot = {"marker": "o", "markersize": 4.5, "color": style.VERMILION, "zorder": 7}
+            panel.plot(x, y, **(style.CURRENT if key == "current" else dot))
+        panel.set(xlim=(0, f[-1]), ylim=(0, 1 if name == "spr" else 1.22 * curve.max() or 1))
+        style.finish(panel, probe.label("f"), probe.label(name))
+        if name == "spr":
+            style.as_percent(panel.yaxis)
+    for panel, texts in zip(axes, labels, strict=True):
+        label_points(panel, texts)
+    return axes

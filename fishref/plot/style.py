@@ -1,0 +1,96 @@
+"""The look that the figures share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from fishref.errors import FishrefError
+
+# Okabe and Ito's palette. Line styles repeat the distinction, for print in grey.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
+    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442",
+)  # fmt: skip
+GREY = "#666666"
+_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+_DASHES = ("-", "--", "-.", ":")
+CURRENT: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 14,
+    "color": "black",
+    "markeredgecolor": "white",
+    "linestyle": "none",
+    "zorder": 6,
+    "clip_on": False,
+}
+
+
+def line(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def literal(text: object) -> str:
+    """A user's text, which matplotlib must not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def panels(count: int, ax: Any) -> list[Axes]:
+    """The axes given, or those of a new pyplot figure. A Figure gets its own grid."""
+    if ax is not None and not isinstance(ax, Figure):
+        given = list(np.ravel(np.array(ax, dtype=object)))
+        if len(given) < count or not all(isinstance(x, Axes) for x in given):
+            raise FishrefError(f"ax: this figure needs {count} matplotlib Axes, or a Figure.")
+        return given[:count]
+    columns = 1 if count == 1 else 2 if count in (2, 4) else 3
+    rows = math.ceil(count / columns)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.figure()
+    ax.set_layout_engine("constrained")
+    ax.set_size_inches((6.4, 4.6) if count == 1 else (3.9 * columns, 3.2 * rows + 0.2))
+    return [ax.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def finish(ax: Axes, x: str, y: str, title: str | None = None) -> None:
+    ax.set_xlabel(literal(x))
+    ax.set_ylabel(literal(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    if title:
+        ax.set_title(literal(title), loc="left", fontsize="medium")
+
+
+def as_percent(axis: Any) -> None:
+    axis.set_major_formatter(PercentFormatter(1))
+
+
+def legend_below(ax: Axes) -> None:
+    """A key under the axis label, where it cannot cover the data."""
+    from matplotlib.transforms import offset_copy
+
+    below = offset_copy(ax.transAxes, ax.get_figure(), y=-34, units="points")  # type: ignore[arg-type]
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=3,
+        frameon=False,
+        fontsize="small",
+    )
+
+
+def expect(result: Any, kind: type, source: str) -> None:
+    if not isinstance(result, kind):
+        raise FishrefError(f"This figure takes {source}, not a {type(result).__name__}.")
+
+
+def keyed(ax: Axes, labels: Sequence[str]) -> None:
+    """A key within a panel, if it has several lines."""
+    if len(labels) > 1:
+        ax.legend(ax.get_lines(), [literal(x) for x in labels], frameon=False, fontsize="small")

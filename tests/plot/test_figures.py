@@ -1,0 +1,76 @@
+from itertools import combinations
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from pytest import approx
+
+import fishref as fr
+
+NAMES = ["five-ages", "pacific-cod", "chub-mackerel", "beardless-barb"]
+YEARS = {1990 + i: 0.3 + 0.01 * i for i in range(30)}
+FIGURES = {
+    "curves": lambda model, ax: fr.plot.curves(fr.reference_points(model), ax=ax),
+    "schedules": fr.plot.schedules,
+    "isopleth": lambda model, ax: fr.plot.isopleth(fr.isopleth(model), ax),
+    "frontier": lambda model, ax: fr.plot.frontier(
+        fr.frontier(model), fr.path(model, "effort"), ax
+    ),
+    "kobe": lambda model, ax: fr.plot.kobe(fr.status(model, "spr40", YEARS), ax),
+}
+
+
+def assert_tidy(page, axes):
+    page.draw_without_rendering()
+    for ax in np.ravel(axes):
+        assert ax.get_xlabel()
+        assert ax.get_ylabel()
+        texts = [*ax.texts, ax.xaxis.label, ax.yaxis.label]
+        boxes = [Text.get_window_extent(text) for text in texts]
+        boxes += [ax.get_legend().get_window_extent()] if ax.get_legend() else []
+        assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+        assert all(page.bbox.contains(*box.min) and page.bbox.contains(*box.max) for box in boxes)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("kind", FIGURES)
+def test_labels_are_clear_and_settings_untouched(name, kind):
+    settings, page = dict.copy(matplotlib.rcParams), Figure()
+    # Unescaped, this name is bad mathematics, and drawing it raises.
+    assert_tidy(page, FIGURES[kind](fr.vary(fr.example(name), {"name": r"$\nope$"}), page))
+    assert dict.copy(matplotlib.rcParams) == settings
+
+
+def test_the_trade_off_diagram_draws_its_result(mackerel):
+    edge, ax = fr.frontier(mackerel, "rpr"), Figure().add_subplot()
+    assert fr.plot.frontier(edge, ax=ax) is ax
+    lines = {line.get_label(): line.get_xydata() for line in ax.get_lines()}
+    assert lines["Current"][0] == approx([0.1147397, 11.77012])
+    assert lines["Efficient edge"][0] == approx([0.282559, 16.56298], abs=1e-5)
+    assert ax.texts[0].get_text() == "Month 37"
+    assert ax.get_ylabel() == "Revenue per recruit (yen)"
+
+
+def test_the_transition_runs_from_across_to_up(cod):
+    cells = fr.plot.transition(cod, Figure()).collections[0].get_array()
+    assert cells[1, 0] == approx(0.59, abs=0.01)
+
+
+def test_a_mixed_models_schedules(base):
+    mixed = fr.MixedModel(components=[fr.Component(model=base, share=0.5, spawns=True)] * 2)
+    assert len(fr.plot.schedules(mixed, Figure())[0].get_lines()) == 2
+
+
+def test_never_an_empty_picture(cod, base):
+    for draw, message in [
+        (lambda: fr.plot.curves(fr.reference_points(cod), "rpr"), 'no "rpr"'),
+        (lambda: fr.plot.isopleth(fr.isopleth(cod, "discards")), "0 everywhere"),
+        (lambda: fr.plot.isopleth(fr.isopleth(cod, y_values=[1, 9])), "beyond the largest"),
+        (lambda: fr.plot.transition(base), "takes a size model"),
+        (lambda: fr.plot.kobe(base), "takes the result of status"),
+        (lambda: fr.plot.schedules(base, Figure().add_subplot()), "needs 4 matplotlib Axes"),
+    ]:
+        with pytest.raises(fr.FishrefError, match=message):
+            draw()
