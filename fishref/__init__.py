@@ -3,7 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fishref.analysis import compare, frontier, isopleth, path, reference_points, status
+from fishref.analysis import (
+    History,
+    compare,
+    equilibrium,
+    frontier,
+    isopleth,
+    path,
+    reference_points,
+    replacement_points,
+    status,
+)
 from fishref.errors import FishrefError, FishrefWarning, SpecError
 from fishref.models import (
     AgeModel,
@@ -23,11 +33,14 @@ from fishref.models import (
     vary,
 )
 from fishref.schedules import (
+    BevertonHolt,
     Cloglog,
+    ConstantRecruitment,
     DoubleNormalDome,
     GammaTransition,
     Gompertz,
     HarvestSlot,
+    HockeyStick,
     KnifeEdge,
     Linear,
     Logistic,
@@ -38,7 +51,9 @@ from fishref.schedules import (
     Probit,
     ProtectedSlot,
     Richards,
+    Ricker,
     SeasonalVonBertalanffy,
+    Steepness,
     Table,
     VonBertalanffy,
 )
@@ -48,9 +63,11 @@ __version__ = "0.1.0"
 __all__ = [
     "AgeModel",
     "Ages",
+    "BevertonHolt",
     "BevertonHoltModel",
     "Cloglog",
     "Component",
+    "ConstantRecruitment",
     "DoubleNormalDome",
     "FishrefError",
     "FishrefWarning",
@@ -58,6 +75,8 @@ __all__ = [
     "GammaTransition",
     "Gompertz",
     "HarvestSlot",
+    "History",
+    "HockeyStick",
     "KnifeEdge",
     "Linear",
     "Logistic",
@@ -72,16 +91,19 @@ __all__ = [
     "Probit",
     "ProtectedSlot",
     "Richards",
+    "Ricker",
     "SeasonalVonBertalanffy",
     "SizeClasses",
     "SizeModel",
     "Spawning",
     "SpecError",
+    "Steepness",
     "Stock",
     "Table",
     "Units",
     "VonBertalanffy",
     "compare",
+    "equilibrium",
     "example",
     "from_dict",
     "frontier",
@@ -89,6 +111,7 @@ __all__ = [
     "load",
     "path",
     "reference_points",
+    "replacement_points",
     "save",
     "status",
     "to_dict",
@@ -96,11 +119,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from fishref import fit as fit
     from fishref import plot as plot
     from fishref.io import example, from_dict, load, save, to_dict
 else:
     # These bring in libraries that are slow to import, so they load on first use.
-    _LAZY_PACKAGES = ("io", "plot")
+    _LAZY_PACKAGES = ("fit", "io", "plot")
 
     def __getattr__(name: str) -> Any:
         if name in _LAZY_PACKAGES:

@@ -9,7 +9,17 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-__all__ = ["FishrefError", "FishrefWarning", "SpecError"]
+__all__ = [
+    "ConvergenceWarning",
+    "DensityDependenceWarning",
+    "DroppedRowsWarning",
+    "ExtrapolationWarning",
+    "FishrefError",
+    "FishrefWarning",
+    "SearchEdgeWarning",
+    "SeparationWarning",
+    "SpecError",
+]
 
 _PROBLEMS_SHOWN = 20
 
@@ -20,6 +30,30 @@ class FishrefError(ValueError):
 
 class FishrefWarning(UserWarning):
     """Base of every warning about a result."""
+
+
+class DroppedRowsWarning(FishrefWarning):
+    """Some rows of a table were not used."""
+
+
+class ConvergenceWarning(FishrefWarning):
+    """A fit found no proper estimate."""
+
+
+class SeparationWarning(ConvergenceWarning):
+    """Mature and immature fish do not overlap, so an ogive has no finite slope."""
+
+
+class DensityDependenceWarning(ConvergenceWarning):
+    """Stock-recruit data show only one limb of the curve."""
+
+
+class SearchEdgeWarning(FishrefWarning):
+    """The best value lies on the edge of the range searched."""
+
+
+class ExtrapolationWarning(FishrefWarning):
+    """A result lies outside what the data, or the method, can support."""
 
 
 def warn(message: str, category: type[Warning] = FishrefWarning) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -33,7 +34,9 @@ def _shows(comment, *values):
 def test_python(texts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"_shows('\2', \1)", "\n".join(texts))
-    exec(code, {"_shows": _shows})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fr.FishrefWarning)
+        exec(code, {"_shows": _shows})
     plt.close("all")
 
 

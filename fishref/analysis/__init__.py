@@ -1,24 +1,36 @@
 """Questions asked of a model. Each works on anything that has `per_recruit`, where it can."""
 
+from fishref.analysis.equilibria import Equilibrium, equilibrium
 from fishref.analysis.frontiers import Frontier, Harvest, frontier
+from fishref.analysis.history import History, Replacement
 from fishref.analysis.isopleths import Isopleth, isopleth
-from fishref.analysis.points import ReferencePoint, ReferencePoints, reference_points
+from fishref.analysis.points import (
+    ReferencePoint,
+    ReferencePoints,
+    reference_points,
+    replacement_points,
+)
 from fishref.analysis.scenarios import Comparison, Path, compare, path
 from fishref.analysis.stock_status import Status, status
 
 __all__ = [
     "Comparison",
+    "Equilibrium",
     "Frontier",
     "Harvest",
+    "History",
     "Isopleth",
     "Path",
     "ReferencePoint",
     "ReferencePoints",
+    "Replacement",
     "Status",
     "compare",
+    "equilibrium",
     "frontier",
     "isopleth",
     "path",
     "reference_points",
+    "replacement_points",
     "status",
 ]

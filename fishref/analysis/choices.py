@@ -142,7 +142,8 @@ class Classes(Choices):
         return self._choose(slice(None), weight, self.steps.transition @ point)
 
     def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
-        point, chosen = np.zeros((2, len(self.cap), len(weight))), []
+        point: Array = np.zeros((2, len(self.cap), len(weight)))
+        chosen = []
         if self.steps.years is None:
             x, point = self._policy_iteration(weight, point)
             chosen.append(x)

@@ -12,25 +12,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._results import Result, Values, flat_frame, labelled_frame, plain
-from fishref._spec import POSITIVE, Range
+from fishref._spec import NON_NEGATIVE, POSITIVE, Range
 from fishref._spec.arguments import number, numbers
-from fishref.analysis.probe import HasPerRecruit, Probe
+from fishref._tables import Columns
+from fishref.analysis.probe import NO_RECRUITMENT, HasPerRecruit, Probe
 from fishref.analysis.search import Search, Solution
+from fishref.analysis.stock_search import StockSearch
 from fishref.errors import FishrefError, suggest
-from fishref.models.per_recruit import QUANTITIES
+from fishref.models.per_recruit import ALL_QUANTITIES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SHARE = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
 _SLOPE = Range("between 0 and 0.99", 0, 0.99, True, _SHARE.hint_if_high)
-_NAMES = {"fmax": "Fmax", "max_revenue": "F of most revenue", "current": "Current F"}
+_NAMES = {
+    "fmax": "Fmax",
+    "max_revenue": "F of most revenue",
+    "current": "Current F",
+    "msy": "FMSY",
+    "msy_lower": "Lower FMSY",
+    "msy_upper": "Upper FMSY",
+    "crash": "Fcrash",
+    "mey": "FMEY",
+    "flow": "Flow",
+    "fmed": "Fmed",
+    "fhigh": "Fhigh",
+}
 _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class ReferencePoint(Result):
-    """An F and the per-recruit values there, which are as in `PerRecruit`.
+    """An F and the values there, as in `PerRecruit` and, given recruitment, `Equilibrium`.
 
     Where the point does not exist, every value is NaN and `note` says why.
     """
@@ -47,6 +61,12 @@ class ReferencePoint(Result):
     discards: Values
     mean_weight: Values
     mean_length: Values
+    recruits: Values
+    ssb: Values
+    landings: Values
+    revenue: Values
+    cost: Values
+    profit: Values
     note: str
 
     def to_frame(self) -> pd.DataFrame:
@@ -54,7 +74,9 @@ class ReferencePoint(Result):
         return flat_frame(self._columns())
 
     def _columns(self) -> dict[str, Any]:
-        notes = np.where(np.isnan(self.f), np.array(self.note, dtype=object), "")
+        notes = np.where(
+            np.isnan(self.f) | (np.ndim(self.f) == 0), np.array(self.note, dtype=object), ""
+        )
         return self._fields() | {"note": notes}
 
 
@@ -74,11 +96,12 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
     def __getitem__(self, name: str) -> ReferencePoint:
         if name in self._points:
             return self._points[name]
-        if str(name).lower() in ("msy", "fmsy", "crash", "mey"):
-            raise _MissingPoint(
-                f'"{name}" needs a stock-recruit curve. Without one there is only Fmax, the peak '
-                'of yield per recruit ("fmax"), which ignores lost recruitment and is not FMSY.'
-            )
+        if self._probe.recruitment is None and re.match(
+            r"f?(msy|crash|mey|ssb\d)", str(name).lower()
+        ):
+            raise _MissingPoint(f'"{name}" {NO_RECRUITMENT}')
+        if name == "mey":
+            raise _MissingPoint('"mey" needs a price and a variable_cost in every fleet.')
         raise _MissingPoint(f'There is no point "{name}". {suggest(name, self._points)}')
 
     def __iter__(self) -> Iterator[str]:
@@ -98,7 +121,8 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
 
     def _caption(self) -> str:
         caveat = self._probe.native._caveat() if self._probe.native else ""
-        return f"Reference points. {self._probe.f_meaning()} {caveat}".strip()
+        sentences = [self._probe.f_meaning(), self._probe.recruitment_equation(), caveat]
+        return " ".join(["Reference points.", *filter(None, sentences)])
 
 
 def reference_points(
@@ -108,13 +132,15 @@ def reference_points(
     slope: ArrayLike = 0.1,
     ssbpr: ArrayLike = (),
     biomass: ArrayLike = (),
+    ssb: ArrayLike = (),
     f_limit: float = 20.0,
 ) -> ReferencePoints:
     """Solve a model, or a batch of models, for its reference points.
 
     The result always has "unfished", "current" and "fmax", the highest peak of yield per recruit.
-    With prices it has "max_revenue". F is solved to 1e-8 relative. A point that does not exist up
-    to `f_limit` has NaN for F, and a note.
+    With prices it has "max_revenue". With recruitment it has "msy", the range "msy_lower" to
+    "msy_upper" that gives 95% of it, "crash" and, with costs, "mey". F is solved to 1e-8 relative.
+    A point that does not exist up to `f_limit` has NaN for F, and a note.
 
     Parameters
     ----------
@@ -128,6 +154,8 @@ def reference_points(
         Levels of spawning per recruit, in the model's units. 2.5 gives "ssbpr2.5".
     biomass
         Shares of unfished total biomass per recruit. 0.5 gives "biomass50".
+    ssb
+        Shares of the unfished spawning stock, given recruitment. 0.4 gives "ssb40".
     f_limit
         The highest F searched, per year.
 
@@ -158,7 +186,31 @@ def reference_points(
         solutions[f"ssbpr{level:.10g}"] = search.level("ssbpr", level)
     for share in biomasses:
         solutions[f"biomass{100 * share:.10g}"] = search.share("bpr", share)
+    stock_shares = _targets(ssb, "ssb", _SHARE)
+    if probe.recruitment:
+        stock = StockSearch(search, probe.recruitment)
+        solutions |= {f"ssb{100 * share:.10g}": stock.ssb(share) for share in stock_shares}
+        solutions |= stock.msy() | {"crash": stock.crash}
+        if search.has("rpr") and not np.isnan(probe.costs[0]).any():
+            solutions["mey"] = stock.mey()
+    elif stock_shares:
+        raise FishrefError(f"A share of unfished ssb {NO_RECRUITMENT}")
     return ReferencePoints(probe, {name: _point(probe, x) for name, x in solutions.items()})
+
+
+def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
+    """Flow, Fmed and Fhigh: the F that recruitment has replaced in 90%, 50% and 10% of years.
+
+    At each, `ssbpr` is one over that quantile of recruits per spawner. `pairs` has the columns
+    `ssb` and `recruits`, in the model's units, as from `History.pairs`.
+    """
+    ssb, recruits = Columns(pairs).complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
+    probe = Probe(model)
+    search, survival = Search(probe, 20.0), np.quantile(recruits / ssb, [0.1, 0.5, 0.9])
+    levels = zip(("flow", "fmed", "fhigh"), 1 / np.maximum(survival, 1e-200), strict=True)
+    return ReferencePoints(
+        probe, {name: _point(probe, search.level("ssbpr", x)) for name, x in levels}
+    )
 
 
 def points_including(model: HasPerRecruit, name: str) -> ReferencePoints:
@@ -175,6 +227,7 @@ def describe(name: str) -> str:
         "slope": f"F{target:g}",
         "spr": f"F{100 * target:g}%",
         "ssbpr": f"F at SSB/R {target:g}",
+        "ssb": f"F at {100 * target:g}% SSB",
         "biomass": f"F at {100 * target:g}% biomass",
     }
     return forms.get(kind) or _NAMES.get(name, name)
@@ -184,7 +237,7 @@ def _parse(name: str) -> tuple[str, float]:
     """The argument of `reference_points`, and the target, that give a point this name."""
     if found := re.fullmatch(r"f0(\d+)", str(name)):
         return "slope", float(f"0.{found[1]}")
-    if found := re.fullmatch(r"(spr|ssbpr|biomass)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)):
+    if found := re.fullmatch(r"(spr|ssbpr|ssb|biomass)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)):
         return found[1], float(found[2]) / (1 if found[1] == "ssbpr" else 100)
     return "", 0.0
 
@@ -194,7 +247,7 @@ def _targets(values: ArrayLike, name: str, allowed: Range) -> list[float]:
 
 
 def _point(probe: Probe, solution: Solution) -> ReferencePoint:
-    values = probe(np.broadcast_to(solution.f, probe.shape), QUANTITIES)
+    values = probe(np.broadcast_to(solution.f, probe.shape), ALL_QUANTITIES)
     return ReferencePoint(
         **{name: plain(value) for name, value in values.items()}, note=solution.note(probe.shape)
     )

@@ -14,7 +14,13 @@ from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.models import Model
-from fishref.models.per_recruit import QUANTITIES, evaluate
+from fishref.models.per_recruit import ALL_QUANTITIES, WHOLE_STOCK, evaluate
+from fishref.schedules import Recruitment
+
+NO_RECRUITMENT = (
+    "needs a stock-recruit curve in stock.recruitment. Without one there is only Fmax, the peak of "
+    'yield per recruit ("fmax"), which ignores lost recruitment and is not FMSY.'
+)
 
 
 class HasPerRecruit(Protocol):
@@ -34,8 +40,19 @@ class Probe:
             )
         self.model, self.native = model, as_native(model)
         if self.native:
-            self.shape = self.native.shape
-            return
+            self.shape, self._unfished = self.native.shape, self.native._unfished
+        else:
+            self._meet(model)
+        self._declared = (
+            model._recruitment()
+            if isinstance(model, Model)
+            else getattr(model, "recruitment", None)
+        )
+        curve = self._declared if isinstance(self._declared, Recruitment) else None
+        self.recruitment = curve and curve._given(self._unfished)
+        self.costs = model._costs() if isinstance(model, Model) else (np.nan, np.nan)
+
+    def _meet(self, model: HasPerRecruit) -> None:
         unfished = model.per_recruit(0.0)
         self._unfished, ypr = _get(unfished, "ssbpr"), _get(unfished, "ypr")
         if not np.all(self._unfished > 0) or np.isnan(ypr).any():
@@ -48,10 +65,31 @@ class Probe:
         if missing.any():
             values = self(np.where(missing, 0.0, f), names)
             return {name: np.where(missing, np.nan, value) for name, value in values.items()}
+        if not WHOLE_STOCK.keys().isdisjoint(names):
+            return self._with_recruits(f, names)
         if self.native:
             values = evaluate(self.native, f if np.ndim(f) else float(f), names)
             return {name: np.asarray(value) for name, value in values.items()}
         return self._ask(np.asarray(f, dtype=float), names)
+
+    def _with_recruits(self, f: Any, names: Collection[str]) -> dict[str, Array]:
+        values = self(f, {*names, "ypr", "rpr", "ssbpr"} - WHOLE_STOCK.keys())
+        ssbpr, (per_f, fixed) = values["ssbpr"], self.costs
+        recruits = self.recruitment._equilibrium(ssbpr) if self.recruitment else ssbpr * np.nan
+        revenue, cost = recruits * values["rpr"], per_f * f + fixed + 0 * recruits
+        totals = (
+            recruits,
+            recruits * ssbpr,
+            recruits * values["ypr"],
+            revenue,
+            cost,
+            revenue - cost,
+        )
+        values |= dict(zip(WHOLE_STOCK, totals, strict=True))
+        return {name: np.asarray(values[name]) for name in names}
+
+    def recruitment_equation(self) -> str:
+        return f"Recruitment: {self._declared}." if self.recruitment else ""
 
     def curve(self, name: str) -> Function:
         return lambda f: self(f, [name])[name]
@@ -74,7 +112,7 @@ class Probe:
         return f
 
     def label(self, quantity: str) -> str:
-        return self.native._axis_label(quantity) if self.native else QUANTITIES[quantity].label
+        return self.native._axis_label(quantity) if self.native else ALL_QUANTITIES[quantity].label
 
     def f_meaning(self) -> str:
         return self.native._f_meaning() if self.native else "F is the model's own."

@@ -20,6 +20,8 @@ class Solution:
 
     f: Any
     reasons: Mapping[str, Any] = attrs.Factory(dict)
+    # What must be known of an F that does exist.
+    remarks: Mapping[str, Any] = attrs.Factory(dict)
 
     def note(self, shape: tuple[int, ...]) -> str:
         """Why F is NaN, with a count of members in a batch. The first reason to apply is given."""
@@ -28,7 +30,7 @@ class Solution:
             if count := np.count_nonzero(unexplained & applies):
                 notes.append(f"In {count} of {unexplained.size}: {reason}" if shape else reason)
                 unexplained = unexplained & np.logical_not(applies)
-        return " ".join(notes)
+        return " ".join(notes + [remark for remark, x in self.remarks.items() if np.any(x)])
 
 
 class Search:

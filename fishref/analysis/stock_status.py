@@ -29,6 +29,7 @@ class Status(Result):
     """F and biomass over their values at a reference point, for now or for each year.
 
     Biomass is where the stock would settle if that F were held, not an estimate for that year.
+    Recruitment follows the stock's curve if it has one, and is otherwise constant.
 
     Attributes
     ----------
@@ -101,7 +102,13 @@ def status(
         why = target.note or f"F and {biomass} biomass must be above 0 there."
         raise FishrefError(f'"{reference}" cannot be the reference point. {why}')
     years, f = _series(probe.current_f() if f is None else f)
-    values = probe(f, ["spr", quantity])
+    values = probe(f, ["spr", "recruits", quantity])
+    if probe.recruitment:
+        if not target.recruits > 0:
+            raise FishrefError(
+                f'"{reference}" cannot be the reference point: the stock collapses there.'
+            )
+        values[quantity] = values[quantity] * values["recruits"] / target.recruits
     f_ratio, biomass_ratio = f / target.f, values[quantity] / getattr(target, quantity)
     spr, when = values["spr"], "now" if years[-1] == "current" else f"in {years[-1]}"
     name = describe(reference)

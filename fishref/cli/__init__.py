@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.cli import figures, management, run, specs
+from fishref.cli import figures, fits, management, run, specs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
 
@@ -26,11 +26,13 @@ for _command in (
     management.frontier,
     management.isopleth,
     figures.plot,
+    fits.replacement,
     specs.examples,
     specs.check,
     specs.schema,
 ):
     app.command()(_command)
+app.add_typer(fits.app, name="fit")
 
 
 def _show_version(asked: bool) -> None:

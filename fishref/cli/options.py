@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from fishref.errors import FishrefError, suggest
 from fishref.io.specs import example_names, example_path, load_edited
+from fishref.io.tables import read_table
 from fishref.models import Model
 
 SpecName = Annotated[
@@ -33,14 +35,34 @@ Outputs = Annotated[
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 
-def spec_path(spec: str) -> Path:
-    if spec in example_names():
-        return example_path(spec)
-    if not Path(spec).suffix and not Path(spec).exists():
-        raise FishrefError(
-            f'"{spec}" is not a file or an example. {suggest(spec, example_names())}'
-        )
-    return Path(spec)
+TableName = Annotated[
+    str, typer.Argument(metavar="TABLE", help="A CSV or other text table, or an example's name.")
+]
+Decimal = Annotated[str | None, typer.Option(help="The table's decimal mark, if in doubt.")]
+Encoding = Annotated[str | None, typer.Option(help="The table's encoding, if not UTF-8.")]
+
+
+def spec_path(name: str, suffix: str = ".toml") -> Path:
+    if name in (names := example_names(suffix)):
+        return example_path(name, suffix)
+    if not Path(name).suffix and not Path(name).exists():
+        raise FishrefError(f'"{name}" is not a file or an example. {suggest(name, names)}')
+    return Path(name)
+
+
+def table_path(name: str) -> Path:
+    return spec_path(name, ".csv")
+
+
+def open_table(name: str, decimal: Any, encoding: str | None) -> Any:
+    return read_table(table_path(name), decimal=decimal, encoding=encoding)
+
+
+def whole_range(text: str, option: str) -> range:
+    found = re.fullmatch(r"\s*(\d{1,4})(?:\s*[-:,]\s*(\d{1,4}))?\s*", text)
+    if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+        raise FishrefError(f'{option}: "{text}" is not a range, such as 2-6.')
+    return span
 
 
 def open_spec(spec: str, edits: list[str] | None) -> Model:

@@ -31,6 +31,10 @@ _COLUMNS = {
     "ssbpr": "SSB/R",
     "spr": "SPR",
     "bpr": "B/R",
+    "recruits": "Recruits",
+    "ssb": "SSB",
+    "landings": "Landings",
+    "profit": "Profit",
 }
 
 
@@ -44,6 +48,7 @@ def run(
     slope: Annotated[list[str] | None, _targets("Slope shares. Default: 0.1, for F0.1.")] = None,
     ssbpr: Annotated[list[str] | None, _targets("Targets for spawning per recruit.")] = None,
     biomass: Annotated[list[str] | None, _targets("Shares of unfished biomass.")] = None,
+    ssb: Annotated[list[str] | None, _targets("Shares of the unfished spawning stock.")] = None,
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
     edits: Edits = None,
     json: AsJson = False,
@@ -53,7 +58,7 @@ def run(
     """Print a stock's reference points."""
     output = Output(json, csv, files, spec_path(spec))
     model = open_spec(spec, edits)
-    given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass}
+    given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)
     output.give(
@@ -90,7 +95,7 @@ def _print(title: str, model: Model, points: ReferencePoints) -> None:
     for label, point in points.items():
         if point.note:
             print(f"{label}: {point.note}")
-    say(model._f_meaning(), model._caveat())
+    say(model._f_meaning(), points._probe.recruitment_equation(), model._caveat())
     if not math.isnan(points.generation_time):
         print(f"Generation time: {figure(float(points.generation_time), 3)} years.")
 

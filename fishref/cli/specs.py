@@ -27,18 +27,20 @@ def examples(
         models = {name: example(name) for name in example_names()}
         rows = ([name, model._tag, model.name or ""] for name, model in models.items())
         print_table(["Example", "Type", "Stock"], rows, left=3)
+        print(f"\nSimulated tables: {', '.join(example_names('.csv'))}")
         print("\nRun one with: fishref run NAME\nCopy one with: fishref examples NAME")
         return
-    source, target = example_path(name), to or Path()
+    suffix = ".csv" if name in example_names(".csv") else ".toml"
+    source, target = example_path(name, suffix), to or Path()
     if target.is_dir():
         target /= source.name
     if target.exists():
         raise FishrefError(f"{target} already exists. Give another name for the copy.")
-    if target.suffix == source.suffix:
+    if suffix in (target.suffix, ".csv"):
         write_whole(target, source.read_bytes())
     else:
         save(example(name), target)
-    print(f"Wrote {target}. Edit it, and then: fishref run {target}")
+    print(f"Wrote {target}." + f" Edit it, and then: fishref run {target}" * (suffix != ".csv"))
 
 
 def check(spec: SpecName, edits: Edits = None) -> None:

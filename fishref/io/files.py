@@ -15,6 +15,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -22,20 +23,25 @@ _MARKS = {
 }
 
 
-def read_text(path: FilePath) -> str:
-    """A file's text, with Unix line ends: UTF-8, or whatever its byte-order mark says."""
+def read_text(
+    path: FilePath, encoding: str | None = None, remedy: str = "Save it as UTF-8."
+) -> str:
+    """A file's text, with Unix line ends: UTF-8, unless told or marked otherwise."""
     try:
         data = Path(path).read_bytes()
     except OSError as error:
         raise FishrefError(f"Cannot read {path}: {error.strerror}.") from None
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    problem = f"not {encoding or 'UTF-8'} text. {remedy}"
     try:
-        text = data.decode(encoding)
+        text = data.decode(marked or encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise FishrefError(f"{path}, line {line}: not UTF-8 text. Save it as UTF-8.") from None
+        raise FishrefError(f"{path}, line {line}: {problem}") from None
+    except LookupError:
+        raise FishrefError(f'"{encoding}" is not an encoding, such as cp1252.') from None
     if "\0" in text:
-        raise FishrefError(f"{path} is not UTF-8 text. Save it as UTF-8.")
+        raise FishrefError(f"{path} is {problem}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -7,15 +7,19 @@ import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
 from fishref.errors import FishrefError, invalid, reported_at, suggest
-from fishref.io.convert import from_dict, to_dict
+from fishref.io.convert import from_dict, to_dict, unstructure
 from fishref.io.files import FilePath, read_text, write_whole
+from fishref.io.tables import read_table
 from fishref.models import Model
 from fishref.models.variation import index_in, split_path
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -39,14 +43,29 @@ def example(name: str) -> Model:
     return load(example_path(name))
 
 
-def example_names() -> list[str]:
-    return sorted(path.stem for path in _EXAMPLES.glob("*.toml"))
+def example_data(name: str) -> pd.DataFrame:
+    """A bundled table. All are simulated; `fishref examples` lists them."""
+    return read_table(example_path(name, ".csv"))
 
 
-def example_path(name: str) -> Path:
-    if name not in example_names():
-        raise FishrefError(f'There is no example "{name}". {suggest(name, example_names())}')
-    return _EXAMPLES / f"{name}.toml"
+def example_names(suffix: str = ".toml") -> list[str]:
+    return sorted(path.stem for path in _EXAMPLES.glob(f"*{suffix}"))
+
+
+def example_path(name: str, suffix: str = ".toml") -> Path:
+    if name not in (names := example_names(suffix)):
+        raise FishrefError(f'There is no example "{name}". {suggest(name, names)}')
+    return _EXAMPLES / f"{name}{suffix}"
+
+
+def inline(part: Any) -> str:
+    """A schedule as a TOML value on one line, to eight digits."""
+    data = unstructure(part)
+    if isinstance(data, dict):
+        return "{ " + ", ".join(f"{key} = {inline(value)}" for key, value in data.items()) + " }"
+    if isinstance(data, list):
+        return f"[{', '.join(map(inline, data))}]"
+    return f"{data:.8g}" if isinstance(data, float) else json.dumps(data)
 
 
 def load_edited(path: FilePath, edits: Iterable[str]) -> Model:

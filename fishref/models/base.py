@@ -18,7 +18,8 @@ from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError, Problems
 from fishref.models.kernel import Kernel
 from fishref.models.parts import Fleet, Stock, Units
-from fishref.models.per_recruit import QUANTITIES, STANDING, TAKEN, PerRecruit
+from fishref.models.per_recruit import ALL_QUANTITIES, STANDING, TAKEN, WHOLE_STOCK, PerRecruit
+from fishref.schedules import Recruitment
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,13 +147,32 @@ class Model(Spec):
         raise NotImplementedError
 
     def _unit(self, quantity: str) -> str | None:
-        kind = QUANTITIES[quantity].unit
+        kind = ALL_QUANTITIES[quantity].unit
         if kind == "spawning":
             kind = "fecundity" if self._counts_eggs() else "weight"
-        return getattr(self.units, kind, None)
+        unit: str | None = getattr(self.units, kind, None)
+        if quantity in WHOLE_STOCK and (unit or not kind):
+            return " ".join(filter(None, [self.units.recruits, unit])) or None
+        return unit
+
+    def _recruitment(self) -> Recruitment | None:
+        raise NotImplementedError
+
+    def _check_recruitment(self, path: str) -> None:
+        if (curve := self._recruitment()) is not None:
+            needed = curve._given(self._unfished)._replacement()
+            message = (
+                "cannot sustain even the unfished stock: a recruit must spawn {:.4g} to replace "
+                "itself, but spawns {:.4g}. Check the units."
+            )
+            require(self._unfished > needed, path, message, needed, self._unfished)
+
+    def _costs(self) -> tuple[Any, Any]:
+        """Yearly cost for each unit of F, and at any F. NaN unless every fleet has costs."""
+        raise NotImplementedError
 
     def _axis_label(self, quantity: str) -> str:
-        label, unit = QUANTITIES[quantity].label, self._unit(quantity)
+        label, unit = ALL_QUANTITIES[quantity].label, self._unit(quantity)
         label = self._f_symbol() if quantity == "f" else label
         unit = "per year" if quantity in ("f", "peak_f") else unit
         return f"{label} ({unit})" if unit else label
@@ -192,6 +212,7 @@ class StockModel(Model):
         message = "the stock never spawns. Some fish must live to be mature, with a weight above 0."
         require(self._unfished > 0, "stock.maturity", message)
         self._check_selectivity()
+        self._check_recruitment("stock.recruitment")
 
     def _check_fleets(self, problems: Problems) -> None:
         names = self._fleet_names()
@@ -211,6 +232,15 @@ class StockModel(Model):
 
     def _groups(self) -> list[Group]:
         return [Group(self)]
+
+    def _recruitment(self) -> Recruitment | None:
+        return self.stock.recruitment
+
+    def _costs(self) -> tuple[Any, Any]:
+        per_f = (np.nan if x.variable_cost is None else x.variable_cost for x in self.fleets)
+        shares = (fleet.share for fleet in self._kernel.rates.fleets)
+        variable = sum(cost * share for cost, share in zip(per_f, shares, strict=True))
+        return variable, sum(fleet.fixed_cost for fleet in self.fleets)
 
     def _schedules(self) -> pd.DataFrame:
         what, labels = self._class_labels()

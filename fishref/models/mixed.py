@@ -27,6 +27,7 @@ from fishref._spec import (
 from fishref.errors import FishrefError, Problems
 from fishref.models.base import Group, Model, Rows
 from fishref.models.parts import Units
+from fishref.schedules import Recruitment
 
 
 @spec
@@ -50,6 +51,11 @@ class MixedModel(Model):
     components: Sequence[Component] = declare(
         ListOf(Nested(Component)), "The groups. Their shares sum to 1."
     )
+    recruitment: Recruitment | None = declare(
+        Nested(Recruitment),
+        "The recruits of all the groups together. Needed for MSY.",
+        default=None,
+    )
 
     def _check(self, problems: Problems) -> None:
         with problems.at():
@@ -70,6 +76,17 @@ class MixedModel(Model):
         if len({part.model._counts_eggs() for part in self.components if part.spawns}) > 1:
             problems.add("components", "give fecundity to every group that spawns, or to none.")
         for index, model in enumerate(models):
+            if model._recruitment() is not None:
+                problems.add(
+                    f"components[{index}].model", "give recruitment to the mixed model instead."
+                )
+            if not all(
+                np.allclose(*x, equal_nan=True)
+                for x in zip(model._costs(), self._costs(), strict=True)
+            ):
+                problems.add(
+                    f"components[{index}].model", "its fleets' costs differ from the first group's."
+                )
             if model.f is not None and self.f is not None:
                 require(
                     np.isclose(model.f, self.f, rtol=1e-9, atol=0),
@@ -79,6 +96,15 @@ class MixedModel(Model):
                     model.f,
                     self.f,
                 )
+        if not problems:
+            self._check_recruitment("recruitment")
+
+    def _recruitment(self) -> Recruitment | None:
+        return self.recruitment
+
+    def _costs(self) -> tuple[Any, Any]:
+        # The same fleets fish every group, so their costs count once.
+        return self.components[0].model._costs()
 
     @cached_property
     def _shares(self) -> Array:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from fishref._spec import (
     NON_NEGATIVE,
     PROPORTION,
@@ -18,7 +20,7 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import Problems
-from fishref.schedules import Growth, KnifeEdge
+from fishref.schedules import Growth, KnifeEdge, Recruitment
 from fishref.schedules.curves import Schedule, ScheduleOf
 
 # Twelve puts a whole year's effort in one month.
@@ -42,6 +44,9 @@ class Stock(Spec):
         ScheduleOf(NON_NEGATIVE),
         "A mature fish's spawning output in a year. If given, it replaces weight in spawning.",
         default=None,
+    )
+    recruitment: Recruitment | None = declare(
+        Nested(Recruitment), "Recruits from spawning output. Needed for MSY.", default=None
     )
 
 
@@ -84,8 +89,18 @@ class Fleet(Spec):
         "Monthly model: multipliers of F from January to December, not rescaled. 0 closes a month.",
         default=None,
     )
+    variable_cost: Parameter | None = declare(
+        Number(NON_NEGATIVE),
+        "Yearly cost for each unit of the fleet's F. Needed for MEY.",
+        default=None,
+    )
+    fixed_cost: Parameter = declare(Number(NON_NEGATIVE), "Yearly cost at any F.", default=0.0)
 
     def _check(self, problems: Problems) -> None:
+        if self.variable_cost is None and np.any(self.fixed_cost):
+            problems.add(
+                "variable_cost", "missing. Give it with fixed_cost, as 0 if there is none."
+            )
         if self.retention is not None and self.discard_mortality is None:
             problems.add(
                 "discard_mortality",
@@ -115,3 +130,4 @@ class Units(Spec):
     weight: str | None = declare(Text(), 'The unit of weight, such as "kg".', default=None)
     price: str | None = declare(Text(), 'The currency, such as "yen".', default=None)
     fecundity: str | None = declare(Text(), 'The unit of fecundity, such as "eggs".', default=None)
+    recruits: str | None = declare(Text(), 'Their unit, such as "thousand".', default=None)

@@ -37,6 +37,16 @@ QUANTITIES = {
     "mean_weight": Quantity("Mean weight landed", "weight"),
     "mean_length": Quantity("Mean length landed", "length"),
 }
+# Totals for the whole stock, which need a stock-recruit curve.
+WHOLE_STOCK = {
+    "recruits": Quantity("Recruits"),
+    "ssb": Quantity("Spawning stock", "spawning"),
+    "landings": Quantity("Landings", "weight"),
+    "revenue": Quantity("Revenue", "price"),
+    "cost": Quantity("Cost", "price"),
+    "profit": Quantity("Profit", "price"),
+}
+ALL_QUANTITIES = QUANTITIES | WHOLE_STOCK
 TAKEN = ("ypr", "rpr", "catch_numbers", "discards", "discard_deaths")
 STANDING = ("numbers", "bpr", "exploitable_biomass", "ssbpr", "natural_deaths")
 

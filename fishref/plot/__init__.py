@@ -3,8 +3,20 @@
 Colours are safe for colour-blind readers, and matplotlib's own settings are left as they are.
 """
 
+from fishref.plot.fits import fit
 from fishref.plot.inputs import schedules, transition
 from fishref.plot.management import frontier, isopleth, kobe
 from fishref.plot.per_recruit import curves
+from fishref.plot.series import history, replacement
 
-__all__ = ["curves", "frontier", "isopleth", "kobe", "schedules", "transition"]
+__all__ = [
+    "curves",
+    "fit",
+    "frontier",
+    "history",
+    "isopleth",
+    "kobe",
+    "replacement",
+    "schedules",
+    "transition",
+]

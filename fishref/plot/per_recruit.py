@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from fishref.analysis import ReferencePoints
 from fishref.analysis.points import describe
 from fishref.errors import FishrefError, suggest
-from fishref.models.per_recruit import QUANTITIES
+from fishref.models.per_recruit import ALL_QUANTITIES
 from fishref.plot import style
 from fishref.plot.labels import label_points
 
@@ -21,19 +21,20 @@ def curves(
 ) -> list[Axes]:
     """Per-recruit values against F, a panel for each, with the reference points marked.
 
-    By default the values are yield, revenue if there are prices, and SPR.
+    By default the values are yield, revenue if there are prices, SPR, and landings if there is
+    recruitment.
     """
     style.expect(points, ReferencePoints, "the result of reference_points")
     probe = points._probe
     if probe.shape:
         raise FishrefError("This figure needs one model, not a batch.")
-    known = [x for x in QUANTITIES if x != "f" and not np.isnan(getattr(points["unfished"], x))]
-    usual = [name for name in ("ypr", "rpr", "spr") if name in known]
+    known = [x for x in ALL_QUANTITIES if x != "f" and not np.isnan(probe(0.0, [x])[x])]
+    usual = [name for name in ("ypr", "rpr", "spr", "landings") if name in known]
     names = [values] if isinstance(values, str) else list(values or usual)
     for name in names:
         if name not in known:
             raise FishrefError(f'The model has no "{name}" to draw. {suggest(name, known)}')
-    marked = {name: point for name, point in points.items() if point.f > 0}
+    marked = {name: point for name, point in points.items() if point.f > 0 and "msy_" not in name}
     f = np.linspace(0, 1.3 * max((float(x.f) for x in marked.values()), default=1), 301)
     axes, labels = style.panels(len(names), ax), []
     for panel, (name, curve) in zip(axes, probe(f, names).items(), strict=True):
@@ -42,7 +43,10 @@ def curves(
         for key, (x, y, _) in zip(marked, labels[-1], strict=True):
             dot = {"marker": "o", "markersize": 4.5, "color": style.VERMILION, "zorder": 7}
             panel.plot(x, y, **(style.CURRENT if key == "current" else dot))
-        panel.set(xlim=(0, f[-1]), ylim=(0, 1 if name == "spr" else 1.22 * curve.max() or 1))
+        panel.set(
+            xlim=(0, f[-1]),
+            ylim=(min(curve.min(), 0), 1 if name == "spr" else 1.22 * curve.max() or 1),
+        )
         style.finish(panel, probe.label("f"), probe.label(name))
         if name == "spr":
             style.as_percent(panel.yaxis)

@@ -29,6 +29,7 @@ CURRENT: dict[str, Any] = {
     "zorder": 6,
     "clip_on": False,
 }
+DATA: dict[str, Any] = {"marker": "o", "markersize": 3.5, "color": GREY, "linestyle": "none"}
 
 
 def line(index: int) -> dict[str, Any]:
@@ -62,6 +63,8 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None) -> None:
     ax.set_xlabel(literal(x))
     ax.set_ylabel(literal(y))
     ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_xscale() == "linear" and max(ax.get_xlim()) >= 1e4:
+        ax.locator_params("x", nbins=4)  # Long numbers would run together.
     if title:
         ax.set_title(literal(title), loc="left", fontsize="medium")
 
@@ -70,7 +73,7 @@ def as_percent(axis: Any) -> None:
     axis.set_major_formatter(PercentFormatter(1))
 
 
-def legend_below(ax: Axes) -> None:
+def legend_below(ax: Axes, columns: int = 3) -> None:
     """A key under the axis label, where it cannot cover the data."""
     from matplotlib.transforms import offset_copy
 
@@ -79,7 +82,7 @@ def legend_below(ax: Axes) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
-        ncols=3,
+        ncols=columns,
         frameon=False,
         fontsize="small",
     )

@@ -21,6 +21,14 @@ from fishref.schedules.growth import (
     SeasonalVonBertalanffy,
     VonBertalanffy,
 )
+from fishref.schedules.recruitment import (
+    BevertonHolt,
+    ConstantRecruitment,
+    HockeyStick,
+    Recruitment,
+    Ricker,
+    Steepness,
+)
 from fishref.schedules.transitions import (
     GammaTransition,
     MatrixTransition,
@@ -29,13 +37,16 @@ from fishref.schedules.transitions import (
 )
 
 __all__ = [
+    "BevertonHolt",
     "Cloglog",
+    "ConstantRecruitment",
     "Curve",
     "DoubleNormalDome",
     "GammaTransition",
     "Gompertz",
     "Growth",
     "HarvestSlot",
+    "HockeyStick",
     "KnifeEdge",
     "Linear",
     "Logistic",
@@ -45,8 +56,11 @@ __all__ = [
     "Power",
     "Probit",
     "ProtectedSlot",
+    "Recruitment",
     "Richards",
+    "Ricker",
     "SeasonalVonBertalanffy",
+    "Steepness",
     "Table",
     "Transition",
     "VonBertalanffy",

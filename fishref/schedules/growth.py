@@ -151,7 +151,7 @@ class Richards(Growth):
         return self.t0
 
     def _share(self, deficit: Array) -> Array:
-        return np.copysign(abs(1 - deficit) ** self.p, 1 - deficit)
+        return np.asarray(np.copysign(abs(1 - deficit) ** self.p, 1 - deficit))
 
     def _deficit(self, share: Array) -> Array:
-        return 1 - np.copysign(abs(share) ** (1 / self.p), share)
+        return 1 - np.asarray(np.copysign(abs(share) ** (1 / self.p), share))

@@ -28,6 +28,8 @@ def assert_tidy(page, axes):
         assert ax.get_xlabel()
         assert ax.get_ylabel()
         texts = [*ax.texts, ax.xaxis.label, ax.yaxis.label]
+        low, high = ax.get_xlim()
+        texts += [x for x in ax.get_xticklabels() if low <= x.get_position()[0] <= high]
         boxes = [Text.get_window_extent(text) for text in texts]
         boxes += [ax.get_legend().get_window_extent()] if ax.get_legend() else []
         assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
@@ -41,6 +43,31 @@ def test_labels_are_clear_and_settings_untouched(name, kind):
     # Unescaped, this name is bad mathematics, and drawing it raises.
     assert_tidy(page, FIGURES[kind](fr.vary(fr.example(name), {"name": r"$\nope$"}), page))
     assert dict.copy(matplotlib.rcParams) == settings
+
+
+def _history():
+    return fr.History.from_frame(fr.io.example_data("simulated-history"), plus_group=True)
+
+
+def _ogive(formula):
+    return fr.fit.maturity(fr.io.example_data("simulated-maturity"), formula)
+
+
+FITS = {
+    "ogive": lambda ax: fr.plot.fit(_ogive("mature ~ length"), ax),
+    "ogives": lambda ax: fr.plot.fit(_ogive("mature ~ age + factor(year)"), ax),
+    "ricker": lambda ax: fr.plot.fit(fr.fit.recruitment(_history().pairs(), "ricker"), ax),
+    "kernel": lambda ax: fr.plot.fit(fr.fit.recruitment_kernel(_history().pairs(), "time"), ax),
+    "split": lambda ax: fr.plot.fit(fr.fit.split(YEARS), ax),
+    "history": lambda ax: fr.plot.history(_history(), 6, ax),
+    "replacement": lambda ax: fr.plot.replacement(_history().replacement(), ax),
+}
+
+
+@pytest.mark.parametrize("kind", FITS)
+def test_figures_of_fits_are_tidy(kind):
+    page = Figure()
+    assert_tidy(page, FITS[kind](page))
 
 
 def test_the_trade_off_diagram_draws_its_result(mackerel):

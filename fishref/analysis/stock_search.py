@@ -1,0 +1,90 @@
+"""Solving for the reference points of the whole stock: MSY, collapse and MEY."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fishref._numerics import Array, along_first_axis, ratio, roots
+from fishref.analysis.search import Search, Solution
+from fishref.schedules.recruitment import HockeyStick, Recruitment
+
+_MSY_SHARE = 0.95
+# A hockey stick's stock is whole just below the F of collapse, and gone just above it.
+_JUST = 1e-10
+
+
+class StockSearch:
+    """Searches from F = 0 up to collapse, beyond which every curve is flat at zero."""
+
+    def __init__(self, search: Search, curve: Recruitment) -> None:
+        self.search, self.probe, self.curve = search, search.probe, curve
+        collapse = search.level("ssbpr", np.maximum(curve._replacement(), 1e-300))
+        f = np.where(curve._replacement() > 0, collapse.f, np.nan)
+        reasons = {
+            "These recruits do not depend on spawners.": curve._replacement() <= 0,
+            f"The stock still replaces itself at {search.end}.": True,
+        }
+        self.crash = Solution(f * (1 + _JUST), reasons)
+        self.last = np.where(np.isnan(f), search.grid[-1], f * (1 - _JUST))
+        self.grid = search.grid / search.grid[-1] * self.last
+        # Where the stock drops from whole to nothing, the best F may be at that corner.
+        self.corner = ~np.isnan(f) & isinstance(curve, HockeyStick)
+
+    def _total(self, name: str, f: Array) -> Array:
+        values = self.probe(f, {name, "ssbpr"})
+        return np.asarray(self.curve._sustained(values["ssbpr"]) * values[name])
+
+    def _peak(self, function: roots.Function, what: str) -> Solution:
+        values = function(self.grid)
+        nothing = values.max(axis=0) <= 0
+        f = roots.highest_peak(function, self.grid, np.where(nothing, self.grid, values))
+        at_end = (values[-1] >= values.max(axis=0) * (1 - 1e-9)) & ~nothing
+        cornered = np.isnan(f) & at_end & self.corner
+        reasons = {
+            f"No F gives any {what}.": nothing,
+            f"The {what} has no peak: it is highest at {self.search.end}.": at_end,
+        }
+        remark = "At the hockey stick's corner: any higher F collapses the stock."
+        return Solution(np.where(cornered, self.last, f), reasons, {remark: cornered})
+
+    def msy(self) -> dict[str, Solution]:
+        """MSY, and the range of F around it that gives 95% of it."""
+        msy = self._peak(lambda f: self._total("ypr", f), "yield")
+        most, missing = self._total("ypr", msy.f), {"There is no MSY.": np.isnan(msy.f)}
+
+        def closeness(f: Array) -> Array:
+            # The solver works on logarithms, in which this is linear in yield.
+            return np.exp(ratio(self._total("ypr", f), most))
+
+        def edge(to: Any) -> Array:
+            grid = msy.f + (to - msy.f) * along_first_axis(np.linspace(0, 1, 7) ** 2, np.ndim(most))
+            return roots.first_crossing(closeness, grid, closeness(grid), np.exp(_MSY_SHARE))
+
+        upper = edge(self.last)
+        upper = np.where(np.isnan(upper) & self.corner & ~np.isnan(msy.f), self.last, upper)
+        beyond = {f"Yield is still above 95% of MSY at {self.search.end}.": True}
+        return {
+            "msy": msy,
+            "msy_lower": Solution(edge(0), missing),
+            "msy_upper": Solution(upper, missing | beyond),
+        }
+
+    def mey(self) -> Solution:
+        per_f, _ = self.probe.costs
+        return self._peak(
+            lambda f: self._total("rpr", f) - per_f * f, "revenue above variable cost"
+        )
+
+    def ssb(self, share: float) -> Solution:
+        def ssb(f: Array) -> Array:
+            return np.exp(self._total("ssbpr", f) / unfished)
+
+        unfished = self._total("ssbpr", self.grid[0])
+        f = roots.first_crossing(ssb, self.grid, ssb(self.grid), np.exp(share))
+        reasons = {
+            "The stock collapses from the hockey stick's corner, above this level.": self.corner,
+            f"The stock is still above this level at {self.search.end}.": True,
+        }
+        return Solution(f, reasons)

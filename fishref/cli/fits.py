@@ -1,0 +1,181 @@
+"""The commands that read a table: `fishref fit ...` and `fishref replacement`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+import fishref
+from fishref.analysis import History, replacement_points
+from fishref.cli.options import (
+    AsCsv,
+    AsJson,
+    Decimal,
+    Encoding,
+    Outputs,
+    TableName,
+    open_table,
+    table_path,
+    whole_range,
+)
+from fishref.cli.output import Output, figure, print_frame, say
+from fishref.errors import FishrefError
+from fishref.io.convert import unstructure
+from fishref.io.specs import inline
+
+app = typer.Typer(
+    help="Estimate a schedule from data.", no_args_is_help=True, rich_markup_mode=None
+)
+
+
+def _words(text: str | None) -> list[str] | None:
+    return None if text is None else [word.strip() for word in text.split(",")]
+
+
+def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, Any]) -> None:
+    """A fit in any form. One with no proper estimate is shown, and is then an error."""
+
+    def text() -> None:
+        say(fit.summary)
+        for title, table in tables.items():
+            say(f"\n{title}:")
+            print_frame(table, 40)
+        say(schedule and f"\nFor the spec's [stock]:\n{key} = {inline(schedule)}")
+
+    output.give(
+        text=text,
+        table=lambda: fit.to_frame().rename_axis("term"),
+        data=lambda: {
+            "converged": fit.converged,
+            "n": fit.n,
+            "dropped": fit.dropped.to_dict(),
+            "notes": fit.notes,
+            "aic": fit.aic,
+            "coefficients": fit.to_frame().to_dict("index"),
+            **{title: table.to_dict("records") for title, table in tables.items()},
+            "schedule": unstructure(schedule),
+        },
+        draw=lambda page: fishref.plot.fit(fit, page),
+    )
+    fit._require_converged()
+
+
+@app.command()
+def maturity(
+    table: TableName,
+    formula: Annotated[str, typer.Argument(help='As in R: "mature ~ age + factor(year)".')],
+    link: Annotated[str, typer.Option(help="logit, probit or cloglog.")] = "logit",
+    family: Annotated[str, typer.Option(help="binomial or quasibinomial.")] = "binomial",
+    weights: Annotated[str | None, typer.Option(help="The column of fish behind each row.")] = None,
+    mature: Annotated[str | None, typer.Option(help="The mature stages, as in II,III.")] = None,
+    immature: Annotated[
+        str | None, typer.Option(help="The immature ones; others are dropped.")
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(help="age, length or weight, if the name does not say.")
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=LEVEL", help="The group whose ogive to print."),
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+    files: Outputs = None,
+) -> None:
+    """Fit a maturity ogive."""
+    output = Output(json, csv, files, table_path(table))
+    options: Any = {"link": link, "family": family, "weights": weights, "by": by}
+    data = open_table(table, decimal, encoding)
+    fit = fishref.fit.maturity(
+        data, formula, mature=_words(mature), immature=_words(immature), **options
+    )
+    levels = {
+        name.strip(): level.strip() for name, _, level in (x.partition("=") for x in at or ())
+    }
+    tables, schedule = {}, None
+    if fit.converged:
+        tables = {
+            "x50": fit.x_at(0.5, levels),
+            "x95": fit.x_at(0.95, levels),
+            "tests": fit.tests().reset_index(),
+        }
+        try:
+            schedule = fit.schedule_at(levels)
+        except FishrefError as error:
+            hint = " Use --at COLUMN=LEVEL." if len(tables["x50"]) > 1 else ""
+            fishref.errors.warn(f"There is no line for a spec. {error}{hint}")
+    _give(output, fit, "maturity", schedule, tables)
+
+
+@app.command()
+def recruitment(
+    table: TableName,
+    curve: Annotated[str, typer.Option(help="ricker, beverton_holt or hockey_stick.")],
+    error: Annotated[str, typer.Option(help="lognormal or additive.")] = "lognormal",
+    ssb: Annotated[str, typer.Option(help="The column of spawner biomass.")] = "ssb",
+    recruits: Annotated[
+        str, typer.Option(help="The column of the recruits that it gave.")
+    ] = "recruits",
+    bias_correction: Annotated[
+        bool, typer.Option("--bias-correction", help="Give the lognormal mean, not the median.")
+    ] = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+    files: Outputs = None,
+) -> None:
+    """Fit a stock-recruit curve to pairs that are already lagged."""
+    output = Output(json, csv, files, table_path(table))
+    options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
+    data = open_table(table, decimal, encoding)
+    fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
+    _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})
+
+
+def replacement(
+    table: TableName,
+    plus_group: Annotated[
+        bool,
+        typer.Option("--plus-group/--no-plus-group", help="Whether the last age holds older fish."),
+    ],
+    years: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Default: all.")] = None,
+    fbar_ages: Annotated[
+        str | None,
+        typer.Option(metavar="FROM-TO", help="Also solve Flow, Fmed and Fhigh, as this mean F."),
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    json: AsJson = False,
+    csv: AsCsv = False,
+    files: Outputs = None,
+) -> None:
+    """Compare recruitment with replacement, from a table by year and age."""
+    output = Output(json, csv, files, table_path(table))
+    history = History.from_frame(open_table(table, decimal, encoding), plus_group=plus_group)
+    result = history.replacement(whole_range(years, "--years") if years else None)
+    points: Any = {}
+    if fbar_ages:
+        ages = whole_range(fbar_ages, "--fbar-ages")
+        model = history.model(result.year, (ages[0], ages[-1]))
+        points = replacement_points(model, result.to_frame().dropna())
+
+    def text() -> None:
+        shown = result.to_frame().reset_index()
+        print_frame(shown.rename(columns=lambda x: x.replace("_per_spawner", "/ssb")), len(shown))
+        say("\nannual, average and unfished are the recruits needed to replace the spawners.")
+        say(*(f"{name}: {point.note or figure(point.f)}" for name, point in points.items()))
+        say(model._f_meaning() if points else "")
+
+    output.give(
+        text=text,
+        table=result.to_frame,
+        data=lambda: (
+            result._fields()
+            | {"reference_points": {name: x._fields() for name, x in points.items()}}
+        ),
+        draw=lambda page: fishref.plot.replacement(result, page),
+    )

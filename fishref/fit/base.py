@@ -1,0 +1,227 @@
+"""What fits have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fishref._numerics import Array
+from fishref._results import Result
+from fishref._spec import Choice, Range, Whole
+from fishref._spec.arguments import argument, number
+from fishref.errors import ConvergenceWarning, FishrefError, warn
+
+_LEVEL = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
+
+
+def tails(level: float) -> list[float]:
+    level = number(level, "level", _LEVEL)
+    return [(1 - level) / 2, (1 + level) / 2]
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(argument(Whole(0, 2**53), seed, "seed"))
+
+
+def repeats(count: int, name: str) -> int:
+    return int(argument(Whole(2, 10**7), count, name))
+
+
+def percentiles(draws: Any, level: float) -> Array:
+    """Rows of (lower, upper) from a bootstrap's draws (first axis). Failed draws are warned of."""
+    draws = np.asarray(draws)
+    failed = np.isnan(draws).any(axis=1)
+    if failed.any():
+        warn(
+            f"{failed.sum()} of {len(draws)} bootstrap samples have no estimate. The intervals "
+            "leave them out, so they are too narrow.",
+            ConvergenceWarning,
+        )
+    if failed.all():
+        return np.full((draws.shape[1], 2), np.nan)
+    return np.asarray(np.quantile(draws[~failed], tails(level), axis=0, method="inverted_cdf").T)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class Fit(Result):
+    """Estimates and their uncertainty.
+
+    Attributes
+    ----------
+    coefficients, covariance
+        The estimates by name, and their covariance.
+    n
+        The number of observations used.
+    converged
+        False if the data give no proper estimate. The covariance is then NaN.
+    notes
+        Each choice made and warning given, in words.
+    dropped
+        Why each row that was not used was dropped.
+    """
+
+    coefficients: pd.Series[float]
+    covariance: pd.DataFrame
+    n: int
+    converged: bool = True
+    notes: tuple[str, ...] = ()
+    dropped: pd.Series[str] = attrs.Factory(lambda: pd.Series(dtype=str))
+    _title: str
+    # Degrees of freedom of Wald intervals; infinite where the variance is known.
+    _df: float = np.inf
+
+    @property
+    def standard_errors(self) -> pd.Series[float]:
+        return pd.Series(np.sqrt(np.diag(self.covariance)), self.coefficients.index)
+
+    @property
+    def summary(self) -> str:
+        """The model, its estimates and its notes, as text."""
+        return repr(self)
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Wald intervals: each estimate, plus and minus a multiple of its standard error."""
+        return self._bounds(self._wald(self.coefficients, self.standard_errors, level))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each estimate, with its standard error and 95% Wald interval."""
+        table = pd.DataFrame(
+            {"estimate": self.coefficients, "standard_error": self.standard_errors}
+        )
+        return table.join(Fit.intervals(self))
+
+    def _wald(self, estimates: Any, errors: Any, level: float) -> Array:
+        multiples = stats.t.ppf(tails(level), self._df)
+        return np.asarray(np.asarray(estimates)[:, None] + np.outer(errors, multiples))
+
+    def _bounds(self, rows: Any) -> pd.DataFrame:
+        return pd.DataFrame(rows, self.coefficients.index, ["lower", "upper"])
+
+    def _require_converged(self) -> None:
+        if not self.converged:
+            raise FishrefError(" ".join(["This fit has no proper estimate.", *self.notes]))
+
+    def _statistics(self) -> str:
+        return ""
+
+    def _caption(self) -> str:
+        state = "" if self.converged else "NOT CONVERGED. "
+        dropped = f", {len(self.dropped)} rows dropped" if len(self.dropped) else ""
+        head = f"{state}{self._title}\nn = {self.n}{dropped}. {self._statistics()}".strip()
+        return "\n".join([head, *self.notes])
+
+
+def estimates(values: Mapping[str, Any], covariance: Any = np.nan) -> dict[str, Any]:
+    """The `coefficients` and `covariance` of a fit."""
+    names = list(values)
+    matrix = np.broadcast_to(covariance, (len(names), len(names))).astype(float)
+    return {
+        "coefficients": pd.Series(values, dtype=float),
+        "covariance": pd.DataFrame(matrix, names, names),
+    }
+
+
+def noted(message: str, category: type[Warning]) -> tuple[str]:
+    """Warn, and return the message for a fit's notes."""
+    warn(message, category)
+    return (message,)
+
+
+def jacobian(function: Callable[[Array], Any], at: Any, scale: Any = 0.0) -> Array:
+    """Derivatives by central differences: a row for each output and a column for each input."""
+    at = np.asarray(at, dtype=float)
+    steps = 1e-6 * np.maximum(abs(at), scale)
+    steps[steps == 0] = 1e-6
+    changes = [np.subtract(function(at + step), function(at - step)) for step in np.diag(steps)]
+    return np.asarray(np.column_stack(changes) / (2 * steps))
+
+
+def least_squares_covariance(slopes: Array, residuals: Array) -> Array:
+    """s² (J'J)⁻¹, as R's nls gives. NaN if the parameters cannot be told apart."""
+    norms = np.linalg.norm(slopes, axis=0)
+    if not norms.all() or np.linalg.cond(slopes / norms) > 1e7:
+        return np.full((len(norms),) * 2, np.nan)
+    inverse = np.linalg.pinv(slopes / norms) / norms[:, None]
+    return np.asarray(residuals @ residuals / (len(residuals) - len(norms)) * inverse @ inverse.T)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class CurveFit(Fit):
+    """A curve through points (x, y), by least squares on y or on its logarithm.
+
+    Attributes
+    ----------
+    error
+        "additive" or "lognormal". Under lognormal error the curve is the median of y.
+    residuals
+        On the scale of the error.
+    """
+
+    x: Array
+    y: Array
+    error: Literal["additive", "lognormal"]
+    residuals: Array
+    _labels: tuple[str, str]
+
+    @property
+    def deviance(self) -> float:
+        """The residual sum of squares."""
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the error."""
+        return float(np.sqrt(self.deviance / self._df))
+
+    @property
+    def aic(self) -> float:
+        """AIC of y itself, so that fits with either error compare. Sigma counts as a parameter."""
+        jacobian = 2 * np.log(self.y).sum() if self.error == "lognormal" else 0
+        fit = self.n * (np.log(2 * np.pi * max(self.deviance, 1e-300) / self.n) + 1)
+        return float(fit + jacobian + 2 * (len(self.coefficients) + 1))
+
+    def predict(self, x: Any) -> Array:
+        """The fitted curve at x."""
+        raise NotImplementedError
+
+    def _refit(self, y: Array) -> Any:
+        """The coefficients for other values of y."""
+        raise NotImplementedError
+
+    def intervals(
+        self,
+        level: float = 0.95,
+        method: Literal["wald", "bootstrap"] = "wald",
+        *,
+        draws: int = 1000,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Intervals for the coefficients: Wald's, or percentiles of a bootstrap."""
+        if argument(Choice("wald", "bootstrap"), method, "method") == "wald":
+            return super().intervals(level)
+        return self._bounds(percentiles(self.bootstrap(draws, seed=seed), level))
+
+    def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
+        """Coefficients refitted to the curve plus resampled residuals: a row for each draw."""
+        self._require_converged()
+        errors = (self.residuals - self.residuals.mean()) * np.sqrt(self.n / self._df)
+        curve, random = self.predict(self.x), generator(seed)
+        noises = (random.choice(errors, self.n) for _ in range(repeats(draws, "draws")))
+        samples = (curve * np.exp(x) if self.error == "lognormal" else curve + x for x in noises)
+        return pd.DataFrame([self._refit(y) for y in samples], columns=self.coefficients.index)
+
+    def _statistics(self) -> str:
+        return f"{self.error.capitalize()} error, sigma {self.sigma:.4g}, AIC {self.aic:.2f}."
+
+
+ERRORS = Choice("additive", "lognormal")
+
+
+def on_scale(values: Any, error: str) -> Array:
+    """Values on the scale at which the error adds."""
+    return np.asarray(np.log(np.maximum(values, 1e-300)) if error == "lognormal" else values)

@@ -1,0 +1,235 @@
+"""A fitted maturity ogive."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.optimize import brentq
+
+from fishref._numerics import Array, ratio
+from fishref._spec import Choice, Range
+from fishref._spec.arguments import argument, number
+from fishref._tables import Columns
+from fishref.errors import FishrefError, suggest, warn
+from fishref.fit.base import Fit, generator, percentiles, repeats, tails
+from fishref.fit.binomial import LINKS, Counts
+from fishref.fit.formula import Design, Variable, read_variable, term_name
+from fishref.schedules import Cloglog, Curve, Logistic, Probit, Table
+
+_OGIVES = {"logit": Logistic, "probit": Probit, "cloglog": Cloglog}
+_P = Range("between 0 and 1", 0, 1 - 1e-12, True, "If this is a percentage, divide by 100.")
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class MaturityFit(Fit):
+    """The chance of being mature, as a binomial regression. Coefficients have R's names and order.
+
+    Below, x is the formula's first numeric term. `at` gives values of the other terms by column,
+    such as {"year": 2017}.
+
+    Attributes
+    ----------
+    deviance, null_deviance, aic, dispersion
+        As in R's glm. A quasibinomial fit has no AIC.
+    """
+
+    deviance: float
+    null_deviance: float
+    aic: float
+    dispersion: float
+    _design: Design
+    _x: Variable
+    _by: str | None
+    _data: pd.DataFrame
+    _counts: Counts
+
+    @property
+    def x50(self) -> float:
+        """The x at which half are mature, at the first level of each factor, as in R's dose.p."""
+        return float(self._solve(0.5, self._groups(None).head(1))[0])
+
+    @property
+    def x95(self) -> float:
+        return float(self._solve(0.95, self._groups(None).head(1))[0])
+
+    @property
+    def schedule(self) -> Curve:
+        """The ogive, for a `Stock`. With factors, use `schedule_at`."""
+        groups = self._groups(None)
+        if len(groups) > 1:
+            first = groups.iloc[0].to_dict()
+            warn(f"This is the ogive for {first} only. Choose another with schedule_at.")
+        return self.schedule_at(groups.iloc[0].to_dict() if groups.size else {})
+
+    def schedule_at(self, at: Mapping[Any, Any]) -> Curve:
+        """The ogive at one value of each other term. One in log(x) is a table of 200 points."""
+        self._require_converged()
+        group, by = self._groups(at), self._measure()
+        if len(group) != 1:
+            raise FishrefError(f"Choose one value for each of {', '.join(group.columns)}.")
+        x50, x95 = (float(self._solve(p, group)[0]) for p in (0.5, 0.95))
+        if not x95 > x50:
+            raise FishrefError(f"Maturity falls with {self._x.column} here, so it is no ogive.")
+        if self._x.function != "log":
+            return _OGIVES[self._counts.link](by=by, x50=x50, x95=x95)
+        p = stats.norm.cdf(np.linspace(-4.5, 4.5, 200))
+        points = [0, *(self._solve(one, group)[0] for one in p)]
+        return Table(by=by, at=points, values=[0, *p], interpolate=True)
+
+    def x_at(
+        self,
+        p: float = 0.5,
+        at: Mapping[str, Any] | None = None,
+        *,
+        level: float = 0.95,
+        method: Literal["delta", "bootstrap"] = "delta",
+        draws: int = 1000,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """The x at which the proportion p is mature, with its interval, for each group."""
+        p, groups = number(p, "p", _P), self._groups(at)
+        estimate = self._solve(p, groups)
+        if argument(Choice("delta", "bootstrap"), method, "method") == "delta":
+            base, rise = self._lines(groups)
+            logged = self._x.function == "log"
+            root = np.log(estimate) if logged else estimate
+            slopes = ratio(
+                base + root[:, None] * rise, (rise @ self.coefficients.to_numpy())[:, None]
+            )
+            errors = self._errors(slopes) * (estimate if logged else 1)
+            bounds = self._wald(estimate, errors, level)
+        else:
+            solved = np.array(
+                [self._solve(p, groups, x) for x in self.bootstrap(draws, seed=seed).to_numpy()]
+            )
+            bounds, errors = percentiles(solved, level), pd.DataFrame(solved).std().to_numpy()
+        return groups.assign(
+            estimate=estimate, standard_error=errors, lower=bounds[:, 0], upper=bounds[:, 1]
+        )
+
+    def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
+        """Coefficients refitted to resampled fish: NaN in a draw that has no estimate.
+
+        Whole rows are resampled instead if the fit is quasibinomial, or its counts are not whole.
+        """
+        self._require_converged()
+        random, counts, start = generator(seed), self._counts, self.coefficients.to_numpy()
+        whole_rows = np.isfinite(self._df) or not np.allclose(counts.mature, counts.mature.round())
+        counts = counts if whole_rows else counts.pooled()
+        samples = (counts.resampled(random, whole_rows) for _ in range(repeats(draws, "draws")))
+        fits = [
+            x.fit(start=start).coefficients if x.has_full_rank() else start * np.nan
+            for x in samples
+        ]
+        return pd.DataFrame(fits, columns=self.coefficients.index)
+
+    def intervals(
+        self, level: float = 0.95, method: Literal["profile", "wald"] = "profile"
+    ) -> pd.DataFrame:
+        """Intervals for the coefficients: by profile likelihood, as R's confint, or Wald's."""
+        if argument(Choice("profile", "wald"), method, "method") == "wald" or not self.converged:
+            return super().intervals(level)
+        counts, best = self._counts.pooled(), self.coefficients.to_numpy()
+        cutoff = counts.fit().deviance + self.dispersion * stats.norm.ppf(tails(level)[1]) ** 2
+
+        def limit(index: int, step: float) -> float:
+            others = np.arange(len(best)) != index
+
+            def excess(value: float) -> float:
+                return counts.fit(others, counts.matrix[:, index] * value).deviance - cutoff
+
+            for reach in 2.0 ** np.arange(1, 8):
+                if excess(best[index] + reach * step) > 0:
+                    ends = best[index], best[index] + reach * step
+                    return float(brentq(excess, *ends, xtol=1e-9 * abs(step)))
+            return np.nan
+
+        errors = enumerate(self.standard_errors)
+        return self._bounds(
+            [[limit(index, -error), limit(index, error)] for index, error in errors]
+        )
+
+    def tests(self) -> pd.DataFrame:
+        """A likelihood-ratio test of each term that no interaction holds, as R's drop1."""
+        self._require_converged()
+        counts, terms = self._counts.pooled(), self._design.terms
+        owners = [term for term, *_ in self._design.columns(self._data.head(1))]
+        rows = {}
+        for term in terms:
+            if not any(set(term) < set(other) for other in terms):
+                kept = np.array([owner != term for owner in owners])
+                rise = (counts.fit(kept).deviance - counts.fit().deviance) / self.dispersion
+                df = int((~kept).sum())
+                rows[term_name(term)] = {"df": df, "statistic": rise, "p": stats.chi2.sf(rise, df)}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")
+
+    def predict(self, data: Any = None, *, level: float = 0.95) -> pd.DataFrame:
+        """The proportion mature for each row. By default, at each x in the data for each group."""
+        if data is None:
+            xs = pd.DataFrame({self._x.column: np.unique(self._data[self._x.column])})
+            data = self._groups(None).merge(xs, how="cross")
+        table = Columns(data)
+        variables = [term[0] for term in self._design.terms if len(term) == 1]
+        given = {x.column: read_variable(table, x, x in self._design.levels) for x in variables}
+        matrix, link = self._design.matrix(given), LINKS[self._counts.link]()
+        eta, errors = matrix @ self.coefficients.to_numpy(), self._errors(matrix)
+        lower, upper = self._counts.probability(self._wald(eta, errors, level)).T
+        return pd.DataFrame(given).assign(
+            proportion=self._counts.probability(eta),
+            standard_error=errors * link.inverse_deriv(np.clip(eta, -30, 30)),
+            lower=lower,
+            upper=upper,
+        )
+
+    def _errors(self, slopes: Array) -> Array:
+        return np.asarray(np.sqrt(((slopes @ self.covariance.to_numpy()) * slopes).sum(axis=1)))
+
+    def _groups(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
+        """Each combination of the other terms. A number that is not given is held at its mean."""
+        others = [x[0] for x in self._design.terms if len(x) == 1 and x[0] != self._x]
+        for name in (at := at or {}).keys() - (known := [x.column for x in others]):
+            raise FishrefError(
+                f'at: "{name}" is not another term of the fit. {suggest(name, known)}'
+            )
+        groups = pd.DataFrame(index=[0])
+        for x in others:
+            usual = self._design.levels.get(x) or self._data[x.column].mean()
+            groups = groups.merge(
+                pd.DataFrame({x.column: np.ravel(at.get(x.column, usual))}), how="cross"
+            )
+        return groups
+
+    def _lines(self, groups: pd.DataFrame) -> tuple[Array, Array]:
+        """Model matrices at x = 0, and their rise for each unit of x, on the scale of its term."""
+        zero, one = (1, np.e) if self._x.function == "log" else (0, 1)
+        base, next_up = (
+            self._design.matrix(groups.assign(**{self._x.column: x})) for x in (zero, one)
+        )
+        return base, next_up - base
+
+    def _solve(self, p: float, groups: pd.DataFrame, coefficients: Any = None) -> Array:
+        beta = self.coefficients.to_numpy() if coefficients is None else coefficients
+        base, rise = self._lines(groups)
+        root = ratio(_OGIVES[self._counts.link]._link(p) - base @ beta, rise @ beta)
+        return np.exp(np.minimum(root, 700)) if self._x.function == "log" else root
+
+    def _measure(self) -> Any:
+        if self._by is None:
+            raise FishrefError(f'Is "{self._x.column}" an age, a length or a weight? Give `by`.')
+        return self._by
+
+    def _statistics(self) -> str:
+        if not self.converged:
+            return ""
+        spread = (
+            f"dispersion {self.dispersion:.4g}" if np.isnan(self.aic) else f"AIC {self.aic:.2f}"
+        )
+        groups = self._groups(None)
+        where = "".join(f", {name} {value}" for name, value in groups.iloc[0].items())
+        fit = f"Deviance {self.deviance:.2f}, {spread}."
+        return f"{fit} x50 {self.x50:.4g}, x95 {self.x95:.4g}{where}."
