@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from validation.simulated import STOCKS, sample_lengths
+
 EXAMPLES = Path(__file__).resolve().parents[1] / "fishref/examples"
 
 
@@ -50,6 +52,13 @@ def history(random):
     write("history", pd.concat(rows))
 
 
+def lengths(random):
+    """A year of samples from the beardless barb's parameters. One fish in ten is weighed."""
+    fish = sample_lengths(STOCKS["barb"], random)
+    weight = 0.0351 * fish.length**2.908 * random.lognormal(0, 0.1, len(fish))
+    write("lengths", fish.assign(weight=weight.round(1).where(fish.index % 10 == 0)))
+
+
 if __name__ == "__main__":
-    for seed, make in enumerate([survey, history]):
+    for seed, make in enumerate([survey, history, lengths]):
         make(np.random.default_rng(seed))

@@ -102,6 +102,7 @@ __all__ = [
     "Table",
     "Units",
     "VonBertalanffy",
+    "assess",
     "compare",
     "equilibrium",
     "example",
@@ -121,6 +122,7 @@ __all__ = [
 if TYPE_CHECKING:
     from fishref import fit as fit
     from fishref import plot as plot
+    from fishref.assessment import assess
     from fishref.io import example, from_dict, load, save, to_dict
 else:
     # These bring in libraries that are slow to import, so they load on first use.
@@ -130,7 +132,9 @@ else:
         if name in _LAZY_PACKAGES:
             return import_module(f"fishref.{name}")
         if name in __all__:
-            return getattr(import_module("fishref.io"), name)
+            return getattr(
+                import_module(f"fishref.{'assessment' if name == 'assess' else 'io'}"), name
+            )
         raise AttributeError(f"module 'fishref' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

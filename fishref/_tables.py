@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fishref._dates import decimal_years
 from fishref._numerics import Array, Mask
 from fishref._spec import FINITE, Range
 from fishref.errors import DroppedRowsWarning, FishrefError, suggest, warn
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 _ALIASES = {
     "natural_mortality": ("m",),
     "numbers": ("n",),
+    "count": ("n", "catch", "frequency", "freq", "number", "numbers", "counts"),
+    "length": ("midlengths", "midlength", "midpoint", "total_length", "fork_length", "tl", "fl"),
     "maturity": ("mat",),
     "ssb": ("s", "stock", "spawners"),
     "recruits": ("r", "rec", "recruitment"),
@@ -90,6 +93,7 @@ class Columns:
         values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
         empty = column.isna().to_numpy()
         self.require(empty | ~np.isnan(values), name, "is not a number.")
+        self.require(~np.isinf(values), name, "is not a finite number.")
         hint = allowed.hint_if_high if np.any(values > allowed.high) else ""
         self.require(
             empty | allowed.holds(values), name, f"is not {allowed.wording}. {hint}".strip()
@@ -105,6 +109,13 @@ class Columns:
         values = self.full(name, Range("between 0 and 9999", 0, 9999))
         self.require(values % 1 == 0, name, "is not a whole number.")
         return values.astype(int)
+
+    def dates(self, name: str, day_first: bool | None) -> Array:
+        """A column of dates as years and their fractions, NaN where a cell is empty."""
+        codes, distinct = self[name].factorize()
+        years = np.array([*decimal_years(distinct.tolist(), day_first), np.nan])[codes]
+        self.require((codes < 0) | ~np.isnan(years), name, "is not a date, such as 2021-04-03.")
+        return np.asarray(years)
 
     def require_distinct(self, keys: Mapping[str, Any]) -> None:
         import pandas as pd

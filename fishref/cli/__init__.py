@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.cli import figures, fits, management, run, specs
+from fishref.cli import figures, fits, lengths, management, run, specs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
 
@@ -27,6 +27,7 @@ for _command in (
     management.isopleth,
     figures.plot,
     fits.replacement,
+    lengths.assess,
     specs.examples,
     specs.check,
     specs.schema,

@@ -84,6 +84,11 @@ def _plain(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
+def refuse_overwrite(output: Path, *inputs: Path) -> None:
+    if output.exists() and any(x.exists() and output.samefile(x) for x in inputs):
+        raise FishrefError(f"{output} is an input. Choose another name for the output.")
+
+
 class Output:
     """Where a command's result goes: to the terminal in one form, or to files."""
 
@@ -93,8 +98,7 @@ class Output:
         self.printed = ".json" if json else ".csv" if csv else None
         self.files = files or ()
         for file in self.files:
-            if file.exists() and any(x.exists() and file.samefile(x) for x in inputs):
-                raise FishrefError(f"{file} is an input. Choose another name for the output.")
+            refuse_overwrite(file, *inputs)
 
     def give(
         self,

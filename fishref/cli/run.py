@@ -62,14 +62,14 @@ def run(
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)
     output.give(
-        text=lambda: _print(model.name or spec, model, points),
+        text=lambda: print_points(model.name or spec, model, points),
         table=lambda: points.to_frame().assign(f_meaning=model._f_meaning()),
-        data=lambda: _as_data(model, points),
+        data=lambda: points_as_data(model, points),
         draw=lambda page: fishref.plot.curves(points, ax=page),
     )
 
 
-def _as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
+def points_as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
     return {
         "name": model.name,
         "units": attrs.asdict(model.units),
@@ -80,8 +80,8 @@ def _as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
     }
 
 
-def _print(title: str, model: Model, points: ReferencePoints) -> None:
-    print(printable(f"{title}\n\n{_headline(model, points)}\n"))
+def print_points(title: str, model: Model, points: ReferencePoints) -> None:
+    print(printable(f"{title}\n\n{_headline(model, points)}\n".removeprefix("\n")))
     shown = [name for name in _COLUMNS if not math.isnan(getattr(points["unfished"], name))]
     units = {name: model._unit(name) or "" for name in shown} | {"f": "/year", "peak_f": "/year"}
     print_table(

@@ -150,6 +150,14 @@ def least_squares_covariance(slopes: Array, residuals: Array) -> Array:
     return np.asarray(residuals @ residuals / (len(residuals) - len(norms)) * inverse @ inverse.T)
 
 
+def line_through(x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """The least-squares (intercept, slope), their covariance, and the residuals."""
+    line = stats.linregress(x, y)
+    residuals = y - line.intercept - line.slope * x
+    covariance = least_squares_covariance(np.column_stack([np.ones(len(x)), x]), residuals)
+    return np.array([line.intercept, line.slope]), covariance, residuals
+
+
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class CurveFit(Fit):
     """A curve through points (x, y), by least squares on y or on its logarithm.

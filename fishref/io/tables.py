@@ -96,6 +96,12 @@ def _split_header(rows: list[_Row], path: FilePath) -> tuple[list[str], list[_Ro
     if all(len(row) == len(header) + 1 and row[-1] for _, row in body):
         # R's write.table gives its row names no heading.
         header = ["", *header]
+    if re.fullmatch(
+        r"(grand )?totals?:?|sum|mean|average", next(filter(None, body[-1][1])).casefold()
+    ):
+        raise FishrefError(
+            f"{path}, line {body[-1][0]}: this is a total, not data. Delete the row."
+        )
     for line, row in body:
         if any(row[len(header) :]) or any(header[len(row) :]):
             raise FishrefError(
@@ -105,10 +111,18 @@ def _split_header(rows: list[_Row], path: FilePath) -> tuple[list[str], list[_Ro
     return header, body
 
 
+def _digits(decimal: str) -> str:
+    """A pattern for the digits before the decimal mark, which may be grouped in thousands."""
+    group = "." if decimal == "," else ","
+    return rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)"
+
+
 def _decimal_mark(columns: list[tuple[str, ...]], delimiter: str, path: FilePath) -> str:
     cells = {cell.removesuffix("%") for column in columns for cell in set(column)}
     marked = {
-        mark: [x for x in cells if re.fullmatch(rf"[-+]?\d*[{mark}]\d+([eE][-+]?\d+)?", x)]
+        mark: [
+            x for x in cells if re.fullmatch(rf"[-+]?{_digits(mark)}?[{mark}]\d+([eE][-+]?\d+)?", x)
+        ]
         for mark in ".,"
     }
     # A mark before exactly three digits may group thousands instead.
@@ -130,8 +144,7 @@ def _decimal_mark(columns: list[tuple[str, ...]], delimiter: str, path: FilePath
 
 def _column(cells: tuple[str, ...], decimal: str) -> Any:
     """Numbers if every cell is one. Otherwise text, with its numbers in Python's spelling."""
-    group = "." if decimal == "," else ","
-    digits = rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)"
+    digits = _digits(decimal)
     number = re.compile(
         rf"[-+]?(?:{digits}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)? ?%?"
     )
@@ -140,7 +153,7 @@ def _column(cells: tuple[str, ...], decimal: str) -> Any:
         if cell.casefold() in _MISSING:
             values[cell] = float("nan")
         elif number.fullmatch(cell):
-            plain = re.sub(rf"[{group} '%]", "", cell).replace(",", ".")
+            plain = re.sub(rf"[^-+\deE{decimal}]", "", cell).replace(",", ".")
             values[cell] = float(plain) / (100 if cell.endswith("%") else 1)
         else:
             values[cell] = cell

@@ -5,11 +5,13 @@ Colours are safe for colour-blind readers, and matplotlib's own settings are lef
 
 from fishref.plot.fits import fit
 from fishref.plot.inputs import schedules, transition
+from fishref.plot.lengths import assessment
 from fishref.plot.management import frontier, isopleth, kobe
 from fishref.plot.per_recruit import curves
 from fishref.plot.series import history, replacement
 
 __all__ = [
+    "assessment",
     "curves",
     "fit",
     "frontier",

@@ -103,9 +103,9 @@ def kobe(result: Status, ax: Any = None) -> Axes:
     panel.plot(x, y, "o-", color="black", linewidth=0.8, markersize=3.5)
     panel.plot(x[-1], y[-1], **style.CURRENT)
     panel.set(xlim=(0, right), ylim=(0, top))
-    biomass = f"Equilibrium {result.biomass} biomass / that at {reference}"
+    biomass = f"{result.biomass.capitalize()} biomass / that at {reference}"
     style.finish(panel, biomass, f"F / {reference}")
-    style.legend_below(panel)
+    style.legend_below(panel, columns=2)
     years = [(x[i], y[i], str(year).capitalize()) for i, year in enumerate(result.year)]
     label_points(panel, [years[-1], *years[: -1 : 1 + len(years) // 15]])
     return panel

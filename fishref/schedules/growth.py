@@ -93,6 +93,11 @@ class VonBertalanffy(Growth):
         return self.t0 if self.l0 is None else np.log1p(-self.l0 / self.linf) / self.k
 
 
+def seasonal_clock(time: Any, c: Any, ts: Any) -> Array:
+    """Time as seasonal growth feels it: running at 1 + c around `ts`, and at 1 - c opposite."""
+    return np.asarray(time + c * np.sin(2 * np.pi * (time - ts)) / (2 * np.pi))
+
+
 @spec
 class SeasonalVonBertalanffy(Growth):
     """Somers's seasonal growth: L(t) = linf (1 - exp(-k (t - t0) - S(t) + S(t0))).
@@ -109,8 +114,8 @@ class SeasonalVonBertalanffy(Growth):
         return self.t0
 
     def _decay(self, age: Array) -> Array:
-        wave = np.sin(2 * np.pi * (age - self.ts)) - np.sin(2 * np.pi * (self.t0 - self.ts))
-        return np.asarray(super()._decay(age) + self.c * self.k * wave / (2 * np.pi))
+        now, start = (seasonal_clock(time, self.c, self.ts) for time in (age, self.t0))
+        return np.asarray(self.k * (now - start))
 
     def _age_at_decay(self, decay: Array) -> Array:
         # The seasons put a fish at most 1/π years ahead of the plain curve, or behind it.

@@ -1,0 +1,266 @@
+"""Total mortality from the descending limb of a catch, and selectivity from the rising limb."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy.linalg import block_diag
+
+from fishref._numerics import Array, Mask
+from fishref._spec import NON_NEGATIVE, ListOf, Number
+from fishref._spec.arguments import argument, number
+from fishref._tables import Columns
+from fishref.errors import ExtrapolationWarning, FishrefError
+from fishref.fit.base import Fit, estimates, jacobian, line_through, noted
+from fishref.fit.frequencies import LengthFrequencies, length_frequencies
+from fishref.schedules import Growth, Logistic, SeasonalVonBertalanffy, VonBertalanffy
+
+_FEWEST_FISH = 5
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class LimbFit(Fit):
+    """A line through some of the points (x, y), one for each class.
+
+    Attributes
+    ----------
+    classes
+        Each point's age, or the midpoint of its lengths.
+    used
+        Marks the points that the line goes through.
+    """
+
+    classes: Array
+    x: Array
+    y: Array
+    used: Mask
+    _line: Array
+    _labels: tuple[str, str]
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class CatchCurve(LimbFit):
+    """Total mortality, `z`: minus the slope of log catch against age."""
+
+    _growth: Growth | None
+    _cumulative: bool
+
+    @property
+    def z(self) -> float:
+        return float(self.coefficients["z"])
+
+    def f(self, natural_mortality: float) -> float:
+        """Fishing mortality, Z - M."""
+        return fishing_mortality(self.z, natural_mortality)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class SelectivityFit(LimbFit):
+    """The lengths `l25`, `l50`, `l75` and `l95` at which those percentages of fish are caught."""
+
+    @property
+    def schedule(self) -> Logistic:
+        return Logistic(by="length", x50=self.coefficients["l50"], x75=self.coefficients["l75"])
+
+
+def fishing_mortality(z: float, m: float) -> float:
+    if number(m, "natural_mortality", NON_NEGATIVE) > z:
+        raise FishrefError(
+            f"Natural mortality, {m:.3g}, is above total mortality, {z:.3g}, which leaves no room "
+            "for fishing. One of them, or the growth behind them, is wrong."
+        )
+    return z - m
+
+
+def yearly(growth: Growth) -> Growth:
+    """Growth without its seasons, as samples pooled over a year see it."""
+    if not isinstance(growth, Growth):
+        raise FishrefError(
+            f"growth must be a growth curve, such as a fit's schedule, not {growth!r:.40}."
+        )
+    if isinstance(growth, SeasonalVonBertalanffy):
+        return VonBertalanffy(linf=growth.linf, k=growth.k, t0=growth.t0)
+    return growth
+
+
+def beyond_linf(frequencies: LengthFrequencies, linf: Any) -> tuple[str, ...]:
+    counts = frequencies.counts.sum(axis=1)
+    if not (share := counts[frequencies.edges[:-1] >= linf].sum() / counts.sum()):
+        return ()
+    return noted(
+        f"{100 * share:.2g}% of the fish are longer than linf, {linf:.4g}, so have no age.",
+        ExtrapolationWarning,
+    )
+
+
+def descending_limb(
+    classes: Array, counts: Array, height: Array, usable: Any, limb: Any
+) -> tuple[Mask, str]:
+    """The classes to draw a line through, and the rule that chose them."""
+    if limb is None:
+        after = np.arange(len(counts)) > np.argmax(np.where(usable, height, -np.inf))
+        used = after & np.logical_and.accumulate(~after | (usable & (counts >= _FEWEST_FISH)))
+        rule = f"from the class after the peak, up to the first with under {_FEWEST_FISH} fish"
+    else:
+        low, high = argument(ListOf(Number(), 2), limb, "limb")
+        used, rule = usable & (low - 1e-9 <= classes) & (classes <= high + 1e-9), "as given"
+    if used.sum() < 3:
+        raise FishrefError(
+            f"Too few classes: the limb ({rule}) has {used.sum()}, but a line needs 3."
+        )
+    return used, f"The limb is {classes[used][0]:g} to {classes[used][-1]:g}: {rule}."
+
+
+def read_ages(data: Any) -> tuple[Any, Any]:
+    """Ages in order, and the fish at each: from `age` and `count`, or from single fish."""
+    table = Columns(data)
+    if not table.has("count"):
+        ages, counts = np.unique(table.complete({"age": NON_NEGATIVE})[0], return_counts=True)
+        whole = np.arange(ages[0], ages[-1] + 1)
+        if np.isin(ages, whole).all():
+            return whole, np.bincount(np.searchsorted(whole, ages), counts).astype(float)
+        raise FishrefError(
+            "Single fish need ages in whole years. Otherwise give a count at each age."
+        )
+    age, count = table.full("age", NON_NEGATIVE), table.full("count", NON_NEGATIVE)
+    table.require_distinct({"age": age})
+    return np.sort(age), count[age.argsort()]
+
+
+def catch_curve(
+    data: Any,
+    growth: Growth | None = None,
+    *,
+    cumulative: bool = False,
+    limb: tuple[float, float] | None = None,
+) -> CatchCurve:
+    """Total mortality from the fall in catch with age: ln(C / dt) = intercept - z age.
+
+    It assumes constant recruitment and mortality. Checked against TropFishR.
+
+    Parameters
+    ----------
+    data
+        With no `growth`: `age` and `count`, or single aged fish. With it: length frequencies,
+        whose samples are summed and whose classes are converted to ages.
+    growth
+        The growth curve. dt is the time that a fish takes to grow through a class.
+    cumulative
+        Use the log of the catch in each class and above, which for lengths is the method of
+        Jones and van Zalinge. Its points are not independent, so its errors are too small.
+    limb
+        The first and last age, or class midpoint, to use. By default: from the class after the
+        peak, up to the first with under five fish or beyond 95% of linf.
+    """
+    notes: tuple[str, ...] = ()
+    if growth is None:
+        if isinstance(data, LengthFrequencies):
+            raise FishrefError("A catch curve of lengths needs a growth curve.")
+        classes, counts = read_ages(data)
+        if len(classes) < 3:
+            raise FishrefError(f"Too few classes: there are {len(classes)} ages.")
+        # An age that is left out had no catch; it does not widen the one before it.
+        start, span = classes, np.full(len(classes), np.diff(classes).min())
+        middle, usable = start + span / 2, counts > 0
+    else:
+        frequencies, growth = length_frequencies(data), yearly(growth)
+        classes, counts, edges = (
+            frequencies.midpoints,
+            frequencies.counts.sum(axis=1),
+            frequencies.edges,
+        )
+        ages = growth.age_at(np.minimum(edges, growth.linf * (1 - 1e-12)))
+        start, span, middle = ages[:-1], np.diff(ages), growth.age_at(classes)
+        usable = (
+            (counts > 0)
+            & (edges[1:] < growth.linf * (1 if limb is not None else 0.95))
+            & np.isfinite(span)
+        )
+        notes = beyond_linf(frequencies, growth.linf)
+    rate = np.log(np.where(usable, counts, np.nan) / np.where(usable, span, 1))
+    used, rule = descending_limb(classes, counts, rate, usable, limb)
+    x, y = (
+        (start, np.log(np.where(usable, counts[::-1].cumsum()[::-1], np.nan)))
+        if cumulative
+        else (middle, rate)
+    )
+    line, covariance, _ = line_through(x[used], y[used])
+    # A cumulative curve falls even where the catch itself rises.
+    if max(line[1], line_through(middle[used], rate[used])[0][1]) >= 0:
+        raise FishrefError(f"The catch curve rises, so it gives no total mortality. {rule}")
+    return CatchCurve(
+        **estimates({"intercept": line[0], "z": -line[1]}, covariance * [[1, -1], [-1, 1]]),
+        n=int(used.sum()),
+        df=used.sum() - 2,
+        notes=(rule, *notes),
+        title=f"Catch curve: ln({'cumulative ' * cumulative}catch) = intercept - z age",
+        classes=classes,
+        x=x,
+        y=y,
+        used=used,
+        line=line,
+        labels=(
+            "Age (years)",
+            "ln(cumulative catch)" if cumulative else "ln(catch per year of age)",
+        ),
+        growth=growth,
+        cumulative=cumulative,
+    )
+
+
+def selectivity(curve: CatchCurve) -> SelectivityFit:
+    """Selectivity from a length-converted catch curve's rising limb (Pauly 1984).
+
+    The share caught is each class's catch over the descending line's, carried back. A logistic in
+    age is fitted to those shares. The line overstates the young fish, which F has not yet thinned,
+    so these lengths tend to be too high. Checked against TropFishR.
+    """
+    if not isinstance(curve, CatchCurve) or curve._growth is None or curve._cumulative:
+        raise FishrefError(
+            "Selectivity needs a length-converted catch curve that is not cumulative."
+        )
+    growth, before = curve._growth, np.arange(len(curve.x)) < curve.used.argmax()
+
+    def logits(descent: Array) -> Array:
+        gap = np.where(
+            before, curve.y - descent[0] - descent[1] * np.where(before, curve.x, 0), np.nan
+        )
+        gap[~(gap < 0)] = np.nan
+        return np.asarray(gap - np.log(-np.expm1(gap)))
+
+    y = logits(curve._line)
+    if (used := ~np.isnan(y)).sum() < 3:
+        raise FishrefError(
+            f"Too few classes: the rising limb has {used.sum()} below the line, but needs 3."
+        )
+    line, covariance, _ = line_through(curve.x[used], y[used])
+    if line[1] <= 0:
+        raise FishrefError("The share caught does not rise along the rising limb.")
+    shares = np.array([0.25, 0.5, 0.75, 0.95])
+
+    def lengths(both: Array) -> Array:
+        """The lengths, given a shift in the ogive's own line and a descending line."""
+        intercept, slope = (
+            both[:2] + np.polyfit(curve.x[used], np.nan_to_num(logits(both[2:])[used]), 1)[::-1]
+        )
+        return growth.length_at((np.log(shares / (1 - shares)) - intercept) / slope)
+
+    at = np.array([0, 0, *curve._line])
+    slopes = jacobian(lengths, at, 1)
+    spread = (
+        slopes @ block_diag(covariance, curve.covariance.to_numpy() * [[1, -1], [-1, 1]]) @ slopes.T
+    )
+    return SelectivityFit(
+        **estimates(dict(zip(("l25", "l50", "l75", "l95"), lengths(at), strict=True)), spread),
+        n=int(used.sum()),
+        df=used.sum() - 2,
+        title="Selectivity: logistic in age, from the catch curve's rising limb",
+        classes=curve.classes,
+        x=curve.x,
+        y=y,
+        used=used,
+        line=line,
+        labels=("Age (years)", "Logit of the share caught"),
+    )

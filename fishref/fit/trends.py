@@ -1,0 +1,110 @@
+"""Straight lines, on plain or log scales: weight at length, price at size, Z against effort."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+from scipy import stats
+
+from fishref._numerics import Array
+from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
+from fishref._spec.arguments import argument, numbers
+from fishref._tables import Columns
+from fishref.errors import ConvergenceWarning, FishrefError
+from fishref.fit.base import CurveFit, estimates, line_through, noted, on_scale
+from fishref.schedules import Curve, Linear, Power
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class LineFit(CurveFit):
+    """A straight line, or under lognormal error a line through the logarithms of x and y."""
+
+    def predict(self, x: Any) -> Array:
+        intercept, slope = self.coefficients
+        line = intercept + slope * on_scale(numbers(x, "x"), self.error)
+        return np.asarray(np.exp(line) if self.error == "lognormal" else line)
+
+    def _refit(self, y: Array) -> Any:
+        return line_through(on_scale(self.x, self.error), on_scale(y, self.error))[0]
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class SizeFit(LineFit):
+    """A value against size: `log_a` and `b` of a power curve, or `intercept` and `slope`."""
+
+    _by: Any
+
+    @property
+    def schedule(self) -> Curve:
+        """The mean. A power curve's a includes exp(sigma² / 2), the bias of taking logarithms."""
+        intercept, slope = self.coefficients
+        if self.error == "additive":
+            return Linear(by=self._by, intercept=intercept, slope=slope)
+        return Power(by=self._by, a=np.exp(intercept + self.sigma**2 / 2), b=slope)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class LengthWeightFit(SizeFit):
+    """Weight as a power of length."""
+
+    @property
+    def isometry_p(self) -> float:
+        """The two-sided P of the t test that b = 3."""
+        t = (self.coefficients["b"] - 3) / max(self.standard_errors["b"], 1e-12)
+        return float(2 * stats.t.sf(abs(t), self._df))
+
+    def _statistics(self) -> str:
+        return f"{super()._statistics()} P that b = 3: {self.isometry_p:.3g}."
+
+
+def _line(data: Any, x: str, y: str, names: tuple[str, str], error: str) -> dict[str, Any]:
+    table, allowed = Columns(data), POSITIVE if error == "lognormal" else NON_NEGATIVE
+    xs, ys = table.complete({x: allowed, y: allowed})
+    if len(xs) < 3 or not np.ptp(xs):
+        raise FishrefError(f"Too few rows: a line needs three or more, and some range in {x}.")
+    values, covariance, residuals = line_through(on_scale(xs, error), on_scale(ys, error))
+    fields = {"n": len(xs), "df": len(xs) - 2, "dropped": table.dropped_rows(), "error": error}
+    fields |= {"x": xs, "y": ys, "residuals": residuals, "labels": (x.capitalize(), y.capitalize())}
+    return fields | estimates(dict(zip(names, values, strict=True)), covariance)
+
+
+def length_weight(data: Any, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
+    """Fit ln(weight) = log_a + b ln(length). Checked against R's lm."""
+    fields = _line(data, length, weight, ("log_a", "b"), "lognormal")
+    return LengthWeightFit(**fields, title="ln(weight) = log_a + b ln(length)", by="length")
+
+
+def price(
+    data: Any,
+    by: Literal["weight", "length"] = "weight",
+    curve: Literal["power", "linear"] = "power",
+) -> SizeFit:
+    """Fit the column `price`, per unit of weight, against the column of size named `by`."""
+    argument(Choice("weight", "length"), by, "by")
+    if argument(Choice("power", "linear"), curve, "curve") == "power":
+        fields, title = (
+            _line(data, by, "price", ("log_a", "b"), "lognormal"),
+            f"ln(price) = log_a + b ln({by})",
+        )
+    else:
+        fields, title = (
+            _line(data, by, "price", ("intercept", "slope"), "additive"),
+            f"price = intercept + slope {by}",
+        )
+    return SizeFit(**fields, title=title, by=by)
+
+
+def catchability(data: Any) -> LineFit:
+    """Fit Z = m + q effort to the columns `z` and `effort`, for M and catchability."""
+    fit = LineFit(**_line(data, "effort", "z", ("m", "q"), "additive"), title="Z = m + q effort")
+    if (fit.coefficients > 0).all():
+        return fit
+    problem = (
+        "does not rise with effort"
+        if fit.coefficients["q"] <= 0
+        else "falls to 0 before effort does"
+    )
+    notes = noted(f"Z {problem}, so the line gives no m and q.", ConvergenceWarning)
+    return attrs.evolve(fit, converged=False, notes=notes, **estimates({"m": np.nan, "q": np.nan}))
