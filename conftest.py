@@ -1,6 +1,9 @@
 """Fixtures for `tests/` and `validation/`."""
 
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -61,5 +64,29 @@ def command(capsys, monkeypatch, tmp_path):
         printed = capsys.readouterr()
         assert stop.value.code == status, printed.err
         return printed.err if status else printed.out
+
+    return run
+
+
+@pytest.fixture
+def rscript(tmp_path):
+    """Run R code in an empty folder and return what it printed. `needs` are R packages."""
+
+    def run(code, needs=(), optional=False):
+        def finish(code):
+            (tmp_path / "script.R").write_text(code, "utf-8")
+            env = os.environ | {"RETICULATE_PYTHON": sys.executable}
+            options = {"cwd": tmp_path, "env": env, "capture_output": True, "timeout": 600}
+            return subprocess.run(["Rscript", "script.R"], encoding="utf-8", check=False, **options)
+
+        load = "".join(f"loadNamespace('{name}');" for name in needs)
+        if not shutil.which("Rscript") or finish(load).returncode:
+            missing = (
+                pytest.fail if os.environ.get("FISHREF_REQUIRE_R") and not optional else pytest.skip
+            )
+            missing(f"needs {' and '.join(['R', *needs])}")
+        done = finish(code)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     return run

@@ -14,7 +14,7 @@ from fishref.analysis import (
     replacement_points,
     status,
 )
-from fishref.errors import FishrefError, FishrefWarning, SpecError
+from fishref.errors import FishrefError, FishrefWarning, RDifferenceWarning, SpecError
 from fishref.models import (
     AgeModel,
     Ages,
@@ -90,6 +90,7 @@ __all__ = [
     "Power",
     "Probit",
     "ProtectedSlot",
+    "RDifferenceWarning",
     "Richards",
     "Ricker",
     "SeasonalVonBertalanffy",
@@ -120,13 +121,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from fishref import compat as compat
     from fishref import fit as fit
     from fishref import plot as plot
     from fishref.assessment import assess
     from fishref.io import example, from_dict, load, save, to_dict
 else:
     # These bring in libraries that are slow to import, so they load on first use.
-    _LAZY_PACKAGES = ("fit", "io", "plot")
+    _LAZY_PACKAGES = ("compat", "fit", "io", "plot")
 
     def __getattr__(name: str) -> Any:
         if name in _LAZY_PACKAGES:

@@ -17,8 +17,8 @@ _TIME = r"[T ]\d{1,2}:\d\d.*$"
 def decimal_years(values: Sequence[Any], day_first: bool | None) -> list[float]:
     """Each date as a year and the share of it gone; NaN for what is no date.
 
-    A month with no day stands for its 15th. In 03/04/2021, the order of day and month is settled
-    by `day_first`, or else by any other date in which one of them passes 12.
+    A month with no day stands for its 15th, and 2021.5 for mid-year. In 03/04/2021, the order of
+    day and month is settled by `day_first`, or else by any other date in which one passes 12.
     """
     short = [x for x in map(_numbers, values) if len(x) == 3 and len(x[2]) == 4 > len(x[0])]
     if day_first is None and short:
@@ -39,6 +39,8 @@ def _numbers(value: Any) -> list[str]:
 
 def _decimal_year(value: Any, day_first: bool) -> float:
     try:
+        if isinstance(value, str) and re.fullmatch(r"\d{4}\.\d+", value.strip()):
+            value = float(value)
         if isinstance(value, int | float) and 1800 <= value <= 2200:
             return float(value)
         date = (

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -17,7 +18,7 @@ from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref._tables import Columns
 from fishref.analysis import ReferencePoints, Status, reference_points, status
-from fishref.errors import FishrefError, FishrefWarning, warn
+from fishref.errors import FishrefError, FishrefWarning, suggest, warn
 from fishref.fit.catch_curves import fishing_mortality, yearly
 from fishref.models import BevertonHoltModel, Fleet, Stock, Units
 from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
@@ -68,6 +69,7 @@ def assess(
     reference: str = "spr40",
     elefan: Mapping[str, Any] | None = None,
     width: float | None = None,
+    measured: Literal["nearest", "below"] | None = None,
     day_first: bool | None = None,
 ) -> Assessment:
     """Estimate growth, mortality and selectivity from lengths, and judge the fishery.
@@ -100,10 +102,15 @@ def assess(
     elefan
         Settings for `fit.elefan`, such as {"seasonal": True}. Unless they say otherwise, linf is
         from Powell-Wetherall and ELEFAN finds k.
-    width, day_first
+    width, measured, day_first
         As in `fit.length_frequencies`.
     """
-    chain = _Chain(fit.length_frequencies(data, width, day_first=day_first))
+    settings = list(inspect.signature(fit.elefan).parameters)[1:]
+    for name in elefan or ():
+        if growth is not None or name not in settings:
+            hint = "Growth is given, so ELEFAN does not run." if growth else suggest(name, settings)
+            raise FishrefError(f'elefan: "{name}" cannot be used. {hint}')
+    chain = _Chain(fit.length_frequencies(data, width, measured=measured, day_first=day_first))
     maturity, weight = _by_length(maturity, "maturity"), chain.weight(data, weight)
     if natural_mortality is None:
         # A wrong unit should stop the work before the slow step, not after it.

@@ -16,6 +16,7 @@ __all__ = [
     "ExtrapolationWarning",
     "FishrefError",
     "FishrefWarning",
+    "RDifferenceWarning",
     "SearchEdgeWarning",
     "SeparationWarning",
     "SpecError",
@@ -54,6 +55,10 @@ class SearchEdgeWarning(FishrefWarning):
 
 class ExtrapolationWarning(FishrefWarning):
     """A result lies outside what the data, or the method, can support."""
+
+
+class RDifferenceWarning(FishrefWarning):
+    """R gives another answer here, and the message says what and why."""
 
 
 def warn(message: str, category: type[Warning] = FishrefWarning) -> None:

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -10,7 +9,11 @@ import numpy as np
 import pytest
 
 import fishref as fr
+from validation.agreement import table
 from validation.figures import printed
+
+# Some examples show a warning on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -34,9 +37,7 @@ def _shows(comment, *values):
 def test_python(texts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"_shows('\2', \1)", "\n".join(texts))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fr.FishrefWarning)
-        exec(code, {"_shows": _shows})
+    exec(code, {"_shows": _shows})
     plt.close("all")
 
 
@@ -57,3 +58,20 @@ def test_specs(texts, tmp_path):
 def test_ci_runs_the_readmes_test_command():
     (line,) = (line for line in PAGES["README.md"].splitlines() if "bin/pytest" in line)
     assert line in (ROOT / ".ci/run").read_text("utf-8")
+
+
+@pytest.mark.parametrize("texts", blocks("r"))
+def test_r(texts, rscript):
+    code = re.sub(
+        r"(?m)^print\((.*)\)  # (.*)$",
+        r'cat("@", format(\1, digits = 12), "@ \2\\n")',
+        "\n".join(texts),
+    )
+    shown = re.findall(r"(?m)^@ (.*) @ (.*)$", rscript(code, ["reticulate"]))
+    assert len(shown) == code.count('cat("@"') > 0
+    for values, comment in shown:
+        _shows(comment, [float(value) for value in values.split()])
+
+
+def test_the_table_of_agreement_is_current():
+    assert table() in PAGES["r-differences.md"], "Run: python -m validation.agreement"

@@ -103,6 +103,12 @@ def slope_at_zero(function: Function, at_zero: Array) -> Array:
     return np.asarray(np.tensordot([4, -6, 4, -1], chords, 1))
 
 
+def slope_at(function: Function, f: Array) -> Array:
+    """The slope at each F above 0."""
+    near = function(f * along_first_axis(_STENCIL, f.ndim))
+    return ratio(np.tensordot(_DERIVATIVES[0], near - near[2], 1), f)
+
+
 def roughness(function: Function, grid: Array) -> float:
     """The usual size of a function's noise, relative to its value, from fourth differences."""
     near = function(grid[1:-2:2] * along_first_axis(_STENCIL, grid.ndim))

@@ -45,7 +45,7 @@ def require(holds: Any, path: str, message: str, *values: Any, steps: int = 0) -
     message = message.format(*(value[first] for value in spread))
     members = fails.any(axis=tuple(range(steps)))
     if members.size > 1:
-        message += f" ({members.sum()} of {members.size} varied values.)"
+        message += f" ({members.sum()} of {members.size} values.)"
     raise invalid(message, path, members)
 
 

@@ -196,7 +196,11 @@ def frontier(
     """
     single(model, "A frontier")
     require_value(model, argument(Choice("ypr", "rpr"), value, "value"))
-    cap = math.inf if max_f in (None, math.inf) else number(max_f, "max_f", POSITIVE)
+    cap = (
+        math.inf
+        if max_f is None or (isinstance(max_f, float) and max_f == math.inf)
+        else number(max_f, "max_f", POSITIVE)
+    )
     limits = (cap, calendar_months(model, closed, "closed"))
     planner = Planner.of(model, value, *limits, sign=1)
     highest = planner.highest()

@@ -14,7 +14,7 @@ from fishref._spec import NON_NEGATIVE, PROPORTION, Flag, ListOf, Whole
 from fishref._spec.arguments import argument, number
 from fishref._tables import Columns
 from fishref.analysis.points import reference_points
-from fishref.errors import FishrefError
+from fishref.errors import FishrefError, warn
 from fishref.models import AgeModel, Ages, Fleet, Stock, vary
 from fishref.schedules import Recruitment
 
@@ -79,6 +79,11 @@ class History(Result):
     def _rows(self, years: Iterable[int] | int | None) -> Any:
         if years is None:
             return np.arange(len(self.years))
+        if isinstance(years, tuple) and len(years) == 2 and abs(years[1] - years[0]) > 1:
+            raise FishrefError(
+                f"years: write range({years[0]}, {years[1] + 1}) for a span, or a list "
+                "for two years."
+            )
         chosen = argument(ListOf(Whole(self.years[0], self.years[-1])), years, "years")
         return np.unique(chosen) - self.years[0]
 
@@ -153,6 +158,12 @@ class History(Result):
     ) -> pd.DataFrame:
         """Each year's reference points from its own schedules, indexed by point and year."""
         rows = self._rows(years)
+        if not (fished := self._get("f", rows).any(axis=1)).all() and fished.any():
+            warn(
+                "Years with no fishing have no selectivity, and are left out: "
+                f"{(rows[~fished] + self.years[0]).tolist()}."
+            )
+            rows = rows[fished]
         table = reference_points(self._model(rows, fbar_ages, averaged=False), **targets).to_frame()
         table["year"] = np.resize(np.array(self.years)[rows], len(table))
         return (
@@ -166,13 +177,14 @@ class History(Result):
             low, high = argument(
                 ListOf(Whole(self.ages[0], self.ages[-1]), 2), fbar_ages, "fbar_ages"
             )
-            fbar = f[:, np.isin(self.ages, range(low, high + 1))].sum(axis=1) / max(
-                high - low + 1, 1
-            )
+            if high < low:
+                raise FishrefError(f"fbar_ages: {high} is below {low}.")
+            fbar = f[:, low - self.ages[0] : high - self.ages[0] + 1].mean(axis=1)
             if not fbar.all():
                 year = self.years[rows[fbar.argmin()]]
                 raise FishrefError(
-                    f"F is 0 at ages {low} to {high} in {year}, so it has no selectivity."
+                    f"F is 0 at ages {low} to {high} in {year}, so it has no selectivity. "
+                    "Leave that year out."
                 )
         weight = self._get("weight", rows)
         values = {

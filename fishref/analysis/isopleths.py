@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,6 +43,8 @@ class _Axis(NamedTuple):
     note: str = ""
     # No value below this could give another result.
     floor: float = -math.inf
+    # The values below this are a gap too.
+    start: float = -math.inf
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -115,16 +118,29 @@ def isopleth(
     values_only = [name for name in QUANTITIES if name != "f"]
     require_value(model, argument(Choice(*values_only), value, "value"))
     across, up = _axis(model, x, x_values, "x_values"), _axis(model, y, y_values, "y_values")
-    grids = [np.minimum(across.values, across.limit), np.minimum(up.values, up.limit)[:, None]]
+    grids = [
+        across.values.clip(across.start, across.limit),
+        up.values.clip(up.start, up.limit)[:, None],
+    ]
     one, other = across.changes(grids[0]), up.changes(grids[1])
     lone_f = {x, y} == {"f", "fleets.0.f"} and len(list(each_fleet(model))) == 1
     if x == y or lone_f or one.keys() & other.keys():
         raise FishrefError(f'"{x}" and "{y}" set the same parameter. Choose two different ones.')
     batch = vary(model, one | other)
+    if FIRST_CAPTURE.keys() & {x, y} and any(
+        re.search(r"growth|stock\.weight", name) for name in (x, y)
+    ):
+        raise FishrefError(
+            "Growth moves the largest fish, so give first capture by its path, as in "
+            "fleets.0.selectivity.at."
+        )
     if "f" not in (x, y):
         current_f(model)
     result = batch.per_recruit(grids[(x, y).index("f")] if "f" in (x, y) else None)
-    inside = (across.values <= across.limit) & (up.values <= up.limit)[:, None]
+    fits = [
+        (axis.start - 1e-9 <= axis.values) & (axis.values <= axis.limit) for axis in (across, up)
+    ]
+    inside = fits[0] & fits[1][:, None]
     values = np.where(inside, getattr(result, value), np.nan)
     return Isopleth(
         quantity=value,
@@ -153,13 +169,22 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
         return _Axis(name, model._axis_label("f"), values, now, lambda _: {})
     if name in FIRST_CAPTURE:
         capture = FirstCapture.named(model, name)
-        usual, limit = capture.usual_values(), capture.limit()
-        values = grid(usual)
-        note = capture.beyond(values[values > limit][0]) if values[-1] > limit else ""
-        if values[0] > limit:
-            raise FishrefError(note)
+        usual, limit, start = capture.usual_values(), capture.limit(), capture.floor()
+        values = grid(usual[usual >= start])
+        notes = [capture.before()] * bool(values[0] < start - 1e-9)
+        notes += [capture.beyond(values[values > limit][0])] if values[-1] > limit else []
+        if not np.any((start - 1e-9 <= values) & (values <= limit)):
+            raise FishrefError(" ".join(notes))
         return _Axis(
-            name, capture.label, values, capture.now(), capture.changes, limit, note, usual[0]
+            name,
+            capture.label,
+            values,
+            capture.now(),
+            capture.changes,
+            limit,
+            " ".join(notes),
+            usual[0],
+            start,
         )
     old = value_at(model, name)
     if isinstance(old, tuple):
@@ -171,7 +196,8 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
 
 def _best(axis: _Axis, values: Array) -> Array:
     """The first y that attains each column's highest value, if lower values lie beyond it."""
-    values = np.where(np.isnan(values), -np.inf, values)[axis.values <= axis.limit]
+    kept = (axis.start - 1e-9 <= axis.values) & (axis.values <= axis.limit)
+    values, grid = np.where(np.isnan(values), -np.inf, values)[kept], axis.values[kept]
     index, top = values.argmax(axis=0), values.max(axis=0)
-    inside = (values[-1] < top) & ((index > 0) | (axis.values[0] <= axis.floor))
-    return np.where(inside, axis.values[index], np.nan)
+    inside = (values[-1] < top) & ((index > 0) | (grid[0] <= axis.floor))
+    return np.where(inside, grid[index], np.nan)

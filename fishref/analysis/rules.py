@@ -16,7 +16,7 @@ from fishref.analysis.probe import as_native
 from fishref.errors import FishrefError
 from fishref.models import BevertonHoltModel, Fleet, Model, MonthlyModel, vary
 from fishref.models.base import StockModel
-from fishref.models.fish import Fish
+from fishref.models.fish import Fish, length_weight
 from fishref.models.per_recruit import QUANTITIES
 from fishref.schedules import Curve, HarvestSlot, KnifeEdge
 from fishref.schedules.curves import Dome, Ogive
@@ -72,6 +72,29 @@ def closures(model: Model, is_open: Any) -> dict[str, Any]:
     return {f"{path}.season": is_open * (fleet.season or 1) for path, fleet, _ in each_fleet(model)}
 
 
+def _knife_edges_by(model: Model, by: str) -> Model:
+    """The same model, with knife edges restated in another measure so that they can move in it."""
+    changes: dict[str, Any] = {}
+    for path, fleet, owner in each_fleet(model):
+        edge, growth, weight = fleet.selectivity, owner.stock.growth, length_weight(owner.stock)
+        if not isinstance(edge, KnifeEdge) or edge.by == by:
+            continue
+        to_length: Any = {
+            "length": float,
+            "age": growth and growth.length_at,
+            "weight": weight and weight._inverse,
+        }
+        from_length: Any = {"length": float, "age": growth and growth.age_at, "weight": weight}
+        if (
+            to_length[edge.by]
+            and from_length[by]
+            and (by != "age" or owner._kernel.rates.fish.axis == "age")
+        ):
+            at = max(float(from_length[by](max(to_length[edge.by](edge.at), 0))), 0)
+            changes |= {f"{path}.selectivity": edge._with(by=by, at=at)} if at < math.inf else {}
+    return vary(model, changes) if changes else model
+
+
 def _halfway_up(curve: Any) -> float | None:
     """Where a curve that can slide along its axis first reaches 0.5."""
     if isinstance(curve, KnifeEdge | HarvestSlot):
@@ -105,7 +128,8 @@ class FirstCapture:
         _, fleet, stock = next(each_fleet(model))
         curve = fleet.first_capture or fleet.selectivity
         own = curve.by if isinstance(curve, Curve) else stock._kernel.rates.fish.axis
-        return cls(model, FIRST_CAPTURE[name] or own)
+        by = FIRST_CAPTURE[name] or own
+        return cls(_knife_edges_by(model, by), by)
 
     @property
     def label(self) -> str:
@@ -143,6 +167,22 @@ class FirstCapture:
             starts.append(start)
         return float(min(starts))
 
+    def floor(self) -> float:
+        """Below this, first capture cannot be moved: a cut-off or a second fleet only raises it."""
+        fleets = [
+            (self._start(fleet, stock), len(stock.fleets))
+            for _, fleet, stock in each_fleet(self.model)
+        ]
+        if all(start is not None and count == 1 for start, count in fleets):
+            return -math.inf
+        uncut = {
+            f"{path}.first_capture": None
+            for path, _, stock in each_fleet(self.model)
+            if len(stock.fleets) == 1
+        }
+        lowest = FirstCapture(vary(self.model, uncut), self.by).now()
+        return lowest if lowest > self.usual_values()[0] else -math.inf
+
     def limit(self) -> float:
         """Beyond this no fish is left to catch."""
         limits = []
@@ -175,6 +215,8 @@ class FirstCapture:
         at = numbers(at, "first capture")
         if np.any(at > self.limit()):
             raise FishrefError(self.beyond(at.max()))
+        if np.any(at < self.floor() - 1e-9):
+            raise FishrefError(self.before())
         changes: dict[str, Any] = {}
         for path, fleet, stock in each_fleet(self.model):
             start, cut, several = (
@@ -191,6 +233,7 @@ class FirstCapture:
             ):
                 moved = _slid(curve, start, np.maximum(at, start) if several else at)
                 changes |= {f"{path}.selectivity.{name}": x for name, x in moved.items()}
+                changes[f"{path}.selectivity.by"] = self.by
             elif cut is None or cut.by == self.by:
                 changes[f"{path}.first_capture"] = KnifeEdge(by=self.by, at=0)  # type: ignore[arg-type]
                 changes[f"{path}.first_capture.at"] = np.maximum(
@@ -201,6 +244,10 @@ class FirstCapture:
                     f"{path}.first_capture is by {cut.by}, so it cannot be by {self.by}."
                 )
         return changes
+
+    def before(self) -> str:
+        floor = f"{self.by} {self.floor():.4g}"
+        return f"This selectivity can only be cut off, so first capture cannot fall below {floor}."
 
     def beyond(self, at: float) -> str:
         return (
@@ -213,6 +260,8 @@ def with_rules(model: Model, rules: Mapping[str, Any]) -> Model:
     """The model after some changes by path, and then any rules by name."""
     named = {*FIRST_CAPTURE, "effort", "closed_season"}
     model = vary(model, {path: value for path, value in rules.items() if path not in named})
+    if len(FIRST_CAPTURE.keys() & rules.keys()) > 1:
+        raise FishrefError("Give first capture in one measure only.")
     changes: dict[str, Any] = {}
     for name, value in rules.items():
         if name in FIRST_CAPTURE:

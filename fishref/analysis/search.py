@@ -70,12 +70,16 @@ class Search:
         return Solution(f, self._nothing(name) | {reason: at_end})
 
     def slope(self, share: float) -> Solution:
-        """Where the slope of YPR first falls to a share of that at 0: YPR less that line peaks."""
-        ypr, values = self.probe.curve("ypr"), self.scan("ypr")
-        line = share * roots.slope_at_zero(ypr, values[0])
-        excess = values - line * self.grid
-        f = roots.first_peak(lambda f: ypr(f) - line * f, self.grid, excess)
-        reason = f"The slope of yield is still above {share:g} of its first at {self.end}."
+        """Where the slope of YPR first falls to a share of that at F = 0."""
+        return self.slope_of(
+            share * roots.slope_at_zero(self.probe.curve("ypr"), self.scan("ypr")[0])
+        )
+
+    def slope_of(self, slope: Any) -> Solution:
+        """Where YPR first has this slope: where it peaks, less a line of that slope."""
+        ypr, excess = self.probe.curve("ypr"), self.scan("ypr") - slope * self.grid
+        f = roots.first_peak(lambda f: ypr(f) - slope * f, self.grid, excess)
+        reason = f"The slope of yield is still above the target at {self.end}."
         return Solution(f, self._nothing("ypr") | {reason: excess[-1] >= excess[-2]})
 
     def share(self, name: str, share: float) -> Solution:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -36,7 +37,7 @@ class Status(Result):
     growth_overfishing
         F is above Fmax, so that less fishing would yield more per recruit.
     recruitment_overfishing
-        SPR is below the limit.
+        SPR is below the limit, or the stock collapses.
     summary
         The last year's status in sentences that name their thresholds.
     """
@@ -111,12 +112,14 @@ def status(
         values[quantity] = values[quantity] * values["recruits"] / target.recruits
     f_ratio, biomass_ratio = f / target.f, values[quantity] / getattr(target, quantity)
     spr, when = values["spr"], "now" if years[-1] == "current" else f"in {years[-1]}"
-    name = describe(reference)
+    name, collapsed = describe(reference), values["recruits"] == 0
     sentences = [
         f"F {when} is {f[-1]:.3g}, or {f_ratio[-1]:.2f} times {name} ({target.f:.3g}).",
         f"Held there, {biomass} biomass settles at {biomass_ratio[-1]:.2f} times that at {name}.",
         _growth_sentence(f[-1], fmax),
-        _recruitment_sentence(spr[-1], limit),
+        f"There is recruitment overfishing: F is above Fcrash ({points['crash'].f:.3g})."
+        if collapsed[-1]
+        else _recruitment_sentence(spr[-1], limit),
         probe.f_meaning(),
     ]
     return Status(
@@ -128,7 +131,7 @@ def status(
         f_ratio=f_ratio,
         biomass_ratio=biomass_ratio,
         growth_overfishing=_exceeds(f, fmax),
-        recruitment_overfishing=_exceeds(limit, spr),
+        recruitment_overfishing=_exceeds(limit, spr) | collapsed,
         summary=" ".join(sentences),
     )
 
@@ -144,7 +147,12 @@ def _series(f: Any) -> tuple[tuple[Any, ...], Array]:
         years = tuple(f"year {n + 1}" for n in range(values.size)) if values.ndim else ("current",)
         return years, values.ravel()
     keys = np.array([year for year, _ in by_year])
-    order = keys.argsort(kind="stable") if keys.dtype.kind in "iuf" else np.arange(len(keys))
+    dated = keys.astype(str)
+    order = (
+        dated.astype(float).argsort()
+        if all(re.fullmatch(r"[\d.]+", x) for x in dated)
+        else np.arange(len(keys))
+    )
     return tuple(keys[order].tolist()), values[order]
 
 

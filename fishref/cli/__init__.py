@@ -28,6 +28,7 @@ for _command in (
     figures.plot,
     fits.replacement,
     lengths.assess,
+    specs.export,
     specs.examples,
     specs.check,
     specs.schema,

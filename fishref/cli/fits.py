@@ -161,7 +161,9 @@ def replacement(
     if fbar_ages:
         ages = whole_range(fbar_ages, "--fbar-ages")
         model = history.model(result.year, (ages[0], ages[-1]))
-        points = replacement_points(model, result.to_frame().dropna())
+        points = replacement_points(
+            model, history.pairs(result.year[result.recruits >= 0].tolist() or result.year)
+        )
 
     def text() -> None:
         shown = result.to_frame().reset_index()

@@ -68,11 +68,12 @@ def assess(
         str | None,
         _text("FROM[,TO]", "The linf that ELEFAN searches. Default: Powell-Wetherall's."),
     ] = None,
-    k: Annotated[str, _text("FROM[,TO]", "The k that ELEFAN searches.")] = "0.1,3",
-    window: Annotated[int, _text("CLASSES", "ELEFAN's moving average.")] = 5,
+    k: Annotated[str | None, _text("FROM[,TO]", "The k searched. Default: 0.1,3.")] = None,
+    window: Annotated[int | None, _text("CLASSES", "ELEFAN's moving average. Default: 5.")] = None,
     seasonal: Annotated[bool, typer.Option("--seasonal", help="Fit seasonal growth.")] = False,
-    draws: Annotated[int, _text("COUNT", "The size of ELEFAN's bootstrap.")] = 100,
-    seed: int = 0,
+    draws: Annotated[int | None, _text("COUNT", "ELEFAN's bootstrap. Default: 100.")] = None,
+    seed: Annotated[int | None, _text("NUMBER", "For ELEFAN. Default: 0.")] = None,
+    measured: Annotated[str | None, _text("HOW", "To the nearest unit, or the one below.")] = None,
     reference: Annotated[str, _text("POINT", "The reference point to judge by.")] = "spr40",
     save: Annotated[Path | None, _text("SPEC", "Save the model as a .toml or .json spec.")] = None,
     day_first: Annotated[
@@ -96,20 +97,14 @@ def assess(
         "weight": power and Power(by="length", a=power[0], b=power[1]),
         "limb": _numbers(limb, "--limb", 2),
     }
+    ranges = {"linf": _numbers(linf, "--linf", 1, 2), "k": _numbers(k, "--k", 1, 2)}
+    search = ranges | {"seasonal": seasonal or None, "window": window, "draws": draws, "seed": seed}
+    facts["elefan"] = {name: value for name, value in search.items() if value is not None}
     if known:
         facts["growth"] = VonBertalanffy(linf=known[0], k=known[1], l0=l0)
     else:
-        ranges = {
-            "linf": _numbers(linf, "--linf", 1, 2) or "powell_wetherall",
-            "k": _numbers(k, "--k", 1, 2),
-        }
-        facts["elefan"] = ranges | {
-            "seasonal": seasonal,
-            "window": window,
-            "l0": l0,
-            "draws": draws,
-            "seed": seed,
-        }
+        facts["elefan"]["l0"] = l0
+    facts["measured"] = measured
     facts |= {"natural_mortality": natural_mortality, "total_mortality": total_mortality}
     result = fishref.assess(
         data,

@@ -126,7 +126,7 @@ class Output:
             print(printable(f"Wrote {file}"), file=sys.stderr)
         if self.printed:
             print(makers[self.printed](), end="")
-        elif text and not self.files:
+        elif text:
             text()
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
-from fishref.cli.options import Edits, SpecName, open_spec
-from fishref.cli.output import as_json, print_table, printable
+from fishref._spec import Choice
+from fishref._spec.arguments import argument
+from fishref.cli.options import Edits, SpecName, open_spec, spec_path
+from fishref.cli.output import as_csv, as_json, print_table, printable, refuse_overwrite
 from fishref.errors import FishrefError
-from fishref.io import example, save
+from fishref.io import example, save, to_r
 from fishref.io.files import write_whole
 from fishref.io.schema import spec_schema
 from fishref.io.specs import example_names, example_path
@@ -52,3 +54,25 @@ def check(spec: SpecName, edits: Edits = None) -> None:
 def schema() -> None:
     """Print the JSON Schema with which editors complete a spec."""
     print(as_json(spec_schema()))
+
+
+def export(
+    spec: SpecName,
+    to: Annotated[
+        str, typer.Option(help="r for a script that checks an age model; csv for schedules.")
+    ],
+    package: Annotated[str | None, typer.Option(help="For r: fishmethods or flbrp.")] = None,
+    edits: Edits = None,
+    file: Annotated[Path | None, typer.Option("--output", "-o", help="Default: print it.")] = None,
+) -> None:
+    """Write a model as an R script, or its schedules as CSV."""
+    as_r = argument(Choice("r", "csv"), to.lower(), "--to") == "r"
+    if package and not as_r:
+        raise FishrefError("--package is for --to r.")
+    model, name = open_spec(spec, edits), cast(Any, package and package.lower())
+    text = to_r(model, name) if as_r else as_csv(model.schedules())
+    if file is None:
+        print(text, end="")
+    else:
+        refuse_overwrite(file, spec_path(spec))
+        write_whole(file, text)

@@ -190,6 +190,10 @@ def catch_curve(
     # A cumulative curve falls even where the catch itself rises.
     if max(line[1], line_through(middle[used], rate[used])[0][1]) >= 0:
         raise FishrefError(f"The catch curve rises, so it gives no total mortality. {rule}")
+    # A cumulative catch lacks the fish beyond its last class, which steepens it.
+    if cumulative and counts[-1] > 0.2 * counts[used][-1] and growth is None:
+        message = "The last age is still well filled, so a cumulative curve overstates z."
+        notes += noted(message, ExtrapolationWarning)
     return CatchCurve(
         **estimates({"intercept": line[0], "z": -line[1]}, covariance * [[1, -1], [-1, 1]]),
         n=int(used.sum()),

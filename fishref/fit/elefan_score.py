@@ -14,9 +14,15 @@ import attrs
 import numpy as np
 
 from fishref._numerics import Array
+from fishref._numerics.roots import first_true
 from fishref.errors import FishrefError
 from fishref.fit.frequencies import LengthFrequencies
 from fishref.schedules.growth import seasonal_clock
+
+
+def anchor_at(clock: Any, c: float, ts: float) -> Array:
+    """The time of year at which the seasonal clock shows this."""
+    return first_true(lambda time: seasonal_clock(time, c, ts) >= clock, clock - 1, clock + 1) % 1
 
 
 @attrs.frozen(eq=False)
@@ -28,6 +34,9 @@ class Scorer:
     members: Array
     sample: Any
     tops: Array
+    # The last age followed, in whole years, and whether a peak counts only once.
+    oldest: int | None = None
+    flagging: bool = True
 
     @classmethod
     def of(cls, frequencies: LengthFrequencies, scores: Array) -> Scorer:
@@ -41,14 +50,20 @@ class Scorer:
         tops = (members * scores[:, sample]).max(axis=0)
         return cls(frequencies.edges, frequencies.dates, scores, members, sample, tops)
 
+    def oldest_at(self, k: Any) -> Any:
+        """By default, the age at 95% of linf, rounded up."""
+        return np.ceil(np.log(20) / k) if self.oldest is None else self.oldest
+
     def _ages(self, linf: Array, k: Array) -> Array:
-        """Each curve's (row's) age at each edge, held at the age of 95% of linf, rounded up."""
+        """Each curve's (row's) age at each edge, held at the last age followed."""
         decay = -np.log(np.maximum(1 - np.maximum(self.edges, 0) / linf[:, None], 1e-300))
-        return np.asarray(np.minimum(decay / k[:, None], np.ceil(np.log(20) / k)[:, None]))
+        return np.asarray(np.minimum(decay / k[:, None], self.oldest_at(k[:, None])))
 
     def _by_sample(self, ages: Array, phases: Array) -> Array:
         """Scores with axes (curve, phase, sample), where the youngest cohort's age is the phase."""
         hits = np.diff(np.ceil(ages[:, None, :] - phases[:, :, None]), axis=2)
+        if not self.flagging:
+            return np.asarray(np.minimum(hits, 1) @ self.scores)
         # A peak hit once scores the class hit; hit again, its top, once. Troughs count each time.
         once = hits @ (self.members * self.scores[:, self.sample])
         peaks = np.where(hits @ self.members > 1, self.tops, once)
@@ -58,6 +73,8 @@ class Scorer:
     def at(self, linf: float, k: float, anchor: float, c: float = 0, ts: float = 0) -> float:
         """The explained share of the available peaks, ESP / ASP."""
         phases = (seasonal_clock(self.dates, c, ts) - seasonal_clock(anchor, c, ts)) % 1
+        # On its birthday a cohort is not yet there, and the oldest still is.
+        phases = np.where(phases == 0, 1 - 1e-12, phases)
         table = self._by_sample(self._ages(np.array([linf]), np.array([k])), phases[None])
         return float(np.trace(table[0]) / self.tops.sum())
 

@@ -67,10 +67,10 @@ class NaturalMortality(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Each estimate, with the facts and units that it needs."""
-        needs = (
-            ", ".join(f"{x} ({_UNITS[x]})" for x in _needs(name)) for name in self.estimates.index
+        facts = (
+            ", ".join(f"{x} ({_UNITS[x]})" for x in needs(name)) for name in self.estimates.index
         )
-        return self.estimates.to_frame().assign(needs=list(needs))
+        return self.estimates.to_frame().assign(needs=list(facts))
 
     def _caption(self) -> str:
         low, middle, high = self.estimates.quantile([0, 0.5, 1])
@@ -79,7 +79,7 @@ class NaturalMortality(Result):
         )
 
 
-def _needs(estimator: str) -> list[str]:
+def needs(estimator: str) -> list[str]:
     return list(inspect.signature(ESTIMATORS[estimator]).parameters)
 
 
@@ -136,11 +136,11 @@ def natural_mortality(
                 f"{unit or 'not given'}. "
                 f'Convert it, and give {option}="{needed}".'
             )
-    usable = [name for name in ESTIMATORS if set(_needs(name)) <= set(facts)]
+    usable = [name for name in ESTIMATORS if set(needs(name)) <= set(facts)]
     if not usable:
         raise FishrefError("No estimator can use these facts. Give max_age, or linf and k.")
     values = pd.Series(
-        {name: ESTIMATORS[name](*(facts[x] for x in _needs(name))) for name in usable}, name="m"
+        {name: ESTIMATORS[name](*(facts[x] for x in needs(name))) for name in usable}, name="m"
     )
     notes: list[str] = []
     for name in values.index[values <= 0]:

@@ -141,7 +141,7 @@ class Design:
 
     def _parts(self, variable: Variable, values: Any) -> list[tuple[str, Array]]:
         if variable not in self.levels:
-            values = np.asarray(values, dtype=float)
+            values = Columns({variable.column: values}).numbers(variable.column)
             return [(str(variable), np.log(values) if variable.function == "log" else values)]
         levels = [level_name(level) for level in self.levels[variable]]
         codes, present = pd.factorize(pd.Series(values), use_na_sentinel=False)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import calendar
 import math
-from typing import Any
+import re
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -13,7 +15,7 @@ from scipy.ndimage import convolve1d
 from fishref._dates import decimal_years
 from fishref._numerics import Array, ratio
 from fishref._results import Result
-from fishref._spec import NON_NEGATIVE, POSITIVE, Whole
+from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Whole
 from fishref._spec.arguments import argument, number
 from fishref._tables import Columns
 from fishref.errors import FishrefError, FishrefWarning
@@ -89,7 +91,11 @@ class LengthFrequencies(Result):
 
 
 def length_frequencies(
-    data: Any, width: float | None = None, *, day_first: bool | None = None
+    data: Any,
+    width: float | None = None,
+    *,
+    measured: Literal["nearest", "below"] | None = None,
+    day_first: bool | None = None,
 ) -> LengthFrequencies:
     """Length frequencies from single fish, or from counts. Samples in one month are pooled.
 
@@ -101,6 +107,9 @@ def length_frequencies(
     width
         The width of a class. For single fish the default is a round number near a twentieth of
         the longest. Counts keep their own classes, and need this only if empty ones are left out.
+    measured
+        Whether single fish were measured to the "nearest" unit, or to the unit "below". The
+        default is the nearest, with a warning if the unit is large enough to matter.
     day_first
         Whether 03/04/2021 is the 3rd of April, if the dates themselves do not show.
     """
@@ -115,14 +124,27 @@ def length_frequencies(
     notes: tuple[str, ...] = ()
     if count is None:
         width = width or max(_round_number(length.max() / 20), float(f"{step:.6g}"))
+        # A recorded length stands for a span of one step, and the edges must not cut those spans.
+        coarse = step > length.max() / 100
+        if measured is None and coarse:
+            message = (
+                f"Lengths in steps of {step:g} are taken as measured to the nearest. If they were "
+                'rounded down, give measured="below": it changes mortality by a tenth or so.'
+            )
+            notes = noted(message, FishrefWarning)
+        below = argument(Choice("nearest", "below"), measured or "nearest", "measured") == "below"
         start = math.floor(length.min() / width + 1e-9) * width
+        start -= step / 2 if coarse and not below else 0
+        start = start if start >= 0 else length.min() - min(step / 2, length.min())
         if step > width / 10 and not np.isclose(width / step, round(width / step)):
             message = (
                 f"Lengths come in steps of {step:g}, so classes of {width:g} hold unequal "
                 "numbers of them."
             )
-            notes = noted(message, FishrefWarning)
+            notes += noted(message, FishrefWarning)
     else:
+        if width and not np.isclose(width, step, rtol=1e-3):
+            raise FishrefError(f"width: counts keep their own classes, which are {step:g} wide.")
         places = (sizes - sizes[0]) / (width or step)
         if not np.allclose(places, places.round() if width else np.arange(len(sizes)), atol=1e-3):
             raise FishrefError(
@@ -158,12 +180,19 @@ def length_frequencies(
     )
 
 
+def is_wide(table: Columns) -> bool:
+    """Is there a column of counts for each sample? Then the headings are dates, or months."""
+    names = [str(name) for name in table.frame.columns if name != table["length"].name]
+    months = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:], "sept"])
+    return any(re.match(rf"\d|({months})\b", name, re.IGNORECASE) for name in names)
+
+
 def _long_form(table: Columns, day_first: bool | None) -> tuple[Array, Array, Array | None]:
     """A length, a date and, unless each row is one fish, a count."""
     if not table.has("date") and not table.has("count"):
         names = [name for name in table.frame.columns if name != table["length"].name]
         dates = np.array(decimal_years(names, day_first))
-        if not np.isnan(dates).all():
+        if is_wide(table):
             if np.isnan(dates).any():
                 raise FishrefError(
                     f'The column "{names[np.isnan(dates).argmax()]}" is not headed by a date.'
@@ -179,6 +208,11 @@ def _long_form(table: Columns, day_first: bool | None) -> tuple[Array, Array, Ar
         if values is not None and table.has(name):
             table.drop(np.isnan(values), f"no {name}")
     kept = table.kept()
+    if count is not None and table["count"].name != "count":
+        # A column such as "Number" may as well be each fish's serial number.
+        repeats = pd.DataFrame({"length": length, "date": date}).duplicated().to_numpy() & kept
+        problem = 'repeats a length and date. Rename the column "count" if it is one, or delete it.'
+        table.require(~repeats, "count", problem)
     return length[kept], date[kept], None if count is None else count[kept]
 
 

@@ -15,7 +15,7 @@ from fishref._tables import Columns
 from fishref.errors import ExtrapolationWarning, FishrefError
 from fishref.fit.base import Fit, estimates, jacobian, line_through, noted
 from fishref.fit.catch_curves import LimbFit, descending_limb, fishing_mortality, read_ages, yearly
-from fishref.fit.frequencies import LengthFrequencies, length_frequencies
+from fishref.fit.frequencies import LengthFrequencies, is_wide, length_frequencies
 from fishref.schedules import Growth, VonBertalanffy
 
 
@@ -62,8 +62,10 @@ def mean_size_mortality(
     edges = None
     if growth is None:
         sizes, counts = read_ages(data)
-        edges = sizes - np.diff(sizes).min(initial=1) / 2
-    elif isinstance(data, LengthFrequencies) or Columns(data).has("count"):
+        edges = sizes - min(np.diff(sizes), default=1) / 2
+    elif (
+        isinstance(data, LengthFrequencies) or Columns(data).has("count") or is_wide(Columns(data))
+    ):
         classes = length_frequencies(data)
         sizes, counts, edges = classes.midpoints, classes.counts.sum(axis=1), classes.edges
     else:
@@ -75,6 +77,10 @@ def mean_size_mortality(
             f"{edges[abs(edges - start).argmin()]:g} is."
         )
     used = counts * (sizes >= start)
+    if longest is not None and used[sizes > number(longest, "longest")].any():
+        raise FishrefError(
+            f"longest: some fish are longer than {longest:g}. Raise it, or leave them out."
+        )
     if np.count_nonzero(used) < 2 or used.sum() <= 1:
         raise FishrefError(f"Too few fish or classes from {start:g} up.")
     mean = np.average(sizes, weights=used)
@@ -88,7 +94,7 @@ def mean_size_mortality(
         return (
             1 / (mean - start)
             if growth is None
-            else _from_length(mean, start, longest, yearly(growth))
+            else z_from_mean_length(mean, start, longest, yearly(growth))
         )
 
     z, slope = z_at(mean), jacobian(lambda at: [z_at(at[0])], [mean]).item()
@@ -105,7 +111,7 @@ def mean_size_mortality(
     )
 
 
-def _from_length(mean: float, start: float, longest: float | None, growth: Any) -> float:
+def z_from_mean_length(mean: float, start: float, longest: float | None, growth: Any) -> float:
     if not isinstance(growth, VonBertalanffy):
         raise FishrefError("Mortality from mean length needs von Bertalanffy growth.")
     linf, k = float(growth.linf), float(growth.k)
@@ -127,7 +133,9 @@ def _from_length(mean: float, start: float, longest: float | None, growth: Any) 
         raise FishrefError(
             f"A mean length of {mean:.4g} is more than even no mortality would give."
         )
-    return float(brentq(excess, 1e-9, 2 * _from_length(mean, start, None, growth), xtol=1e-14))
+    return float(
+        brentq(excess, 1e-9, 2 * z_from_mean_length(mean, start, None, growth), xtol=1e-14)
+    )
 
 
 def powell_wetherall(data: Any, *, limb: tuple[float, float] | None = None) -> LimbFit:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import attrs
@@ -13,17 +14,15 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from fishref._numerics import Array
-from fishref._numerics.roots import first_true
 from fishref._progress import tracked
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, number, numbers
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, SearchEdgeWarning
 from fishref.fit.base import Fit, estimates, generator, noted, percentiles
-from fishref.fit.elefan_score import Scorer
+from fishref.fit.elefan_score import Scorer, anchor_at
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.mean_length import powell_wetherall
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
-from fishref.schedules.growth import seasonal_clock
 
 _FEWEST_SAMPLES, _FEWEST_CLASSES = 4, 8
 
@@ -162,9 +161,7 @@ def elefan(
     ranges, scorer, best = solve(frequencies)
     explained, clock = scorer.best(*best)
     c, ts = [*best[2:], 0, 0][:2]
-    anchor = (
-        float(first_true(lambda t: seasonal_clock(t, c, ts) >= clock, clock - 1, clock + 1)) % 1
-    )
+    anchor = float(anchor_at(clock, c, ts))
     refits = []
     for _ in tracked(range(argument(Whole(0, 100_000), draws, "draws")), "Bootstrapping ELEFAN"):
         try:
@@ -188,10 +185,10 @@ def elefan(
     if best[0] > 1.2 * longest:
         message = f"linf, {best[0]:.4g}, is far beyond the longest fish, and is likely too high."
         notes += noted(message, ExtrapolationWarning)
-    for (name, (low, high)), value in zip(ranges.items(), best, strict=False):
-        if low < high and not 0.05 < np.log(value / low) / np.log(high / low) < 0.95:
-            message = f"The best {name}, {value:.4g}, is on the edge of the search. Widen it."
-            notes += noted(message, SearchEdgeWarning)
+    for name in _on_edge(scorer, ranges, best, explained):
+        notes += noted(
+            f"The best {name} is on the edge of the search, or beyond it.", SearchEdgeWarning
+        )
     names = ["linf", "k", "anchor", "c", "ts"]
     values = dict(zip(names, [*best[:2], anchor, *best[2:]], strict=False))
     covariance = (
@@ -212,6 +209,19 @@ def elefan(
         scores=scorer.scores,
         l0=number(l0, "l0", NON_NEGATIVE),
     )
+
+
+def _on_edge(
+    scorer: Scorer, ranges: Mapping[str, Any], best: Array, explained: Any
+) -> Iterator[str]:
+    """The parameters that end near a bound, or that score higher beyond one."""
+    for index, (name, (low, high)) in enumerate(ranges.items()):
+        if low < high:
+            outside: list[Any] = list(best)
+            outside[index] = np.outer([low / 1.5, high], np.geomspace(1, 1.5, 20))
+            inside = 0.05 < np.log(best[index] / low) / np.log(high / low) < 0.95
+            if not inside or scorer.best(*outside)[0].max() > explained + 1e-12:
+                yield name
 
 
 def _range(value: Any, name: str) -> tuple[float, float]:

@@ -192,6 +192,8 @@ class MaturityFit(Fit):
     def _groups(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
         """Each combination of the other terms. A number that is not given is held at its mean."""
         others = [x[0] for x in self._design.terms if len(x) == 1 and x[0] != self._x]
+        if not isinstance(at or {}, Mapping):
+            raise FishrefError('at must be a dict by column, such as {"year": 2017}.')
         for name in (at := at or {}).keys() - (known := [x.column for x in others]):
             raise FishrefError(
                 f'at: "{name}" is not another term of the fit. {suggest(name, known)}'

@@ -13,7 +13,7 @@ from scipy import stats
 
 from fishref._numerics import Array
 from fishref._results import Result
-from fishref._spec import Flag
+from fishref._spec import NON_NEGATIVE, Flag
 from fishref._spec.arguments import argument
 from fishref._tables import Columns
 from fishref.errors import FishrefError, warn
@@ -89,7 +89,7 @@ def split(
     table = Columns(f)
     table.require_distinct({"year": table.whole("year")})
     series = pd.Series(
-        table.full("f"), pd.Index(table.whole("year"), name="year"), name="f"
+        table.full("f", NON_NEGATIVE), pd.Index(table.whole("year"), name="year"), name="f"
     ).sort_index()
     values, years, count = series.to_numpy(), series.index, len(series)
     if count < 4 or not np.ptp(values):
@@ -104,9 +104,15 @@ def split(
     explained = _explained(values, cuts)
     cut = cuts[explained.argmax()]
     earlier, later = values[:cut], values[cut:]
-    test: Any = stats.ttest_ind(
-        later, earlier, equal_var=argument(Flag(), equal_variance, "equal_variance")
-    )
+    if not np.ptp(earlier) and not np.ptp(later):
+        raise FishrefError(
+            f"F is constant before {years[cut]} and from then on, so t has no value."
+        )
+    pooled = argument(Flag(), equal_variance, "equal_variance")
+    summaries = [value for x in (later, earlier) for value in (x.mean(), x.std(ddof=1), len(x))]
+    test: Any = stats.ttest_ind_from_stats(*summaries, pooled)  # type: ignore[call-overload]
+    shares = [x.var(ddof=1) / len(x) for x in (earlier, later)]
+    welch = sum(shares) ** 2 / (shares[0] ** 2 / (cut - 1) + shares[1] ** 2 / (count - cut - 1))
     if math.factorial(count) <= repeats(shuffles, "shuffles"):
         orderings = np.array(list(itertools.permutations(values)))
     else:
@@ -117,7 +123,7 @@ def split(
         year=int(years[cut]),
         means=(float(earlier.mean()), float(later.mean())),
         t=float(test.statistic),
-        df=float(test.df),
+        df=float(count - 2 if pooled else welch),
         p=float(test.pvalue / 2),
         permutation_p=float(
             np.mean(_explained(orderings, cuts).max(axis=1) >= explained.max() * (1 - 1e-12))

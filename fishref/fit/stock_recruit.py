@@ -146,7 +146,7 @@ def _profile(shapes: Array, y: Array, error: str) -> tuple[Array, Array]:
     if error == "lognormal":
         gaps = np.log(y) - on_scale(shapes, error)
         return np.exp(gaps.mean(axis=1)), gaps.var(axis=1) * len(y)
-    a = np.maximum(shapes @ y / np.maximum((shapes**2).sum(axis=1), 1e-300), 1e-300)
+    a = np.maximum(shapes @ y / np.maximum((shapes**2).sum(axis=1), 1e-200), 1e-200)
     return a, ((y - a[:, None] * shapes) ** 2).sum(axis=1)
 
 

@@ -54,6 +54,8 @@ def corrected_maturity(
     for column, values in fish.items():
         table.drop(values.isna(), f"no {column}")
     fish = fish[table.kept()]
+    if "mid" in str(classes["length"].name).casefold():
+        raise FishrefError("The population's classes must be given by lower edge, not by midpoint.")
     labels = {key: classes[key].to_numpy() for key in keys} | {
         "length": classes.full("length", NON_NEGATIVE)
     }

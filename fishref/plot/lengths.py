@@ -143,5 +143,12 @@ def assessment(result: Assessment, ax: Any = None) -> list[Axes]:
     drawn: list[Axes] = []
     for step in steps:
         drawn += fit(step, axes[len(drawn) :])
+    for panel in drawn:
+        for get, put in (
+            (panel.get_xlabel, panel.set_xlabel),
+            (panel.get_ylabel, panel.set_ylabel),
+        ):
+            if "length" in get().casefold():
+                put(style.literal(f"{get()} ({result.model.units.length})"))
     kobe(result.status, axes[-1])
     return axes

@@ -43,7 +43,7 @@ def isopleth(result: Isopleth, ax: Any = None) -> Axes:
     if result.x[0] <= x <= result.x[-1] and result.y[0] <= y <= result.y[-1]:
         panel.plot(x, y, label="Current", **style.CURRENT)
     if not known.all():
-        panel.fill([], [], facecolor="none", edgecolor=style.GREY, hatch="//", label="No such fish")
+        panel.fill([], [], facecolor="none", edgecolor=style.GREY, hatch="//", label="Out of reach")
         panel.patch.set(hatch="//", edgecolor=style.GREY)
     style.finish(panel, *result._labels, result._model.name)
     if panel.get_legend_handles_labels()[0]:

@@ -159,3 +159,28 @@ def test_bad_status(barb):
     ]:
         with pytest.raises(fr.FishrefError, match=message):
             fr.status(model, reference, f)
+
+
+def test_a_knife_edge_moves_down_in_another_measure_too(barb):
+    ages = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3])
+    by_age = fr.isopleth(barb, y="age_at_first_capture", x_values=[0.3, 3], y_values=ages)
+    lengths = {"fleets.0.selectivity.at": barb.stock.growth.length_at(ages)[:, None]}
+    assert by_age.values == approx(ypr(barb, lengths, [0.3, 3]))
+    with pytest.raises(fr.FishrefError, match="one measure only"):
+        fr.compare(barb, {"a": {"age_at_first_capture": 3, "weight_at_first_capture": 10}})
+
+
+def test_a_cut_off_cannot_lower_first_capture(base):
+    late = fr.vary(base, {"fleets.0.selectivity": [0, 0, 1, 1, 1]})
+    result = fr.isopleth(late, x_values=[0.05], y_values=[1, 2, 3, 4])
+    assert np.isnan([*result.values[:2, 0], *result.best]).all()
+    assert "cannot fall below age 3" in result.note
+    with pytest.raises(fr.FishrefError, match="cannot fall below"):
+        fr.compare(late, {"a": {"first_capture": 1}})
+
+
+def test_a_collapsed_stock_is_recruitment_overfished_and_text_years_are_sorted(base):
+    frail = fr.vary(base, {"stock.recruitment": fr.Steepness(curve="beverton_holt", h=0.25, r0=1)})
+    result = fr.status(frail, "msy", {"2000": 0.3, "1998": 0.01})
+    assert result.recruitment_overfishing.tolist() == [False, True]
+    assert "above Fcrash" in result.summary

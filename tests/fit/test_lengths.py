@@ -48,7 +48,7 @@ def test_every_form_gives_the_same_frequencies():
 
 def test_dates_are_never_guessed_and_a_month_is_pooled():
     data = {
-        "length": [1, 2, 3, 4],
+        "length": [101, 102, 103, 104],
         "date": ["03/04/2021", "03/04/2021", "03/06/2021", "03/06/2021"],
     }
     with pytest.raises(fr.FishrefError, match="--day-first"):
@@ -240,7 +240,7 @@ def test_bad_input():
     with pytest.warns(ExtrapolationWarning, match="no positive M"):
         assert np.isnan(fr.fit.natural_mortality(maturity_age=30).estimates["rikhter_efanov"])
     with pytest.warns(fr.FishrefWarning, match="unequal numbers"):
-        fr.fit.length_frequencies(FISH.round(), 1.5)
+        fr.fit.length_frequencies(FISH.round(), 1.5, measured="below")
 
 
 def test_known_values_replace_every_step():
@@ -306,3 +306,49 @@ def test_each_fit_has_a_figure_and_a_table(kind):
     page, fit = Figure(), FITS[kind]()
     assert_tidy(page, fr.plot.fit(fit, page))
     assert str(fit.to_frame().columns[0])[:4] in repr(fit)
+
+
+def test_how_fish_were_measured_does_not_move_z():
+    z = fr.fit.catch_curve(FISH, BARB, limb=(11, 17)).z
+    with pytest.warns(fr.FishrefWarning, match="measured to the nearest"):
+        nearest = fr.fit.length_frequencies(FISH.assign(length=(FISH.length + 0.01).round()))
+    below = fr.fit.length_frequencies(FISH.assign(length=FISH.length // 1), measured="below")
+    for classes in (nearest, below):
+        mean = np.average(classes.midpoints, weights=classes.counts.sum(axis=1))
+        assert mean == approx(FISH.length.mean(), abs=0.1)
+    assert fr.fit.catch_curve(below, BARB, limb=(11, 17)).z == approx(z)
+
+
+def test_tables_that_could_be_misread():
+    classes = fr.fit.length_frequencies(FISH)
+    wide = classes.to_frame().rename(columns=str).reset_index().query("length < 23")
+    assert fr.fit.length_frequencies(wide).dates == approx(classes.dates, abs=1e-4)
+    z = fr.fit.mean_size_mortality(wide, BARB, start=11).z
+    assert z == approx(
+        fr.fit.mean_size_mortality(FISH[FISH.length < 23], BARB, start=11).z, rel=0.05
+    )
+    for call, message in [
+        (
+            lambda: fr.fit.length_frequencies({"length": [1, 2, 3, 4], "Jan": 5, "Feb": 6}),
+            '"Jan" is not headed',
+        ),
+        (
+            lambda: fr.fit.length_frequencies(FISH.assign(Number=range(len(FISH)))),
+            "repeats a length and date",
+        ),
+        (lambda: fr.fit.length_frequencies(wide, 0.5), "keep their own classes"),
+        (
+            lambda: fr.fit.mean_size_mortality(FISH, BARB, start=12, longest=16),
+            "some fish are longer",
+        ),
+        (
+            lambda: fr.assess(FISH, maturity=9, length_unit="cm", growth=BARB, elefan={"k": 1}),
+            "does not run",
+        ),
+    ]:
+        with pytest.raises(fr.FishrefError, match=message):
+            call()
+    with pytest.warns(ExtrapolationWarning, match="still well filled"):
+        fr.fit.catch_curve(
+            {"age": range(8), "count": 1e4 * np.exp(-0.3 * np.arange(8))}, cumulative=True
+        )

@@ -1,0 +1,102 @@
+"""Taking R's arguments, and giving R's tables."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from fishref._numerics import Array
+from fishref._spec import FINITE, Range
+from fishref._spec.arguments import number, numbers
+from fishref.errors import FishrefError, RDifferenceWarning, suggest, warn
+
+P = ParamSpec("P")
+R = TypeVar("R")
+RList: TypeAlias = dict[str, Any]
+
+# R's switches for drawing. Nothing is drawn here, so only their "off" can be honoured.
+_QUIET = {"graph": False, "plot": False, "draw": False, "hide_progressbar": True}
+# Solved reference points are sought up to here, however short R's grid.
+F_LIMIT = 1000.0
+
+
+def r_function(function: Callable[P, R]) -> Callable[P, R]:
+    """Accept dots in argument names, and refuse any argument that would have no effect."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        given = {name.replace(".", "_"): value for name, value in kwargs.items()}
+        for name in given.keys() - signature.parameters.keys():
+            if name not in _QUIET or given.pop(name) != _QUIET[name]:
+                hint = (
+                    "Draw with fishref.plot."
+                    if name in _QUIET
+                    else suggest(name, signature.parameters)
+                )
+                raise FishrefError(f'The argument "{name}" is not supported. {hint}')
+        try:
+            bound = signature.bind(*args, **given)
+        except TypeError as error:
+            raise FishrefError(f"Bad call: {error}.") from None
+        return function(*bound.args, **bound.kwargs)
+
+    return call
+
+
+def differs(message: str) -> None:
+    warn(message, RDifferenceWarning)
+
+
+def vector(values: Any, name: str, allowed: Range = FINITE) -> Array:
+    return numbers(values, name, allowed).ravel()
+
+
+def frame(columns: Mapping[str, Any], rows: Any = None) -> pd.DataFrame:
+    return pd.DataFrame(
+        dict(zip(columns, np.broadcast_arrays(*map(np.atleast_1d, columns.values())), strict=True)),
+        rows,
+    )
+
+
+class Parameters:
+    """An R list. As in R, it may hold more than a function needs."""
+
+    def __init__(self, values: Any, name: str) -> None:
+        if not isinstance(values, Mapping):
+            raise FishrefError(f"{name} must be a dict, as R's is a list.")
+        self.values, self.name = values, name
+
+    def __contains__(self, key: str) -> bool:
+        return self.values.get(key) is not None
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self:
+            raise FishrefError(f'{self.name} needs "{key}".')
+        return self.values[key]
+
+    def number(self, key: str, default: float | None = None, allowed: Range = FINITE) -> float:
+        if default is not None and key not in self:
+            return default
+        return number(self[key], f"{self.name}${key}", allowed)
+
+    def vector(self, key: str, allowed: Range = FINITE) -> Array:
+        """Numbers. A class may be text with a trailing "+"."""
+        values = self[key]
+        if np.asarray(values).dtype.kind in "UO":
+            values = pd.to_numeric(
+                pd.Series(np.ravel(values)).astype(str).str.rstrip("+"), errors="coerce"
+            )
+        return vector(values, f"{self.name}${key}", allowed)
+
+
+def consecutive_ages(ages: Any, name: str) -> tuple[float, float]:
+    values = vector(ages, name)
+    if not len(values) or np.any(np.diff(values) != 1):
+        raise FishrefError(f"{name} must run in steps of one year.")
+    return values[0], values[-1]

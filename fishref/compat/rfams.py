@@ -1,0 +1,164 @@
+"""`yprBH_func` and `yprBH_slot_func` of R's rFAMS 0.0.2. `N0` is the number of fish at age 0."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fishref._numerics import Array, ratio
+from fishref._spec import POSITIVE, Range
+from fishref._spec.arguments import number
+from fishref.compat._calls import Parameters, RList, differs, r_function, vector
+from fishref.errors import FishrefError
+from fishref.models import BevertonHoltModel, Fleet, Stock, vary
+from fishref.schedules import Power, Table, VonBertalanffy
+
+__all__ = ["yprBH_func", "yprBH_slot_func"]
+
+_CONDITIONAL = Range("from 0 up to, but not, 1", 0, 1 - 1e-12)
+
+
+def _rate(conditional: float, name: str) -> float:
+    return float(-np.log1p(-number(conditional, name, _CONDITIONAL)))
+
+
+class _Cohort:
+    """A cohort fished at one rate from each of some lengths, until `tmax`."""
+
+    def __init__(
+        self, lengths: list[float], f: list[float], m: float, lhparms: Any, ricker: bool
+    ) -> None:
+        given = Parameters(lhparms, "lhparms")
+        self.growth = VonBertalanffy(
+            linf=given.number("Linf"), k=given.number("K"), t0=given.number("t0")
+        )
+        self.weight = Power(by="length", a=10 ** given.number("LWalpha"), b=given.number("LWbeta"))
+        # Fish with no length yet are only dying, so the model may start when they have one.
+        self.start, self.end, self.m = max(given.number("t0"), 0), given.number("tmax"), m
+        self.recruits = given.number("N0", allowed=POSITIVE) * np.exp(-m * self.start)
+        self.ages, top = self.age_at(lengths), max(f) or 1
+        if np.any(np.diff([0, *lengths]) <= 0) or self.ages[-1] >= self.end:
+            raise FishrefError(f"The lengths {lengths} must increase, and be reached before tmax.")
+        if self.ages[0] < 0:
+            differs("Fish reach the first length before age 0. R fishes them then; this does not.")
+        gear = Table(by="length", at=[0, *lengths], values=[0, *np.divide(f, top)])
+        stock = Stock(growth=self.growth, weight=self.weight, natural_mortality=m, maturity=1)
+        self.model = BevertonHoltModel(
+            stock=stock,
+            fleets=[Fleet(f=top, selectivity=gear)],
+            recruit_age=self.start,
+            max_age=self.end,
+        )
+        by_then = self._until(np.append(self.ages, self.end))
+        self.alive = by_then["alive"][:-1]
+        self.caught, self.died, landed = (
+            np.diff(by_then[name]) for name in ("catch_numbers", "natural_deaths", "ypr")
+        )
+        self.caught, landed = (np.where(np.array(f) > 0, x, 0) for x in (self.caught, landed))
+        self.landed = landed * (np.exp(m * given.number("t0")) if ricker else 1)
+        self.mean_weight = ratio(landed, self.caught)
+        if ricker and given.number("t0"):
+            differs("With matchRicker, R scales yield but not numbers, which moves its mean sizes.")
+
+    def age_at(self, lengths: Any) -> Array:
+        if np.isinf(ages := self.growth.age_at(vector(lengths, "lengths", POSITIVE))).any():
+            raise FishrefError(f"A length of {np.max(lengths):g} is not below Linf.")
+        return ages
+
+    def _until(self, ages: Array) -> dict[str, Array]:
+        """Totals for the whole cohort up to each age, and the fish then alive."""
+        batch = vary(self.model, {"max_age": np.maximum(ages, self.start + 1e-12)})
+        totals = batch._totals(self.model.f, ["catch_numbers", "natural_deaths", "ypr"])
+        totals |= {name: totals[name] * self.model.f for name in ("catch_numbers", "ypr")}
+        totals["alive"] = 1 - totals["catch_numbers"] - totals["natural_deaths"]
+        return {name: self.recruits * total for name, total in totals.items()}
+
+    def numbers_at(self, loi: Any) -> RList:
+        if loi is None:
+            return {}
+        alive = self._until(self.age_at(loi))["alive"]
+        return {f"nAt{length:g}": n for length, n in zip(np.ravel(loi), alive, strict=True)}
+
+
+def _exploitation(f: Any, m: float) -> Any:
+    return ratio(f * -np.expm1(-f - m), f + m, 0)
+
+
+@r_function
+def yprBH_func(
+    minLL: float, cf: float, cm: float, loi: Any = None, *, lhparms: Any, matchRicker: bool = False
+) -> RList:
+    """Yield under a minimum length limit, from conditional fishing and natural mortality."""
+    f, m = _rate(cf, "cf"), _rate(cm, "cm")
+    cohort = _Cohort([number(minLL, "minLL")], [f], m, lhparms, matchRicker)
+    if (left := np.exp(-(f + m) * (cohort.end - cohort.ages[0]))) > 1e-10:
+        differs(
+            f"R counts the {left:.2g} of fish that outlive tmax in nharvest and ndie, but "
+            "not in yield."
+        )
+    values = {
+        "yield": cohort.landed,
+        "nharvest": cohort.caught,
+        "ndie": cohort.died,
+        "nt": cohort.alive,
+    }
+    values |= {
+        "tr": cohort.ages,
+        "avgwt": cohort.mean_weight,
+        "avglen": cohort.weight._inverse(cohort.mean_weight),
+    }
+    rates = {
+        "exploitation": float(_exploitation(f, m)),
+        "F": f,
+        "M": m,
+        "Z": f + m,
+        "S": float(np.exp(-f - m)),
+    }
+    return (
+        {name: x.item() for name, x in values.items()}
+        | cohort.numbers_at(loi)
+        | rates
+        | {"notes": ""}
+    )
+
+
+@r_function
+def yprBH_slot_func(
+    recruitmentTL: float,
+    lowerSL: float,
+    upperSL: float,
+    cfunder: float,
+    cfin: float,
+    cfabove: float,
+    cm: float,
+    loi: Any = None,
+    *,
+    lhparms: Any,
+    matchRicker: bool = False,
+) -> RList:
+    """Yield with its own fishing mortality under, in and above a slot."""
+    f, m = np.array([_rate(x, "cf") for x in (cfunder, cfin, cfabove)]), _rate(cm, "cm")
+    lengths = vector([recruitmentTL, lowerSL, upperSL], "recruitmentTL, lowerSL and upperSL")
+    cohort = _Cohort(lengths.tolist(), f.tolist(), m, lhparms, matchRicker)
+    if loi is not None and cfunder and np.min(loi) < recruitmentTL:
+        differs("Below recruitmentTL, R's nAt has fish caught from age 0.")
+    by_part = {
+        "yield": cohort.landed,
+        "nharvest": cohort.caught,
+        "ndie": cohort.died,
+        "nr": cohort.alive,
+        "tr": cohort.ages,
+    }
+    by_part |= {"avglen": cohort.weight._inverse(cohort.mean_weight), "avgwt": cohort.mean_weight}
+    by_part |= {"exp": _exploitation(f, m), "F": f, "M": m + 0 * f, "Z": f + m, "S": np.exp(-f - m)}
+    result = {
+        "yieldTotal": cohort.landed.sum(),
+        "nharvTotal": cohort.caught.sum(),
+        "ndieTotal": cohort.died.sum(),
+    }
+    result["n0die"] = lhparms["N0"] - cohort.alive[0]
+    for name, values in by_part.items():
+        parts = ("Under", "In", "Over" if name == "tr" else "Above")
+        result |= {name + part: value for part, value in zip(parts, values.tolist(), strict=True)}
+    return result | cohort.numbers_at(loi)
