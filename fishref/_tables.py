@@ -18,13 +18,24 @@ if TYPE_CHECKING:
 
 # What else a column is commonly called.
 _ALIASES = {
-    "natural_mortality": ("m",),
-    "numbers": ("n",),
-    "count": ("n", "catch", "frequency", "freq", "number", "numbers", "counts"),
-    "length": ("midlengths", "midlength", "midpoint", "total_length", "fork_length", "tl", "fl"),
-    "maturity": ("mat",),
-    "ssb": ("s", "stock", "spawners"),
-    "recruits": ("r", "rec", "recruitment"),
+    "age": "ages",
+    "year": "years yr",
+    "weight": "wt wgt w stock_wt stock_weight ssbwgt west sw wstock meanweight mean_weight",
+    "landed_weight": "landings_wt landings_weight catch_wt catch_weight weca cw wcatch lw",
+    "catch_weight": "catch_wt weca cw wcatch",
+    "natural_mortality": "m natmort natmor nm",
+    "maturity": "mat pmat matprop mo proportion_mature",
+    "selectivity": "sel partial pr partial_recruitment selection",
+    "f": "harvest fmor fm fishing_mortality",
+    "fecundity": "fecund",
+    "price": "meanvalue",
+    "m_before": "m_spwn pm propm",
+    "f_before": "harvest_spwn pf propf",
+    "numbers": "n stock_n stnum",
+    "count": "n catch frequency freq number numbers counts",
+    "length": "midlengths midlength midpoint total_length fork_length tl fl",
+    "ssb": "s stock spawners",
+    "recruits": "r rec recruitment",
 }
 
 
@@ -36,7 +47,9 @@ def plain_name(name: object) -> str:
 class Columns:
     """A data frame, or a dict of columns. Errors name the file, row and column."""
 
-    def __init__(self, data: Any) -> None:
+    def __init__(
+        self, data: Any, headings: Mapping[str, str] | None = None, source: str = ""
+    ) -> None:
         import pandas as pd
 
         if not isinstance(data, pd.DataFrame | Mapping):
@@ -49,16 +62,45 @@ class Columns:
             raise FishrefError(f"The columns do not make a table: {error}.") from None
         if self.frame.empty:
             raise FishrefError("The table has no rows.")
-        self.source = getattr(data, "attrs", {}).get("source", "")
+        self.source = source or getattr(data, "attrs", {}).get("source", "")
+        # The user's own choice of column for a name.
+        self.headings = dict(headings or {})
+        for heading in self.headings.values():
+            Columns(self.frame, source=self.source)[heading]
         self.dropped: dict[int, str] = {}
 
     def _matches(self, name: str) -> list[Any]:
-        if list(self.frame.columns).count(name) == 1:
-            return [name]
-        for spellings in ([plain_name(name)], _ALIASES.get(name, ())):
-            if found := [x for x in self.frame.columns if plain_name(x) in spellings]:
+        name = self.headings.get(name, name)
+        exact = [x for x in self.frame.columns if x == name]
+        if exact:
+            return exact
+        free = [x for x in self.frame.columns if x not in self.headings.values()]
+        for spellings in ([plain_name(name)], _ALIASES.get(name, "").split()):
+            if found := [x for x in free if plain_name(x) in spellings]:
                 return found
         return []
+
+    def plain_names(self) -> dict[str, Any]:
+        return {plain_name(name): name for name in self.frame.columns}
+
+    def unit(self, name: str) -> str | None:
+        """The unit in brackets at the end of a column's heading."""
+        found = re.search(r"[(\[]\s*([^()\[\]]+?)\s*[)\]]\s*$", str(self[name].name))
+        return found[1] if found else None
+
+    def ages(self) -> tuple[Any, bool]:
+        """Whole ages, and whether the oldest is marked as a plus group, as in "5+"."""
+        text = self["age"].astype(str).str.strip()
+        marked, frame = (
+            text.str.fullmatch(r"\d+ ?\+|\+\d+").to_numpy(bool, na_value=False),
+            self.frame[[]].copy(),
+        )
+        frame["age"] = np.where(marked, text.str.strip("+ "), self["age"].astype(object))
+        ages = Columns(frame, source=self.source).whole("age")
+        self.require(
+            ~marked | (ages == ages.max()), "age", "is a plus group, but is not the oldest age."
+        )
+        return ages, bool(marked.any())
 
     def has(self, name: str) -> bool:
         return bool(self._matches(name))
@@ -66,7 +108,10 @@ class Columns:
     def __getitem__(self, name: str) -> pd.Series[Any]:
         found, table = self._matches(name), self.source or "The table"
         if len(found) > 1:
-            raise FishrefError(f'{table}: both "{found[0]}" and "{found[1]}" could be "{name}".')
+            raise FishrefError(
+                f'{table}: both "{found[0]}" and "{found[1]}" could be "{name}". '
+                f"Rename one, or choose with --column {name}=HEADING."
+            )
         if not found:
             hint = suggest(name, map(str, self.frame.columns))
             raise FishrefError(f'{table} has no column "{name}". {hint}')
@@ -80,6 +125,7 @@ class Columns:
         if not np.all(holds):
             first, count = np.argmin(holds), np.size(holds) - np.count_nonzero(holds)
             source, value = f"{self.source}, " if self.source else "", self[name].iloc[first]
+            value = "an empty cell" if self[name].isna().iloc[first] else value
             more = f" The same goes for {count - 1} more." if count > 1 else ""
             raise FishrefError(
                 f'{source}{self.place(first)}, column "{name}": {value} {problem}{more}'
@@ -91,6 +137,8 @@ class Columns:
 
         column = self[name]
         values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        if self.unit(name) == "%":
+            values = values / 100
         empty = column.isna().to_numpy()
         self.require(empty | ~np.isnan(values), name, "is not a number.")
         self.require(~np.isinf(values), name, "is not a finite number.")
@@ -102,7 +150,7 @@ class Columns:
 
     def full(self, name: str, allowed: Range = FINITE) -> Array:
         values = self.numbers(name, allowed)
-        self.require(~np.isnan(values), name, "is an empty cell, but every row needs one.")
+        self.require(~np.isnan(values), name, "is not allowed: every row needs a value.")
         return values
 
     def whole(self, name: str) -> Any:

@@ -27,7 +27,7 @@ like <- function(new, old) {
   } else if (is.matrix(new) || is.data.frame(new)) {
     new <- c(as.list(as.data.frame(new)), list(`_row` = rownames(new)))
   }
-  Map(like, setNames(new[names(old)], names(old)), old)
+  Map(like, setNames(rev(new)[names(old)], names(old)), old)
 }
 
 call_flbrp <- function(name, args) {

@@ -39,6 +39,10 @@ class Mesh(NamedTuple):
         count = len(breaks) - 1
         return cls(breaks, np.arange(count), np.zeros(count), np.ones(count))
 
+    @property
+    def node_count(self) -> int:
+        return _ORDER * len(self.size)
+
     def _lengths(self) -> Array:
         lengths: Array = np.diff(self.breaks, axis=0)[self.segment]
         return lengths

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from fishref._limits import LIST_ITEMS
 from fishref._spec.values import FINITE, Range, Varied
 from fishref.errors import Problems, SpecError, invalid, suggest
 
@@ -125,6 +126,8 @@ class ListOf:
         if not is_list(value):
             items = [self.item.clean(value)]
         else:
+            if len(value) > LIST_ITEMS:
+                raise invalid(f"has {len(value):,} items, but the limit is {LIST_ITEMS:,}.")
             items, problems = [], Problems()
             # A data frame iterates over its column names, so it is read as an array first.
             rows = value if isinstance(value, Sequence) else np.asanyarray(value).tolist()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from fishref._limits import CELLS, require_within
 from fishref._numerics import Array, ratio
 from fishref._results import Result, flat_frame
 from fishref._spec import NON_NEGATIVE, PROPORTION, Flag, ListOf, Whole
@@ -46,6 +47,9 @@ class History(Result):
     years: tuple[int, ...]
     ages: tuple[int, ...]
     plus_group: bool
+    # The ages of mean F, if the source has them, and sentences that say how it was read.
+    fbar_ages: tuple[int, int] | None = None
+    notes: tuple[str, ...] = ()
     _cells: dict[str, Array]
 
     @classmethod
@@ -61,17 +65,26 @@ class History(Result):
         plus_group
             Whether the last age holds all older fish too.
         """
-        table = Columns(data)
-        year, age = (table.whole(name) for name in ("year", "age"))
+        return cls._from_columns(Columns(data), plus_group)
+
+    @classmethod
+    def _from_columns(cls, table: Columns, plus_group: bool) -> History:
+        year, (age, marked) = table.whole("year"), table.ages()
+        if marked and not plus_group:
+            raise FishrefError("The last age is marked as a plus group, but is said not to be one.")
         years, ages = (_unbroken(x, name) for x, name in ((year, "years"), (age, "ages")))
         table.require_distinct({"year": year, "age": age})
-        cells = {}
+        require_within(CELLS, len(years) * len(ages), "The history", "cells")
+        cells, sources = {}, []
         for name, allowed in (_REQUIRED | _OPTIONAL).items():
             if name in _REQUIRED or table.has(name):
                 cells[name] = np.full((len(years), len(ages)), np.nan)
+            # Lowestoft files have no numbers or F. What needs them says so.
+            if table.has(name) or name in ("natural_mortality", "weight", "maturity"):
                 cells[name][year - years[0], age - ages[0]] = table.numbers(name, allowed)
+                sources += [f'{name} is from "{table[name].name}".'] * (table[name].name != name)
         plus_group = argument(Flag(), plus_group, "plus_group")
-        return cls(years=years, ages=ages, plus_group=plus_group, cells=cells)
+        return cls(years=years, ages=ages, plus_group=plus_group, cells=cells, notes=tuple(sources))
 
     def to_frame(self) -> pd.DataFrame:
         return flat_frame({"year": np.array(self.years)[:, None], "age": self.ages} | self._cells)
@@ -97,7 +110,8 @@ class History(Result):
             others = f", and in {len(missing) - 1} more cells" if len(missing) > 1 else ""
             raise FishrefError(
                 f"The history has no {name} for age {self.ages[column]} in "
-                f"{self.years[rows[row]]}{others}. Fill it in, or choose other years."
+                f"{self.years[rows[row]]}{others}. Fill it in, give it with --table, or "
+                "choose other years."
             )
         return np.nan_to_num(values)
 
@@ -139,7 +153,7 @@ class History(Result):
     def model(
         self,
         years: Iterable[int] | int,
-        fbar_ages: Sequence[int],
+        fbar_ages: Sequence[int] | None = None,
         *,
         recruitment: Recruitment | None = None,
     ) -> AgeModel:
@@ -150,11 +164,14 @@ class History(Result):
         """
         if years is None:
             raise FishrefError("Name the years to average: the choice changes every result.")
-        model = self._model(self._rows(years), fbar_ages, averaged=True)
+        model = self._model(self._rows(years), self._fbar(fbar_ages), averaged=True)
         return vary(model, {"stock.recruitment": recruitment})
 
     def reference_points(
-        self, fbar_ages: Sequence[int], years: Iterable[int] | None = None, **targets: Any
+        self,
+        fbar_ages: Sequence[int] | None = None,
+        years: Iterable[int] | None = None,
+        **targets: Any,
     ) -> pd.DataFrame:
         """Each year's reference points from its own schedules, indexed by point and year."""
         rows = self._rows(years)
@@ -164,11 +181,18 @@ class History(Result):
                 f"{(rows[~fished] + self.years[0]).tolist()}."
             )
             rows = rows[fished]
-        table = reference_points(self._model(rows, fbar_ages, averaged=False), **targets).to_frame()
+        table = reference_points(
+            self._model(rows, self._fbar(fbar_ages), averaged=False), **targets
+        ).to_frame()
         table["year"] = np.resize(np.array(self.years)[rows], len(table))
         return (
             table.reset_index().drop(columns="member", errors="ignore").set_index(["point", "year"])
         )
+
+    def _fbar(self, ages: Sequence[int] | None) -> Sequence[int]:
+        if (ages := self.fbar_ages if ages is None else ages) is None:
+            raise FishrefError("Give the ages of mean F, with --fbar-ages or fbar_ages.")
+        return ages
 
     def _model(self, rows: Any, fbar_ages: Sequence[int] | None, averaged: bool) -> AgeModel:
         """The mean of these years, or a batch. With no `fbar_ages`, F multiplies F at age."""
@@ -187,6 +211,12 @@ class History(Result):
                     "Leave that year out."
                 )
         weight = self._get("weight", rows)
+        if len(empty := np.argwhere((weight == 0) & (self._get("maturity", rows) > 0))):
+            year, age = self.years[rows[empty[0, 0]]], self.ages[empty[0, 1]]
+            warn(
+                f"Mature fish weigh 0 in {len(empty)} cells, from age {age} in {year}. "
+                "That often stands for no data, but is taken as it is."
+            )
         values = {
             "stock.weight": weight,
             "stock.natural_mortality": self._get("natural_mortality", rows),

@@ -12,6 +12,7 @@ import fishref
 from fishref.cli import figures, fits, lengths, management, run, specs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
+from fishref.io.files import protecting_inputs
 
 app = typer.Typer(
     help="Fisheries per-recruit analysis. Start with: fishref run pacific-cod",
@@ -62,7 +63,7 @@ def main(args: list[str] | None = None) -> None:
     # A console with a legacy code page must not crash on a stock's name.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), protecting_inputs():
         warnings.showwarning = _show_warning
         try:
             app(args, prog_name="fishref")

@@ -12,7 +12,7 @@ from fishref import analysis
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.cli.management import usual_paths
-from fishref.cli.options import Edits, SpecName, number_list, open_spec, spec_path
+from fishref.cli.options import Edits, SpecName, number_list, open_spec
 from fishref.cli.output import Output, say
 from fishref.errors import FishrefError
 
@@ -41,7 +41,7 @@ def plot(
 ) -> None:
     """Draw a figure of a stock."""
     argument(Choice(*_KINDS), kind, "--kind")
-    output = Output(False, False, files, spec_path(spec))
+    output = Output(False, False, files)
     if kind != "kobe" and (reference or f or biomass):
         raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
     if value and kind in ("schedules", "transition", "kobe"):

@@ -7,21 +7,27 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.analysis import History, replacement_points
+from fishref.analysis import replacement_points
 from fishref.cli.options import (
     AsCsv,
     AsJson,
     Decimal,
     Encoding,
+    Headings,
+    MoreTables,
     Outputs,
+    PlusGroup,
+    Sheet,
     TableName,
     open_table,
+    pairs,
     table_path,
     whole_range,
 )
 from fishref.cli.output import Output, figure, print_frame, say
 from fishref.errors import FishrefError
 from fishref.io.convert import unstructure
+from fishref.io.histories import read_history
 from fishref.io.specs import inline
 
 app = typer.Typer(
@@ -79,6 +85,7 @@ def maturity(
         list[str] | None,
         typer.Option(metavar="COLUMN=LEVEL", help="The group whose ogive to print."),
     ] = None,
+    sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     json: AsJson = False,
@@ -86,15 +93,13 @@ def maturity(
     files: Outputs = None,
 ) -> None:
     """Fit a maturity ogive."""
-    output = Output(json, csv, files, table_path(table))
+    output = Output(json, csv, files)
     options: Any = {"link": link, "family": family, "weights": weights, "by": by}
-    data = open_table(table, decimal, encoding)
+    data = open_table(table, sheet, decimal, encoding)
     fit = fishref.fit.maturity(
         data, formula, mature=_words(mature), immature=_words(immature), **options
     )
-    levels = {
-        name.strip(): level.strip() for name, _, level in (x.partition("=") for x in at or ())
-    }
+    levels = pairs(at, "--at", "COLUMN=LEVEL")
     tables, schedule = {}, None
     if fit.converged:
         tables = {
@@ -122,6 +127,7 @@ def recruitment(
     bias_correction: Annotated[
         bool, typer.Option("--bias-correction", help="Give the lognormal mean, not the median.")
     ] = False,
+    sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     json: AsJson = False,
@@ -129,24 +135,24 @@ def recruitment(
     files: Outputs = None,
 ) -> None:
     """Fit a stock-recruit curve to pairs that are already lagged."""
-    output = Output(json, csv, files, table_path(table))
+    output = Output(json, csv, files)
     options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
-    data = open_table(table, decimal, encoding)
+    data = open_table(table, sheet, decimal, encoding)
     fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
     _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})
 
 
 def replacement(
     table: TableName,
-    plus_group: Annotated[
-        bool,
-        typer.Option("--plus-group/--no-plus-group", help="Whether the last age holds older fish."),
-    ],
+    plus_group: PlusGroup = None,
+    columns: Headings = None,
+    tables: MoreTables = None,
     years: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Default: all.")] = None,
     fbar_ages: Annotated[
         str | None,
         typer.Option(metavar="FROM-TO", help="Also solve Flow, Fmed and Fhigh, as this mean F."),
     ] = None,
+    sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     json: AsJson = False,
@@ -154,8 +160,18 @@ def replacement(
     files: Outputs = None,
 ) -> None:
     """Compare recruitment with replacement, from a table by year and age."""
-    output = Output(json, csv, files, table_path(table))
-    history = History.from_frame(open_table(table, decimal, encoding), plus_group=plus_group)
+    output = Output(json, csv, files)
+    reading: dict[str, Any] = {
+        "sheet": sheet,
+        "decimal": decimal,
+        "encoding": encoding,
+        "plus_group": plus_group,
+    }
+    reading |= {
+        "columns": pairs(columns, "--column", "NAME=HEADING"),
+        "tables": pairs(tables, "--table", "NAME=FILE"),
+    }
+    history = read_history(table_path(table), **reading)
     result = history.replacement(whole_range(years, "--years") if years else None)
     points: Any = {}
     if fbar_ages:
@@ -166,6 +182,7 @@ def replacement(
         )
 
     def text() -> None:
+        say(*history.notes)
         shown = result.to_frame().reset_index()
         print_frame(shown.rename(columns=lambda x: x.replace("_per_spawner", "/ssb")), len(shown))
         say("\nannual, average and unfished are the recruits needed to replace the spawners.")

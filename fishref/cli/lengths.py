@@ -14,12 +14,12 @@ from fishref.cli.options import (
     Decimal,
     Encoding,
     Outputs,
+    Sheet,
     TableName,
     number_list,
     open_table,
-    table_path,
 )
-from fishref.cli.output import Output, refuse_overwrite, say
+from fishref.cli.output import Output, say
 from fishref.cli.run import points_as_data, print_points
 from fishref.errors import FishrefError
 from fishref.schedules import Logistic, Power, VonBertalanffy
@@ -79,6 +79,7 @@ def assess(
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 03/04/2021.")
     ] = None,
+    sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     json: AsJson = False,
@@ -86,10 +87,8 @@ def assess(
     files: Outputs = None,
 ) -> None:
     """Go from dated lengths to reference points and status. Any step can be given instead."""
-    output = Output(json, csv, files, table_path(table))
-    if save:
-        refuse_overwrite(save, table_path(table))
-    data = open_table(table, decimal, encoding)
+    output = Output(json, csv, files)
+    data = open_table(table, sheet, decimal, encoding)
     power, known = _numbers(weight, "--weight", 2), _numbers(growth, "--growth", 2)
     facts: dict[str, Any] = {
         "maturity": _ogive(maturity, "--maturity"),

@@ -19,7 +19,6 @@ from fishref.cli.options import (
     SpecName,
     number_list,
     open_spec,
-    spec_path,
 )
 from fishref.cli.output import Output, figure, percent, print_frame, print_table, say
 from fishref.errors import FishrefError
@@ -45,7 +44,7 @@ def frontier(
     files: Outputs = None,
 ) -> None:
     """Show the most yield or revenue to be had at each SPR."""
-    output = Output(json, csv, files, spec_path(spec))
+    output = Output(json, csv, files)
     model = open_spec(spec, edits)
     months: Any = number_list(closed or (), "--closed")
     edge = analysis.frontier(model, value, max_f=max_f, closed=months)  # type: ignore[arg-type]
@@ -125,7 +124,7 @@ def isopleth(
     files: Outputs = None,
 ) -> None:
     """Show a per-recruit value over F and first capture, or any two parameters."""
-    output = Output(json, csv, files, spec_path(spec))
+    output = Output(json, csv, files)
     model = open_spec(spec, edits)
     (x, x_values), (y, y_values) = _axis(x, "--x"), _axis(y, "--y")
     result = analysis.isopleth(model, value, x=x, y=y, x_values=x_values, y_values=y_values)

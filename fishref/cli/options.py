@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import re
+import sys
+import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from fishref.cli.output import printable
 from fishref.errors import FishrefError, suggest
-from fishref.io.specs import example_names, example_path, load_edited
+from fishref.io.sources import read_model
+from fishref.io.specs import example_names, example_path
 from fishref.io.tables import read_table
 from fishref.models import Model
 
 SpecName = Annotated[
-    str, typer.Argument(metavar="SPEC", help="A .toml or .json spec, or an example's name.")
+    str, typer.Argument(metavar="SPEC", help="A spec, a table at age, or an example's name.")
 ]
 Edits = Annotated[
     list[str] | None,
@@ -36,10 +40,28 @@ AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 
 TableName = Annotated[
-    str, typer.Argument(metavar="TABLE", help="A CSV or other text table, or an example's name.")
+    str,
+    typer.Argument(
+        metavar="TABLE", help="A text table, spreadsheet or R file, or an example's name."
+    ),
 ]
 Decimal = Annotated[str | None, typer.Option(help="The table's decimal mark, if in doubt.")]
-Encoding = Annotated[str | None, typer.Option(help="The table's encoding, if not UTF-8.")]
+Encoding = Annotated[str | None, typer.Option(help="The table's encoding, if not detected.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet, or the R object.")]
+PlusGroup = Annotated[
+    bool | None,
+    typer.Option("--plus-group/--no-plus-group", help="Whether the last age holds older fish."),
+]
+Headings = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="NAME=HEADING", help="Which column is which. Repeatable."),
+]
+MoreTables = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--table", metavar="NAME=FILE", help="A history's other files, as in f=fatage.csv."
+    ),
+]
 
 
 def spec_path(name: str, suffix: str = ".toml") -> Path:
@@ -54,8 +76,8 @@ def table_path(name: str) -> Path:
     return spec_path(name, ".csv")
 
 
-def open_table(name: str, decimal: Any, encoding: str | None) -> Any:
-    return read_table(table_path(name), decimal=decimal, encoding=encoding)
+def open_table(name: str, sheet: str | None, decimal: Any, encoding: str | None) -> Any:
+    return read_table(table_path(name), sheet=sheet, decimal=decimal, encoding=encoding)
 
 
 def whole_range(text: str, option: str) -> range:
@@ -65,8 +87,31 @@ def whole_range(text: str, option: str) -> range:
     return span
 
 
-def open_spec(spec: str, edits: list[str] | None) -> Model:
-    return load_edited(spec_path(spec), edits or ())
+def open_spec(spec: str, edits: list[str] | None, **options: Any) -> Model:
+    """The model. How a table was read is printed apart from the result, which may be CSV."""
+    changes = {
+        path: _toml_value(text) for path, text in pairs(edits, "--set", "path=value").items()
+    }
+    model, notes = read_model(spec_path(spec), changes, **options)
+    for note in notes:
+        print(printable(note), file=sys.stderr)
+    return model
+
+
+def pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
+    parts = [text.partition("=") for text in texts or ()]
+    for key, equals, _ in parts:
+        if not equals:
+            raise FishrefError(f'{option}: "{key}" is not {form}.')
+    return {key.strip(): value.strip() for key, _, value in parts}
+
+
+def _toml_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        # A shell strips the quotes from a word. Text where a number belongs is reported later.
+        return text
 
 
 def number_list(texts: Iterable[str], option: str) -> list[float]:

@@ -18,7 +18,7 @@ from rich.console import Console
 from rich.table import Table
 
 from fishref.errors import FishrefError
-from fishref.io.files import write_whole
+from fishref.io.files import refuse_overwrite, write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,21 +84,14 @@ def _plain(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
-def refuse_overwrite(output: Path, *inputs: Path) -> None:
-    if output.exists() and any(x.exists() and output.samefile(x) for x in inputs):
-        raise FishrefError(f"{output} is an input. Choose another name for the output.")
-
-
 class Output:
     """Where a command's result goes: to the terminal in one form, or to files."""
 
-    def __init__(self, json: bool, csv: bool, files: Sequence[Path] | None, *inputs: Path) -> None:
+    def __init__(self, json: bool, csv: bool, files: Sequence[Path] | None) -> None:
         if json and csv:
             raise FishrefError("Choose either --json or --csv.")
         self.printed = ".json" if json else ".csv" if csv else None
         self.files = files or ()
-        for file in self.files:
-            refuse_overwrite(file, *inputs)
 
     def give(
         self,
@@ -117,6 +110,7 @@ class Output:
         if draw:
             makers |= {kind: partial(_as_picture, draw, kind) for kind in (".png", ".svg", ".pdf")}
         for file in self.files:
+            refuse_overwrite(file)
             if file.suffix.lower() not in makers:
                 raise FishrefError(f"{file}: the name must end in one of {', '.join(makers)}.")
         # All are made before any is written, so that an error leaves none behind.
@@ -131,7 +125,16 @@ class Output:
 
 
 def as_csv(table: pd.DataFrame) -> str:
-    return table.to_csv(index=any(table.index.names), lineterminator="\n")
+    """CSV in which no text can be taken for a formula by a spreadsheet."""
+
+    def inert(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell) else cell
+
+    table = table.reset_index() if any(table.index.names) else table
+    words = {
+        str(name): column.map(inert) for name, column in table.items() if column.dtype.kind == "O"
+    }
+    return table.assign(**words).rename(columns=inert).to_csv(index=False, lineterminator="\n")
 
 
 def _as_picture(draw: Callable[[Any], object], suffix: str) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Annotated, Any
 
 import attrs
@@ -13,12 +14,19 @@ from fishref.analysis import ReferencePoints, reference_points
 from fishref.cli.options import (
     AsCsv,
     AsJson,
+    Decimal,
     Edits,
+    Encoding,
+    Headings,
+    MoreTables,
     Outputs,
+    PlusGroup,
+    Sheet,
     SpecName,
     number_list,
     open_spec,
-    spec_path,
+    pairs,
+    whole_range,
 )
 from fishref.cli.output import Output, figure, percent, print_table, printable, say
 from fishref.models import Model
@@ -51,13 +59,42 @@ def run(
     ssb: Annotated[list[str] | None, _targets("Shares of the unfished spawning stock.")] = None,
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
     edits: Edits = None,
+    plus_group: PlusGroup = None,
+    years: Annotated[
+        str | None, typer.Option(metavar="FROM-TO", help="A history's years to average.")
+    ] = None,
+    fbar_ages: Annotated[
+        str | None, typer.Option(metavar="FROM-TO", help="Report F as the mean at these ages.")
+    ] = None,
+    columns: Headings = None,
+    tables: MoreTables = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="SPEC", help="Save the model as a spec.")
+    ] = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
 ) -> None:
-    """Print a stock's reference points."""
-    output = Output(json, csv, files, spec_path(spec))
-    model = open_spec(spec, edits)
+    """Print the reference points of a spec, a table at age, or an assessment's history."""
+    output = Output(json, csv, files)
+    ages = fbar_ages and whole_range(fbar_ages, "--fbar-ages")
+    model = open_spec(
+        spec,
+        edits,
+        plus_group=plus_group,
+        years=years and whole_range(years, "--years"),
+        fbar_ages=ages and [ages[0], ages[-1]],
+        columns=pairs(columns, "--column", "NAME=HEADING"),
+        tables=pairs(tables, "--table", "NAME=FILE"),
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    if save:
+        fishref.save(model, save)
     given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)

@@ -9,8 +9,8 @@ import typer
 
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.cli.options import Edits, SpecName, open_spec, spec_path
-from fishref.cli.output import as_csv, as_json, print_table, printable, refuse_overwrite
+from fishref.cli.options import Edits, SpecName, open_spec
+from fishref.cli.output import as_csv, as_json, print_table, printable
 from fishref.errors import FishrefError
 from fishref.io import example, save, to_r
 from fishref.io.files import write_whole
@@ -74,5 +74,4 @@ def export(
     if file is None:
         print(text, end="")
     else:
-        refuse_overwrite(file, spec_path(spec))
         write_whole(file, text)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -110,7 +110,7 @@ def split(
         )
     pooled = argument(Flag(), equal_variance, "equal_variance")
     summaries = [value for x in (later, earlier) for value in (x.mean(), x.std(ddof=1), len(x))]
-    test: Any = stats.ttest_ind_from_stats(*summaries, pooled)  # type: ignore[call-overload]
+    test = cast(Any, stats.ttest_ind_from_stats)(*summaries, pooled)
     shares = [x.var(ddof=1) / len(x) for x in (earlier, later)]
     welch = sum(shares) ** 2 / (shares[0] ** 2 / (cut - 1) + shares[1] ** 2 / (count - cut - 1))
     if math.factorial(count) <= repeats(shuffles, "shuffles"):

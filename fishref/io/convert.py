@@ -10,6 +10,7 @@ import attrs
 import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
 
+from fishref._limits import NESTING
 from fishref._spec import Kind, ListOf, Nested, Spec, Varied, kind_of
 from fishref._spec.kinds import wrong_type
 from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid, suggest
@@ -40,8 +41,13 @@ def from_dict(data: Mapping[str, Any]) -> Model:
             "A later format needs a later fishref.",
             "version",
         )
-    with problems.at():
-        model: Model = _structure(Nested(Model), fields)
+    try:
+        with problems.at():
+            model: Model = _structure(Nested(Model), fields)
+    except RecursionError:
+        raise FishrefError(
+            f"The spec has more levels of nesting than the limit of {NESTING}."
+        ) from None
     problems.raise_any()
     return model
 
@@ -56,6 +62,8 @@ def to_dict(model: Model) -> dict[str, Any]:
 def _structure(kind: Kind, value: Any) -> Any:
     """Build whatever spec objects lie within a value, and check it."""
     if isinstance(kind, ScheduleOf) and isinstance(value, Mapping):
+        if "file" in value:
+            raise invalid("only a spec file can name another file. Use load, or give the values.")
         kind = kind.curve
     if isinstance(kind, ListOf) and isinstance(kind.item, Nested):
         return ListOf(_Structured(kind.item)).clean(value)

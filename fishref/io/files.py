@@ -6,10 +6,14 @@ import codecs
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
-from fishref.errors import FishrefError
+from fishref._limits import TABLE_BYTES, require_within
+from fishref.errors import FishrefError, warn
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -21,32 +25,86 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Western European, Japanese and Thai. In each, a digit or a delimiter is what it is in ASCII.
+_CODE_PAGES = ["cp1252", "cp932", "cp874"]
+_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 
 
-def read_text(
-    path: FilePath, encoding: str | None = None, remedy: str = "Save it as UTF-8."
-) -> str:
-    """A file's text, with Unix line ends: UTF-8, unless told or marked otherwise."""
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within this block, a file that has been read cannot be written."""
+    token = _inputs.set(set())
     try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def read_bytes(path: FilePath, limit: int = TABLE_BYTES) -> bytes:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise FishrefError(f"{path!r:.60} is not the path of a file.")
+    try:
+        size = Path(path).stat().st_size
+        if not Path(path).is_file():
+            raise FishrefError(f"Cannot read {path}: it is not an ordinary file.")
+        require_within(limit, size, str(path), "bytes")
         data = Path(path).read_bytes()
     except OSError as error:
         raise FishrefError(f"Cannot read {path}: {error.strerror}.") from None
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(Path(path))
+    return data
+
+
+def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
+    """Text with Unix line ends. A byte-order mark decides; with no `encoding`, it is detected."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    problem = f"not {encoding or 'UTF-8'} text. {remedy}"
+    encoding = marked or encoding or _detect(data, path)
     try:
-        text = data.decode(marked or encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise FishrefError(f"{path}, line {line}: {problem}") from None
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FishrefError(f"{path}, line {line}: not {encoding} text. Save it as UTF-8.") from None
     except LookupError:
         raise FishrefError(f'"{encoding}" is not an encoding, such as cp1252.') from None
     if "\0" in text:
-        raise FishrefError(f"{path} is {problem}")
+        raise FishrefError(f"{path} is not {encoding} text. Save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _detect(data: bytes, path: FilePath) -> str:
+    head = data[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        from charset_normalizer import from_bytes
+
+        unusual = b"\n".join(line for line in data.splitlines() if not line.isascii())[:20_000]
+        # Accented letters stand alone among plain ones; Japanese and Thai come in runs.
+        best = from_bytes(unusual, cp_isolation=_CODE_PAGES[1:], threshold=1).best()
+        runs = any(
+            min(unusual[i : i + 3 : 2]) > 127 and unusual[i + 2 : i + 3]
+            for i in range(len(unusual))
+        )
+        encoding = best.encoding if best and runs else _CODE_PAGES[0]
+        warn(
+            f"{path} is not UTF-8, so it is read as {encoding}. If names look wrong, give "
+            "--encoding."
+        )
+        return encoding
+    return "UTF-8"
+
+
+def refuse_overwrite(path: FilePath) -> None:
+    if Path(path).exists() and any(Path(path).samefile(read) for read in _inputs.get() or ()):
+        raise FishrefError(f"{path} is an input. Choose another name for the output.")
 
 
 def write_whole(path: FilePath, content: str | bytes) -> None:
     """Write a file whole, or leave what was there untouched."""
+    refuse_overwrite(path)
     target = Path(path).resolve()
     draft = target.parent / f".fishref-{uuid.uuid4().hex}"
     try:

@@ -8,6 +8,7 @@ import attrs
 
 from fishref._spec import Kind, ListOf, Nested, Spec, kind_of
 from fishref.io.convert import FORMAT_VERSION, unstructure
+from fishref.io.linked import FileColumn
 from fishref.models import Model
 from fishref.schedules.curves import ScheduleOf
 
@@ -39,6 +40,7 @@ def _define(kind: Kind, definitions: dict[str, Any]) -> None:
         _define(kind.item, definitions)
     elif isinstance(kind, ScheduleOf):
         _define(kind.curve, definitions)
+        _define(Nested(FileColumn), definitions)
     elif isinstance(kind, Nested) and kind.family.__name__ not in definitions:
         classes = sorted(kind.tagged().values(), key=lambda cls: cls._tag)
         definitions[kind.family.__name__] = {"oneOf": [Nested(cls).schema() for cls in classes]}
@@ -53,6 +55,8 @@ def _table(cls: type[Spec]) -> dict[str, Any]:
     required = list(properties)
     for field in attrs.fields(cls):
         properties[field.name] = {"description": field.metadata["doc"], **kind_of(field).schema()}
+        if isinstance(kind_of(field), ScheduleOf):
+            properties[field.name]["anyOf"].append(Nested(FileColumn).schema())
         if field.default is attrs.NOTHING:
             required.append(field.name)
         elif field.default is not None:

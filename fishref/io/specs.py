@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 import re
 import tomllib
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
+from fishref._limits import NESTING, SPEC_BYTES, require_within
 from fishref.errors import FishrefError, invalid, reported_at, suggest
 from fishref.io.convert import from_dict, to_dict, unstructure
-from fishref.io.files import FilePath, read_text, write_whole
+from fishref.io.files import FilePath, decode, read_bytes, write_whole
+from fishref.io.linked import column_in_file
 from fishref.io.tables import read_table
 from fishref.models import Model
 from fishref.models.variation import index_in, split_path
@@ -26,7 +27,9 @@ _EXAMPLES = Path(__file__).parent.parent / "examples"
 
 def load(path: FilePath) -> Model:
     """Read a model from a .toml or .json spec."""
-    return load_edited(path, ())
+    spec = parse_spec(path)
+    with reported_at("", Path(path).name):
+        return from_dict(spec)
 
 
 def save(model: Model, path: FilePath) -> None:
@@ -68,15 +71,6 @@ def inline(part: Any) -> str:
     return f"{data:.8g}" if isinstance(data, float) else json.dumps(data)
 
 
-def load_edited(path: FilePath, edits: Iterable[str]) -> Model:
-    """Read a spec as though each `path=value`, with the value in TOML, had been written in it."""
-    data = _parse(path)
-    for edit in edits:
-        _apply(data, edit)
-    with reported_at("", Path(path).name):
-        return from_dict(data)
-
-
 def _is_json(path: FilePath) -> bool:
     if not isinstance(path, str) and not hasattr(path, "__fspath__"):
         raise FishrefError(f"{path!r:.60} is not the path of a file.")
@@ -86,8 +80,29 @@ def _is_json(path: FilePath) -> bool:
     return suffix == ".json"
 
 
+def parse_spec(path: FilePath) -> Any:
+    """A spec's plain data, with the values of any schedule that names a file."""
+    data = _parse(path)
+    with reported_at("", Path(path).name):
+        return _with_columns(data, Path(path).parent, None, 0)
+
+
+def _with_columns(node: Any, folder: Path, ages: Any, depth: int) -> Any:
+    require_within(NESTING, depth, "The spec", "levels of nesting")
+    if isinstance(node, dict) and "file" in node:
+        return column_in_file(node, folder, ages)
+    if not isinstance(node, dict | list):
+        return node
+    ages = node.get("ages") if isinstance(node, dict) and "stock" in node else ages
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+        if isinstance(value, dict | list):
+            with reported_at(key if isinstance(key, str) else f"[{key}]"):
+                node[key] = _with_columns(value, folder, ages, depth + 1)
+    return node
+
+
 def _parse(path: FilePath) -> Any:
-    is_json, text = _is_json(path), read_text(path)
+    is_json, text = _is_json(path), decode(read_bytes(path, SPEC_BYTES), path, "UTF-8")
     try:
         return json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
     except RecursionError:
@@ -109,15 +124,8 @@ def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def _apply(data: Any, edit: str) -> None:
-    path, equals, text = edit.partition("=")
-    if not equals:
-        raise FishrefError(f'"{edit}" is not path=value, such as stock.natural_mortality=0.3.')
-    try:
-        value = tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        # A shell strips the quotes from a word. Text where a number belongs is reported later.
-        value = text.strip()
+def set_value(data: Any, path: str, value: Any) -> None:
+    """Change a spec's plain data at a path."""
     *parents, last = split_path(path)
     with reported_at(path.strip(), "The change"):
         for key in parents:

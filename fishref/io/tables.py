@@ -1,4 +1,4 @@
-"""Tables in text files."""
+"""Tables, from any kind of file."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from fishref._limits import CELLS, ROWS, require_within
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.errors import FishrefError
-from fishref.io.files import FilePath, read_text
+from fishref.io.files import FilePath, decode, read_bytes
+from fishref.io.workbooks import R_FILES, WORKBOOKS, choose, r_objects, sheet_cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,34 +25,57 @@ _Row = tuple[int, list[str]]
 
 
 def read_table(
-    path: FilePath, *, decimal: Literal[".", ","] | None = None, encoding: str | None = None
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
-    """A table from a text file, indexed by line number so that errors can point at a line.
+    """A table from a text file, a spreadsheet or an R file, indexed so that errors can place a row.
 
-    Cells are split by commas, semicolons, tabs or spaces. A title above the header, empty rows and
-    columns, and R's column of row names are passed over. `NA` is an empty cell, and `85%` is 0.85.
+    Text is split by commas, semicolons, tabs or spaces. A title above the header, empty rows and
+    columns, and R's row numbers are passed over. `NA` is an empty cell, and `85%` is 0.85.
 
     Parameters
     ----------
+    sheet
+        The sheet, or the R object, if the file has several.
     decimal
         The decimal mark. It is needed only if a number such as 1,234 could be read both ways.
     encoding
-        The file's encoding, if it is not UTF-8 and has no byte-order mark.
+        A text file's encoding. By default it is detected.
     """
     import pandas as pd
 
     if decimal is not None:
         argument(Choice(".", ","), decimal, "decimal")
-    text = read_text(path, encoding, "Save it as UTF-8 CSV, or give --encoding, as in cp1252.")
-    delimiter = max(("\t", ";", ",", " "), key=lambda x: _fit(_rows(text[:50_000], x, path)))
-    header, rows = _split_header(_rows(text, delimiter, path), path)
-    index = pd.Index([line for line, _ in rows], name="line")
+    suffix, delimiter = Path(str(path)).suffix.lower(), ","
+    if suffix in R_FILES:
+        frames = {name: x for name, x in r_objects(path).items() if isinstance(x, pd.DataFrame)}
+        table = frames[choose(frames, sheet, path)].rename(columns=str)
+        table.index = pd.RangeIndex(1, len(table) + 1, name="row")
+        table.attrs["source"] = Path(path).name
+        return table
+    if suffix in WORKBOOKS:
+        rows = [(line, row) for line, row in enumerate(sheet_cells(path, sheet), 1) if any(row)]
+    elif sheet is not None:
+        raise FishrefError(f"{path} is text, so it has no sheets.")
+    else:
+        data = read_bytes(path)
+        require_within(ROWS, max(data.count(b"\n"), data.count(b"\r")), str(path), "lines")
+        require_within(CELLS, max(map(data.count, (b",", b";", b"\t"))), str(path), "cells")
+        text = decode(data, path, encoding)
+        delimiter = max(("\t", ";", ",", " "), key=lambda x: _fit(_rows(text[:50_000], x, path)))
+        rows = _rows(text, delimiter, path)
+    header, rows = _split_header(rows, path)
     cells = list(zip(*(row for _, row in rows), strict=True))
     mark = decimal or _decimal_mark(cells, delimiter, path)
-    table = pd.DataFrame(
-        {n: _column(cells[n], mark) for n, name in enumerate(header) if name}, index
-    )
-    table.columns = pd.Index([name for name in header if name])
+    # A column with no heading may hold ages or years, but is of no use if it only counts the rows.
+    counting = tuple(map(str, range(1, len(rows) + 1)))
+    kept = [n for n, name in enumerate(header) if name or (any(cells[n]) and cells[n] != counting)]
+    index = pd.Index([line for line, _ in rows], name="row" if suffix in WORKBOOKS else "line")
+    table = pd.DataFrame({n: _column(cells[n], mark) for n in kept}, index)
+    table.columns = pd.Index([header[n] for n in kept])
     table.attrs["source"] = Path(path).name
     return table
 
@@ -59,6 +84,7 @@ def _rows(text: str, delimiter: str, path: FilePath) -> list[_Row]:
     """The rows that hold anything, each with its line number."""
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
+    text = re.sub(r"\Asep=.\n", "\n", text)  # Excel's hint.
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u200b", "")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -77,6 +103,12 @@ def _fit(rows: list[_Row]) -> int:
     return count if width > 1 else 0
 
 
+def _numbers_rows(body: list[_Row]) -> bool:
+    """Could the first cells be R's row names? Else an unquoted decimal comma has split each row."""
+    names = [row[0] for _, row in body]
+    return len(set(names)) == len(names) and all(name.isdecimal() for name in names)
+
+
 def _split_header(rows: list[_Row], path: FilePath) -> tuple[list[str], list[_Row]]:
     filled = Counter(sum(map(bool, row)) for _, row in rows)
     usual = filled.most_common(1)[0][0] if rows else 0
@@ -91,11 +123,12 @@ def _split_header(rows: list[_Row], path: FilePath) -> tuple[list[str], list[_Ro
     if start is None:
         raise FishrefError(f"{path} needs a header and at least one row.")
     (line, header), body = rows[start], rows[start + 1 :]
-    if all(re.fullmatch(r"[-+\d.,]*", name) for name in header):
-        raise FishrefError(f"{path}, line {line}: these are numbers, but the columns need names.")
-    if all(len(row) == len(header) + 1 and row[-1] for _, row in body):
+    if all(len(row) == len(header) + 1 and row[-1] for _, row in body) and _numbers_rows(body):
         # R's write.table gives its row names no heading.
         header = ["", *header]
+    if header[0] and all(re.fullmatch(r"[-+\d.,]*", name) for name in header):
+        raise FishrefError(f"{path}, line {line}: these are numbers, but the columns need names.")
+    require_within(CELLS, len(header) * len(body), str(path), "cells")
     if re.fullmatch(
         r"(grand )?totals?:?|sum|mean|average", next(filter(None, body[-1][1])).casefold()
     ):

@@ -118,6 +118,9 @@ class AgeModel(StockModel):
     def _class_labels(self) -> tuple[str, Sequence[Any]]:
         return "age", range(self.ages.first, self.ages.last + 1)
 
+    def _numbers_needed(self) -> int:
+        return math.prod(self.shape) * (self.ages.last - self.ages.first + 1)
+
     def _build(self) -> Kernel:
         axes = len(self.shape)
         ages = along_first_axis(self._class_labels()[1], axes)

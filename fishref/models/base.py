@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -10,12 +11,13 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._limits import NUMBERS, require_within
 from fishref._numerics import Array
 from fishref._numerics.roots import slope_at_zero
 from fishref._results import Values, plain
 from fishref._spec import ListOf, Nested, Range, Spec, Text, declare, require, spec
 from fishref._spec.arguments import numbers
-from fishref.errors import FishrefError, Problems
+from fishref.errors import FishrefError, Problems, invalid
 from fishref.models.kernel import Kernel
 from fishref.models.parts import Fleet, Stock, Units
 from fishref.models.per_recruit import ALL_QUANTITIES, STANDING, TAKEN, WHOLE_STOCK, PerRecruit
@@ -97,12 +99,13 @@ class Model(Spec):
             raise FishrefError("The model has no current F. Pass one, or give the fleet an f.")
         values = numbers(f, "f", _F)
         try:
-            np.broadcast_shapes(values.shape, self.shape)
+            shape = np.broadcast_shapes(values.shape, self.shape)
         except ValueError:
             raise FishrefError(
                 f"f has shape {values.shape}, which does not broadcast against a batch of shape "
                 f"{self.shape}. For every F with every member, give F its own axis: f[:, None]."
             ) from None
+        require_within(NUMBERS, math.prod(shape), "f against the batch", "results")
         return plain(values)
 
     def _totals(self, f: Any, names: Collection[str]) -> dict[str, Any]:
@@ -209,10 +212,22 @@ class StockModel(Model):
         self._check_fleets(problems)
         if problems:
             return
+        self._require_room(self._numbers_needed())
         message = "the stock never spawns. Some fish must live to be mature, with a weight above 0."
         require(self._unfished > 0, "stock.maturity", message)
         self._check_selectivity()
         self._check_recruitment("stock.recruitment")
+
+    def _numbers_needed(self) -> int:
+        """The size of the largest array that building the kernel makes."""
+        raise NotImplementedError
+
+    def _require_room(self, size: int) -> None:
+        if size > NUMBERS:
+            raise invalid(
+                f"a batch of shape {self.shape} needs arrays of {size:,} numbers, but the limit is "
+                f"{NUMBERS:,}. Take it in parts."
+            )
 
     def _check_fleets(self, problems: Problems) -> None:
         names = self._fleet_names()

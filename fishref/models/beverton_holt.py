@@ -111,6 +111,11 @@ class BevertonHoltModel(StockModel):
             end = ages[-1] + _EXTINCTION / m.min(axis=0)
         return stack([*ages, end], axes)
 
+    def _numbers_needed(self) -> int:
+        return math.prod(self.shape) * (
+            2 + sum(len(curve._landmarks()) for curve in self._curves())
+        )
+
     def _build(self) -> Kernel:
         breaks = self._breaks()
         return self._closed_form(breaks) or self._quadrature(breaks, _USUAL_F)
@@ -147,8 +152,10 @@ class BevertonHoltModel(StockModel):
     def _quadrature(self, breaks: Array, highest_f: float) -> Kernel:
         """Halve panels until the rule is good for every F up to `highest_f`."""
         mesh = Mesh.between(breaks)
+        self._require_room(mesh.node_count * math.prod(self.shape))
         while (rough := _rough(mesh, rates := self._rates_at(mesh.nodes()), highest_f)).any():
             mesh = mesh.split(rough)
+            self._require_room(mesh.node_count * math.prod(self.shape))
             if len(mesh.size) > _MAX_PANELS:
                 raise invalid("the schedules are too rough to integrate. Try a monthly model.")
         if self.max_age is None:

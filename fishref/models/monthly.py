@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,6 +54,9 @@ class MonthlyModel(StockModel):
 
     def _class_labels(self) -> tuple[str, Sequence[Any]]:
         return "month", range(1, self.months + 1)
+
+    def _numbers_needed(self) -> int:
+        return math.prod(self.shape) * self.months
 
     def _build(self) -> Kernel:
         axes, calendar = len(self.shape), self._calendar()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal, cast
 
 import numpy as np
 
+from fishref._limits import CLASSES
 from fishref._numerics import Array, along_first_axis, ratio, stack
 from fishref._spec import (
     NON_NEGATIVE,
@@ -50,7 +52,7 @@ class SizeClasses(Spec):
     width: float | None = declare(
         Number(POSITIVE, structural=True), "The width of each class.", default=None
     )
-    count: int | None = declare(Whole(1, 2000), "The number of classes.", default=None)
+    count: int | None = declare(Whole(1, CLASSES), "The number of classes.", default=None)
     edges: Sequence[float] | None = declare(
         ListOf(_SIZE), "All the edges, increasing: one more than there are classes.", default=None
     )
@@ -61,6 +63,7 @@ class SizeClasses(Spec):
                 problems.add(name, "give either start, width and count, or edges.")
         if self.edges is not None:
             require(len(self.edges) > 1, "edges", "a class needs two edges.")
+            require(len(self.edges) <= CLASSES + 1, "edges", f"the limit is {CLASSES} classes.")
             require_increasing(self.edges, "edges")
 
     def _edges(self) -> Array:
@@ -105,6 +108,14 @@ class SizeModel(StockModel):
 
     def _class_labels(self) -> tuple[str, Sequence[Any]]:
         return self.classes.by, self._kernel.rates.fish.places.ravel().round(10).tolist()
+
+    def _numbers_needed(self) -> int:
+        classes, parts = (
+            len(self.classes._edges()) - 1,
+            (self.transition, self.stock.growth, self.stock.weight),
+        )
+        matrices = math.prod(np.broadcast_shapes(*(getattr(part, "_shape", ()) for part in parts)))
+        return classes * max(math.prod(self.shape), classes * matrices)
 
     def _build(self) -> Kernel:
         axes, by = len(self.shape), self.classes.by

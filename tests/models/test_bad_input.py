@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fishref as fr
-from fishref.io.specs import example_path, load_edited
+from fishref.cli.options import open_spec
 
 LORENZEN = '{type="power", by="length", a=9, b=-1}'
 BY_AGE = '{type="knife_edge", by="age", at=2}'
@@ -95,7 +95,7 @@ MISTAKES = {
 )
 def test_a_mistake_is_named(name, edit, message):
     with pytest.raises(fr.SpecError) as error:
-        load_edited(example_path(name), [edit])
+        open_spec(name, [edit])
     assert message in str(error.value)
 
 

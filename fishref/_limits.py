@@ -1,0 +1,18 @@
+"""Limits on size, far above real use, so that a slip is refused before it fills the memory."""
+
+from fishref.errors import FishrefError
+
+TABLE_BYTES = 200_000_000
+SPEC_BYTES = 10_000_000
+ROWS = 5_000_000
+CELLS = 30_000_000
+NESTING = 20
+LIST_ITEMS = 20_000
+CLASSES = 2000
+# Ages, classes or nodes, times the members of a batch; and the numbers in one result.
+NUMBERS = 100_000_000
+
+
+def require_within(limit: int, size: float, what: str, unit: str) -> None:
+    if size > limit:
+        raise FishrefError(f"{what} has {size:,.0f} {unit}, but the limit is {limit:,}.")
