@@ -128,7 +128,7 @@ class Columns:
             value = "an empty cell" if self[name].isna().iloc[first] else value
             more = f" The same goes for {count - 1} more." if count > 1 else ""
             raise FishrefError(
-                f'{source}{self.place(first)}, column "{name}": {value} {problem}{more}'
+                f'{source}{self.place(first)}, column "{self[name].name}": {value} {problem}{more}'
             )
 
     def numbers(self, name: str, allowed: Range = FINITE) -> Array:

@@ -33,6 +33,10 @@ _DERIVATIVES = np.array(
         np.array([-1, 2, 0, -2, 1]) / (2 * _SPACING**3),
     ]
 )
+# Where a peak is nearly flat, rounding limits that slope. Nine points further apart do better.
+_WIDE_SPACING = 0.015
+_WIDE_STENCIL = np.exp(_WIDE_SPACING * np.arange(-4, 5))
+_WIDE_SLOPE = np.array([3, -32, 168, -672, 0, 672, -168, 32, -3]) / (840 * _WIDE_SPACING)
 
 
 def search_grid(limit: Any, batch_axes: int) -> Array:
@@ -153,7 +157,7 @@ def _refine_peak(
     start = f + ratio((high - f) * rise - (f - low) * fall, 2 * (rise + fall), 0)
     f = np.where((low < start) & (start < high), start, (low + high) / 2)
     stencil = along_first_axis(_STENCIL, f.ndim)
-    go = np.array(exists)
+    go, curvature = np.array(exists), np.zeros(f.shape)
     for _ in range(_MAX_ITERATIONS):
         if not go.any():
             break
@@ -165,7 +169,12 @@ def _refine_peak(
         trusted = (bend < 0) & (low <= ahead) & (ahead <= high)
         height = np.where(go, near[2] + np.where(trusted, slope * step / 2, 0), height)
         f = np.where(go, np.where(trusted, ahead, (low + high) / 2), f)
+        curvature = np.where(go & trusted, bend, curvature)
         # The error left after a step is about its cube.
         go &= ~((trusted & (abs(step) < 1e-4)) | (high - low < 1e-12 * high))
     found = exists & ~go
+    if (flat := found & (curvature < 0) & (curvature > -1e-3 * abs(height))).any():
+        near = function(f * along_first_axis(_WIDE_STENCIL, f.ndim))
+        step = -ratio(np.tensordot(_WIDE_SLOPE, near - near[4], 1), curvature, 0)
+        f = np.where(flat & (abs(step) < 1e-4), f * (1 + step), f)
     return np.where(found, f, np.nan), np.where(found, height, np.nan)

@@ -1,0 +1,141 @@
+"""Doubtful, damaged and oversized files."""
+
+import contextlib
+import random
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import pytest
+
+import fishref as fr
+
+TABLE = "age,weight,maturity,selectivity,M\n1,1,0,0.5,0.2\n2,2,0.5,1,0.2\n3+,3,1,1,0.2\n"
+LOWESTOFT = "Weights\n1 3\n2000 2002\n1 3\n1\n1 2 3\n1.5 2 3\n1 2.5 3\n"
+LINKED = """version = 1
+type = "age"
+ages = { first = 1, last = 3, plus_group = true }
+[stock]
+weight = { file = "data/t.csv", column = "weight" }
+maturity = { file = "data/t.csv", column = "maturity", by = "age" }
+natural_mortality = 0.2
+[[fleets]]
+selectivity = [0.5, 1, 1]
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("3+", "3", "Is age 3 a plus group"),
+        ("2,2,0.5,1,0.2\n", "", "no row for age 2"),
+        ("2,2,", "1,2,", "line 3.*repeats the age"),
+        ("2,2,", "2,,", 'line 3, column "weight": an empty cell'),
+        ("2,2,", "2+,2,", "line 3.*not the oldest"),
+        ("weight,maturity", "wt,sw", "--column weight=HEADING"),
+        (",M", ",other", "--set stock.natural_mortality=VALUE"),
+        (",0.5,1,", ",50,1,", 'line 3, column "maturity"'),
+    ],
+)
+def test_a_fault_has_its_place(old, new, message, tmp_path):
+    (tmp_path / "t.csv").write_text(TABLE.replace(old, new))
+    with pytest.raises(fr.FishrefError, match=message):
+        fr.io.read_model(tmp_path / "t.csv")
+
+
+def test_a_table_saves_as_a_spec(command):
+    Path("t.csv").write_text(TABLE.replace(",M", ",other"))
+    direct = command("run", "t.csv", "--set=stock.natural_mortality=0.3", "--save=t.toml", "--csv")
+    assert command("run", "t.toml", "--csv") == direct
+    notes = fr.io.read_model("t.csv", {"stock.natural_mortality": 0.3}).notes
+    assert {'weight is from "weight".', "Not used: other."} < set(notes)
+
+
+def test_a_spec_names_columns(command):
+    Path("stock/data").mkdir(parents=True)
+    Path("stock/data/t.csv").write_text(TABLE)
+    Path("stock/s.toml").write_bytes(LINKED.replace("\n", "\r\n").encode("utf-8-sig"))
+    assert command("run", "stock/s.toml", "--csv") == command("run", "stock/data/t.csv", "--csv")
+    assert "is an input" in command("run", "stock/s.toml", "-o", "stock/data/t.csv", status=2)
+    assert Path("stock/data/t.csv").read_text() == TABLE
+    Path("stock/s.toml").write_text(LINKED.replace("last = 3", "last = 4"))
+    assert "has ages 1 to 3" in command("run", "stock/s.toml", status=2)
+
+
+def test_text_is_no_formula_in_csv():
+    import pandas as pd
+
+    from fishref.cli.output import as_csv
+
+    table = pd.DataFrame({"=a": ["=1+1", "@x", "ok"], "b": [-1, 2, 3]})
+    assert as_csv(table) == "'=a,b\n'=1+1,-1\n'@x,2\nok,3\n"
+
+
+def damage(data, rng):
+    pieces = [b"", b"\n", b",", b'"', b"-", b"1e999", b"9" * 12, b"nan", b"\0", b"\xff", b"[", b"+"]
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(data) + 1)
+        piece = rng.choice([*pieces, data[start : start + 20] * 2, rng.randbytes(1)])
+        data = data[:start] + piece + data[start + rng.choice([0, 0, 1, 1, 3, 30]) :]
+    return data
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.dat", "a.toml", "a.json", "a.xlsx", "a.rds", "h.csv"])
+def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
+    import rdata
+
+    path, rng = tmp_path / name, random.Random(name)
+    (tmp_path / "a.csv").write_text(TABLE)
+    (tmp_path / "a.dat").write_text(LOWESTOFT)
+    rows = [f"{year},{age},1,1,0.3,0.2\n" for year in (2000, 2001) for age in (1, "2+")]
+    (tmp_path / "h.csv").write_text("year,age,weight,maturity,f,M\n" + "".join(rows))
+    table = fr.io.read_table(tmp_path / "a.csv").astype({"age": str}).astype({"age": object})
+    table.to_excel(tmp_path / "a.xlsx", index=False)
+    rdata.write_rds(tmp_path / "a.rds", table.reset_index(drop=True), compression=None)
+    for spec in ("a.toml", "a.json"):
+        fr.save(base, tmp_path / spec)
+    options = {"years": [2001], "fbar_ages": [1, 2]} if name == "h.csv" else {}
+    read = fr.io.read_by_year if name == "a.dat" else fr.io.read_model
+    read(path, **options)
+    whole, results = path.read_bytes(), 0
+    for _ in range(150):
+        path.write_bytes(damage(whole, rng))
+        with contextlib.suppress(fr.FishrefError), warnings.catch_warnings(action="ignore"):
+            read(path, **options)
+            results += 1
+    assert results < 150
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+def test_limits_refuse_before_allocating(tmp_path):
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(10**10)
+    (tmp_path / "rows.csv").write_text("a\n" * 5_000_001)
+    (tmp_path / "wide.dat").write_text("T\n1 1\n0 9999\n0 9999\n3\n1\n")
+    (tmp_path / "deep.json").write_text("[" * 50 + "]" * 50)
+    code = """
+import resource, numpy as np, fishref as fr
+resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+base = fr.example("five-ages")
+for attempt in (
+    lambda: fr.io.read_table("big.csv"),
+    lambda: fr.io.read_table("rows.csv"),
+    lambda: fr.io.read_by_year("wide.dat"),
+    lambda: fr.load("deep.json"),
+    lambda: fr.vary(base, {"ages.last": 10**9}),
+    lambda: fr.vary(base, {"stock.natural_mortality": np.full((10**5, 1), 0.2)})
+        .per_recruit(np.ones(10**5)).ypr,
+):
+    try:
+        attempt()
+    except fr.FishrefError as error:
+        print(repr(str(error)))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    expected = ["bytes", "lines", "cells", "limit is 20", "ages.last", "100,000,000"]
+    assert len(done.stdout.splitlines()) == len(expected), done.stderr
+    for line, words in zip(done.stdout.splitlines(), expected, strict=True):
+        assert words in line
