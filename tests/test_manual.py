@@ -43,6 +43,10 @@ def test_python(texts, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("texts", blocks("sh"))
 def test_commands(texts, command):
+    for name, content in re.findall(
+        r"(?s)as `(\S+)`:\n\n```\w+\n(.*?)```", "".join(PAGES.values())
+    ):
+        Path(name).write_text(content, "utf-8")
     for line in "".join(texts).splitlines():
         if found := re.search(r"(?:^|/bin/)fishref (.*)", line):
             command(*shlex.split(found[1]))  # This asserts the exit status.

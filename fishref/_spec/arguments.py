@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fishref._numerics import Array
-from fishref._spec.kinds import Kind, Number, wrong_type
+from fishref._spec.kinds import Kind, Number, Whole, wrong_type
 from fishref._spec.values import FINITE, Range
 from fishref.errors import FishrefError, SpecError
 
@@ -40,3 +40,19 @@ class _Numbers(Number):
             raise wrong_type(value, "a number or an array of numbers")
         self.allowed.check(array)
         return array.astype(float, copy=False)
+
+
+_LEVEL = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
+
+
+def tails(level: float) -> list[float]:
+    level = number(level, "level", _LEVEL)
+    return [(1 - level) / 2, (1 + level) / 2]
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(argument(Whole(0, 2**53), seed, "seed"))
+
+
+def repeats(count: int, name: str) -> int:
+    return int(argument(Whole(2, 10**7), count, name))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -42,32 +42,60 @@ _NAMES = {
 _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+class _AtPoint:
+    """A quantity at a point, computed when first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, point: ReferencePoint | None, owner: type | None = None) -> Values:
+        if point is None:
+            return self  # type: ignore[return-value]
+        value = point.__dict__[self.name] = point._values([self.name])[self.name]
+        return value
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
 class ReferencePoint(Result):
     """An F and the values there, as in `PerRecruit` and, given recruitment, `Equilibrium`.
 
     Where the point does not exist, every value is NaN and `note` says why.
     """
 
-    f: Values
-    peak_f: Values
-    ypr: Values
-    rpr: Values
-    ssbpr: Values
-    spr: Values
-    bpr: Values
-    exploitable_biomass: Values
-    catch_numbers: Values
-    discards: Values
-    mean_weight: Values
-    mean_length: Values
-    recruits: Values
-    ssb: Values
-    landings: Values
-    revenue: Values
-    cost: Values
-    profit: Values
-    note: str
+    _probe: Probe
+    _solution: Solution
+
+    f = _AtPoint()
+    peak_f = _AtPoint()
+    ypr = _AtPoint()
+    rpr = _AtPoint()
+    ssbpr = _AtPoint()
+    spr = _AtPoint()
+    bpr = _AtPoint()
+    exploitable_biomass = _AtPoint()
+    catch_numbers = _AtPoint()
+    discards = _AtPoint()
+    mean_weight = _AtPoint()
+    mean_length = _AtPoint()
+    recruits = _AtPoint()
+    ssb = _AtPoint()
+    landings = _AtPoint()
+    revenue = _AtPoint()
+    cost = _AtPoint()
+    profit = _AtPoint()
+
+    @property
+    def note(self) -> str:
+        return self._solution.note(self._probe.shape)
+
+    def _values(self, names: Collection[str]) -> dict[str, Values]:
+        found = self._probe(np.broadcast_to(self._solution.f, self._probe.shape), names)
+        return {name: plain(found[name]) for name in names}
+
+    def _fields(self) -> dict[str, Any]:
+        unread = [name for name in ALL_QUANTITIES if name not in self.__dict__]
+        self.__dict__.update(self._values(unread) if unread else {})
+        return {name: getattr(self, name) for name in (*ALL_QUANTITIES, "note")}
 
     def to_frame(self) -> pd.DataFrame:
         """One row, or one for each member of a batch."""
@@ -247,7 +275,8 @@ def _targets(values: ArrayLike, name: str, allowed: Range) -> list[float]:
 
 
 def _point(probe: Probe, solution: Solution) -> ReferencePoint:
-    values = probe(np.broadcast_to(solution.f, probe.shape), ALL_QUANTITIES)
-    return ReferencePoint(
-        **{name: plain(value) for name, value in values.items()}, note=solution.note(probe.shape)
-    )
+    point = ReferencePoint(probe, solution)
+    if not probe.native:
+        # A user's model may change after this call, so nothing is left to be read later.
+        point.__dict__.update(point._values(ALL_QUANTITIES))
+    return point

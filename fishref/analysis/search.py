@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -12,6 +13,8 @@ from fishref._numerics import Array, roots
 from fishref.analysis.probe import Probe
 from fishref.errors import FishrefError, warn
 from fishref.models.per_recruit import QUANTITIES
+
+_END = "the end of the search"
 
 
 @attrs.frozen(eq=False)
@@ -23,14 +26,25 @@ class Solution:
     # What must be known of an F that does exist.
     remarks: Mapping[str, Any] = attrs.Factory(dict)
 
-    def note(self, shape: tuple[int, ...]) -> str:
-        """Why F is NaN, with a count of members in a batch. The first reason to apply is given."""
-        unexplained, notes = np.broadcast_to(np.isnan(self.f), shape), []
+    def causes(self) -> Iterator[tuple[str, Any]]:
+        """Each reason, and the members in which it is the first to explain a NaN."""
+        unexplained = np.isnan(self.f)
         for reason, applies in {**self.reasons, "The search did not converge.": True}.items():
-            if count := np.count_nonzero(unexplained & applies):
-                notes.append(f"In {count} of {unexplained.size}: {reason}" if shape else reason)
-                unexplained = unexplained & np.logical_not(applies)
+            yield reason, unexplained & applies
+            unexplained = unexplained & np.logical_not(applies)
+
+    def note(self, shape: tuple[int, ...]) -> str:
+        """Why F is NaN, with a count of members in a batch."""
+        notes = [
+            f"In {count} of {math.prod(shape)}: {reason}" if shape else reason
+            for reason, members in self.causes()
+            if (count := np.count_nonzero(np.broadcast_to(members, shape)))
+        ]
         return " ".join(notes + [remark for remark, x in self.remarks.items() if np.any(x)])
+
+    def beyond(self) -> Any:
+        """The members in which no F of the search reaches the point."""
+        return sum(members for reason, members in self.causes() if _END in reason) > 0
 
 
 class Search:
@@ -38,7 +52,7 @@ class Search:
 
     def __init__(self, probe: Probe, limit: float) -> None:
         self.probe = probe
-        self.end = f"F = {limit:g}, the end of the search"
+        self.end = f"F = {limit:g}, {_END}"
         self.grid = roots.search_grid(limit, len(probe.shape))
         priced = not np.isnan(probe(0.0, ["rpr"])["rpr"]).any()
         self._scans = probe(self.grid, ["ypr", "ssbpr", "rpr"] if priced else ["ypr", "ssbpr"])

@@ -11,18 +11,18 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishref._numerics import Array
+from fishref._numerics import Array, ratio
 from fishref._results import Result, flat_frame
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument, number, numbers
-from fishref.analysis.points import describe, points_including
+from fishref.analysis.points import ReferencePoint, describe, points_including
 from fishref.analysis.probe import HasPerRecruit, Probe
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_BIOMASS = {"spawning": "ssbpr", "exploitable": "exploitable_biomass"}
+BIOMASS = {"spawning": "ssbpr", "exploitable": "exploitable_biomass"}
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -95,7 +95,7 @@ def status(
     probe = Probe(model)
     if probe.shape:
         raise FishrefError(f"A status needs one model, not a batch of shape {probe.shape}.")
-    quantity = _BIOMASS[argument(Choice(*_BIOMASS), biomass, "biomass")]
+    quantity = BIOMASS[argument(Choice(*BIOMASS), biomass, "biomass")]
     limit = number(spr_limit, "spr_limit", PROPORTION)
     points = points_including(model, reference)
     target, fmax = points[reference], float(points["fmax"].f)
@@ -103,14 +103,12 @@ def status(
         why = target.note or f"F and {biomass} biomass must be above 0 there."
         raise FishrefError(f'"{reference}" cannot be the reference point. {why}')
     years, f = _series(probe.current_f() if f is None else f)
-    values = probe(f, ["spr", "recruits", quantity])
-    if probe.recruitment:
-        if not target.recruits > 0:
-            raise FishrefError(
-                f'"{reference}" cannot be the reference point: the stock collapses there.'
-            )
-        values[quantity] = values[quantity] * values["recruits"] / target.recruits
-    f_ratio, biomass_ratio = f / target.f, values[quantity] / getattr(target, quantity)
+    if probe.recruitment and not target.recruits > 0:
+        raise FishrefError(
+            f'"{reference}" cannot be the reference point: the stock collapses there.'
+        )
+    values = probe(f, ["spr", "recruits"])
+    f_ratio, biomass_ratio = ratios(probe, f, target, quantity)
     spr, when = values["spr"], "now" if years[-1] == "current" else f"in {years[-1]}"
     name, collapsed = describe(reference), values["recruits"] == 0
     sentences = [
@@ -134,6 +132,13 @@ def status(
         recruitment_overfishing=_exceeds(limit, spr) | collapsed,
         summary=" ".join(sentences),
     )
+
+
+def ratios(probe: Probe, f: Any, target: ReferencePoint, quantity: str) -> tuple[Array, Array]:
+    """F and biomass over their values at a point. NaN where that value is 0."""
+    values = probe(f, ["recruits", quantity])
+    recruits = ratio(values["recruits"], target.recruits) if probe.recruitment else 1
+    return ratio(f, target.f), recruits * ratio(values[quantity], getattr(target, quantity))
 
 
 def _series(f: Any) -> tuple[tuple[Any, ...], Array]:

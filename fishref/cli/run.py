@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
 
 import fishref
-from fishref.analysis import ReferencePoints, reference_points
+from fishref.analysis import Intervals, ReferencePoints, ensemble, reference_points
 from fishref.cli.options import (
     AsCsv,
     AsJson,
@@ -30,6 +30,9 @@ from fishref.cli.options import (
 )
 from fishref.cli.output import Output, figure, percent, print_table, printable, say
 from fishref.models import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _COLUMNS = {
     "f": "F",
@@ -58,6 +61,10 @@ def run(
     biomass: Annotated[list[str] | None, _targets("Shares of unfished biomass.")] = None,
     ssb: Annotated[list[str] | None, _targets("Shares of the unfished spawning stock.")] = None,
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
+    draws: Annotated[
+        int | None, typer.Option(help="Draws of the spec's uncertainty. Default: 1000. 0 for none.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The seed of the draws.")] = 0,
     edits: Edits = None,
     plus_group: PlusGroup = None,
     years: Annotated[
@@ -98,11 +105,65 @@ def run(
     given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)
+    spread = None
+    if draws or (model.uncertainty and draws is None):
+        drawn = ensemble(model, draws, seed=seed)
+        spread = drawn.reference_points(f_limit=f_limit, **targets)  # type: ignore[arg-type]
+
+    def text() -> None:
+        print_points(model.name or spec, model, points)
+        if spread:
+            _print_intervals(spread)
+
+    def table() -> pd.DataFrame:
+        frame = points.to_frame().assign(f_meaning=model._f_meaning())
+        return frame.join(_beside(spread)) if spread else frame
+
     output.give(
-        text=lambda: print_points(model.name or spec, model, points),
-        table=lambda: points.to_frame().assign(f_meaning=model._f_meaning()),
-        data=lambda: points_as_data(model, points),
+        text=text,
+        table=table,
+        data=lambda: points_as_data(model, points) | (_intervals_as_data(spread) if spread else {}),
         draw=lambda page: fishref.plot.curves(points, ax=page),
+    )
+
+
+def _beside(spread: Intervals) -> pd.DataFrame:
+    """A row for each point, with columns such as f_lower."""
+    rows = spread.to_frame()
+    ends = rows[["lower", "upper"]].unstack("quantity")
+    names = [(end, x) for x in rows.index.unique("quantity") for end in ("lower", "upper")]
+    counts = rows.xs("f", level="quantity")[["missing", "invalid"]].add_suffix("_draws")
+    return ends[names].set_axis([f"{x}_{end}" for end, x in names], axis=1).join(counts)
+
+
+def _intervals_as_data(spread: Intervals) -> dict[str, Any]:
+    rows = spread.to_frame()
+    points = {name: rows.loc[name].to_dict("index") for name in rows.index.unique("point")}
+    draws = len(spread._answers.valid)
+    return {
+        "intervals": {"level": spread.level, "draws": draws, "note": spread.note}
+        | {"points": points}
+    }
+
+
+def _print_intervals(spread: Intervals) -> None:
+    rows: Any = spread.to_frame()
+    names = list(rows.index.unique("quantity"))
+
+    def span(point: str, name: str) -> str:
+        row, show = rows.loc[point].loc[name], percent if name == "spr" else figure
+        return f"{show(row.lower)} to {show(row.upper)}"
+
+    print()
+    say(spread._caption())
+    print()
+    print_table(
+        ["Point", *(_COLUMNS[name] for name in names)],
+        (
+            [point, *(span(point, name) for name in names)]
+            for point in rows.index.unique("point")
+            if not math.isnan(rows.loc[point].lower["f"])
+        ),
     )
 
 
@@ -113,7 +174,7 @@ def points_as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
         "f_meaning": model._f_meaning(),
         "note": model._caveat(),
         "generation_time": points.generation_time,
-        "reference_points": {name: attrs.asdict(point) for name, point in points.items()},
+        "reference_points": {name: point._fields() for name, point in points.items()},
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, Literal
 
 import attrs
@@ -10,26 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fishref._numerics import Array
+from fishref._numerics import Array, ratio
 from fishref._results import Result
-from fishref._spec import Choice, Range, Whole
-from fishref._spec.arguments import argument, number
+from fishref._spec import Choice
+from fishref._spec.arguments import argument, generator, repeats, tails
 from fishref.errors import ConvergenceWarning, FishrefError, warn
-
-_LEVEL = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
-
-
-def tails(level: float) -> list[float]:
-    level = number(level, "level", _LEVEL)
-    return [(1 - level) / 2, (1 + level) / 2]
-
-
-def generator(seed: int) -> np.random.Generator:
-    return np.random.default_rng(argument(Whole(0, 2**53), seed, "seed"))
-
-
-def repeats(count: int, name: str) -> int:
-    return int(argument(Whole(2, 10**7), count, name))
 
 
 def percentiles(draws: Any, level: float) -> Array:
@@ -101,6 +87,34 @@ class Fit(Result):
 
     def _bounds(self, rows: Any) -> pd.DataFrame:
         return pd.DataFrame(rows, self.coefficients.index, ["lower", "upper"])
+
+    def _draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> dict[str, Array]:
+        """Draws of the numbers in `schedule`: NaN where a draw's coefficients make none."""
+        fit: Any = self
+        names = [name for name, x in fit.schedule.__getstate__().items() if isinstance(x, float)]
+        if not names:
+            raise FishrefError("This fit's schedule is a table, so it has no parameters to draw.")
+        if bootstrap and not hasattr(fit, "bootstrap"):
+            raise FishrefError("This fit has no bootstrap. Draw from its covariance.")
+        if bootstrap:
+            rows = fit.bootstrap(count, seed=int(random.integers(2**32))).to_numpy()
+        elif np.isnan(self.covariance.to_numpy()).any():
+            raise FishrefError("This fit has no covariance to draw from.")
+        else:
+            # Coefficients can differ in size by many powers of ten, so they are drawn scaled.
+            errors = self.standard_errors.to_numpy()
+            links = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
+            scores = random.multivariate_normal(0 * errors, links, count, method="eigh")
+            if np.isfinite(self._df):
+                scores *= np.sqrt(self._df / random.chisquare(self._df, (count, 1)))
+            rows = self.coefficients.to_numpy() + scores * errors
+        drawn = np.full((len(names), count), np.nan)
+        for index, row in enumerate(rows):
+            with suppress(FishrefError):
+                one = attrs.evolve(fit, coefficients=pd.Series(row, self.coefficients.index))
+                schedule = one.schedule
+                drawn[:, index] = [getattr(schedule, name) for name in names]
+        return dict(zip(names, drawn, strict=True))
 
     def _require_converged(self) -> None:
         if not self.converged:

@@ -16,9 +16,9 @@ from scipy.stats import qmc
 from fishref._numerics import Array
 from fishref._progress import tracked
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
-from fishref._spec.arguments import argument, number, numbers
+from fishref._spec.arguments import argument, generator, number, numbers
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, SearchEdgeWarning
-from fishref.fit.base import Fit, estimates, generator, noted, percentiles
+from fishref.fit.base import Fit, estimates, noted, percentiles
 from fishref.fit.elefan_score import Scorer, anchor_at
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.mean_length import powell_wetherall

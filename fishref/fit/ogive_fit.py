@@ -13,10 +13,10 @@ from scipy.optimize import brentq
 
 from fishref._numerics import Array, ratio
 from fishref._spec import Choice, Range
-from fishref._spec.arguments import argument, number
+from fishref._spec.arguments import argument, generator, number, repeats, tails
 from fishref._tables import Columns
 from fishref.errors import FishrefError, suggest, warn
-from fishref.fit.base import Fit, generator, percentiles, repeats, tails
+from fishref.fit.base import Fit, percentiles
 from fishref.fit.binomial import LINKS, Counts
 from fishref.fit.formula import Design, Variable, read_variable, term_name
 from fishref.schedules import Cloglog, Curve, Logistic, Probit, Table

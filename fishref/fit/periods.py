@@ -14,10 +14,9 @@ from scipy import stats
 from fishref._numerics import Array
 from fishref._results import Result
 from fishref._spec import NON_NEGATIVE, Flag
-from fishref._spec.arguments import argument
+from fishref._spec.arguments import argument, generator, repeats
 from fishref._tables import Columns
 from fishref.errors import FishrefError, warn
-from fishref.fit.base import generator, repeats
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)

@@ -44,6 +44,8 @@ def from_dict(data: Mapping[str, Any]) -> Model:
     try:
         with problems.at():
             model: Model = _structure(Nested(Model), fields)
+            if model.uncertainty:
+                model.uncertainty._check_against(model)
     except RecursionError:
         raise FishrefError(
             f"The spec has more levels of nesting than the limit of {NESTING}."

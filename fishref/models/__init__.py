@@ -8,22 +8,38 @@ from fishref.models.monthly import MonthlyModel
 from fishref.models.parts import Fleet, Spawning, Stock, Units
 from fishref.models.per_recruit import PerRecruit
 from fishref.models.size import SizeClasses, SizeModel
+from fishref.models.uncertainty import (
+    Beta,
+    Correlation,
+    Lognormal,
+    Normal,
+    Triangular,
+    Uncertainty,
+    Uniform,
+)
 from fishref.models.variation import vary
 
 __all__ = [
     "AgeModel",
     "Ages",
+    "Beta",
     "BevertonHoltModel",
     "Component",
+    "Correlation",
     "Fleet",
+    "Lognormal",
     "MixedModel",
     "Model",
     "MonthlyModel",
+    "Normal",
     "PerRecruit",
     "SizeClasses",
     "SizeModel",
     "Spawning",
     "Stock",
+    "Triangular",
+    "Uncertainty",
+    "Uniform",
     "Units",
     "vary",
 ]

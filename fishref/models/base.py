@@ -21,6 +21,7 @@ from fishref.errors import FishrefError, Problems, invalid
 from fishref.models.kernel import Kernel
 from fishref.models.parts import Fleet, Stock, Units
 from fishref.models.per_recruit import ALL_QUANTITIES, STANDING, TAKEN, WHOLE_STOCK, PerRecruit
+from fishref.models.uncertainty import Uncertainty
 from fishref.schedules import Recruitment
 
 if TYPE_CHECKING:
@@ -50,6 +51,9 @@ class Model(Spec):
 
     name: str | None = declare(Text(), "A title for tables and figures.", default=None)
     units: Units = declare(Nested(Units), "Labels for tables and axes.", default=Units())
+    uncertainty: Uncertainty | None = declare(
+        Nested(Uncertainty), "Distributions of parameters, for intervals.", default=None
+    )
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -76,6 +76,10 @@ class MixedModel(Model):
         if len({part.model._counts_eggs() for part in self.components if part.spawns}) > 1:
             problems.add("components", "give fecundity to every group that spawns, or to none.")
         for index, model in enumerate(models):
+            if model.uncertainty:
+                problems.add(
+                    f"components[{index}].model", "give uncertainty to the mixed model instead."
+                )
             if model._recruitment() is not None:
                 problems.add(
                     f"components[{index}].model", "give recruitment to the mixed model instead."

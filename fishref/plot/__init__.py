@@ -9,9 +9,11 @@ from fishref.plot.lengths import assessment
 from fishref.plot.management import frontier, isopleth, kobe
 from fishref.plot.per_recruit import curves
 from fishref.plot.series import history, replacement
+from fishref.plot.uncertainty import bands, tornado
 
 __all__ = [
     "assessment",
+    "bands",
     "curves",
     "fit",
     "frontier",
@@ -20,5 +22,6 @@ __all__ = [
     "kobe",
     "replacement",
     "schedules",
+    "tornado",
     "transition",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fishref.analysis import Frontier, Isopleth, Path, Status
+from fishref.analysis import Frontier, Intervals, Isopleth, Path, Status
 from fishref.analysis.points import describe
 from fishref.errors import FishrefError
 from fishref.plot import style
@@ -83,12 +83,23 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None
     return panel
 
 
-def kobe(result: Status, ax: Any = None) -> Axes:
-    """F against equilibrium biomass, each over its value at the reference point."""
+def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> Axes:
+    """F against equilibrium biomass, each over its value at the reference point.
+
+    `cloud` adds the first 2000 draws of an ensemble's `status`, at the same point.
+    """
     style.expect(result, Status, "the result of status")
     (panel,) = style.panels(1, ax)
     x, y, reference = result.biomass_ratio, result.f_ratio, describe(result.reference)
-    right, top = max(2, 1.15 * x.max()), max(2, 1.15 * y.max())
+    dots = np.zeros((2, 0))
+    if cloud is not None:
+        style.expect(cloud, Intervals, "an ensemble's status as its cloud")
+        keys = [(result.reference, name) for name in ("biomass_ratio", "f_ratio")]
+        if not all(key in cloud._estimates for key in keys):
+            raise FishrefError(f'The cloud must be an ensemble\'s status at "{result.reference}".')
+        dots = cloud.draws()[keys].dropna().to_numpy()[:2000].T
+        panel.plot(*dots, ".", color="#333333", alpha=0.25, markersize=3, markeredgewidth=0)
+    right, top = (max(2, 1.15 * a.max(), *(1.02 * b)) for a, b in zip((x, y), dots, strict=True))
     quadrants = {
         (0, 1): (style.VERMILION, "High F, low biomass"),
         (1, 1): (style.YELLOW, "Both high, or both low"),

@@ -116,7 +116,7 @@ def test_a_sheet(case, suffix, tmp_path):
         pd.DataFrame({"about": ["a survey"]}).to_excel(book, sheet_name="Notes")
         frame.to_excel(book, sheet_name="Data", index=False, startrow=2, startcol=1)
     check(path, sheet="data")
-    with pytest.raises(fr.FishrefError, match="Notes, Data. Choose one with --sheet"):
+    with pytest.raises(fr.FishrefError, match=r"Notes, Data\. Choose one with --sheet"):
         check(path)
 
 

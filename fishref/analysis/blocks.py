@@ -1,0 +1,96 @@
+"""Asking one question of many draws, a block at a time."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from fishref._numerics import Array, Mask
+from fishref._progress import tracked
+from fishref.errors import FishrefError, SpecError
+from fishref.models import Model, vary
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+# Takes a batch, and gives arrays whose last axis is its members. Workers need to pickle it.
+Question: TypeAlias = Callable[[Model], Mapping[Any, Any]]
+
+_BLOCKS_IN_FLIGHT = 256
+
+
+class Answers(NamedTuple):
+    """Arrays with a value for each draw, NaN where it is invalid, and one such draw's fault."""
+
+    values: dict[Any, Array]
+    valid: Mask
+    fault: str
+
+
+def answer(model: Model, draws: Mapping[str, Array], question: Question) -> Answers:
+    """The answers for one block. Draws that make no valid model are set aside."""
+    count, fault = len(next(iter(draws.values()))), ""
+    valid = np.ones(count, dtype=bool)
+    while valid.any():
+        try:
+            batch = vary(model, {path: x[valid] for path, x in draws.items()})
+        except SpecError as error:
+            fault = fault or str(error.problems[0]).rsplit(" (", 1)[0]
+            masks = [x.members for x in error.problems]
+            if any(mask is None for mask in masks):
+                raise
+            valid[valid] = ~np.any([np.broadcast_to(x, valid.sum()) for x in masks], axis=0)
+            continue
+        values = {}
+        for key, found in question(batch).items():
+            values[key] = np.full(count, np.nan)
+            values[key][valid] = found
+        return Answers(values, valid, fault)
+    return Answers({}, valid, fault)
+
+
+def answer_in_blocks(
+    model: Model,
+    draws: Mapping[str, Array],
+    question: Question,
+    size: int,
+    executor: Executor | None,
+) -> Answers:
+    count = len(next(iter(draws.values())))
+    cuts = [slice(start, start + size) for start in range(0, count, size)]
+    tasks = [(model, {path: x[cut] for path, x in draws.items()}, question) for cut in cuts]
+    results = _on_workers(tasks, executor) if executor else (answer(*task) for task in tasks)
+    values: dict[Any, Array] = {}
+    valid, fault = np.zeros(count, dtype=bool), ""
+    for cut, block in zip(tracked(cuts, "Draws") if cuts[1:] else cuts, results, strict=True):
+        valid[cut], fault = block.valid, fault or block.fault
+        for key, found in block.values.items():
+            if key not in values:
+                values[key] = np.full(count, np.nan)
+            values[key][cut] = found
+    if not valid.any():
+        raise FishrefError(f"No draw makes a valid model. In one, {fault}")
+    return Answers(values, valid, fault)
+
+
+def _on_workers(tasks: Sequence[Any], executor: Executor) -> Iterator[Answers]:
+    pending: deque[Any] = deque()
+    try:
+        for task in tasks:
+            pending.append(executor.submit(answer, *task))
+            if len(pending) >= _BLOCKS_IN_FLIGHT:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    except FishrefError:
+        raise
+    except Exception as error:
+        raise FishrefError(
+            f"A worker failed, so there is no result. {type(error).__name__}: {error}"
+        ) from error
+    finally:
+        for future in pending:
+            future.cancel()

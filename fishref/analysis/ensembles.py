@@ -1,0 +1,278 @@
+"""Carrying the uncertainty of parameters through to results."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._limits import NUMBERS, require_within
+from fishref._numerics import Array
+from fishref._results import Result, flat_frame
+from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Varied, Whole
+from fishref._spec.arguments import argument, generator, numbers, repeats, tails
+from fishref._tables import Columns
+from fishref.analysis.blocks import Answers, Question, answer_in_blocks
+from fishref.analysis.frontiers import frontier
+from fishref.analysis.intervals import Intervals, Risk
+from fishref.analysis.points import points_including, reference_points
+from fishref.analysis.probe import Probe
+from fishref.analysis.rules import single
+from fishref.analysis.stock_status import BIOMASS, ratios, status
+from fishref.errors import FishrefError, reported_at
+from fishref.models import Model, vary
+from fishref.models.per_recruit import ALL_QUANTITIES
+from fishref.models.uncertainty import require_apart, require_variable
+from fishref.models.variation import value_at
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    import pandas as pd
+
+_QUANTITIES = ListOf(Choice(*ALL_QUANTITIES))
+# A block's largest arrays hold about this many numbers.
+_BLOCK_NUMBERS = 500_000
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Ensemble(Result):
+    """Draws of a model's parameters. Each method asks one question of all the draws."""
+
+    model: Model
+    _draws: dict[str, Array]
+    _block: int
+    _executor: Executor | None
+
+    def __len__(self) -> int:
+        return len(next(iter(self._draws.values())))
+
+    def reference_points(
+        self, *, values: Sequence[str] | None = None, level: float = 0.95, **targets: Any
+    ) -> Intervals:
+        """Intervals by point and quantity. `targets` are those of `fishref.reference_points`.
+
+        `values` are by default F, yield and SPR and, given recruitment, SSB and landings.
+        """
+        usual = ["f", "ypr", "spr"] + ["ssb", "landings"] * bool(self.model._recruitment())
+        names = argument(_QUANTITIES, usual if values is None else values, "values")
+        return self._intervals(partial(_points, names, targets), ("point", "quantity"), level)
+
+    def curves(
+        self, f: ArrayLike, values: Sequence[str] = ("ypr", "spr"), *, level: float = 0.95
+    ) -> Intervals:
+        """Intervals by quantity and F. Each holds at its own F, not along the whole curve."""
+        at = np.unique(numbers(f, "f", NON_NEGATIVE))
+        question = partial(_curves, at, argument(_QUANTITIES, values, "values"))
+        return self._intervals(question, ("quantity", "f"), level)
+
+    def frontier(
+        self,
+        spr: ArrayLike,
+        value: Literal["ypr", "rpr"] = "ypr",
+        *,
+        level: float = 0.95,
+        **limits: Any,
+    ) -> Intervals:
+        """Intervals of the frontier at each SPR. `limits` are those of `fishref.frontier`.
+
+        Each draw has its own best schedule, as though its parameters were known.
+        """
+        at = np.unique(numbers(spr, "spr", PROPORTION))
+        question = partial(_frontier, at, value, limits, list(self._draws))
+        return self._intervals(question, ("quantity", "spr"), level, min(self._block, 20))
+
+    def status(
+        self,
+        reference: str,
+        *,
+        biomass: Literal["spawning", "exploitable"] = "spawning",
+        level: float = 0.95,
+    ) -> Intervals:
+        """Intervals of the current `f_ratio` and `biomass_ratio`, as in `fishref.status`."""
+        status(self.model, reference, biomass=biomass)
+        return self._intervals(partial(_status, reference, biomass), ("point", "quantity"), level)
+
+    def risk(self, reference: str) -> Risk:
+        """The chance that F exceeds a point. For "spr20", that is an SPR below 20%."""
+        _limit(reference, self.model)
+        return Risk._of(reference, self._ask(partial(_limit, reference), self._block))
+
+    def apply(self, result: Callable[[Model], ArrayLike], *, level: float = 0.95) -> Intervals:
+        """The interval of your own result: a function from a batch to a number for each member."""
+        return self._intervals(partial(_own, result), ("quantity",), level)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each draw, and a column for each parameter."""
+        columns: dict[str, Array] = {}
+        for path, x in self._draws.items():
+            columns |= {path: x} if x.ndim == 1 else {f"{path}.{n}": y for n, y in enumerate(x.T)}
+        return flat_frame(columns)
+
+    def _intervals(
+        self, question: Question, names: tuple[str, ...], level: float, block: int | None = None
+    ) -> Intervals:
+        tails(level)
+        estimates = {key: np.asarray(x).item() for key, x in question(self.model).items()}
+        require_within(NUMBERS, len(estimates) * len(self), "This result", "numbers")
+        answers = self._ask(question, block or self._block)
+        return Intervals._of(self.model, answers, estimates, names, level)
+
+    def _ask(self, question: Question, block: int) -> Answers:
+        return answer_in_blocks(self.model, self._draws, question, block, self._executor)
+
+    def _caption(self) -> str:
+        return f"{len(self)} draws."
+
+
+def _points(names: Sequence[str], targets: Mapping[str, Any], model: Model) -> dict[Any, Any]:
+    points = reference_points(model, **targets)
+    return {(key, name): y for key, x in points.items() for name, y in x._values(names).items()}
+
+
+def _curves(f: Array, names: Sequence[str], model: Model) -> dict[Any, Any]:
+    curves = Probe(model)(f[:, None], names)
+    return {(name, x): row for name in names for x, row in zip(f, curves[name], strict=True)}
+
+
+def _frontier(
+    spr: Array, value: Any, limits: Mapping[str, Any], paths: Sequence[str], model: Model
+) -> dict[Any, Any]:
+    def member(x: Any, n: int) -> Any:
+        if isinstance(x, tuple):
+            return [member(item, n) for item in x]
+        return float(x[n]) if isinstance(x, Varied) else x
+
+    members = [
+        vary(model, {path: member(value_at(model, path), n) for path in paths})
+        for n in range(model.shape[0] if model.shape else 1)
+    ]
+    edges = [frontier(x, value, **limits) for x in members]
+    rows = np.transpose([np.interp(spr, edge.spr, edge.value) for edge in edges])
+    return {(value, x): row for x, row in zip(spr, rows, strict=True)}
+
+
+def _status(reference: str, biomass: str, model: Model) -> dict[Any, Any]:
+    found = ratios(
+        Probe(model), model.f, points_including(model, reference)[reference], BIOMASS[biomass]
+    )
+    return {(reference, "f_ratio"): found[0], (reference, "biomass_ratio"): found[1]}
+
+
+def _limit(reference: str, model: Model) -> dict[Any, Any]:
+    point = points_including(model, reference)[reference]
+    limit = np.where(
+        np.isnan(point.f), np.where(point._solution.beyond(), np.inf, -np.inf), point.f
+    )
+    return {"limit": limit, "current": np.nan if model.f is None else model.f}
+
+
+def _own(result: Callable[[Model], ArrayLike], model: Model) -> dict[Any, Any]:
+    return {("result",): each_member(result, model)}
+
+
+def each_member(result: Callable[[Model], ArrayLike], model: Model) -> Array:
+    values = np.asarray(result(model), dtype=float)
+    if values.shape != model.shape:
+        raise FishrefError(
+            f"The function must give a number for each member, in shape {model.shape}, "
+            f"but gives shape {values.shape}."
+        )
+    return values
+
+
+def ensemble(
+    model: Model,
+    draws: int | None = None,
+    *,
+    seed: int = 0,
+    sampling: Literal["random", "sobol"] = "random",
+    table: Any = None,
+    fits: Mapping[str, Any] | None = None,
+    bootstrap: bool = False,
+    block: int | None = None,
+    executor: Executor | None = None,
+) -> Ensemble:
+    """Draw a model's parameters, from its `uncertainty`, from fits, from a table, or all three.
+
+    The three sources are independent of each other.
+
+    Parameters
+    ----------
+    draws
+        How many. The default is 1000, or the rows of `table`.
+    sampling
+        "sobol" spreads the draws of `uncertainty` evenly, so that fewer are needed.
+    table
+        Posterior draws: a data frame or a dict with a column for each path.
+    fits
+        Fits by the path of their schedule, as in {"stock.growth": fit}. Each replaces the model's.
+    bootstrap
+        Draw each fit from its bootstrap, not from its covariance.
+    block, executor
+        The draws solved at once, and a `concurrent.futures.Executor` to share the blocks among.
+        Neither changes the result.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> draws = ensemble(fr.example("five-ages"), table={"stock.natural_mortality": [0.2, 0.3]})
+    >>> draws.risk("spr40").chance(0.3)
+    0.5
+    """
+    single(model, "An ensemble")
+    argument(Choice("random", "sobol"), sampling, "sampling")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise FishrefError("executor must be a concurrent.futures.Executor.")
+    given = None if table is None else Columns(table)
+    count = repeats((len(given.frame) if given else 1000) if draws is None else draws, "draws")
+    if given and count != len(given.frame):
+        raise FishrefError(f"draws is {count}, but the table has {len(given.frame)} rows.")
+    fits, random = dict(fits or {}), generator(seed)
+    for path, fit in fits.items():
+        if not hasattr(fit, "_draws") or not isinstance(getattr(fit, "schedule", None), Spec):
+            raise FishrefError(f'fits: "{path}" needs a fit that has a schedule.')
+    model = vary(model, {path: fit.schedule for path, fit in fits.items()})
+    columns = [str(name) for name in given.frame.columns] if given else []
+    declared = [x.path for x in model.uncertainty.parameters] if model.uncertainty else []
+    require_apart([*declared, *fits, *columns])
+    values = {name: given.full(name) for name in columns} if given else {}
+    if model.uncertainty:
+        model.uncertainty._check_against(model)
+        require_within(NUMBERS, count * len(declared), "The ensemble", "numbers")
+        values |= model.uncertainty._draw(model, _scores(count, len(declared), sampling, random))
+    for path, fit in fits.items():
+        found = fit._draws(count, random, argument(Flag(), bootstrap, "bootstrap"))
+        values |= {f"{path}.{name}": x for name, x in found.items()}
+    if not values:
+        raise FishrefError("Nothing is uncertain. Give the model an uncertainty, a table or fits.")
+    for path in values.keys() - declared:
+        with reported_at("", "The ensemble"):
+            require_variable(model, path)
+        if isinstance(value_at(model, path), tuple):
+            raise FishrefError(f'"{path}" is a list. Give each place a column, as "{path}.0".')
+    if block is None:
+        each = sum(group.model._numbers_needed() for group in model._groups())
+        block = min(max(_BLOCK_NUMBERS // each, 1), 5000)
+    return Ensemble(
+        model=model,
+        draws=values,
+        block=argument(Whole(1, 10**7), block, "block"),
+        executor=executor,
+    )
+
+
+def _scores(count: int, columns: int, sampling: str, random: np.random.Generator) -> Array:
+    if sampling == "random":
+        return random.standard_normal((count, columns))
+    from scipy.stats import qmc
+
+    with warnings.catch_warnings():
+        # A power of two is best, but any count does better than random draws.
+        warnings.filterwarnings("ignore", "The balance properties")
+        return qmc.MultivariateNormalQMC(np.zeros(columns), seed=random).random(count)
