@@ -3,19 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fishref.analysis import (
-    History,
-    compare,
-    ensemble,
-    equilibrium,
-    frontier,
-    isopleth,
-    path,
-    reference_points,
-    replacement_points,
-    sensitivity,
-    status,
-)
 from fishref.errors import FishrefError, FishrefWarning, RDifferenceWarning, SpecError
 from fishref.models import (
     AgeModel,
@@ -139,22 +126,37 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from fishref import analysis as analysis
     from fishref import compat as compat
     from fishref import fit as fit
     from fishref import plot as plot
+    from fishref.analysis import (
+        History,
+        compare,
+        ensemble,
+        equilibrium,
+        frontier,
+        isopleth,
+        path,
+        reference_points,
+        replacement_points,
+        sensitivity,
+        status,
+    )
     from fishref.assessment import assess
     from fishref.io import example, from_dict, load, save, to_dict
 else:
-    # These bring in libraries that are slow to import, so they load on first use.
-    _LAZY_PACKAGES = ("compat", "fit", "io", "plot")
+    # These are slow to import, so they load on first use.
+    _FROM_IO = ("example", "from_dict", "load", "save", "to_dict")
+    _LAZY_PACKAGES = ("analysis", "compat", "fit", "io", "plot")
 
     def __getattr__(name: str) -> Any:
         if name in _LAZY_PACKAGES:
             return import_module(f"fishref.{name}")
         if name in __all__:
-            return getattr(
-                import_module(f"fishref.{'assessment' if name == 'assess' else 'io'}"), name
-            )
+            home = "io" if name in _FROM_IO else "assessment" if name == "assess" else "analysis"
+            globals()[name] = getattr(import_module(f"fishref.{home}"), name)
+            return globals()[name]
         raise AttributeError(f"module 'fishref' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

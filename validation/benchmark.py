@@ -16,9 +16,12 @@ from pathlib import Path
 
 import numpy as np
 from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
+from scipy.special import expit
 
 import fishref as fr
 from fishref.compat import fishmethods, tropfishr
+from validation.exact import at_age, first_zero, tenth
 
 M = "stock.natural_mortality"
 
@@ -109,9 +112,26 @@ def brp():
         found = fr.reference_points(fr.vary(model, {M: np.outer(factors, slots["m"])}), spr=0.3)
         return {name: (x.f, x.landings, x.ssb) for name, x in found.items()}
 
-    ours = np.ravel([work()[name][0] for name in ("msy", "f01", "spr30")])
+    ours, theirs = np.array([work()[x][0] for x in ("msy", "f01", "spr30")]), theirs.reshape(3, -1)
+    # FLBRP's search stops early in a few draws. There, a plain loop decides who is right.
+    apart = np.flatnonzero((abs(ours / theirs - 1) > 1e-3).any(axis=0))
+    print(f"  FLBRP's F0.1 or F30% is over 0.1% out in {len(apart)} draws.")
+    for draw in apart:
+        theirs[1:, draw] = _by_loop(slots, factors[draw] * np.array(slots["m"]))
+    assert_allclose(ours[1:, apart], theirs[1:, apart], rtol=1e-5)
     assert_allclose(ours, theirs, rtol=1e-3)
     return best(work), seconds
+
+
+def _by_loop(slots, m):
+    gear = np.add(slots["landings.sel"], slots["discards.sel"])
+    landed = np.multiply(slots["landings.sel"], slots["landings.wt"]) / gear
+
+    def totals(f):
+        caught, alive = at_age(f, m, gear / gear[1:6].mean(), np.inf)
+        return caught @ landed, (alive * slots["mat"]) @ slots["stock.wt"]
+
+    return tenth(lambda f: totals(f)[0]), first_zero(lambda f: totals(f)[1] - 0.3 * totals(0)[1])
 
 
 def _haddock(name, case, table):
@@ -147,14 +167,39 @@ def ogive():
         "Lincr": 1,
     }
     seconds, theirs = in_r("TropFishR", "ogive", args)
-    runs = tropfishr.predict_mod(**args)["list_Lc_runs"]
-    ours = np.ravel([x.Y_R for x in (runs.values() if hasattr(runs, "values") else runs)])
-    print("ogive gap", abs(ours - theirs).max() / theirs.max())
-    return best(lambda: tropfishr.predict_mod(**args)), seconds
+    gear = fr.Logistic(by="length", x50=20, x75=22)
+    model = _continuous(fr.VonBertalanffy(linf=52, k=0.24, t0=-0.5), 0.0148, 3, 0.38, gear)
+    model = fr.vary(model, {"recruit_age": -0.5 - np.log(1 - 12 / 52) / 0.24})
+
+    def work():
+        x50 = sizes[:, None]
+        changes = {"fleets.0.selectivity.x50": x50, "fleets.0.selectivity.x75": 1.1 * x50}
+        return fr.vary(model, changes).per_recruit(f).ypr
+
+    def change(age, state):
+        length = 52 * (1 - np.exp(-0.24 * (age + 0.5)))
+        fished = np.outer(expit(np.log(3) * (length / sizes - 1) / 0.1), f).ravel()
+        alive = state[: len(fished)]
+        return np.r_[-(0.38 + fished) * alive, fished * alive * 0.0148 * length**3]
+
+    # TropFishR's sum is too low under an ogive (docs/r-differences.md), so an ODE is the check.
+    start = np.repeat([1.0, 0.0], 1000)
+    solved = solve_ivp(change, (model.recruit_age, 100), start, rtol=1e-10, atol=1e-12)
+    assert_allclose(work().ravel(), solved.y[1000:, -1], rtol=1e-6)
+    low = 1 - theirs[theirs > 0] / work().ravel()[theirs > 0]
+    print(f"  TropFishR's yields are a median {np.median(low):.0%} too low.")
+    return best(work), seconds
+
+
+def _continuous(growth, a, b, m, gear, **more):
+    weight = fr.Power(by="length", a=a, b=b)
+    stock = fr.Stock(growth=growth, weight=weight, natural_mortality=m, maturity=1)
+    fleets = [fr.Fleet(selectivity=gear)]
+    return fr.BevertonHoltModel(stock=stock, fleets=fleets, recruit_age=0, **more)
 
 
 def allometric():
-    limits, cf = np.linspace(200, 450, 50), np.linspace(0.05, 0.9, 50)
+    limits, cf = np.linspace(200, 445, 50), np.linspace(0.01, 0.5, 50)
     life = {
         "N0": 1,
         "tmax": 14,
@@ -164,17 +209,18 @@ def allometric():
         "LWalpha": -5.42,
         "LWbeta": 3.21,
     }
-    seconds, theirs = in_r(
-        "rFAMS", "allometric", {"minLL": limits, "cf": cf, "cm": 0.25, "lhparms": life}
-    )
-    stock = fr.Stock(
-        growth=fr.VonBertalanffy(linf=560, k=0.22, t0=-0.35),
-        weight=fr.Power(by="length", a=10**-5.42, b=3.21),
-        natural_mortality=-np.log(0.75),
-        maturity=1,
-    )
-    fleet = fr.Fleet(selectivity=fr.KnifeEdge(by="length", at=300))
-    model = fr.BevertonHoltModel(stock=stock, fleets=[fleet], recruit_age=0, max_age=14)
+    given = {"lengthmin": 200, "lengthmax": 445, "lengthinc": 5, "lhparms": life}
+    given |= {
+        "cfmin": 0.01,
+        "cfmax": 0.5,
+        "cfinc": 0.01,
+        "cmmin": 0.25,
+        "cmmax": 0.25,
+        "cminc": 0.1,
+    }
+    seconds, theirs = in_r("rFAMS", "allometric", given)
+    growth, gear = fr.VonBertalanffy(linf=560, k=0.22, t0=-0.35), fr.KnifeEdge(by="length", at=300)
+    model = _continuous(growth, 10**-5.42, 3.21, -np.log(0.75), gear, max_age=14)
 
     def work():
         grid = fr.vary(model, {"fleets.0.selectivity.at": limits[:, None]})

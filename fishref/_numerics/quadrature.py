@@ -65,7 +65,7 @@ class Mesh(NamedTuple):
 
     def to_edges(self, values: Array) -> Array:
         """The integral from the first break to each panel edge, starting with 0."""
-        panels = self._per_panel(values * self.weights()).sum(axis=1)
+        panels = np.einsum("j,pj...->p...", _rule()[1], self._per_panel(values)) * self._widths()
         return np.concatenate([np.zeros_like(panels[:1]), panels.cumsum(axis=0)])
 
     def to_nodes(self, values: Array) -> Array:

@@ -21,6 +21,12 @@ NO_RECRUITMENT = (
     "needs a stock-recruit curve in stock.recruitment. Without one there is only Fmax, the peak of "
     'yield per recruit ("fmax"), which ignores lost recruitment and is not FMSY.'
 )
+# What each total for the whole stock needs besides ssbpr.
+_FOLLOWS_FROM = dict.fromkeys(WHOLE_STOCK, ()) | {
+    "landings": ("ypr",),
+    "revenue": ("rpr",),
+    "profit": ("rpr",),
+}
 
 
 class HasPerRecruit(Protocol):
@@ -73,7 +79,8 @@ class Probe:
         return self._ask(np.asarray(f, dtype=float), names)
 
     def _with_recruits(self, f: Any, names: Collection[str]) -> dict[str, Array]:
-        values = self(f, {*names, "ypr", "rpr", "ssbpr"} - WHOLE_STOCK.keys())
+        needed = {x for name in names for x in _FOLLOWS_FROM.get(name, [name])}
+        values = {"ypr": np.nan, "rpr": np.nan} | self(f, {*needed, "ssbpr"})
         ssbpr, (per_f, fixed) = values["ssbpr"], self.costs
         recruits = self.recruitment._equilibrium(ssbpr) if self.recruitment else ssbpr * np.nan
         revenue, cost = recruits * values["rpr"], per_f * f + fixed + 0 * recruits

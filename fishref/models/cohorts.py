@@ -76,6 +76,8 @@ class Steps(Cohort):
         if count == "entering":
             return 1.0
         if count == "spawning":
+            if not (self.m_before.any() or self.f_before.any()):
+                return 1.0
             return np.exp(-self.m_before * self.m - self.f_before * fished)
         if not self.pulse:
             if count == "alive":
@@ -96,7 +98,10 @@ class Steps(Cohort):
 
         def count(term: Term) -> Array:
             if term.of not in counts:
-                counts[term.of] = entering * self.share(term.of, fished)
+                share = self.share(term.of, fished)
+                counts[term.of] = (
+                    entering if isinstance(share, float) and share == 1 else entering * share
+                )
             return counts[term.of]
 
         return count
@@ -119,7 +124,8 @@ class AgeSteps(Steps):
         return before_each(self.lethal)
 
     def entering(self, f: Any) -> Array:
-        numbers: Array = np.exp(-f * self.lethal_so_far - self.m_so_far)
+        numbers: Array = -f * self.lethal_so_far - self.m_so_far
+        np.exp(numbers, out=numbers)
         if self.last_repeats > 1:
             z = self.m[-1] + f * self.lethal[-1]
             if math.isinf(self.last_repeats):

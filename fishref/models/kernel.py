@@ -39,18 +39,22 @@ class Kernel:
             return {name: count(term).dot(term.each) for name, term in terms.items()}
         shape = np.broadcast_shapes(np.shape(f), self.shape)
         totals = {name: np.empty(shape) for name in terms}
+        members = None
         for block in _blocks(shape, max(_BLOCK // self.cohort.cost(), 1)):
-            count = self._counter(f, block)
+            # Blocks that differ only in F share the model's arrays.
+            if members != (members := block[len(block) - len(self.shape) :]):
+                cohort = self._cohort_in(block)
+                each = {name: self._cut(term.each, block) for name, term in terms.items()}
+            count = cohort.at(_cut(np.asarray(f), 0, block))
             for name, term in terms.items():
-                each = self._cut(term.each, block)
-                totals[name][block] = np.einsum("i...,i...->...", count(term), each)
+                totals[name][block] = np.einsum("i...,i...->...", count(term), each[name])
         return totals
 
     def by_step(self, f: Any, names: Iterable[str]) -> dict[str, Array]:
         """The same before the sum, with the steps on the first axis."""
         shape = np.broadcast_shapes(np.shape(f), self.shape)
         whole = (slice(None),) * len(shape)
-        count = self._counter(f, whole)
+        count = self._cohort_in(whole).at(_cut(np.asarray(f), 0, whole))
         terms = {name: self.term(name) for name in names}
         return {
             name: np.broadcast_to(
@@ -59,9 +63,8 @@ class Kernel:
             for name, term in terms.items()
         }
 
-    def _counter(self, f: Any, block: tuple[slice, ...]) -> Any:
-        cohort = self.cohort.map_arrays(lambda array: self._cut(array, block))
-        return cohort.at(_cut(np.asarray(f), 0, block))
+    def _cohort_in(self, block: tuple[slice, ...]) -> Cohort:
+        return self.cohort.map_arrays(lambda array: self._cut(array, block))
 
     def _cut(self, array: Array, block: tuple[slice, ...]) -> Array:
         return _cut(array, array.ndim - len(self.shape), block)
