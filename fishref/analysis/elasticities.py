@@ -100,7 +100,7 @@ def sensitivity(
             raise
         scaled = np.multiply.outer(1 + _STEP * np.arange(-2, 3), value_at(model, path))
         near = answer(model, {path: scaled}, lambda batch: {0: result(batch)}).values[0]
-        found[path] = _slope(near / centre)
+        found[path] = _slope((near - near[2]) / centre)
     order = sorted(found, key=lambda path: -np.nan_to_num(abs(found[path][0]), nan=np.inf))
     return Sensitivity(
         result=name,

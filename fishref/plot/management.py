@@ -98,7 +98,7 @@ def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> A
         if not all(key in cloud._estimates for key in keys):
             raise FishrefError(f'The cloud must be an ensemble\'s status at "{result.reference}".')
         dots = cloud.draws()[keys].dropna().to_numpy()[:2000].T
-        panel.plot(*dots, ".", color="#333333", alpha=0.25, markersize=3, markeredgewidth=0)
+        panel.plot(*dots, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0)
     right, top = (max(2, 1.15 * a.max(), *(1.02 * b)) for a, b in zip((x, y), dots, strict=True))
     quadrants = {
         (0, 1): (style.VERMILION, "High F, low biomass"),
