@@ -118,6 +118,7 @@ __all__ = [
     "path",
     "reference_points",
     "replacement_points",
+    "report",
     "save",
     "sensitivity",
     "status",
@@ -145,16 +146,18 @@ if TYPE_CHECKING:
     )
     from fishref.assessment import assess
     from fishref.io import example, from_dict, load, save, to_dict
+    from fishref.reporting import report
 else:
     # These are slow to import, so they load on first use.
-    _FROM_IO = ("example", "from_dict", "load", "save", "to_dict")
+    _HOMES = dict.fromkeys(("example", "from_dict", "load", "save", "to_dict"), "io")
+    _HOMES |= {"assess": "assessment", "report": "reporting"}
     _LAZY_PACKAGES = ("analysis", "compat", "fit", "io", "plot")
 
     def __getattr__(name: str) -> Any:
         if name in _LAZY_PACKAGES:
             return import_module(f"fishref.{name}")
         if name in __all__:
-            home = "io" if name in _FROM_IO else "assessment" if name == "assess" else "analysis"
+            home = _HOMES.get(name, "analysis")
             globals()[name] = getattr(import_module(f"fishref.{home}"), name)
             return globals()[name]
         raise AttributeError(f"module 'fishref' has no attribute {name!r}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -63,3 +64,18 @@ def labelled_frame(label: str, labels: Sequence[Any], rows: Sequence[Any]) -> pd
     frames = [flat_frame(row) for row in rows]
     frame = pd.concat(frames, keys=list(labels), names=[label, "member"])
     return frame.droplevel("member") if len(frame) == len(labels) else frame
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number to so many significant digits, with no exponent unless it is extreme."""
+    if math.isnan(value):
+        return "-"
+    if value == 0 or not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def percent(share: float) -> str:
+    if math.isnan(share):
+        return "-"
+    return f"{share:.1%}" if share >= 0.001 or share == 0 else f"{100 * share:.1g}%"

@@ -42,7 +42,7 @@ class Choices:
         steps = _single_steps(self.steps, self.steps.m[rows, None])
         spawned = self.spawning[rows, None] * steps.share("spawning", x)
         earned = self.value[rows, None] * x * steps.share("exposed", x) / steps.duration
-        return np.stack([spawned, earned]), np.exp(-steps.m - x)
+        return np.stack(np.broadcast_arrays(spawned, earned)), np.exp(-steps.m - x)
 
     @cached_property
     def is_linear(self) -> bool:

@@ -53,7 +53,7 @@ class Sensitivity(Result):
 
 def sensitivity(
     model: Model,
-    point: str | Callable[[Model], ArrayLike],
+    reference: str | Callable[[Model], ArrayLike],
     value: str = "f",
     *,
     paths: Sequence[str] | None = None,
@@ -62,7 +62,7 @@ def sensitivity(
 
     Parameters
     ----------
-    point
+    reference
         The name of a reference point, such as "spr40" or "current". Or your own result: a function
         from a batch of models to a number for each.
     value
@@ -81,12 +81,12 @@ def sensitivity(
     argument(Choice(*ALL_QUANTITIES), value, "value")
 
     def result(batch: Model) -> Any:
-        if callable(point):
-            return each_member(point, batch)
-        return getattr(points_including(batch, point)[point], value)
+        if callable(reference):
+            return each_member(reference, batch)
+        return getattr(points_including(batch, reference)[reference], value)
 
-    name = "the result" if callable(point) else describe(point)
-    name = name if callable(point) or value == "f" else f"{value} at {name}"
+    name = "the result" if callable(reference) else describe(reference)
+    name = name if callable(reference) or value == "f" else f"{value} at {name}"
     centre = float(result(model))
     if not abs(centre) > 0:
         raise FishrefError(f"There is no elasticity of {name}, which is {centre:g}.")

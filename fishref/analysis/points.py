@@ -30,6 +30,7 @@ _NAMES = {
     "fmax": "Fmax",
     "max_revenue": "F of most revenue",
     "current": "Current F",
+    "unfished": "Unfished",
     "msy": "FMSY",
     "msy_lower": "Lower FMSY",
     "msy_upper": "Upper FMSY",
@@ -243,9 +244,13 @@ def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
 
 def points_including(model: HasPerRecruit, name: str) -> ReferencePoints:
     """Reference points among which is the one of this name, whatever target that needs."""
-    kind, target = _parse(name)
-    targets: dict[str, Any] = {"spr": ()} | ({kind: target} if kind else {})
+    targets: dict[str, Any] = {"spr": ()} | targets_for(name)
     return reference_points(model, **targets)
+
+
+def targets_for(name: str) -> dict[str, Any]:
+    kind, target = _parse(name)
+    return {kind: target} if kind else {}
 
 
 def describe(name: str) -> str:

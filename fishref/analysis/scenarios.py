@@ -23,7 +23,7 @@ from fishref.analysis.rules import (
     with_rules,
 )
 from fishref.errors import FishrefError
-from fishref.models import Model, vary
+from fishref.models import Model, MonthlyModel, vary
 from fishref.models.per_recruit import evaluate
 
 if TYPE_CHECKING:
@@ -150,3 +150,10 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
         meanings.append(scenario._f_meaning())
     columns = {name: np.array([row[name] for row in rows]) for name in _SHOWN}
     return Comparison(names=("current", *scenarios), meanings=tuple(meanings), **columns)
+
+
+def usual_paths(model: Model) -> list[Path]:
+    """Every kind of path that the model has."""
+    seasonal = all(isinstance(group.model, MonthlyModel) for group in model._groups())
+    rules = ["effort", "first_capture"] + ["closed_season"] * seasonal
+    return [path(model, rule) for rule in rules] if model.f else []

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.cli import figures, fits, lengths, management, run, specs
+from fishref.cli import figures, fits, lengths, management, report, run, specs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
 from fishref.io.files import protecting_inputs
@@ -24,6 +24,7 @@ app = typer.Typer(
 )
 for _command in (
     run.run,
+    report.report,
     management.frontier,
     management.isopleth,
     figures.plot,

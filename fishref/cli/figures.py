@@ -11,7 +11,7 @@ import fishref
 from fishref import analysis
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.cli.management import usual_paths
+from fishref.analysis.scenarios import usual_paths
 from fishref.cli.options import Edits, SpecName, number_list, open_spec
 from fishref.cli.output import Output, say
 from fishref.errors import FishrefError

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import fishref
+from fishref._results import figure
 from fishref.analysis import replacement_points
 from fishref.cli.options import (
     AsCsv,
@@ -24,7 +25,7 @@ from fishref.cli.options import (
     table_path,
     whole_range,
 )
-from fishref.cli.output import Output, figure, print_frame, say
+from fishref.cli.output import Output, print_frame, say
 from fishref.errors import FishrefError
 from fishref.io.convert import unstructure
 from fishref.io.histories import read_history

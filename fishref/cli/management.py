@@ -10,7 +10,9 @@ import typer
 
 import fishref
 from fishref import analysis
+from fishref._results import figure, percent
 from fishref.analysis import Frontier, Harvest, Isopleth
+from fishref.analysis.scenarios import usual_paths
 from fishref.cli.options import (
     AsCsv,
     AsJson,
@@ -20,9 +22,9 @@ from fishref.cli.options import (
     number_list,
     open_spec,
 )
-from fishref.cli.output import Output, figure, percent, print_frame, print_table, say
+from fishref.cli.output import Output, print_frame, print_table, say
 from fishref.errors import FishrefError
-from fishref.models import Model, MonthlyModel
+from fishref.models import Model
 
 _AXIS = "NAME[=FROM:TO:COUNT]"
 _MOST_ROWS = 25
@@ -55,13 +57,6 @@ def frontier(
         data=lambda: _frontier_data(model, edge, schedules),
         draw=lambda page: fishref.plot.frontier(edge, usual_paths(model), page),
     )
-
-
-def usual_paths(model: Model) -> list[analysis.Path]:
-    """Every kind of path that the model has."""
-    seasonal = all(isinstance(group.model, MonthlyModel) for group in model._groups())
-    rules = ["effort", "first_capture"] + ["closed_season"] * seasonal
-    return [analysis.path(model, rule) for rule in rules] if model.f else []
 
 
 def _harvest_data(harvest: Harvest) -> dict[str, Any]:

@@ -21,6 +21,10 @@ from fishref.models import Model
 SpecName = Annotated[
     str, typer.Argument(metavar="SPEC", help="A spec, a table at age, or an example's name.")
 ]
+Draws = Annotated[
+    int | None, typer.Option(help="Draws of the spec's uncertainty. Default: 1000. 0 for none.")
+]
+Seed = Annotated[int, typer.Option(help="The seed of the draws.")]
 Edits = Annotated[
     list[str] | None,
     typer.Option(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import math
 import re
@@ -17,6 +16,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from fishref._results import figure
 from fishref.errors import FishrefError
 from fishref.io.files import refuse_overwrite, write_whole
 
@@ -33,21 +33,6 @@ def say(*lines: str | None) -> None:
     """Print those lines that have something in them."""
     for line in filter(None, lines):
         print(printable(line))
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """A number to so many significant digits, with no exponent unless it is extreme."""
-    if math.isnan(value):
-        return "-"
-    if value == 0 or not 1e-5 <= abs(value) < 1e12:
-        return f"{value:.{digits}g}"
-    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-
-
-def percent(share: float) -> str:
-    if math.isnan(share):
-        return "-"
-    return f"{share:.1%}" if share >= 0.001 or share == 0 else f"{100 * share:.1g}%"
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
@@ -138,9 +123,6 @@ def as_csv(table: pd.DataFrame) -> str:
 
 
 def _as_picture(draw: Callable[[Any], object], suffix: str) -> bytes:
-    from matplotlib.figure import Figure
+    from fishref.plot.style import as_picture  # Slow to import, and seldom needed.
 
-    page, picture = Figure(), io.BytesIO()
-    draw(page)
-    page.savefig(picture, format=suffix[1:], dpi=200)
-    return picture.getvalue()
+    return as_picture(draw, suffix)

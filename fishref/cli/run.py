@@ -10,17 +10,20 @@ import attrs
 import typer
 
 import fishref
+from fishref._results import figure, percent
 from fishref.analysis import Intervals, ReferencePoints, ensemble, reference_points
 from fishref.cli.options import (
     AsCsv,
     AsJson,
     Decimal,
+    Draws,
     Edits,
     Encoding,
     Headings,
     MoreTables,
     Outputs,
     PlusGroup,
+    Seed,
     Sheet,
     SpecName,
     number_list,
@@ -28,7 +31,7 @@ from fishref.cli.options import (
     pairs,
     whole_range,
 )
-from fishref.cli.output import Output, figure, percent, print_table, printable, say
+from fishref.cli.output import Output, print_table, printable, say
 from fishref.models import Model
 
 if TYPE_CHECKING:
@@ -61,10 +64,8 @@ def run(
     biomass: Annotated[list[str] | None, _targets("Shares of unfished biomass.")] = None,
     ssb: Annotated[list[str] | None, _targets("Shares of the unfished spawning stock.")] = None,
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
-    draws: Annotated[
-        int | None, typer.Option(help="Draws of the spec's uncertainty. Default: 1000. 0 for none.")
-    ] = None,
-    seed: Annotated[int, typer.Option(help="The seed of the draws.")] = 0,
+    draws: Draws = None,
+    seed: Seed = 0,
     edits: Edits = None,
     plus_group: PlusGroup = None,
     years: Annotated[

@@ -34,11 +34,19 @@ def load(path: FilePath) -> Model:
 
 def save(model: Model, path: FilePath) -> None:
     """Write a model as a .toml or .json spec. The file is written whole or not at all."""
-    data = to_dict(model)
     if _is_json(path):
-        write_whole(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
+        write_whole(path, json.dumps(to_dict(model), indent=2, ensure_ascii=False) + "\n")
     else:
-        write_whole(path, tomli_w.dumps(data))
+        write_whole(path, as_toml(model))
+
+
+def as_toml(model: Model) -> str:
+    """A model's spec, with each list of numbers on one line."""
+    return re.sub(
+        r"(?<== )\[\n((?: +[-+.\de]+,\n)+) *\]",
+        lambda found: f"[{' '.join(found[1].split()).rstrip(',')}]",
+        tomli_w.dumps(to_dict(model)),
+    )
 
 
 def example(name: str) -> Model:

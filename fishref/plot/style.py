@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -97,3 +98,10 @@ def keyed(ax: Axes, labels: Sequence[str]) -> None:
     """A key within a panel, if it has several lines."""
     if len(labels) > 1:
         ax.legend(ax.get_lines(), [literal(x) for x in labels], frameon=False, fontsize="small")
+
+
+def as_picture(draw: Callable[[Figure], object], suffix: str) -> bytes:
+    page, picture = Figure(), io.BytesIO()
+    draw(page)
+    page.savefig(picture, format=suffix[1:], dpi=200)
+    return picture.getvalue()

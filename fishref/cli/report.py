@@ -1,0 +1,30 @@
+"""`fishref report`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fishref
+from fishref.cli.options import Draws, Edits, Seed, SpecName, open_spec
+from fishref.cli.output import printable
+
+
+def report(
+    spec: SpecName,
+    file: Annotated[Path, typer.Option("--output", "-o", help="An .html file.")],
+    reference: Annotated[str, typer.Option(help="The point that status is judged by.")] = "spr40",
+    spr_limit: Annotated[
+        float, typer.Option(help="The SPR below which there is recruitment overfishing.")
+    ] = 0.2,
+    draws: Draws = None,
+    seed: Seed = 0,
+    edits: Edits = None,
+) -> None:
+    """Write a stock's assessment as one page."""
+    model = open_spec(spec, edits)
+    fishref.report(model, file, reference=reference, spr_limit=spr_limit, draws=draws, seed=seed)
+    print(printable(f"Wrote {file}"), file=sys.stderr)
