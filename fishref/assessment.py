@@ -19,7 +19,8 @@ from fishref._spec.arguments import number
 from fishref._tables import Columns
 from fishref.analysis import ReferencePoints, Status, reference_points, status
 from fishref.errors import FishrefError, FishrefWarning, suggest, warn
-from fishref.fit.catch_curves import fishing_mortality, yearly
+from fishref.fit.base import percentiles
+from fishref.fit.limbs import fishing_mortality, yearly
 from fishref.models import BevertonHoltModel, Fleet, Stock, Units
 from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
 
@@ -254,7 +255,7 @@ class _Chain:
                     )
         if draws := len(elefan.draws):
             span = (
-                "{:.2f} to {:.2f}".format(*np.quantile(ratios, [0.025, 0.975]))
+                "{:.2f} to {:.2f}".format(*percentiles(np.array(ratios)[:, None], 0.95)[0])
                 if ratios
                 else "unknown"
             )

@@ -169,8 +169,8 @@ class History(Result):
 
     def reference_points(
         self,
-        fbar_ages: Sequence[int] | None = None,
         years: Iterable[int] | None = None,
+        fbar_ages: Sequence[int] | None = None,
         **targets: Any,
     ) -> pd.DataFrame:
         """Each year's reference points from its own schedules, indexed by point and year."""

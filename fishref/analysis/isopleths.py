@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishref._numerics import Array
+from fishref._numerics import Array, Mask
 from fishref._results import Result, flat_frame
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, numbers
@@ -45,6 +45,10 @@ class _Axis(NamedTuple):
     floor: float = -math.inf
     # The values below this are a gap too.
     start: float = -math.inf
+
+    @property
+    def in_range(self) -> Mask:
+        return (self.start - 1e-9 <= self.values) & (self.values <= self.limit)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -128,19 +132,16 @@ def isopleth(
         raise FishrefError(f'"{x}" and "{y}" set the same parameter. Choose two different ones.')
     batch = vary(model, one | other)
     if FIRST_CAPTURE.keys() & {x, y} and any(
-        re.search(r"growth|stock\.weight", name) for name in (x, y)
+        re.search(r"growth|stock\.weight|selectivity\.sd(_left)?$", name) for name in (x, y)
     ):
         raise FishrefError(
-            "Growth moves the largest fish, so give first capture by its path, as in "
-            "fleets.0.selectivity.at."
+            "Growth moves the largest fish, and a dome's width moves its rising side, so give "
+            "first capture by its path, as in fleets.0.selectivity.at or fleets.0.selectivity.peak."
         )
     if "f" not in (x, y):
         current_f(model)
     result = batch.per_recruit(grids[(x, y).index("f")] if "f" in (x, y) else None)
-    fits = [
-        (axis.start - 1e-9 <= axis.values) & (axis.values <= axis.limit) for axis in (across, up)
-    ]
-    inside = fits[0] & fits[1][:, None]
+    inside = across.in_range & up.in_range[:, None]
     values = np.where(inside, getattr(result, value), np.nan)
     return Isopleth(
         quantity=value,
@@ -173,9 +174,7 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
         values = grid(usual[usual >= start])
         notes = [capture.before()] * bool(values[0] < start - 1e-9)
         notes += [capture.beyond(values[values > limit][0])] if values[-1] > limit else []
-        if not np.any((start - 1e-9 <= values) & (values <= limit)):
-            raise FishrefError(" ".join(notes))
-        return _Axis(
+        axis = _Axis(
             name,
             capture.label,
             values,
@@ -186,6 +185,9 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
             usual[0],
             start,
         )
+        if not axis.in_range.any():
+            raise FishrefError(axis.note)
+        return axis
     old = value_at(model, name)
     if isinstance(old, tuple):
         raise FishrefError(f'"{name}" is a list. Choose one of its items, as in "{name}.0".')
@@ -196,7 +198,7 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
 
 def _best(axis: _Axis, values: Array) -> Array:
     """The first y that attains each column's highest value, if lower values lie beyond it."""
-    kept = (axis.start - 1e-9 <= axis.values) & (axis.values <= axis.limit)
+    kept = axis.in_range
     values, grid = np.where(np.isnan(values), -np.inf, values)[kept], axis.values[kept]
     index, top = values.argmax(axis=0), values.max(axis=0)
     inside = (values[-1] < top) & ((index > 0) | (grid[0] <= axis.floor))

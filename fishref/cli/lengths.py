@@ -20,7 +20,7 @@ from fishref.cli.options import (
     open_table,
 )
 from fishref.cli.output import Output, say
-from fishref.cli.run import points_as_data, print_points
+from fishref.cli.points import points_as_data, print_points
 from fishref.errors import FishrefError
 from fishref.schedules import Logistic, Power, VonBertalanffy
 

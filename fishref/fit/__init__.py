@@ -3,12 +3,13 @@
 Each function takes a data frame, or a dict of columns, and returns a frozen result.
 """
 
-from fishref.fit.base import Fit
-from fishref.fit.catch_curves import CatchCurve, LimbFit, SelectivityFit, catch_curve, selectivity
+from fishref.fit.base import CurveFit, Fit
+from fishref.fit.catch_curves import CatchCurve, SelectivityFit, catch_curve, selectivity
 from fishref.fit.empirical_m import NaturalMortality, natural_mortality
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.kernel import KernelFit, recruitment_kernel
 from fishref.fit.lbspr import LengthBasedSpr, length_based_spr
+from fishref.fit.limbs import LimbFit
 from fishref.fit.mean_length import MeanSizeFit, mean_size_mortality, powell_wetherall
 from fishref.fit.modal_growth import ElefanFit, elefan, elefan_surface
 from fishref.fit.ogive import maturity
@@ -21,6 +22,7 @@ from fishref.fit.trends import LengthWeightFit, LineFit, SizeFit, catchability, 
 
 __all__ = [
     "CatchCurve",
+    "CurveFit",
     "ElefanFit",
     "Fit",
     "GrowthFit",

@@ -18,16 +18,22 @@ from fishref._spec.arguments import argument, generator, repeats, tails
 from fishref.errors import ConvergenceWarning, FishrefError, warn
 
 
+def note_failures(failed: Any) -> tuple[str, ...]:
+    """Warn if any of a bootstrap's draws are marked as failed, and return that as a note."""
+    if not failed.any():
+        return ()
+    return noted(
+        f"{failed.sum()} of {len(failed)} bootstrap samples have no estimate. The intervals "
+        "leave them out, so they are too narrow.",
+        ConvergenceWarning,
+    )
+
+
 def percentiles(draws: Any, level: float) -> Array:
     """Rows of (lower, upper) from a bootstrap's draws (first axis). Failed draws are warned of."""
     draws = np.asarray(draws)
     failed = np.isnan(draws).any(axis=1)
-    if failed.any():
-        warn(
-            f"{failed.sum()} of {len(draws)} bootstrap samples have no estimate. The intervals "
-            "leave them out, so they are too narrow.",
-            ConvergenceWarning,
-        )
+    note_failures(failed)
     if failed.all():
         return np.full((draws.shape[1], 2), np.nan)
     return np.asarray(np.quantile(draws[~failed], tails(level), axis=0, method="inverted_cdf").T)
@@ -94,27 +100,29 @@ class Fit(Result):
         names = [name for name, x in fit.schedule.__getstate__().items() if isinstance(x, float)]
         if not names:
             raise FishrefError("This fit's schedule is a table, so it has no parameters to draw.")
-        if bootstrap and not hasattr(fit, "bootstrap"):
-            raise FishrefError("This fit has no bootstrap. Draw from its covariance.")
-        if bootstrap:
-            rows = fit.bootstrap(count, seed=int(random.integers(2**32))).to_numpy()
-        elif np.isnan(self.covariance.to_numpy()).any():
-            raise FishrefError("This fit has no covariance to draw from.")
-        else:
-            # Coefficients can differ in size by many powers of ten, so they are drawn scaled.
-            errors = self.standard_errors.to_numpy()
-            links = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
-            scores = random.multivariate_normal(0 * errors, links, count, method="eigh")
-            if np.isfinite(self._df):
-                scores *= np.sqrt(self._df / random.chisquare(self._df, (count, 1)))
-            rows = self.coefficients.to_numpy() + scores * errors
         drawn = np.full((len(names), count), np.nan)
-        for index, row in enumerate(rows):
+        for index, row in enumerate(self._coefficient_draws(count, random, bootstrap)):
             with suppress(FishrefError):
                 one = attrs.evolve(fit, coefficients=pd.Series(row, self.coefficients.index))
                 schedule = one.schedule
                 drawn[:, index] = [getattr(schedule, name) for name in names]
         return dict(zip(names, drawn, strict=True))
+
+    def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
+        """A row of coefficients for each draw."""
+        if bootstrap:
+            if not hasattr(self, "bootstrap"):
+                raise FishrefError("This fit has no bootstrap. Draw from its covariance.")
+            return np.asarray(self.bootstrap(count, seed=int(random.integers(2**32))))
+        if np.isnan(self.covariance.to_numpy()).any():
+            raise FishrefError("This fit has no covariance to draw from.")
+        # Coefficients can differ in size by many powers of ten, so they are drawn scaled.
+        errors = self.standard_errors.to_numpy()
+        links = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
+        scores = random.multivariate_normal(0 * errors, links, count, method="eigh")
+        if np.isfinite(self._df):
+            scores *= np.sqrt(self._df / random.chisquare(self._df, (count, 1)))
+        return np.asarray(self.coefficients.to_numpy() + scores * errors)
 
     def _require_converged(self) -> None:
         if not self.converged:

@@ -20,6 +20,11 @@ from fishref.fit.frequencies import LengthFrequencies
 from fishref.schedules.growth import seasonal_clock
 
 
+def oldest_age(k: Any) -> Any:
+    """The age to which a cohort is followed by default: that at 95% of linf, rounded up."""
+    return np.ceil(np.log(20) / k)
+
+
 def anchor_at(clock: Any, c: float, ts: float) -> Array:
     """The time of year at which the seasonal clock shows this."""
     return first_true(lambda time: seasonal_clock(time, c, ts) >= clock, clock - 1, clock + 1) % 1
@@ -51,8 +56,7 @@ class Scorer:
         return cls(frequencies.edges, frequencies.dates, scores, members, sample, tops)
 
     def oldest_at(self, k: Any) -> Any:
-        """By default, the age at 95% of linf, rounded up."""
-        return np.ceil(np.log(20) / k) if self.oldest is None else self.oldest
+        return oldest_age(k) if self.oldest is None else self.oldest
 
     def _ages(self, linf: Array, k: Array) -> Array:
         """Each curve's (row's) age at each edge, held at the last age followed."""

@@ -114,6 +114,12 @@ def length_frequencies(
         Whether 03/04/2021 is the 3rd of April, if the dates themselves do not show.
     """
     if isinstance(data, LengthFrequencies):
+        for name, value in {"width": width, "measured": measured, "day_first": day_first}.items():
+            if value is not None:
+                raise FishrefError(
+                    f"{name}: these lengths are already in classes. Give the original data, or "
+                    f"leave {name} out."
+                )
         return data
     table = Columns(data)
     length, date, count = _long_form(table, day_first)
@@ -134,7 +140,9 @@ def length_frequencies(
             notes = noted(message, FishrefWarning)
         below = argument(Choice("nearest", "below"), measured or "nearest", "measured") == "below"
         start = math.floor(length.min() / width + 1e-9) * width
-        start -= step / 2 if coarse and not below else 0
+        if coarse or measured:
+            start = length.min() - step * math.floor((length.min() - start) / step + 1e-9)
+            start -= 0 if below else step / 2
         start = start if start >= 0 else length.min() - min(step / 2, length.min())
         if step > width / 10 and not np.isclose(width / step, round(width / step)):
             message = (

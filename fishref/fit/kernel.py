@@ -20,7 +20,7 @@ from fishref.errors import FishrefError, FishrefWarning, SearchEdgeWarning
 from fishref.fit.base import noted
 from fishref.fit.stock_recruit import read_pairs
 
-_KERNELS = {"biomass": ("ssb",), "time": ("year",), "both": ("ssb", "year")}
+_KERNELS = {"ssb": ("ssb",), "year": ("year",), "both": ("ssb", "year")}
 
 
 @attrs.frozen(eq=False)
@@ -139,7 +139,7 @@ class KernelFit(Result):
 
 def recruitment_kernel(
     data: Any,
-    by: Literal["biomass", "time", "both"] = "biomass",
+    by: Literal["ssb", "year", "both"] = "ssb",
     *,
     past_only: bool = False,
     bandwidth: Any = None,
@@ -154,7 +154,7 @@ def recruitment_kernel(
     data
         Stock-recruit pairs, as from `History.pairs`. Years are needed for time and `past_only`.
     by
-        Whether distance is in spawner "biomass", in "time", or in "both".
+        Whether distance is in spawner biomass ("ssb"), in time ("year"), or in "both".
     past_only
         Predict each year from earlier ones alone. The first year is then not predicted.
     bandwidth

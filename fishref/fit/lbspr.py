@@ -13,8 +13,8 @@ from fishref._spec import POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ConvergenceWarning, FishrefError, SearchEdgeWarning
 from fishref.fit.base import Fit, estimates, jacobian, noted
-from fishref.fit.catch_curves import beyond_linf
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
+from fishref.fit.limbs import beyond_linf
 from fishref.schedules import Curve, Logistic
 
 _GROUPS, _STEPS = 41, 400

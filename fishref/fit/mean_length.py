@@ -13,14 +13,20 @@ from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref._spec.arguments import number
 from fishref._tables import Columns
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit.base import Fit, estimates, jacobian, line_through, noted
-from fishref.fit.catch_curves import LimbFit, descending_limb, fishing_mortality, read_ages, yearly
+from fishref.fit.base import estimates, jacobian, line_through, noted
 from fishref.fit.frequencies import LengthFrequencies, is_wide, length_frequencies
+from fishref.fit.limbs import (
+    LimbFit,
+    MortalityFit,
+    descending_limb,
+    read_ages,
+    yearly,
+)
 from fishref.schedules import Growth, VonBertalanffy
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
-class MeanSizeFit(Fit):
+class MeanSizeFit(MortalityFit):
     """Total mortality, `z`, from the `mean` length or age of the fish from `start` up."""
 
     mean: float
@@ -28,14 +34,6 @@ class MeanSizeFit(Fit):
     _sizes: Array
     _counts: Array
     _label: str
-
-    @property
-    def z(self) -> float:
-        return float(self.coefficients["z"])
-
-    def f(self, natural_mortality: float) -> float:
-        """Fishing mortality, Z - M."""
-        return fishing_mortality(self.z, natural_mortality)
 
 
 def mean_size_mortality(
@@ -61,6 +59,8 @@ def mean_size_mortality(
     notes: tuple[str, ...] = ()
     edges = None
     if growth is None:
+        if longest is not None:
+            raise FishrefError("longest is a length, so it needs a growth curve.")
         sizes, counts = read_ages(data)
         edges = sizes - min(np.diff(sizes), default=1) / 2
     elif (

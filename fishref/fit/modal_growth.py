@@ -17,8 +17,8 @@ from fishref._numerics import Array
 from fishref._progress import tracked
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, generator, number, numbers
-from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, SearchEdgeWarning
-from fishref.fit.base import Fit, estimates, noted, percentiles
+from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
+from fishref.fit.base import Fit, estimates, note_failures, noted, percentiles
 from fishref.fit.elefan_score import Scorer, anchor_at
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.mean_length import powell_wetherall
@@ -78,6 +78,16 @@ class ElefanFit(Fit):
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().assign(**self.intervals())
+
+    def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
+        """Always from the bootstrap: linf and k lie on a curved ridge that no covariance fits."""
+        if self.draws.dropna().empty:
+            raise FishrefError(
+                "This ELEFAN fit has no bootstrap estimates to draw from. Fit it with more draws."
+            )
+        rows = np.tile(self.coefficients.to_numpy(), (count, 1))
+        rows[:, :2] = random.choice(self.draws.to_numpy(), count)
+        return rows
 
     def _statistics(self) -> str:
         return f"Rn {self.score:.3f}. Intervals are from {len(self.draws)} bootstrap samples."
@@ -174,12 +184,7 @@ def elefan(
         for name, (low, high) in ranges.items()
     )
     notes = [f"The search had {searched}, and a moving average of {window} classes."]
-    if failed := table.linf.isna().sum():
-        message = (
-            f"{failed} of {draws} bootstrap samples have no estimate, so the intervals are "
-            "too narrow."
-        )
-        notes += noted(message, ConvergenceWarning)
+    notes += note_failures(table.linf.isna())
     if by_mean_length:
         notes.append("linf is from Powell-Wetherall.")
     if best[0] > 1.2 * longest:

@@ -25,14 +25,14 @@ def read_stages(
     if mature is None:
         if immature is not None:
             raise FishrefError("Give the mature stages too, not only the immature ones.")
-        yes, no, notes = _MATURE, _IMMATURE, ()
+        yes, no = _MATURE, _IMMATURE
         table.require(
             np.array([stage in yes | no for stage in stages] + [True])[codes],
             name,
             "is not 0/1, true/false or mature/immature. List the stages that count as mature, "
             "or give the weights of proportions.",
         )
-        return np.array([float(stage in yes) for stage in stages] + [np.nan])[codes], notes
+        return np.array([float(stage in yes) for stage in stages] + [np.nan])[codes], ()
     yes = _listed(mature)
     no = set(stages) - yes if immature is None else _listed(immature)
     if both := yes & no:

@@ -26,7 +26,7 @@ from fishref.schedules import BevertonHolt, HockeyStick, Recruitment, Ricker
 from fishref.schedules.recruitment import varied
 
 _CURVES: dict[str, Any] = {curve._tag: curve for curve in (Ricker, BevertonHolt, HockeyStick)}
-FEWEST_PAIRS = 4
+_FEWEST_PAIRS = 4
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -60,9 +60,9 @@ class RecruitmentFit(CurveFit):
 def read_pairs(table: Columns, ssb: str, recruits: str, *more: str) -> list[Array]:
     rules = {ssb: POSITIVE, recruits: NON_NEGATIVE} | dict.fromkeys(more, NON_NEGATIVE)
     columns = table.complete(rules)
-    if len(columns[0]) < FEWEST_PAIRS or len(set(columns[0])) < 3 or not columns[1].any():
+    if len(columns[0]) < _FEWEST_PAIRS or len(set(columns[0])) < 3 or not columns[1].any():
         raise FishrefError(
-            f"Too few pairs: {len(columns[0])}. It takes at least {FEWEST_PAIRS}, with three "
+            f"Too few pairs: {len(columns[0])}. It takes at least {_FEWEST_PAIRS}, with three "
             "different stock sizes and some recruits."
         )
     return columns

@@ -78,8 +78,9 @@ def length_weight(data: Any, *, length: str = "length", weight: str = "weight") 
 
 def price(
     data: Any,
-    by: Literal["weight", "length"] = "weight",
     curve: Literal["power", "linear"] = "power",
+    *,
+    by: Literal["weight", "length"] = "weight",
 ) -> SizeFit:
     """Fit the column `price`, per unit of weight, against the column of size named `by`."""
     argument(Choice("weight", "length"), by, "by")

@@ -17,6 +17,7 @@ from fishref.fit import (
     MeanSizeFit,
     NaturalMortality,
 )
+from fishref.fit.elefan_score import oldest_age
 from fishref.plot import style
 from fishref.plot.fits import fit, flag_failure
 from fishref.plot.management import kobe
@@ -49,7 +50,7 @@ def _elefan(result: ElefanFit, ax: Any = None) -> list[Axes]:
     _samples(samples, result.frequencies, result._scores)
     linf, k, anchor, *_ = result.coefficients
     time = np.linspace(*samples.get_xlim(), 200)
-    for year in range(int(time[0] - np.ceil(np.log(20) / k)), int(time[-1]) + 1):
+    for year in range(int(time[0] - oldest_age(k)), int(time[-1]) + 1):
         samples.plot(
             time, result._curve().length_at(time - year - anchor), color=style.BLUE, linewidth=0.8
         )

@@ -17,15 +17,15 @@ from fishref.plot.labels import label_points
 
 
 def curves(
-    points: ReferencePoints, values: str | Sequence[str] | None = None, ax: Any = None
+    result: ReferencePoints, values: str | Sequence[str] | None = None, ax: Any = None
 ) -> list[Axes]:
     """Per-recruit values against F, a panel for each, with the reference points marked.
 
     By default the values are yield, revenue if there are prices, SPR, and landings if there is
     recruitment.
     """
-    style.expect(points, ReferencePoints, "the result of reference_points")
-    probe = points._probe
+    style.expect(result, ReferencePoints, "the result of reference_points")
+    probe = result._probe
     if probe.shape:
         raise FishrefError("This figure needs one model, not a batch.")
     known = [x for x in ALL_QUANTITIES if x != "f" and not np.isnan(probe(0.0, [x])[x])]
@@ -34,7 +34,7 @@ def curves(
     for name in names:
         if name not in known:
             raise FishrefError(f'The model has no "{name}" to draw. {suggest(name, known)}')
-    marked = {name: point for name, point in points.items() if point.f > 0 and "msy_" not in name}
+    marked = {name: point for name, point in result.items() if point.f > 0 and "msy_" not in name}
     f = np.linspace(0, 1.3 * max((float(x.f) for x in marked.values()), default=1), 301)
     axes, labels = style.panels(len(names), ax), []
     for panel, (name, curve) in zip(axes, probe(f, names).items(), strict=True):

@@ -352,3 +352,42 @@ def test_tables_that_could_be_misread():
         fr.fit.catch_curve(
             {"age": range(8), "count": 1e4 * np.exp(-0.3 * np.arange(8))}, cumulative=True
         )
+
+
+@pytest.mark.parametrize(
+    ("first", "measured", "edge"),
+    [
+        (10.5, "nearest", 10),
+        (10.5, "below", 10.5),
+        (10, "nearest", 9.5),
+        (200, "nearest", 199.5),
+        (200, "below", 200),
+    ],
+)
+def test_edges_do_not_cut_the_span_of_a_recorded_length(first, measured, edge):
+    lengths = first + np.arange(20)
+    found = fr.fit.length_frequencies({"length": lengths}, 2, measured=measured)
+    assert found.edges == approx(edge + 2 * np.arange(11))
+    assert found.counts.ravel().tolist() == [2] * 10
+
+
+def test_an_age_left_out_ends_the_limb_as_a_zero_does():
+    table = pd.DataFrame({"age": range(1, 11), "count": [50, 1000, 500, 250, 125, 0, 0, 0, 40, 40]})
+    for data in (table, table[table["count"] > 0]):
+        assert fr.fit.catch_curve(data).z == approx(np.log(2))
+
+
+@pytest.mark.filterwarnings("ignore::fishref.errors.FishrefWarning")
+def test_an_ensemble_draws_whole_rows_of_the_elefan_bootstrap():
+    stock = fr.Stock(growth=BARB, weight=WEIGHT, natural_mortality=0.6, maturity=1)
+    fleet = fr.Fleet(f=0.5, selectivity=fr.KnifeEdge(by="length", at=10))
+    model = fr.BevertonHoltModel(stock=stock, fleets=[fleet], recruit_age=0)
+    fit = fr.fit.elefan(FISH, draws=3)
+    each = [
+        fr.vary(model, {"stock.growth": fr.VonBertalanffy(linf=linf, k=k, l0=0)}).per_recruit().ypr
+        for linf, k in fit.draws.to_numpy()
+    ]
+    drawn = fr.ensemble(model, 60, fits={"stock.growth": fit}).curves(0.5, "ypr").draws()
+    assert np.unique(drawn.iloc[:, 0].round(9)) == approx(np.unique(each))
+    with pytest.raises(fr.FishrefError, match="no bootstrap estimates"):
+        fr.ensemble(model, fits={"stock.growth": fr.fit.elefan(FISH, draws=0)})

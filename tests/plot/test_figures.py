@@ -57,7 +57,7 @@ FITS = {
     "ogive": lambda ax: fr.plot.fit(_ogive("mature ~ length"), ax),
     "ogives": lambda ax: fr.plot.fit(_ogive("mature ~ age + factor(year)"), ax),
     "ricker": lambda ax: fr.plot.fit(fr.fit.recruitment(_history().pairs(), "ricker"), ax),
-    "kernel": lambda ax: fr.plot.fit(fr.fit.recruitment_kernel(_history().pairs(), "time"), ax),
+    "kernel": lambda ax: fr.plot.fit(fr.fit.recruitment_kernel(_history().pairs(), "year"), ax),
     "split": lambda ax: fr.plot.fit(fr.fit.split(YEARS), ax),
     "history": lambda ax: fr.plot.history(_history(), 6, ax),
     "replacement": lambda ax: fr.plot.replacement(_history().replacement(), ax),

@@ -173,6 +173,10 @@ def thompson_bell(
     else:
         cohort = _Ages(given, options["age_unit"], options["plus_group"])
         differs("R's meanB leaves out ages with no F, and its totals a plus group's first year.")
+    if gear and gear.length is not None and np.isnan(gear.length):
+        raise FishrefError("A knife-edge s_list needs its length, as L50 or Lc.")
+    if lc_change is not None and current and "FM" not in given and np.isnan(current["curr.Lc"]):
+        raise FishrefError("curr_E needs curr_Lc or param$FM, to say which lengths are caught now.")
     rates = cohort.rates(given) if "FM" in given or lc_change is None else np.ones(1)
     if lc_change is not None:
         scale = rates if options["relative"] else 1
