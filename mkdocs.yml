@@ -14,9 +14,11 @@ plugins:
           options:
             docstring_style: numpy
             # Types are in the signatures, and a spec's fields are declared, not annotated in prose.
-            docstring_options: { warn_missing_types: false }
+            docstring_options: { warn_missing_types: false, warn_unknown_params: false }
             show_root_heading: true
             show_source: false
+            show_bases: false
+            extensions: [docs/declared_fields.py]
 nav:
   - index.md
   - tutorial.md

@@ -24,7 +24,7 @@ _ALIASES = {
     "landed_weight": "landings_wt landings_weight catch_wt catch_weight weca cw wcatch lw",
     "catch_weight": "catch_wt weca cw wcatch",
     "natural_mortality": "m natmort natmor nm",
-    "maturity": "mat pmat matprop mo proportion_mature",
+    "maturity": "mat mature pmat matprop mo proportion_mature",
     "selectivity": "sel partial pr partial_recruitment selection",
     "f": "harvest fmor fm fishing_mortality",
     "fecundity": "fecund",

@@ -96,7 +96,15 @@ def open_spec(spec: str, edits: list[str] | None, **options: Any) -> Model:
     changes = {
         path: _toml_value(text) for path, text in pairs(edits, "--set", "path=value").items()
     }
-    model, notes = read_model(spec_path(spec), changes, **options)
+    path = spec_path(spec)
+    try:
+        model, notes = read_model(path, changes, **options)
+    except FishrefError as error:
+        if options or not re.search(r" --(?!set)\w", str(error)):
+            raise
+        raise FishrefError(
+            f"{error}\nThose options belong to fishref run, whose --save writes a spec to use here."
+        ) from None
     for note in notes:
         print(printable(note), file=sys.stderr)
     return model

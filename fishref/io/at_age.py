@@ -88,19 +88,16 @@ def at_age_spec(
         elif table.has(source):
             proportion = name in ("maturity", "m_before", "f_before")
             values = table.full(source, PROPORTION if proportion else NON_NEGATIVE)[order]
+            used.add(heading := table[source].name)
+            notes.append(f'{name} is from "{heading}".')
+            if source == "f" and values.any():
+                spec["fleets"][0]["f"], values = float(values.max()), values / values.max()
+                notes.append("That is F at age, which also sets the current F.")
             part, *_, key = path.split(".")
             if part == "spawning" and np.ptp(values):
                 raise FishrefError(f"{name} differs between ages, but a model takes one value.")
-            (spec["fleets"][0] if part == "fleets" else spec[part])[key] = (
-                values[0] if part == "spawning" else values.tolist()
-            )
-            used.add(heading := table[source].name)
-            notes.append(
-                f'{name} is from "{heading}"'
-                + ": F at age, so the current F is 1." * (source == "f")
-                + "." * (source != "f")
-            )
-            spec["fleets"][0] |= {"f": 1.0} if source == "f" else {}
+            owner = spec["fleets"][0] if part == "fleets" else spec[part]
+            owner[key] = values[0] if part == "spawning" else values.tolist()
         elif name in _NEEDED:
             raise FishrefError(
                 f"{table.source or 'The table'} has no column for {name}, among "

@@ -84,7 +84,7 @@ def read_model(
         if changes.get("fbar_ages") and "f" in (fleet := spec["fleets"][0]):
             # The column was F at age, so the current F is its mean.
             model = from_dict(_changed(spec, changes))
-            fleet["f"] = 1 / float(model._f_scale())
+            fleet["f"] /= float(model._f_scale())
             notes.append(f"As a mean over those ages, the current F is {fleet['f']:.4g}.")
     with reported_at("", path.name):
         return ReadModel(from_dict(_changed(spec, changes)), tuple(notes))

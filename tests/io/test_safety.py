@@ -1,6 +1,7 @@
 """Doubtful, damaged and oversized files."""
 
 import contextlib
+import math
 import random
 import subprocess
 import sys
@@ -50,6 +51,18 @@ def test_a_table_saves_as_a_spec(command):
     assert command("run", "t.toml", "--csv") == direct
     notes = fr.io.read_model("t.csv", {"stock.natural_mortality": 0.3}).notes
     assert {'weight is from "weight".', "Not used: other."} < set(notes)
+
+
+@pytest.mark.parametrize(("fbar_ages", "f"), [(None, 0.6), ([1, 2], 0.4)])
+def test_f_at_age_sets_the_current_f(tmp_path, fbar_ages, f):
+    (tmp_path / "t.csv").write_text("age,wt,mature,F,M\n1,1,0,0.2,0.1\n2,1,1,0.6,0.1\n")
+    model = fr.io.read_model(tmp_path / "t.csv", plus_group=False, fbar_ages=fbar_ages).model
+    assert (model.f, model.per_recruit().spr) == pytest.approx((f, math.exp(-0.2)))
+
+
+def test_other_commands_point_to_run_for_table_options(command):
+    Path("t.csv").write_text(TABLE.replace("+", ""))
+    assert "belong to fishref run" in command("report", "t.csv", "-o", "r.html", status=2)
 
 
 def test_a_spec_names_columns(command):
