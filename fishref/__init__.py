@@ -54,7 +54,7 @@ from fishref.schedules import (
     VonBertalanffy,
 )
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 __all__ = [
     "AgeModel",

@@ -204,3 +204,17 @@ def test_a_users_current_f_is_checked(f):
 def test_rounded_answers_are_warned_of():
     with pytest.warns(fr.FishrefWarning, match="not smooth"):
         fr.reference_points(Written(lambda f: round(f * math.exp(-f), 4)))
+
+
+def test_a_peak_takes_few_steps():
+    """Bisection would hide a broken Halley step, at many times the cost."""
+    from fishref._numerics import roots
+
+    calls, grid = [], roots.search_grid(20, 0)
+
+    def curve(f):
+        calls.append(f)
+        return f * np.exp(-f / 0.7)
+
+    assert roots.highest_peak(curve, grid, curve(grid)) == pytest.approx(0.7, rel=1e-10)
+    assert len(calls) <= 4
