@@ -15,8 +15,8 @@ from fishref import _html, analysis, plot
 from fishref._results import figure, percent
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
+from fishref.analysis.guards import single
 from fishref.analysis.points import describe, targets_for
-from fishref.analysis.rules import single
 from fishref.analysis.scenarios import usual_paths
 from fishref.errors import FishrefError, FishrefWarning, warn
 from fishref.io.files import FilePath, write_whole

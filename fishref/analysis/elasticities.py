@@ -14,8 +14,8 @@ from fishref._spec import Choice, ListOf, Spec, Text
 from fishref._spec.arguments import argument
 from fishref.analysis.blocks import answer
 from fishref.analysis.ensembles import each_member
+from fishref.analysis.guards import single
 from fishref.analysis.points import describe, points_including
-from fishref.analysis.rules import single
 from fishref.errors import FishrefError, SpecError
 from fishref.models import Model
 from fishref.models.per_recruit import ALL_QUANTITIES

@@ -19,10 +19,10 @@ from fishref._spec.arguments import argument, generator, numbers, repeats, tails
 from fishref._tables import Columns
 from fishref.analysis.blocks import Answers, Question, answer_in_blocks
 from fishref.analysis.frontiers import frontier
+from fishref.analysis.guards import single
 from fishref.analysis.intervals import Intervals, Risk
 from fishref.analysis.points import points_including, reference_points
 from fishref.analysis.probe import Probe
-from fishref.analysis.rules import single
 from fishref.analysis.stock_status import BIOMASS, ratios, status
 from fishref.errors import FishrefError, reported_at
 from fishref.models import Model, vary

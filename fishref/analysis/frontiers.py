@@ -16,8 +16,9 @@ from fishref._results import Result, Values, flat_frame, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument, number, numbers
 from fishref.analysis.choices import ALL, FINE_STEPS, Classes
+from fishref.analysis.guards import require_value, single
 from fishref.analysis.plans import Planner, snapped
-from fishref.analysis.rules import calendar_months, require_value, single
+from fishref.analysis.rules import calendar_months
 from fishref.errors import FishrefError, warn
 from fishref.models import BevertonHoltModel, Model
 
@@ -169,7 +170,7 @@ def frontier(
     value: Literal["ypr", "rpr"] = "ypr",
     *,
     max_f: float | None = None,
-    closed: Sequence[int] = (),
+    closed_season: Sequence[int] = (),
 ) -> Frontier:
     """The most yield or revenue to be had at each SPR, by any schedule of fishing.
 
@@ -184,7 +185,7 @@ def frontier(
         "ypr" for yield, or "rpr" for revenue.
     max_f
         A cap on the rate of fishing deaths in any step, per year.
-    closed
+    closed_season
         Calendar months in which a monthly model is not fished, besides those its fleets close.
 
     Examples
@@ -201,7 +202,7 @@ def frontier(
         if max_f is None or (isinstance(max_f, float) and max_f == math.inf)
         else number(max_f, "max_f", POSITIVE)
     )
-    limits = (cap, calendar_months(model, closed, "closed"))
+    limits = (cap, calendar_months(model, closed_season, "closed_season"))
     planner = Planner.of(model, value, *limits, sign=1)
     highest = planner.highest()
     if highest == 0:

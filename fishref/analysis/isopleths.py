@@ -15,14 +15,8 @@ from fishref._numerics import Array, Mask
 from fishref._results import Result, flat_frame
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, numbers
-from fishref.analysis.rules import (
-    FIRST_CAPTURE,
-    FirstCapture,
-    current_f,
-    each_fleet,
-    require_value,
-    single,
-)
+from fishref.analysis.guards import current_f, each_fleet, require_value, single
+from fishref.analysis.rules import FIRST_CAPTURE, FirstCapture
 from fishref.errors import FishrefError
 from fishref.models import Model, vary
 from fishref.models.per_recruit import QUANTITIES

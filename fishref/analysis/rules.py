@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -12,12 +12,11 @@ import numpy as np
 from fishref._numerics import Array
 from fishref._spec import ListOf, Whole
 from fishref._spec.arguments import argument, numbers
-from fishref.analysis.probe import as_native
+from fishref.analysis.guards import each_fleet
 from fishref.errors import FishrefError
 from fishref.models import BevertonHoltModel, Fleet, Model, MonthlyModel, vary
 from fishref.models.base import StockModel
 from fishref.models.fish import Fish, length_weight
-from fishref.models.per_recruit import QUANTITIES
 from fishref.schedules import Curve, HarvestSlot, KnifeEdge
 from fishref.schedules.curves import Dome, Ogive
 
@@ -28,35 +27,6 @@ FIRST_CAPTURE = {
     "length_at_first_capture": "length",
     "weight_at_first_capture": "weight",
 }
-
-
-def single(model: Any, what: str) -> None:
-    if as_native(model) is None:
-        raise FishrefError(f"{what} needs one of fishref's own models, not {model!r:.60}.")
-    model._require_single(what)
-
-
-def require_value(model: Model, quantity: str) -> None:
-    """An error if the model lacks what a per-recruit quantity needs."""
-    fleets = [fleet for _, fleet, _ in each_fleet(model)]
-    if quantity == "rpr" and any(fleet.price is None for fleet in fleets):
-        raise FishrefError("Revenue needs a price in every fleet. Give fleets.0.price.")
-    if quantity == "mean_length" and any(
-        x.model._kernel.rates.fish.length is None for x in model._groups()
-    ):
-        raise FishrefError(f"{QUANTITIES[quantity].label} needs stock.growth.")
-
-
-def current_f(model: Model) -> float:
-    if model.f is None:
-        raise FishrefError("This starts from the current fishery. Give each fleet its f.")
-    return float(model.f)
-
-
-def each_fleet(model: Model) -> Iterator[tuple[str, Fleet, StockModel]]:
-    for group in model._groups():
-        for index, fleet in enumerate(group.model.fleets):
-            yield f"{group.path}fleets.{index}", fleet, group.model
 
 
 def calendar_months(model: Model, months: Any, name: str) -> tuple[int, ...]:

@@ -13,13 +13,12 @@ from fishref._numerics import Array, ratio
 from fishref._results import Result, flat_frame
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref._spec.arguments import argument, number, numbers
+from fishref.analysis.guards import current_f, single
 from fishref.analysis.rules import (
     FIRST_CAPTURE,
     FirstCapture,
     calendar_months,
     closures,
-    current_f,
-    single,
     with_rules,
 )
 from fishref.errors import FishrefError

@@ -34,7 +34,7 @@ def frontier(
     spec: SpecName,
     value: Annotated[str, typer.Option(help="ypr for yield, or rpr for revenue.")] = "ypr",
     max_f: Annotated[float | None, typer.Option(help="A cap on F in any step, per year.")] = None,
-    closed: Annotated[
+    closed_season: Annotated[
         list[str] | None, typer.Option(metavar="M[,M...]", help="Calendar months to close.")
     ] = None,
     spr: Annotated[
@@ -48,8 +48,8 @@ def frontier(
     """Show the most yield or revenue to be had at each SPR."""
     output = Output(json, csv, files)
     model = open_spec(spec, edits)
-    months: Any = number_list(closed or (), "--closed")
-    edge = analysis.frontier(model, value, max_f=max_f, closed=months)  # type: ignore[arg-type]
+    months: Any = number_list(closed_season or (), "--closed-season")
+    edge = analysis.frontier(model, value, max_f=max_f, closed_season=months)  # type: ignore[arg-type]
     schedules = {target: edge.schedule(target) for target in number_list(spr or (), "--spr")}
     output.give(
         text=lambda: _print_frontier(model, edge, schedules),

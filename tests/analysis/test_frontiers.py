@@ -132,7 +132,7 @@ def most_by_linear_program(model, value, spr, cap, closed):
 )
 def test_the_edge_is_the_optimum_of_a_linear_program(model, cap, value, spr, closed):
     model = lone(model)
-    edge = fr.frontier(model, value, max_f=cap, closed=closed)
+    edge = fr.frontier(model, value, max_f=cap, closed_season=closed)
     expected = most_by_linear_program(model, value, spr, cap, closed)
     assert edge.at(max(spr, edge.lowest_spr)) == approx(expected, rel=1e-6)
     assert not set(edge.schedule(spr).to_frame().calendar_month) & set(closed)
@@ -208,7 +208,7 @@ def test_what_the_current_fishery_forgoes(mackerel):
 def test_a_fleets_closed_months_stay_closed(mackerel):
     seasonal = fr.vary(mackerel, {"fleets.0.season": [0] + [1] * 11})
     assert fr.frontier(seasonal, "rpr").value == approx(
-        fr.frontier(mackerel, "rpr", closed=[1]).value
+        fr.frontier(mackerel, "rpr", closed_season=[1]).value
     )
     assert len(fr.frontier(seasonal).steps()) == 88
 
@@ -230,9 +230,9 @@ def test_bad_input(cod, mackerel):
         (lambda: fr.frontier(cod).at(40), "divide by 100"),
         (lambda: fr.frontier(cod).schedule(-0.1), "between 0 and 1"),
         (lambda: fr.frontier(cod, max_f=0), "max_f"),
-        (lambda: fr.frontier(cod, closed=[1]), "needs a monthly model"),
-        (lambda: fr.frontier(mackerel, closed=[13]), r"closed\[0\]: 13"),
-        (lambda: fr.frontier(mackerel, closed=range(1, 13)), "every step is closed"),
+        (lambda: fr.frontier(cod, closed_season=[1]), "needs a monthly model"),
+        (lambda: fr.frontier(mackerel, closed_season=[13]), r"closed_season\[0\]: 13"),
+        (lambda: fr.frontier(mackerel, closed_season=range(1, 13)), "every step is closed"),
         (lambda: fr.frontier(fr.vary(cod, {"fleets.0.f": [1, 2]})), "not a batch"),
     ]:
         with pytest.raises(fr.FishrefError, match=message):

@@ -11,7 +11,9 @@ def test_frontier(command):
     data = json.loads(command(*args, "--json"), parse_constant=pytest.fail)
     assert data["peak"]["schedule"][0]["month"] == 37
     assert data["schedules"][0]["value"] == approx(16.44428, abs=1e-5)
-    assert "more than these limits allow" in command(*args, "--max-f", 0.1, "--closed", "5,6")
+    assert "more than these limits allow" in command(
+        *args, "--max-f", 0.1, "--closed-season", "5,6"
+    )
 
 
 def test_isopleth_in_every_format(command, tmp_path):
