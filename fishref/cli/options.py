@@ -96,7 +96,7 @@ def open_spec(spec: str, edits: list[str] | None, **options: Any) -> Model:
     changes = {
         path: _toml_value(text) for path, text in pairs(edits, "--set", "path=value").items()
     }
-    path = spec_path(spec)
+    path = table_path(spec) if spec in example_names(".csv") else spec_path(spec)
     try:
         model, notes = read_model(path, changes, **options)
     except FishrefError as error:
