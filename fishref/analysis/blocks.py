@@ -42,7 +42,9 @@ def answer(model: Model, draws: Mapping[str, Array], question: Question) -> Answ
             masks = [x.members for x in error.problems]
             if any(mask is None for mask in masks):
                 raise
-            valid[valid] = ~np.any([np.broadcast_to(x, valid.sum()) for x in masks], axis=0)
+            # A mask may have axes for ages or classes before that of the draws.
+            faulty = [np.any(x, axis=tuple(range(np.ndim(x) - 1))) for x in masks]
+            valid[valid] = ~np.any([np.broadcast_to(x, valid.sum()) for x in faulty], axis=0)
             continue
         values = {}
         for key, found in question(batch).items():
