@@ -39,12 +39,10 @@ def answer(model: Model, draws: Mapping[str, Array], question: Question) -> Answ
             batch = vary(model, {path: x[valid] for path, x in draws.items()})
         except SpecError as error:
             fault = fault or str(error.problems[0]).rsplit(" (", 1)[0]
-            masks = [x.members for x in error.problems]
-            if any(mask is None for mask in masks):
+            faulty = _faulty(model, {path: x[valid] for path, x in draws.items()}, error)
+            if not faulty.any():
                 raise
-            # A mask may have axes for ages or classes before that of the draws.
-            faulty = [np.any(x, axis=tuple(range(np.ndim(x) - 1))) for x in masks]
-            valid[valid] = ~np.any([np.broadcast_to(x, valid.sum()) for x in faulty], axis=0)
+            valid[valid] = ~faulty
             continue
         values = {}
         for key, found in question(batch).items():
@@ -52,6 +50,21 @@ def answer(model: Model, draws: Mapping[str, Array], question: Question) -> Answ
             values[key][valid] = found
         return Answers(values, valid, fault)
     return Answers({}, valid, fault)
+
+
+def _faulty(model: Model, draws: Mapping[str, Array], error: SpecError) -> Mask:
+    """The draws to blame for an error. If it does not say, each is tried alone."""
+    faulty = np.zeros(len(next(iter(draws.values()))), dtype=bool)
+    for problem in error.problems:
+        if problem.members is not None:
+            # A mask may have axes for ages or classes before that of the draws.
+            faulty |= np.any(problem.members, axis=tuple(range(np.ndim(problem.members) - 1)))
+    for n in range(0 if faulty.any() else len(faulty)):
+        try:
+            vary(model, {path: x[n : n + 1] for path, x in draws.items()})
+        except SpecError:
+            faulty[n] = True
+    return faulty
 
 
 def answer_in_blocks(

@@ -210,7 +210,7 @@ class Uncertainty(Spec):
             "cannot all hold: their matrix is not positive semi-definite. Unlisted pairs are 0."
         )
         require(sizes[0] > -1e-12, "correlations", message)
-        return np.asarray(axes * np.sqrt(np.maximum(sizes, 0)) @ axes.T)
+        return np.asarray(axes * np.sqrt(np.where(sizes > 1e-12, sizes, 0)) @ axes.T)
 
     def _draw(self, model: Spec, scores: Array) -> dict[str, Array]:
         """Values by path, from independent normal scores with a column for each parameter."""

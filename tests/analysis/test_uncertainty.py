@@ -146,6 +146,20 @@ def test_a_fit_gives_its_schedule_and_its_errors(base, bootstrap):
     assert x50.std() == approx(fit.x_at(0.5).standard_error.item(), rel=0.15)
 
 
+def test_a_fault_that_names_no_draw_is_traced(cod):
+    draws = fr.ensemble(cod, table={"stock.weight.b": [3, -1, 3.1]})
+    with pytest.warns(fr.FishrefWarning, match="1 of 3 draws"):
+        assert draws.curves(0.3).draws().iloc[:, 0].isna().tolist() == [False, True, False]
+
+
+def test_groups_share_an_uncertain_f(base):
+    paths = [f"components.{n}.model.fleets.0.f" for n in (0, 1)]
+    mixed = fr.MixedModel(components=[fr.Component(share=0.5, spawns=True, model=base)] * 2)
+    tied = [fr.Correlation(paths=paths, value=1)]
+    model = uncertain(mixed, *(fr.Lognormal(path=x, cv=0.2) for x in paths), correlations=tied)
+    assert fr.ensemble(model, 50).risk("spr40").invalid == 0
+
+
 class Dies:
     def __call__(self, model):
         return os._exit(1) if model.shape else 0.0
