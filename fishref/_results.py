@@ -79,3 +79,8 @@ def percent(share: float) -> str:
     if math.isnan(share):
         return "-"
     return f"{share:.1%}" if share >= 0.001 or share == 0 else f"{100 * share:.1g}%"
+
+
+def as_shown(quantity: str, value: float) -> str:
+    """SPR as a percentage, and any other quantity as a figure."""
+    return percent(value) if quantity == "spr" else figure(value)

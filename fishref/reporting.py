@@ -12,9 +12,10 @@ from typing import Any
 
 import fishref
 from fishref import _html, analysis, plot
-from fishref._results import figure, percent
+from fishref._results import as_shown
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
+from fishref.analysis.ensembles import USUAL_DRAWS, ensemble_if_wanted
 from fishref.analysis.guards import single
 from fishref.analysis.points import describe, targets_for
 from fishref.analysis.scenarios import usual_paths
@@ -59,9 +60,8 @@ def report(
     cautions = list(dict.fromkeys(str(x.message) for x in caught))
     sections["Status"] += _html.paragraphs(*(f"Caution: {text}" for text in cautions))
     options = f"--reference {reference} --spr-limit {limit!r}"
-    options += f" --draws {1000 if draws is None else draws} --seed {seed}" * bool(
-        model.uncertainty
-    )
+    if model.uncertainty:
+        options += f" --draws {USUAL_DRAWS if draws is None else draws} --seed {seed}"
     sections["To repeat this"] = (
         _html.paragraphs(f"With fishref {fishref.__version__}, save the spec below as stock.toml.")
         + _html.code(f"fishref report stock.toml -o report.html {options}")
@@ -79,8 +79,7 @@ def _sections(
     targets["spr"] = sorted({0.2, 0.3, 0.4, targets.get("spr", 0.2)})
     points = analysis.reference_points(model, **targets)
     points[reference]  # A name that is no point is the user's mistake, not a part to leave out.
-    uncertain = draws or (model.uncertainty and draws is None)
-    drawn = analysis.ensemble(model, draws, seed=seed) if uncertain else None
+    drawn = ensemble_if_wanted(model, draws, seed)
     parts: dict[str, Callable[[], str]] = {
         "Status": partial(_status, model, reference, limit, drawn),
         "Reference points": partial(_points, model, points, drawn, targets),
@@ -127,7 +126,7 @@ def _points(
     bounds: Any = spread.to_frame() if spread else None
 
     def cell(point: str, name: str) -> str:
-        show = percent if name == "spr" else figure
+        show = partial(as_shown, name)
         text = show(getattr(points[point], name))
         if bounds is not None:
             low, high = map(show, bounds.loc[(point, name), ["lower", "upper"]])

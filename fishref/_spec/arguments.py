@@ -42,11 +42,11 @@ class _Numbers(Number):
         return array.astype(float, copy=False)
 
 
-_LEVEL = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
+CHANCE = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
 
 
 def tails(level: float) -> list[float]:
-    level = number(level, "level", _LEVEL)
+    level = number(level, "level", CHANCE)
     return [(1 - level) / 2, (1 + level) / 2]
 
 

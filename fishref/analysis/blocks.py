@@ -35,11 +35,12 @@ def answer(model: Model, draws: Mapping[str, Array], question: Question) -> Answ
     count, fault = len(next(iter(draws.values()))), ""
     valid = np.ones(count, dtype=bool)
     while valid.any():
+        left = {path: x[valid] for path, x in draws.items()}
         try:
-            batch = vary(model, {path: x[valid] for path, x in draws.items()})
+            batch = vary(model, left)
         except SpecError as error:
             fault = fault or str(error.problems[0]).rsplit(" (", 1)[0]
-            faulty = _faulty(model, {path: x[valid] for path, x in draws.items()}, error)
+            faulty = _faulty(model, left, error)
             if not faulty.any():
                 raise
             valid[valid] = ~faulty
@@ -59,7 +60,9 @@ def _faulty(model: Model, draws: Mapping[str, Array], error: SpecError) -> Mask:
         if problem.members is not None:
             # A mask may have axes for ages or classes before that of the draws.
             faulty |= np.any(problem.members, axis=tuple(range(np.ndim(problem.members) - 1)))
-    for n in range(0 if faulty.any() else len(faulty)):
+    if faulty.any():
+        return faulty
+    for n in range(len(faulty)):
         try:
             vary(model, {path: x[n : n + 1] for path, x in draws.items()})
         except SpecError:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
     import pandas as pd
 
+USUAL_DRAWS = 1000
 _QUANTITIES = ListOf(Choice(*ALL_QUANTITIES))
 # A block's largest arrays hold about this many numbers.
 _BLOCK_NUMBERS = 500_000
@@ -230,7 +231,9 @@ def ensemble(
     if executor is not None and not hasattr(executor, "submit"):
         raise FishrefError("executor must be a concurrent.futures.Executor.")
     given = None if table is None else Columns(table)
-    count = repeats((len(given.frame) if given else 1000) if draws is None else draws, "draws")
+    count = repeats(
+        (len(given.frame) if given else USUAL_DRAWS) if draws is None else draws, "draws"
+    )
     if given and count != len(given.frame):
         raise FishrefError(f"draws is {count}, but the table has {len(given.frame)} rows.")
     fits, random = dict(fits or {}), generator(seed)
@@ -265,6 +268,12 @@ def ensemble(
         block=argument(Whole(1, 10**7), block, "block"),
         executor=executor,
     )
+
+
+def ensemble_if_wanted(model: Model, draws: int | None, seed: int) -> Ensemble | None:
+    """By default an uncertain model is drawn from, and another is not. No draws means none."""
+    wanted = model.uncertainty if draws is None else draws
+    return ensemble(model, draws, seed=seed) if wanted else None
 
 
 def _scores(count: int, columns: int, sampling: str, random: np.random.Generator) -> Array:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from fishref._numerics import Array
 from fishref._results import Result, Values, flat_frame, plain
-from fishref._spec import NON_NEGATIVE, Range
-from fishref._spec.arguments import number, numbers, tails
+from fishref._spec import NON_NEGATIVE
+from fishref._spec.arguments import CHANCE, number, numbers, tails
 from fishref.analysis.blocks import Answers
 from fishref.analysis.points import describe
 from fishref.errors import FishrefError, warn
@@ -19,8 +19,6 @@ from fishref.models import Model
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_RISK = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
 
 
 def invalid_sentence(answers: Answers) -> str:
@@ -147,7 +145,7 @@ class Risk(Result):
 
     def largest_f(self, risk: float) -> float:
         """The largest F whose chance is at most `risk`. NaN, with a warning, if there is none."""
-        allowed = int(number(risk, "risk", _RISK) * len(self._limits) + 1e-9)
+        allowed = int(number(risk, "risk", CHANCE) * len(self._limits) + 1e-9)
         f = float(np.sort(self._limits)[min(allowed, len(self._limits) - 1)])
         if np.isinf(f):
             which = "Every F searched" if f > 0 else "No F"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from fishref._results import figure, percent
+from fishref._results import as_shown, figure, percent
 from fishref.analysis import Intervals, ReferencePoints
 from fishref.cli.output import print_table, printable, say
 from fishref.models import Model
@@ -54,8 +54,8 @@ def print_intervals(spread: Intervals) -> None:
     names = list(rows.index.unique("quantity"))
 
     def span(point: str, name: str) -> str:
-        row, show = rows.loc[point].loc[name], percent if name == "spr" else figure
-        return f"{show(row.lower)} to {show(row.upper)}"
+        row = rows.loc[point].loc[name]
+        return f"{as_shown(name, row.lower)} to {as_shown(name, row.upper)}"
 
     print()
     say(spread._caption())
@@ -88,7 +88,7 @@ def print_points(title: str, model: Model, points: ReferencePoints) -> None:
     print_table(
         ["Point\n", *(f"{_COLUMNS[name]}\n{units[name]}" for name in shown)],
         (
-            [label, *((percent if x == "spr" else figure)(getattr(point, x)) for x in shown)]
+            [label, *(as_shown(x, getattr(point, x)) for x in shown)]
             for label, point in points.items()
         ),
     )

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import fishref
-from fishref.analysis import ensemble, reference_points
+from fishref.analysis import reference_points
+from fishref.analysis.ensembles import ensemble_if_wanted
 from fishref.cli.options import (
     AsCsv,
     AsJson,
@@ -96,8 +97,7 @@ def run(
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
     points = reference_points(model, f_limit=f_limit, **targets)
     spread = None
-    if draws or (model.uncertainty and draws is None):
-        drawn = ensemble(model, draws, seed=seed)
+    if drawn := ensemble_if_wanted(model, draws, seed):
         spread = drawn.reference_points(f_limit=f_limit, **targets)  # type: ignore[arg-type]
 
     def text() -> None:
