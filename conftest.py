@@ -90,3 +90,11 @@ def rscript(tmp_path):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def cases(tmp_path, monkeypatch):
+    """Work in a copy of the invented files that are easy to misread."""
+    for folder in (Path(__file__).parent / "tests/cases").iterdir():
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)

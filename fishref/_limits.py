@@ -5,6 +5,7 @@ from fishref.errors import FishrefError
 TABLE_BYTES = 200_000_000
 SPEC_BYTES = 10_000_000
 ROWS = 5_000_000
+COLUMNS = 20_000
 CELLS = 30_000_000
 NESTING = 20
 LIST_ITEMS = 20_000
@@ -16,3 +17,9 @@ NUMBERS = 100_000_000
 def require_within(limit: int, size: float, what: str, unit: str) -> None:
     if size > limit:
         raise FishrefError(f"{what} has {size:,.0f} {unit}, but the limit is {limit:,}.")
+
+
+def require_table_within(rows: int, columns: int, what: str) -> None:
+    require_within(ROWS, rows, what, "rows")
+    require_within(CELLS, rows * columns, what, "cells")
+    require_within(COLUMNS, columns, what, "columns")

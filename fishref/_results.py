@@ -49,6 +49,14 @@ class Result:
         return f"<p>{escape(self._caption())}</p>{table}"
 
 
+def restore(instance: Any, state: Mapping[str, Any]) -> None:
+    """Unpickle an attrs object. A field that an earlier release lacked takes its default."""
+    defaults = {
+        x.name: x.default for x in attrs.fields(type(instance)) if x.default is not attrs.NOTHING
+    }
+    vars(instance).update(defaults, **state)
+
+
 def flat_frame(columns: Mapping[str, Any]) -> pd.DataFrame:
     """Broadcast the columns together, with one row for each element in C order."""
     import pandas as pd

@@ -13,13 +13,16 @@ import numpy as np
 import pandas as pd
 
 from fishref import fit
+from fishref._data import Columns
+from fishref._data.units import require_alike
 from fishref._results import Result
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
-from fishref._tables import Columns
 from fishref.analysis import ReferencePoints, Status, reference_points, status
 from fishref.errors import FishrefError, FishrefWarning, suggest, warn
 from fishref.fit.base import percentiles
+from fishref.fit.frequencies import classed
+from fishref.fit.length_samples import read_samples
 from fishref.fit.limbs import fishing_mortality, yearly
 from fishref.models import BevertonHoltModel, Fleet, Stock, Units
 from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
@@ -111,7 +114,8 @@ def assess(
         if growth is not None or name not in settings:
             hint = "Growth is given, so ELEFAN does not run." if growth else suggest(name, settings)
             raise FishrefError(f'elefan: "{name}" cannot be used. {hint}')
-    chain = _Chain(fit.length_frequencies(data, width, measured=measured, day_first=day_first))
+    chain = _Chain(_frequencies(data, width, measured, day_first, weighed=weight is None))
+    require_alike({"The length column": chain.frequencies.unit, "length_unit": length_unit})
     maturity, weight = _by_length(maturity, "maturity"), chain.weight(data, weight)
     if natural_mortality is None:
         # A wrong unit should stop the work before the slow step, not after it.
@@ -144,6 +148,20 @@ def assess(
         fits=chain.fits,
         choices=tuple(chain.choices),
     )
+
+
+def _frequencies(
+    data: Any, width: Any, measured: Any, day_first: bool | None, weighed: bool
+) -> fit.LengthFrequencies:
+    if isinstance(data, fit.LengthFrequencies):
+        return fit.length_frequencies(data, width, measured=measured, day_first=day_first)
+    table = Columns(data)
+    if weighed and table.has("weight"):
+        table.note(f'Weights are from "{table["weight"].name}".')
+    samples = read_samples(table, day_first)
+    if weighed and table.has("weight") and samples.count is not None:
+        table.caution("Each weight is taken as that of one fish, not of all those in its row.")
+    return classed(samples, width, measured)
 
 
 def _by_length(value: Any, name: str) -> Curve:
@@ -179,7 +197,9 @@ class _Chain:
         self.say("Lengths", *frequencies.notes)
 
     def say(self, step: str, *sentences: str) -> None:
-        self.choices.append(f"{step}: {' '.join(sentences)}")
+        # Each fit repeats the notes of the lengths.
+        new = [x for x in sentences if not self.choices or x not in self.frequencies.notes]
+        self.choices.append(f"{step}: {' '.join(new)}")
 
     def given(self, step: str, value: Any) -> Any:
         self.say(step, f"given as {value}.")

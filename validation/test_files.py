@@ -60,3 +60,11 @@ def test_taf(public_data):
         cells = pd.read_csv(folder / f"{file}.csv", index_col=0)
         found = history.to_frame().reset_index().pivot(index="year", columns="age", values=name)
         assert found.loc[cells.index].to_numpy() == approx(cells.to_numpy())
+
+
+def test_north_sea_cod_in_a_list_of_flstocks(public_data, command):
+    """The plus group has no landed weight in two of the years. A separate sum gives 0.140."""
+    file = public_data / "flstock-ices-stocks/icesStocks.rda"
+    with pytest.warns(fr.FishrefWarning, match="landed_weight is 0 for age 7 in 2004"):
+        printed = command("run", file, "--sheet=codNS", "--years=2003-2005", "--json")
+    assert json.loads(printed)["reference_points"]["f01"]["f"] == approx(0.140, abs=5e-4)

@@ -81,8 +81,13 @@ def test_z_from_mean_size(case):
         with pytest.raises(fr.FishrefError, match="not the lower edge of a class, as 30 is"):
             fr.fit.mean_size_mortality(data, growth, start=start)
         assert fr.fit.mean_size_mortality(data, growth, start=30).z == printed("0.756")
-    else:
+    elif growth:
         assert fr.fit.mean_size_mortality(data, growth, start=start).z == approx(r["Z"], rel=1e-10)
+    else:
+        # R takes whole ages as exact. Chapman and Robson's Z follows from the same mean.
+        fit = fr.fit.mean_size_mortality(data, start=start)
+        years = r["tmean"] - start - 0.5
+        assert fit.z == approx(np.log((1 + years - 1 / fit.n) / years), rel=1e-10)
 
 
 @each_case("fishmethods/bheq")

@@ -11,12 +11,12 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._data import Columns
 from fishref._limits import NUMBERS, require_within
 from fishref._numerics import Array
 from fishref._results import Result, flat_frame
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Varied, Whole
 from fishref._spec.arguments import argument, generator, numbers, repeats, tails
-from fishref._tables import Columns
 from fishref.analysis.blocks import Answers, Question, answer_in_blocks
 from fishref.analysis.frontiers import frontier
 from fishref.analysis.guards import single

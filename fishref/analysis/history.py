@@ -8,33 +8,21 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from fishref._limits import CELLS, require_within
+from fishref._data import Columns
+from fishref._data.cells import late_zeros
 from fishref._numerics import Array, ratio
 from fishref._results import Result, flat_frame
-from fishref._spec import NON_NEGATIVE, PROPORTION, Flag, ListOf, Whole
+from fishref._spec import Flag, ListOf, Whole
 from fishref._spec.arguments import argument, number
-from fishref._tables import Columns
+from fishref.analysis.history_cells import SHOWN, read_cells
+from fishref.analysis.history_years import Years
 from fishref.analysis.points import reference_points
 from fishref.errors import FishrefError, warn
-from fishref.models import AgeModel, Ages, Fleet, Stock, vary
+from fishref.models import AgeModel, vary
 from fishref.schedules import Recruitment
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_REQUIRED = {
-    "numbers": NON_NEGATIVE,
-    "f": NON_NEGATIVE,
-    "natural_mortality": NON_NEGATIVE,
-    "weight": NON_NEGATIVE,
-    "maturity": PROPORTION,
-}
-_OPTIONAL = {
-    "landed_weight": NON_NEGATIVE,
-    "landed_share": PROPORTION,
-    "m_before": PROPORTION,
-    "f_before": PROPORTION,
-}
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -61,33 +49,23 @@ class History(Result):
         data
             Columns `year`, `age`, `numbers` (at the start of the year), `f`, `natural_mortality`,
             `weight` and `maturity`. Optional: `landed_weight`; `landed_share` of the catch in
-            numbers, the rest being dead discards; `m_before` and `f_before` spawning.
+            numbers, the rest being dead discards; `m_before` and `f_before` spawning. Any two
+            of `catch_n`, `landings_n` and `discards_n` give the landed share too.
         plus_group
             Whether the last age holds all older fish too.
         """
-        return cls._from_columns(Columns(data), plus_group)
-
-    @classmethod
-    def _from_columns(cls, table: Columns, plus_group: bool) -> History:
-        year, (age, marked) = table.whole("year"), table.ages()
-        if marked and not plus_group:
+        table = Columns(data)
+        if table.ages()[1] and not argument(Flag(), plus_group, "plus_group"):
             raise FishrefError("The last age is marked as a plus group, but is said not to be one.")
-        years, ages = (_unbroken(x, name) for x, name in ((year, "years"), (age, "ages")))
-        table.require_distinct({"year": year, "age": age})
-        require_within(CELLS, len(years) * len(ages), "The history", "cells")
-        cells, sources = {}, []
-        for name, allowed in (_REQUIRED | _OPTIONAL).items():
-            if name in _REQUIRED or table.has(name):
-                cells[name] = np.full((len(years), len(ages)), np.nan)
-            # Lowestoft files have no numbers or F. What needs them says so.
-            if table.has(name) or name in ("natural_mortality", "weight", "maturity"):
-                cells[name][year - years[0], age - ages[0]] = table.numbers(name, allowed)
-                sources += [f'{name} is from "{table[name].name}".'] * (table[name].name != name)
+        years, ages, cells = read_cells(table)
         plus_group = argument(Flag(), plus_group, "plus_group")
-        return cls(years=years, ages=ages, plus_group=plus_group, cells=cells, notes=tuple(sources))
+        return cls(
+            years=years, ages=ages, plus_group=plus_group, cells=cells, notes=table.account()
+        )
 
     def to_frame(self) -> pd.DataFrame:
-        return flat_frame({"year": np.array(self.years)[:, None], "age": self.ages} | self._cells)
+        cells = {name: self._cells[name] for name in SHOWN if name in self._cells}
+        return flat_frame({"year": np.array(self.years)[:, None], "age": self.ages} | cells)
 
     def _rows(self, years: Iterable[int] | int | None) -> Any:
         if years is None:
@@ -100,20 +78,9 @@ class History(Result):
         chosen = argument(ListOf(Whole(self.years[0], self.years[-1])), years, "years")
         return np.unique(chosen) - self.years[0]
 
-    def _get(self, name: str, rows: Any, default: Any = None, needed: Any = True) -> Any:
-        """A quantity in these years, none of whose needed cells may be missing."""
-        if name not in self._cells:
-            return np.zeros((len(rows), len(self.ages))) + np.asarray(default)
-        values = self._cells[name][rows]
-        if len(missing := np.argwhere(np.isnan(values) & needed)):
-            row, column = missing[0]
-            others = f", and in {len(missing) - 1} more cells" if len(missing) > 1 else ""
-            raise FishrefError(
-                f"The history has no {name} for age {self.ages[column]} in "
-                f"{self.years[rows[row]]}{others}. Fill it in, give it with --table, or "
-                "choose other years."
-            )
-        return np.nan_to_num(values)
+    def _in(self, rows: Any, averaged: bool = False) -> Years:
+        cells = {name: grid[rows] for name, grid in self._cells.items()}
+        return Years((rows + self.years[0]).tolist(), self.ages, cells, averaged)
 
     def spawning_biomass(
         self, years: Iterable[int] | None = None, *, from_age: float | None = None
@@ -122,16 +89,19 @@ class History(Result):
         import pandas as pd
 
         rows = self._rows(years)
+        chosen = self._in(rows)
         mature: Any = (
-            self._get("maturity", rows)
+            chosen.get("maturity")
             if from_age is None
             else np.array(self.ages) >= number(from_age, "from_age")
         )
         z = 0.0 * mature
         for share, rate in (("m_before", "natural_mortality"), ("f_before", "f")):
-            before = self._get(share, rows, 0.0, mature > 0)
-            z = z + before * self._get(rate, rows, needed=before * mature > 0)
-        alive, weight = (self._get(x, rows, needed=mature > 0) for x in ("numbers", "weight"))
+            before = chosen.get(share, 0.0, mature > 0)
+            z = z + before * chosen.get(rate, needed=before * mature > 0)
+        alive, weight = (chosen.get(x, needed=mature > 0) for x in ("numbers", "weight"))
+        chosen.warn_of_zeros("weight", (weight == 0) & (alive * mature > 0))
+        chosen.warn_of_zeros("maturity", late_zeros(mature * 1.0, "maturity") & (alive > 0))
         biomass = (alive * np.exp(-z) * weight * mature).sum(axis=1)
         return pd.Series(biomass, pd.Index(np.array(self.years)[rows], name="year"), name="ssb")
 
@@ -147,7 +117,7 @@ class History(Result):
         if not len(seen) or (years is not None and len(seen) < len(rows)):
             raise FishrefError(f"Year classes after {self.years[-1] - lag} have not yet recruited.")
         ssb = self.spawning_biomass(seen + self.years[0], from_age=from_age)
-        recruits = self._get("numbers", seen + lag, needed=np.array(self.ages) == lag)[:, 0]
+        recruits = self._in(seen + lag).get("numbers", needed=np.array(self.ages) == lag)[:, 0]
         return ssb.reset_index().assign(recruits=recruits)
 
     def model(
@@ -160,11 +130,14 @@ class History(Result):
         """An age model from the means over these years.
 
         Selectivity is the mean of each year's F at age over its own mean F, as in FLBRP. The
-        current F is the mean over `fbar_ages` and the years.
+        current F is the mean over `fbar_ages` and the years. A weight of 0 means no data, and is
+        left out of a mean, with a warning.
         """
         if years is None:
             raise FishrefError("Name the years to average: the choice changes every result.")
-        model = self._model(self._rows(years), self._fbar(fbar_ages), averaged=True)
+        model = self._in(self._rows(years), averaged=True).model(
+            self.plus_group, self._fbar(fbar_ages)
+        )
         return vary(model, {"stock.recruitment": recruitment})
 
     def reference_points(
@@ -175,14 +148,14 @@ class History(Result):
     ) -> pd.DataFrame:
         """Each year's reference points from its own schedules, indexed by point and year."""
         rows = self._rows(years)
-        if not (fished := self._get("f", rows).any(axis=1)).all() and fished.any():
+        if not (fished := self._in(rows).get("f").any(axis=1)).all() and fished.any():
             warn(
                 "Years with no fishing have no selectivity, and are left out: "
                 f"{(rows[~fished] + self.years[0]).tolist()}."
             )
             rows = rows[fished]
         table = reference_points(
-            self._model(rows, self._fbar(fbar_ages), averaged=False), **targets
+            self._in(rows).model(self.plus_group, self._fbar(fbar_ages)), **targets
         ).to_frame()
         table["year"] = np.resize(np.array(self.years)[rows], len(table))
         return (
@@ -194,65 +167,12 @@ class History(Result):
             raise FishrefError("Give the ages of mean F, with --fbar-ages or fbar_ages.")
         return ages
 
-    def _model(self, rows: Any, fbar_ages: Sequence[int] | None, averaged: bool) -> AgeModel:
-        """The mean of these years, or a batch. With no `fbar_ages`, F multiplies F at age."""
-        f, fbar = self._get("f", rows), np.ones(len(rows))
-        if fbar_ages is not None:
-            low, high = argument(
-                ListOf(Whole(self.ages[0], self.ages[-1]), 2), fbar_ages, "fbar_ages"
-            )
-            if high < low:
-                raise FishrefError(f"fbar_ages: {high} is below {low}.")
-            fbar = f[:, low - self.ages[0] : high - self.ages[0] + 1].mean(axis=1)
-            if not fbar.all():
-                year = self.years[rows[fbar.argmin()]]
-                raise FishrefError(
-                    f"F is 0 at ages {low} to {high} in {year}, so it has no selectivity. "
-                    "Leave that year out."
-                )
-        weight = self._get("weight", rows)
-        if len(empty := np.argwhere((weight == 0) & (self._get("maturity", rows) > 0))):
-            year, age = self.years[rows[empty[0, 0]]], self.ages[empty[0, 1]]
-            warn(
-                f"Mature fish weigh 0 in {len(empty)} cells, from age {age} in {year}. "
-                "That often stands for no data, but is taken as it is."
-            )
-        values = {
-            "stock.weight": weight,
-            "stock.natural_mortality": self._get("natural_mortality", rows),
-            "stock.maturity": self._get("maturity", rows),
-            "fleets.0.f": fbar,
-            "fleets.0.selectivity": f / fbar[:, None],
-            "fleets.0.weight": self._get("landed_weight", rows, weight),
-            "fleets.0.retention": self._get("landed_share", rows, 1.0),
-        }
-        for name in ("m_before", "f_before"):
-            share = self._get(name, rows, 0.0)
-            if np.ptp(share, axis=1).any():
-                raise FishrefError(f"{name} differs between ages, but a model takes one value.")
-            values[f"spawning.{name}"] = share[:, 0]
-        ones = [1.0] * len(self.ages)
-        template = AgeModel(
-            ages=Ages(first=self.ages[0], last=self.ages[-1], plus_group=self.plus_group),
-            stock=Stock(weight=ones, natural_mortality=ones, maturity=ones),
-            fleets=[Fleet(f=1, selectivity=ones)],
-            fbar_ages=fbar_ages,
-        )
-        changes: dict[str, Any] = {
-            path: x.mean(axis=0) if averaged else x for path, x in values.items()
-        }
-        if "landed_share" in self._cells:
-            changes["fleets.0.discard_mortality"] = 1.0
-        else:
-            del changes["fleets.0.retention"]
-        if "landed_weight" not in self._cells:
-            del changes["fleets.0.weight"]
-        return vary(template, changes)
-
     def replacement(self, years: Iterable[int] | None = None) -> Replacement:
         """The recruits needed to replace each year's spawners (Shelton & Morgan 1993)."""
         rows = self._rows(years)
-        yearly, mean = (self._model(rows, None, averaged) for averaged in (False, True))
+        yearly, mean = (
+            self._in(rows, averaged).model(self.plus_group, None) for averaged in (False, True)
+        )
         ssb = self.spawning_biomass(rows + self.years[0]).to_numpy()
         later = np.append(self._cells["numbers"][self.ages[0] :, 0], np.full(self.ages[0], np.nan))
         per_spawner = {
@@ -292,11 +212,3 @@ class Replacement(Result):
 
     def to_frame(self) -> pd.DataFrame:
         return flat_frame(self._fields()).set_index("year")
-
-
-def _unbroken(values: Any, what: str) -> tuple[int, ...]:
-    present = np.unique(values)
-    if len(gaps := np.flatnonzero(np.diff(present) > 1)):
-        before, after = present[gaps[0]], present[gaps[0] + 1]
-        raise FishrefError(f"The history has a gap in its {what}: {after} follows {before}.")
-    return tuple(present.tolist())

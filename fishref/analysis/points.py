@@ -11,10 +11,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._data import Columns
 from fishref._results import Result, Values, flat_frame, labelled_frame, plain
 from fishref._spec import NON_NEGATIVE, POSITIVE, Range
 from fishref._spec.arguments import number, numbers
-from fishref._tables import Columns
 from fishref.analysis.probe import NO_RECRUITMENT, HasPerRecruit, Probe
 from fishref.analysis.search import Search, Solution
 from fishref.analysis.stock_search import StockSearch

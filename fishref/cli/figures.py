@@ -12,15 +12,17 @@ from fishref import analysis
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis.scenarios import usual_paths
-from fishref.cli.options import Edits, SpecName, number_list, open_spec
+from fishref.cli.inputs import ModelInput, with_input
+from fishref.cli.options import number_list
 from fishref.cli.output import Output, say
 from fishref.errors import FishrefError
 
 _KINDS = ("curves", "schedules", "transition", "isopleth", "frontier", "kobe")
 
 
+@with_input
 def plot(
-    spec: SpecName,
+    source: ModelInput,
     files: Annotated[
         list[Path], typer.Option("--output", "-o", help="A .png, .svg or .pdf file. Repeatable.")
     ],
@@ -37,7 +39,6 @@ def plot(
     biomass: Annotated[
         str | None, typer.Option(help="For kobe: spawning (the default) or exploitable.")
     ] = None,
-    edits: Edits = None,
 ) -> None:
     """Draw a figure of a stock."""
     argument(Choice(*_KINDS), kind, "--kind")
@@ -46,7 +47,7 @@ def plot(
         raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
     if value and kind in ("schedules", "transition", "kobe"):
         raise FishrefError(f"--value is not for --kind {kind}.")
-    model: Any = open_spec(spec, edits)
+    model: Any = source.read()
     quantity: Any = value or "ypr"
     inputs: tuple[Any, ...] = (model,)
     if kind == "curves":

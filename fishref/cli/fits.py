@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any
 
 import typer
@@ -9,26 +10,16 @@ import typer
 import fishref
 from fishref._results import figure
 from fishref.analysis import replacement_points
+from fishref.cli.inputs import HistoryInput, TableInput, ages_of, with_input, years_of
 from fishref.cli.options import (
     AsCsv,
     AsJson,
-    Decimal,
-    Encoding,
-    Headings,
-    MoreTables,
     Outputs,
-    PlusGroup,
-    Sheet,
-    TableName,
-    open_table,
     pairs,
-    table_path,
-    whole_range,
 )
 from fishref.cli.output import Output, print_frame, say
 from fishref.errors import FishrefError
 from fishref.io.convert import unstructure
-from fishref.io.histories import read_history
 from fishref.io.specs import inline
 
 app = typer.Typer(
@@ -69,8 +60,9 @@ def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, A
 
 
 @app.command()
+@with_input
 def maturity(
-    table: TableName,
+    source: TableInput,
     formula: Annotated[str, typer.Argument(help='As in R: "mature ~ age + factor(year)".')],
     link: Annotated[str, typer.Option(help="logit, probit or cloglog.")] = "logit",
     family: Annotated[str, typer.Option(help="binomial or quasibinomial.")] = "binomial",
@@ -86,9 +78,6 @@ def maturity(
         list[str] | None,
         typer.Option(metavar="COLUMN=LEVEL", help="The group whose ogive to print."),
     ] = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
@@ -96,7 +85,7 @@ def maturity(
     """Fit a maturity ogive."""
     output = Output(json, csv, files)
     options: Any = {"link": link, "family": family, "weights": weights, "by": by}
-    data = open_table(table, sheet, decimal, encoding)
+    data = source.read([*re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", formula), *filter(None, [weights])])
     fit = fishref.fit.maturity(
         data, formula, mature=_words(mature), immature=_words(immature), **options
     )
@@ -117,8 +106,9 @@ def maturity(
 
 
 @app.command()
+@with_input
 def recruitment(
-    table: TableName,
+    source: TableInput,
     curve: Annotated[str, typer.Option(help="ricker, beverton_holt or hockey_stick.")],
     error: Annotated[str, typer.Option(help="lognormal or additive.")] = "lognormal",
     ssb: Annotated[str, typer.Option(help="The column of spawner biomass.")] = "ssb",
@@ -128,9 +118,6 @@ def recruitment(
     bias_correction: Annotated[
         bool, typer.Option("--bias-correction", help="Give the lognormal mean, not the median.")
     ] = False,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
@@ -138,46 +125,30 @@ def recruitment(
     """Fit a stock-recruit curve to pairs that are already lagged."""
     output = Output(json, csv, files)
     options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
-    data = open_table(table, sheet, decimal, encoding)
+    data = source.read((ssb, recruits, "year"))
     fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
     _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})
 
 
+@with_input
 def replacement(
-    table: TableName,
-    plus_group: PlusGroup = None,
-    columns: Headings = None,
-    tables: MoreTables = None,
+    source: HistoryInput,
     years: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Default: all.")] = None,
     fbar_ages: Annotated[
         str | None,
         typer.Option(metavar="FROM-TO", help="Also solve Flow, Fmed and Fhigh, as this mean F."),
     ] = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
 ) -> None:
     """Compare recruitment with replacement, from a table by year and age."""
     output = Output(json, csv, files)
-    reading: dict[str, Any] = {
-        "sheet": sheet,
-        "decimal": decimal,
-        "encoding": encoding,
-        "plus_group": plus_group,
-    }
-    reading |= {
-        "columns": pairs(columns, "--column", "NAME=HEADING"),
-        "tables": pairs(tables, "--table", "NAME=FILE"),
-    }
-    history = read_history(table_path(table), **reading)
-    result = history.replacement(whole_range(years, "--years") if years else None)
+    history = source.read()
+    result = history.replacement(years_of(years))
     points: Any = {}
     if fbar_ages:
-        ages = whole_range(fbar_ages, "--fbar-ages")
-        model = history.model(result.year, (ages[0], ages[-1]))
+        model = history.model(result.year, ages_of(fbar_ages))
         points = replacement_points(
             model, history.pairs(result.year[result.recruits >= 0].tolist() or result.year)
         )
@@ -195,6 +166,7 @@ def replacement(
         table=result.to_frame,
         data=lambda: (
             result._fields()
+            | {"notes": history.notes}
             | {"reference_points": {name: x._fields() for name, x in points.items()}}
         ),
         draw=lambda page: fishref.plot.replacement(result, page),

@@ -8,16 +8,12 @@ from typing import Annotated, Any
 import typer
 
 import fishref
+from fishref.cli.inputs import TableInput, with_input
 from fishref.cli.options import (
     AsCsv,
     AsJson,
-    Decimal,
-    Encoding,
     Outputs,
-    Sheet,
-    TableName,
     number_list,
-    open_table,
 )
 from fishref.cli.output import Output, say
 from fishref.cli.points import points_as_data, print_points
@@ -47,8 +43,9 @@ def _ogive(text: str | None, option: str) -> Any:
     )
 
 
+@with_input
 def assess(
-    table: TableName,
+    source: TableInput,
     maturity: Annotated[str, _text("L50[,L95]", "Length at maturity.")],
     length_unit: Annotated[str, _text("UNIT", "The unit of the lengths. Estimating M needs cm.")],
     weight: Annotated[
@@ -79,16 +76,13 @@ def assess(
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 03/04/2021.")
     ] = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
 ) -> None:
     """Go from dated lengths to reference points and status. Any step can be given instead."""
     output = Output(json, csv, files)
-    data = open_table(table, sheet, decimal, encoding)
+    data = source.read(("length", "count", "date", "year", "month", "day", "weight"))
     power, known = _numbers(weight, "--weight", 2), _numbers(growth, "--growth", 2)
     facts: dict[str, Any] = {
         "maturity": _ogive(maturity, "--maturity"),

@@ -13,14 +13,12 @@ from fishref import analysis
 from fishref._results import figure, percent
 from fishref.analysis import Frontier, Harvest, Isopleth
 from fishref.analysis.scenarios import usual_paths
+from fishref.cli.inputs import ModelInput, with_input
 from fishref.cli.options import (
     AsCsv,
     AsJson,
-    Edits,
     Outputs,
-    SpecName,
     number_list,
-    open_spec,
 )
 from fishref.cli.output import Output, print_frame, print_table, say
 from fishref.errors import FishrefError
@@ -30,8 +28,9 @@ _AXIS = "NAME[=FROM:TO:COUNT]"
 _MOST_ROWS = 25
 
 
+@with_input
 def frontier(
-    spec: SpecName,
+    source: ModelInput,
     value: Annotated[str, typer.Option(help="ypr for yield, or rpr for revenue.")] = "ypr",
     max_f: Annotated[float | None, typer.Option(help="A cap on F in any step, per year.")] = None,
     closed_season: Annotated[
@@ -40,14 +39,13 @@ def frontier(
     spr: Annotated[
         list[str] | None, typer.Option(metavar="X[,X...]", help="Show the schedule for this SPR.")
     ] = None,
-    edits: Edits = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
 ) -> None:
     """Show the most yield or revenue to be had at each SPR."""
     output = Output(json, csv, files)
-    model = open_spec(spec, edits)
+    model = source.read()
     months: Any = number_list(closed_season or (), "--closed-season")
     edge = analysis.frontier(model, value, max_f=max_f, closed_season=months)  # type: ignore[arg-type]
     schedules = {target: edge.schedule(target) for target in number_list(spr or (), "--spr")}
@@ -108,19 +106,19 @@ def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest
     say(edge.note and f"\n{edge.note}")
 
 
+@with_input
 def isopleth(
-    spec: SpecName,
+    source: ModelInput,
     value: Annotated[str, typer.Option(help="A per-recruit value: ypr, rpr, spr...")] = "ypr",
     x: Annotated[str, typer.Option(metavar=_AXIS, help="f, first_capture or a path.")] = "f",
     y: Annotated[str, typer.Option(metavar=_AXIS, help="The same.")] = "first_capture",
-    edits: Edits = None,
     json: AsJson = False,
     csv: AsCsv = False,
     files: Outputs = None,
 ) -> None:
     """Show a per-recruit value over F and first capture, or any two parameters."""
     output = Output(json, csv, files)
-    model = open_spec(spec, edits)
+    model = source.read()
     (x, x_values), (y, y_values) = _axis(x, "--x"), _axis(y, "--y")
     result = analysis.isopleth(model, value, x=x, y=y, x_values=x_values, y_values=y_values)
     output.give(

@@ -9,12 +9,14 @@ from typing import Annotated
 import typer
 
 import fishref
-from fishref.cli.options import Draws, Edits, Seed, SpecName, open_spec
+from fishref.cli.inputs import ModelInput, with_input
+from fishref.cli.options import Draws, Seed
 from fishref.cli.output import printable
 
 
+@with_input
 def report(
-    spec: SpecName,
+    source: ModelInput,
     file: Annotated[Path, typer.Option("--output", "-o", help="An .html file.")],
     reference: Annotated[str, typer.Option(help="The point that status is judged by.")] = "spr40",
     spr_limit: Annotated[
@@ -22,9 +24,8 @@ def report(
     ] = 0.2,
     draws: Draws = None,
     seed: Seed = 0,
-    edits: Edits = None,
 ) -> None:
     """Write a stock's assessment as one page."""
-    model = open_spec(spec, edits)
+    model = source.read()
     fishref.report(model, file, reference=reference, spr_limit=spr_limit, draws=draws, seed=seed)
     print(printable(f"Wrote {file}"), file=sys.stderr)

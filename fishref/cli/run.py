@@ -10,24 +10,14 @@ import typer
 import fishref
 from fishref.analysis import reference_points
 from fishref.analysis.ensembles import ensemble_if_wanted
+from fishref.cli.inputs import ModelInput, with_input
 from fishref.cli.options import (
     AsCsv,
     AsJson,
-    Decimal,
     Draws,
-    Edits,
-    Encoding,
-    Headings,
-    MoreTables,
     Outputs,
-    PlusGroup,
     Seed,
-    Sheet,
-    SpecName,
     number_list,
-    open_spec,
-    pairs,
-    whole_range,
 )
 from fishref.cli.output import Output
 from fishref.cli.points import (
@@ -46,8 +36,9 @@ def _targets(help_text: str) -> Any:
     return typer.Option(metavar="X[,X...]", help=help_text)
 
 
+@with_input
 def run(
-    spec: SpecName,
+    source: ModelInput,
     spr: Annotated[list[str] | None, _targets("SPR targets. Default: 0.2,0.3,0.4.")] = None,
     slope: Annotated[list[str] | None, _targets("Slope shares. Default: 0.1, for F0.1.")] = None,
     ssbpr: Annotated[list[str] | None, _targets("Targets for spawning per recruit.")] = None,
@@ -56,19 +47,6 @@ def run(
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
     draws: Draws = None,
     seed: Seed = 0,
-    edits: Edits = None,
-    plus_group: PlusGroup = None,
-    years: Annotated[
-        str | None, typer.Option(metavar="FROM-TO", help="A history's years to average.")
-    ] = None,
-    fbar_ages: Annotated[
-        str | None, typer.Option(metavar="FROM-TO", help="Report F as the mean at these ages.")
-    ] = None,
-    columns: Headings = None,
-    tables: MoreTables = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
     save: Annotated[
         Path | None, typer.Option(metavar="SPEC", help="Save the model as a spec.")
     ] = None,
@@ -78,19 +56,7 @@ def run(
 ) -> None:
     """Print the reference points of a spec, a table at age, or an assessment's history."""
     output = Output(json, csv, files)
-    ages = fbar_ages and whole_range(fbar_ages, "--fbar-ages")
-    model = open_spec(
-        spec,
-        edits,
-        plus_group=plus_group,
-        years=years and whole_range(years, "--years"),
-        fbar_ages=ages and [ages[0], ages[-1]],
-        columns=pairs(columns, "--column", "NAME=HEADING"),
-        tables=pairs(tables, "--table", "NAME=FILE"),
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    model = source.read()
     if save:
         fishref.save(model, save)
     given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
@@ -101,7 +67,7 @@ def run(
         spread = drawn.reference_points(f_limit=f_limit, **targets)  # type: ignore[arg-type]
 
     def text() -> None:
-        print_points(model.name or spec, model, points)
+        print_points(model.name or source.spec, model, points)
         if spread:
             print_intervals(spread)
 

@@ -9,7 +9,7 @@ import typer
 
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.cli.options import Edits, SpecName, open_spec
+from fishref.cli.inputs import ModelInput, with_input
 from fishref.cli.output import as_csv, as_json, print_table, printable
 from fishref.errors import FishrefError
 from fishref.io import example, save, to_r
@@ -45,10 +45,11 @@ def examples(
     print(f"Wrote {target}." + f" Edit it, and then: fishref run {target}" * (suffix != ".csv"))
 
 
-def check(spec: SpecName, edits: Edits = None) -> None:
+@with_input
+def check(source: ModelInput) -> None:
     """Report the problems in a spec."""
-    model = open_spec(spec, edits)
-    print(printable(f"{spec} is a valid {model._tag} model."))
+    model = source.read()
+    print(printable(f"{source.spec} is a valid {model._tag} model."))
 
 
 def schema() -> None:
@@ -56,20 +57,20 @@ def schema() -> None:
     print(as_json(spec_schema()))
 
 
+@with_input
 def export(
-    spec: SpecName,
+    source: ModelInput,
     to: Annotated[
         str, typer.Option(help="r for a script that checks an age model; csv for schedules.")
     ],
     package: Annotated[str | None, typer.Option(help="For r: fishmethods or flbrp.")] = None,
-    edits: Edits = None,
     file: Annotated[Path | None, typer.Option("--output", "-o", help="Default: print it.")] = None,
 ) -> None:
     """Write a model as an R script, or its schedules as CSV."""
     as_r = argument(Choice("r", "csv"), to.lower(), "--to") == "r"
     if package and not as_r:
         raise FishrefError("--package is for --to r.")
-    model, name = open_spec(spec, edits), cast(Any, package and package.lower())
+    model, name = source.read(), cast(Any, package and package.lower())
     text = to_r(model, name) if as_r else as_csv(model.schedules())
     if file is None:
         print(text, end="")

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishref._data import Columns
 from fishref._numerics import Array
-from fishref._spec import POSITIVE, Flag, ListOf, Range, Whole
+from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, ListOf, Range, Whole
 from fishref._spec.arguments import argument, number
 from fishref.analysis.probe import Probe
 from fishref.analysis.search import Search
 from fishref.compat._calls import F_LIMIT, RList, consecutive_ages, differs, frame, r_function
 from fishref.compat._empirical import rounded_estimate
 from fishref.errors import FishrefError
-from fishref.fit.mean_length import mean_size_mortality, z_from_mean_length
+from fishref.fit.mean_length import from_lengths, z_from_mean_length
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
 from fishref.schedules import VonBertalanffy
 
@@ -245,7 +246,8 @@ def bheq(
 ) -> RList:
     """Total mortality from mean length. `SE` is from a seeded bootstrap, so it is not R's."""
     growth = VonBertalanffy(linf=number(Linf, "Linf"), k=number(K, "K"), t0=0)
-    lengths, start = pd.Series(np.ravel(len)).dropna().to_numpy(), number(Lc, "Lc")
+    lengths = Columns({"len": pd.Series(np.ravel(len)).dropna()}).full("len", POSITIVE)
+    start = number(Lc, "Lc", NON_NEGATIVE)
     types, random = argument(ListOf(Whole(1, 2)), type, "type"), np.random.default_rng(0)
     methods: dict[str, float | None] = {"BH": None} if 1 in types else {}
     if 2 in types:
@@ -253,7 +255,7 @@ def bheq(
         differs("For type 2, R puts the geometric mean length in an equation for the plain mean.")
     rows = []
     for method, longest in methods.items():
-        fit = mean_size_mortality({"length": lengths}, growth, start=start, longest=longest)
+        fit = from_lengths(lengths, np.ones(lengths.size), growth, start, longest)
         means = random.choice(
             lengths[lengths >= start], (argument(Whole(2, 10_000), nboot, "nboot"), fit.n)
         ).mean(axis=1)

@@ -10,7 +10,7 @@ from fishref.fit.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.kernel import KernelFit, recruitment_kernel
 from fishref.fit.lbspr import LengthBasedSpr, length_based_spr
 from fishref.fit.limbs import LimbFit
-from fishref.fit.mean_length import MeanSizeFit, mean_size_mortality, powell_wetherall
+from fishref.fit.mean_length import MeanSizeFit, mean_size_mortality
 from fishref.fit.modal_growth import ElefanFit, elefan, elefan_surface
 from fishref.fit.ogive import maturity
 from fishref.fit.ogive_fit import MaturityFit
@@ -19,6 +19,7 @@ from fishref.fit.size_at_age import GrowthFit, growth
 from fishref.fit.stock_recruit import RecruitmentFit, recruitment
 from fishref.fit.stratified import corrected_maturity
 from fishref.fit.trends import LengthWeightFit, LineFit, SizeFit, catchability, length_weight, price
+from fishref.fit.wetherall import powell_wetherall
 
 __all__ = [
     "CatchCurve",

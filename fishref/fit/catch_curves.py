@@ -8,11 +8,20 @@ import attrs
 import numpy as np
 from scipy.linalg import block_diag
 
+from fishref._data.classes import looks_pooled, pooled_sentence
 from fishref._numerics import Array
-from fishref.errors import ExtrapolationWarning, FishrefError
+from fishref.errors import ExtrapolationWarning, FishrefError, FishrefWarning
 from fishref.fit.base import estimates, jacobian, line_through, noted
-from fishref.fit.frequencies import LengthFrequencies, length_frequencies
-from fishref.fit.limbs import LimbFit, MortalityFit, beyond_linf, descending_limb, read_ages, yearly
+from fishref.fit.frequencies import LengthFrequencies, is_closed, length_frequencies
+from fishref.fit.limbs import (
+    FEWEST_FISH,
+    LimbFit,
+    MortalityFit,
+    beyond_linf,
+    descending_limb,
+    read_ages,
+    yearly,
+)
 from fishref.schedules import Growth, Logistic
 
 
@@ -56,18 +65,20 @@ def catch_curve(
         Jones and van Zalinge. Its points are not independent, so its errors are too small.
     limb
         The first and last age, or class midpoint, to use. By default: from the class after the
-        peak, up to the first with under five fish or beyond 95% of linf.
+        peak, up to the first with under five fish or beyond 95% of linf. An open class, or
+        one that looks pooled, is left out.
     """
-    notes: tuple[str, ...] = ()
     if growth is None:
         if isinstance(data, LengthFrequencies):
             raise FishrefError("A catch curve of lengths needs a growth curve.")
-        classes, counts = read_ages(data)
+        classes, counts, plus_group, table = read_ages(data)
         if len(classes) < 3:
             raise FishrefError(f"Too few classes: there are {len(classes)} ages.")
         # An age that is left out had no catch; it does not widen the one before it.
         start, span = classes, np.full(len(classes), np.diff(classes).min())
         middle, usable = start + span / 2, counts > 0
+        usable[-1] &= not plus_group
+        notes = table.account()
     else:
         frequencies, growth = length_frequencies(data), yearly(growth)
         classes, counts, edges = (
@@ -81,8 +92,20 @@ def catch_curve(
             (counts > 0)
             & (edges[1:] < growth.linf * (1 if limb is not None else 0.95))
             & np.isfinite(span)
+            & is_closed(frequencies)
         )
-        notes = beyond_linf(frequencies, growth.linf)
+        plus_group = frequencies.open_classes[1]
+        notes = (*frequencies.notes[1:], *beyond_linf(frequencies, growth.linf))
+    if plus_group:
+        notes += ("The last class is open, so it is not on the line.",)
+    elif looks_pooled(counts):
+        last = np.flatnonzero(counts)[-1]
+        reached = (counts[counts[:last].argmax() : last] >= FEWEST_FISH).all() or limb is not None
+        if growth is None and reached and (limb is None or np.max(limb) >= classes[last]):
+            notes += noted(pooled_sentence(counts[: last + 1], classes[last]), FishrefWarning)
+        if limb is None and reached:
+            usable[last] = False
+            notes += ("The last class is left off the line.",)
     rate = np.log(np.where(usable, counts, np.nan) / np.where(usable, span, 1))
     used, rule = descending_limb(classes, counts, rate, usable, limb)
     x, y = (
@@ -92,11 +115,12 @@ def catch_curve(
     )
     line, covariance, _ = line_through(x[used], y[used])
     # A cumulative curve falls even where the catch itself rises.
-    if max(line[1], line_through(middle[used], rate[used])[0][1]) >= 0:
+    if max(line[1], slope := line_through(middle[used], rate[used])[0][1]) >= 0:
         raise FishrefError(f"The catch curve rises, so it gives no total mortality. {rule}")
     # A cumulative catch lacks the fish beyond its last class, which steepens it.
-    if cumulative and counts[-1] > 0.2 * counts[used][-1] and growth is None:
-        message = "The last age is still well filled, so a cumulative curve overstates z."
+    cut_short = counts[-1] > 0.2 * counts[used][-1] and not plus_group
+    if cumulative and cut_short and (growth is None or line[1] < 1.1 * slope):
+        message = "The last class is still well filled, so a cumulative curve overstates z."
         notes += noted(message, ExtrapolationWarning)
     return CatchCurve(
         **estimates({"intercept": line[0], "z": -line[1]}, covariance * [[1, -1], [-1, 1]]),

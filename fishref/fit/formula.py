@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import FINITE, POSITIVE
-from fishref._tables import Columns
 from fishref.errors import FishrefError, suggest
 
 _NAME = r"\s*(`[^`]+`|[^\W\d][\w.]*)\s*"

@@ -11,11 +11,11 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import softmax
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._results import Result, Values, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
-from fishref._tables import Columns
 from fishref.errors import FishrefError, FishrefWarning, SearchEdgeWarning
 from fishref.fit.base import noted
 from fishref.fit.stock_recruit import read_pairs

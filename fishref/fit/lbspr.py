@@ -13,7 +13,7 @@ from fishref._spec import POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ConvergenceWarning, FishrefError, SearchEdgeWarning
 from fishref.fit.base import Fit, estimates, jacobian, noted
-from fishref.fit.frequencies import LengthFrequencies, length_frequencies
+from fishref.fit.frequencies import LengthFrequencies, is_closed, length_frequencies
 from fishref.fit.limbs import beyond_linf
 from fishref.schedules import Curve, Logistic
 
@@ -124,12 +124,13 @@ def length_based_spr(
         number(fecundity_b, "fecundity_b"),
     )
     frequencies = length_frequencies(data)
-    counts, edges = frequencies.counts.sum(axis=1), frequencies.edges
+    counts, edges = frequencies.counts.sum(axis=1), frequencies.edges.copy()
+    edges[[0, -1]] = np.where(frequencies.open_classes, [0, np.inf], edges[[0, -1]])
     if np.count_nonzero(counts) < 5:
         raise FishrefError(
             f"Too few classes: {np.count_nonzero(counts)} have fish, but this needs 5."
         )
-    notes = beyond_linf(frequencies, linf * (1 + 2 * cv))
+    notes = (*frequencies.notes[1:], *beyond_linf(frequencies, linf * (1 + 2 * cv)))
 
     def solve(x: Array) -> tuple[Array, list[float]]:
         f_over_m, l50, width = np.exp(x) * [1, linf, linf]
@@ -142,7 +143,7 @@ def length_based_spr(
 
     bounds, mode = (
         np.log([_F_OVER_M, (0.01, 1.5), (0.002, 1)]),
-        frequencies.midpoints[counts.argmax()] / linf,
+        frequencies.midpoints[(counts * is_closed(frequencies)).argmax()] / linf,
     )
     starts = (
         np.log([f, share * mode, mode / 5]).clip(*bounds.T) for f, share in ((0.5, 0.8), (2, 1))

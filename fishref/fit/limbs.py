@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from fishref._data import Columns
+from fishref._data.unused import require_no_counts
+from fishref._limits import CLASSES, require_within
 from fishref._numerics import Array, Mask
 from fishref._spec import NON_NEGATIVE, ListOf, Number
 from fishref._spec.arguments import argument, number
-from fishref._tables import Columns
 from fishref.errors import ExtrapolationWarning, FishrefError
 from fishref.fit.base import Fit, noted
 from fishref.fit.frequencies import LengthFrequencies
+from fishref.fit.length_samples import read_counts
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
-_FEWEST_FISH = 5
+FEWEST_FISH = 5
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -90,9 +93,9 @@ def descending_limb(
         after = np.arange(len(counts)) > np.argmax(np.where(usable, height, -np.inf))
         # A class that is left out had no fish, so it ends the limb as a written zero does.
         adjacent = np.append(True, np.diff(classes) < 1.5 * np.diff(classes).min())
-        filled = usable & adjacent & (counts >= _FEWEST_FISH)
+        filled = usable & adjacent & (counts >= FEWEST_FISH)
         used = after & np.logical_and.accumulate(~after | filled)
-        rule = f"from the class after the peak, up to the first with under {_FEWEST_FISH} fish"
+        rule = f"from the class after the peak, up to the first with under {FEWEST_FISH} fish"
     else:
         low, high = argument(ListOf(Number(), 2), limb, "limb")
         used, rule = usable & (low - 1e-9 <= classes) & (classes <= high + 1e-9), "as given"
@@ -103,17 +106,49 @@ def descending_limb(
     return used, f"The limb is {classes[used][0]:g} to {classes[used][-1]:g}: {rule}."
 
 
-def read_ages(data: Any) -> tuple[Any, Any]:
-    """Ages in order, and the fish at each: from `age` and `count`, or from single fish."""
+class AgeCounts(NamedTuple):
+    """Ages in order, the fish at each, and whether the last is a plus group."""
+
+    ages: Array
+    counts: Array
+    plus_group: bool
+    table: Columns
+
+
+def read_ages(data: Any) -> AgeCounts:
+    """From `age` and `count`, or from single fish."""
     table = Columns(data)
-    if not table.has("count"):
-        ages, counts = np.unique(table.complete({"age": NON_NEGATIVE})[0], return_counts=True)
-        whole = np.arange(ages[0], ages[-1] + 1)
-        if np.isin(ages, whole).all():
-            return whole, np.bincount(np.searchsorted(whole, ages), counts).astype(float)
+    classes = table.classes("age")
+    table.require(~classes.open_below, "age", "is not one age. Leave it out.")
+    if table.has("count"):
+        table.require(~np.isnan(classes.lower), "age", "is not allowed: every row needs a value.")
+        table.require_distinct({"age": classes.lower})
+        fish, kept = read_counts(table), np.ones(len(classes.lower), dtype=bool)
+        table.require(~np.isnan(fish), "count", "is not allowed: every row needs a value.")
+    else:
+        table.drop(np.isnan(classes.lower), "no age")
+        fish, kept = np.ones(len(classes.lower)), table.kept()
+    require_no_counts(table, classes.values)
+    table.require(~classes.is_range, "age", "is not one age. Give a count at each age.")
+    plus = classes.lower[classes.open_above]
+    # Freshwater samples write 0+, 1+ and so on for every age.
+    pooled = len(set(plus)) == 1
+    table.require(
+        classes.open_above | ~kept | (len(set(plus)) < 2),
+        "age",
+        "has no +, though several ages do.",
+    )
+    age = np.minimum(classes.lower[kept], plus[0] if pooled else np.inf)
+    ages, rows = np.unique(age, return_inverse=True)
+    counts = np.bincount(rows, fish[kept]).astype(float)
+    if table.has("count"):
+        return AgeCounts(ages, counts, pooled, table)
+    require_within(CLASSES, np.ptp(ages), table.title("age"), "ages")
+    whole = np.arange(ages[0], ages[-1] + 1)
+    if not np.isin(ages, whole).all():
         raise FishrefError(
             "Single fish need ages in whole years. Otherwise give a count at each age."
         )
-    age, count = table.full("age", NON_NEGATIVE), table.full("count", NON_NEGATIVE)
-    table.require_distinct({"age": age})
-    return np.sort(age), count[age.argsort()]
+    return AgeCounts(
+        whole, np.bincount(np.searchsorted(whole, ages), counts).astype(float), pooled, table
+    )

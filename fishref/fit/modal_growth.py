@@ -21,7 +21,7 @@ from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
 from fishref.fit.base import Fit, estimates, note_failures, noted, percentiles
 from fishref.fit.elefan_score import Scorer, anchor_at
 from fishref.fit.frequencies import LengthFrequencies, length_frequencies
-from fishref.fit.mean_length import powell_wetherall
+from fishref.fit.wetherall import powell_wetherall
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
 _FEWEST_SAMPLES, _FEWEST_CLASSES = 4, 8
@@ -154,7 +154,9 @@ def elefan(
     """
     frequencies, random = _dated(data), generator(seed)
     longest = frequencies.edges[1:][frequencies.counts.any(axis=1)].max()
-    wide = 0.85 * longest, 1.5 * longest
+    # The longest fish may be far into an open class.
+    reach = 2 if frequencies.open_classes[1] else 1
+    wide = 0.85 * longest, 1.5 * reach * longest
     by_mean_length = isinstance(linf, str) and argument(Choice("powell_wetherall"), linf, "linf")
     season = [(0, 1)] * 2 * argument(Flag(), seasonal, "seasonal")
 
@@ -184,10 +186,14 @@ def elefan(
         for name, (low, high) in ranges.items()
     )
     notes = [f"The search had {searched}, and a moving average of {window} classes."]
+    notes += frequencies.notes[1:]
+    if reach > 1 and ranges["linf"][0] < ranges["linf"][1]:
+        message = "The last class is open, so the lengths say little of linf. Give it if you can."
+        notes += noted(message, ExtrapolationWarning)
     notes += note_failures(table.linf.isna())
     if by_mean_length:
         notes.append("linf is from Powell-Wetherall.")
-    if best[0] > 1.2 * longest:
+    if best[0] > 1.2 * reach * longest:
         message = f"linf, {best[0]:.4g}, is far beyond the longest fish, and is likely too high."
         notes += noted(message, ExtrapolationWarning)
     for name in _on_edge(scorer, ranges, best, explained):

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
+from fishref._data import Columns, plain_name
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument
-from fishref._tables import Columns, plain_name
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, SeparationWarning
 from fishref.fit.base import estimates, noted
 from fishref.fit.binomial import LINKS, Counts

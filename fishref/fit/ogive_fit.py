@@ -11,10 +11,10 @@ import pandas as pd
 from scipy import stats
 from scipy.optimize import brentq
 
+from fishref._data import Columns
 from fishref._numerics import Array, ratio
 from fishref._spec import Choice, Range
 from fishref._spec.arguments import argument, generator, number, repeats, tails
-from fishref._tables import Columns
 from fishref.errors import FishrefError, suggest, warn
 from fishref.fit.base import Fit, percentiles
 from fishref.fit.binomial import LINKS, Counts

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._results import Result
 from fishref._spec import NON_NEGATIVE, Flag
 from fishref._spec.arguments import argument, generator, repeats
-from fishref._tables import Columns
 from fishref.errors import FishrefError, warn
 
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 from scipy.optimize import least_squares
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
-from fishref._tables import Columns
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError
 from fishref.fit.base import (
     ERRORS,

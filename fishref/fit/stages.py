@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishref._data import Columns
 from fishref._numerics import Array
-from fishref._tables import Columns
 from fishref.errors import FishrefError
 from fishref.fit.formula import level_name
 

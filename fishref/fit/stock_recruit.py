@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Flag
 from fishref._spec.arguments import argument, numbers
-from fishref._tables import Columns
 from fishref.errors import DensityDependenceWarning, FishrefError
 from fishref.fit.base import (
     ERRORS,

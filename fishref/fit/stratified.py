@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishref._data import Columns
 from fishref._spec import NON_NEGATIVE
-from fishref._tables import Columns
 from fishref.errors import FishrefError, warn
 from fishref.fit.stages import read_stages
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 from scipy import stats
 
+from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
-from fishref._tables import Columns
 from fishref.errors import ConvergenceWarning, FishrefError
 from fishref.fit.base import CurveFit, estimates, line_through, noted, on_scale
 from fishref.schedules import Curve, Linear, Power

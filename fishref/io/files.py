@@ -6,14 +6,17 @@ import codecs
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+import warnings
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
+from fishref._data.cells import tidy
+from fishref._data.columns import listed
 from fishref._limits import TABLE_BYTES, require_within
-from fishref.errors import FishrefError, warn
+from fishref.errors import FishrefError, suggest, warn
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -40,19 +43,24 @@ def protecting_inputs() -> Iterator[None]:
         _inputs.reset(token)
 
 
-def read_bytes(path: FilePath, limit: int = TABLE_BYTES) -> bytes:
+def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise FishrefError(f"{path!r:.60} is not the path of a file.")
+    return Path(path)
+
+
+def read_bytes(path: FilePath, limit: int = TABLE_BYTES) -> bytes:
+    path = as_path(path)
     try:
-        size = Path(path).stat().st_size
-        if not Path(path).is_file():
+        size = path.stat().st_size
+        if not path.is_file():
             raise FishrefError(f"Cannot read {path}: it is not an ordinary file.")
         require_within(limit, size, str(path), "bytes")
-        data = Path(path).read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise FishrefError(f"Cannot read {path}: {error.strerror}.") from None
     if (inputs := _inputs.get()) is not None:
-        inputs.add(Path(path))
+        inputs.add(path)
     return data
 
 
@@ -95,6 +103,40 @@ def _detect(data: bytes, path: FilePath) -> str:
         )
         return encoding
     return "UTF-8"
+
+
+@contextmanager
+def parsing(path: FilePath, kind: str, remedy: str = "") -> Iterator[None]:
+    """Other people's parsers raise whatever a damaged file makes them."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (FishrefError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Rust is not an Exception.
+        reason = f"{error!s:.200}".rstrip(".") or "it is damaged, or holds what is not supported"
+        raise FishrefError(f"{path} cannot be read as {kind}: {reason}. {remedy}".strip()) from None
+
+
+def choose(names: Collection[str], sheet: str | None, path: FilePath) -> str:
+    """The named sheet or object, or the only one."""
+    if sheet is None and len(names) == 1:
+        return next(iter(names))
+    if not names:
+        raise FishrefError(f"{path} holds no table.")
+    if sheet is None:
+        raise FishrefError(f"{path} holds {listed(names)}. Choose one with --sheet, or sheet=.")
+    found = [name for name in names if tidy(name).casefold() == tidy(str(sheet)).casefold()]
+    if not found:
+        raise FishrefError(f'{path} has no "{sheet}". {suggest(sheet, names)}')
+    return sheet if sheet in found else found[0]
+
+
+def others_in(path: FilePath, names: Collection[str], chosen: str) -> list[str]:
+    """A note of the sheets or objects that were not chosen."""
+    others = [name for name in names if name != chosen]
+    return [f"Not used in {Path(path).name}: {listed(others)}."] * bool(others)
 
 
 def refuse_overwrite(path: FilePath) -> None:

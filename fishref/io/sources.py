@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from fishref._tables import Columns
+from fishref._data import Columns
+from fishref._data.units import require_alike
 from fishref.errors import FishrefError, reported_at
-from fishref.io.at_age import at_age_spec
+from fishref.io.at_age import COLUMNS, at_age_spec
 from fishref.io.convert import from_dict, to_dict
-from fishref.io.files import FilePath
-from fishref.io.histories import flstock_in, is_index, read_history
+from fishref.io.files import FilePath, as_path
+from fishref.io.histories import Source, require_known
 from fishref.io.specs import parse_spec, set_value
-from fishref.io.tables import read_table
-from fishref.models import Model
+from fishref.models import Model, vary
+from fishref.models.variation import split_path
 
 
 class ReadModel(NamedTuple):
-    """A model, and sentences that say how its file was read."""
+    """A model, and sentences that say how its file was read, and what in it was not used."""
 
     model: Model
     notes: tuple[str, ...]
@@ -43,63 +43,78 @@ def read_model(
         Values by path, as a spec would have them. They can stand in for a missing column.
     plus_group
         Whether the last age is one. It is needed unless the file says, as by "5+".
-    years, fbar_ages
-        For a history: the years to average, and the ages of mean F unless the file has them.
+    years
+        For a history: the years to average.
+    fbar_ages
+        Quote F as the mean over these ages. The fishery stays as it is, unless `changes` set its F.
     tables, columns, options
         As in `read_history`.
     """
-    path, notes = Path(path), list[str]()
-    given = {"ages.plus_group": plus_group, "fbar_ages": fbar_ages}
-    changes = {key: value for key, value in given.items() if value is not None} | dict(
-        changes or {}
-    )
-    frame: Any = None
+    path, years = as_path(path), None if years is None else list(years)
+    given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
+    edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
+    notes: Sequence[str]
     if path.suffix.lower() in (".toml", ".json"):
         if years or tables or columns or any(options.values()):
             raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
-        spec = parse_spec(path)
-    elif _is_history(path, options) or _has_years(frame := read_table(path, **options), columns):
-        history = read_history(
-            path,
-            plus_group=changes.get("ages.plus_group"),
-            tables=tables,
-            columns=columns,
-            **options,
-        )
-        if years is None:
-            raise FishrefError(
-                f"{path} has the years {history.years[0]} to {history.years[-1]}. Name "
-                "those to average, with --years."
-            )
-        years = list(years)
-        spec = to_dict(history.model(years, changes.get("fbar_ages")))
-        notes = [
-            *history.notes,
-            f"These are means over {len(years)} years from {min(years)} to {max(years)}.",
-        ]
-    elif years or tables:
-        raise FishrefError(f"{path} has no years.")
+        spec, notes = parse_spec(path)
     else:
-        spec, notes = at_age_spec(frame, changes, columns or {})
-        if changes.get("fbar_ages") and "f" in (fleet := spec["fleets"][0]):
-            # The column was F at age, so the current F is its mean.
-            model = from_dict(_changed(spec, changes))
-            fleet["f"] /= float(model._f_scale())
-            notes.append(f"As a mean over those ages, the current F is {fleet['f']:.4g}.")
+        source = Source(path, tables or {}, columns or {}, options)
+        opened = source.open(edits.get("ages.plus_group"))
+        if "year" in source.columns or Columns(opened.frame).has("year"):
+            history = source.history(opened, edits.get("ages.plus_group"))
+            table = Columns(opened.frame, source.columns)
+            if table.has("weight"):
+                require_alike(
+                    {
+                        table.title("weight"): table.unit("weight"),
+                        "units.weight": edits.get("units.weight"),
+                    }
+                )
+            if years is None:
+                raise FishrefError(
+                    f"{path} has the years {history.years[0]} to {history.years[-1]}. Name "
+                    "those to average, with --years."
+                )
+            spec, fbar_ages = (
+                to_dict(history.model(years, edits.get("fbar_ages", fbar_ages))),
+                None,
+            )
+            span = f"{len(set(years))} years from {min(years)} to {max(years)}"
+            notes = [*history.notes, f"These are means over {span}."]
+        elif years or tables:
+            raise FishrefError(f'{path} has no column "year". Name it with --column year=HEADING.')
+        else:
+            require_known(source.columns, COLUMNS, "--column")
+            spec, notes = at_age_spec(opened.frame, edits, source.columns)
+            # F at age says what the fishery is, however its F is then quoted.
+            fbar_ages = edits.pop("fbar_ages", fbar_ages)
     with reported_at("", path.name):
-        return ReadModel(from_dict(_changed(spec, changes)), tuple(notes))
+        model = _model(spec, edits, fbar_ages)
+    if fbar_ages is not None and model.f is not None:
+        notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
+    return ReadModel(model, tuple(notes))
 
 
-def _changed(spec: Any, changes: Mapping[str, Any]) -> Any:
+def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:
     for path, value in changes.items():
         set_value(spec, path, value)
-    return spec
-
-
-def _is_history(path: Path, options: Mapping[str, Any]) -> bool:
-    return path.is_dir() or is_index(path) or bool(flstock_in(path, options.get("sheet")))
-
-
-def _has_years(frame: Any, columns: Mapping[str, str] | None) -> bool:
-    table = Columns(frame)
-    return "year" in (columns or {}) or table.has("year")
+    if fbar_ages is None:
+        return from_dict(spec)
+    fleets = spec.get("fleets") if isinstance(spec, dict) else None
+    efforts = (
+        [
+            n
+            for n, x in enumerate(fleets)
+            if isinstance(x, dict) and "f" in x and f"fleets.{n}.f" not in changes
+        ]
+        if isinstance(fleets, list)
+        else [0]
+    )
+    if efforts:
+        model = from_dict(spec)
+        quoted: Any = vary(model, {"fbar_ages": fbar_ages})
+        factor = model._f_scale() / quoted._f_scale()
+        return vary(quoted, {f"fleets.{n}.f": x.f * factor for n, x in enumerate(quoted.fleets)})
+    # There is no effort to keep, and an F that was set is already such a mean.
+    return from_dict(spec | {"fbar_ages": fbar_ages})

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
-from fishref._limits import NESTING, SPEC_BYTES, require_within
+from fishref._limits import NESTING, SPEC_BYTES
 from fishref.errors import FishrefError, invalid, reported_at, suggest
 from fishref.io.convert import from_dict, to_dict, unstructure
-from fishref.io.files import FilePath, decode, read_bytes, write_whole
-from fishref.io.linked import column_in_file
+from fishref.io.files import FilePath, as_path, decode, read_bytes, write_whole
+from fishref.io.linked import Links
 from fishref.io.tables import read_table
 from fishref.models import Model
 from fishref.models.variation import index_in, split_path
@@ -23,11 +23,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
+_TOML_TEXT = re.compile(
+    r"\"{3}[\s\S]*?\"{3}|'{3}[\s\S]*?'{3}|\"(?:[^\"\\\n]|\\.)*+\"?|'[^'\n]*'?|#.*"
+)
+_DEEP_KEY = re.compile(rf"(?:\.[^.,=\n]*+){{{NESTING + 1}}}")
 
 
 def load(path: FilePath) -> Model:
     """Read a model from a .toml or .json spec."""
-    spec = parse_spec(path)
+    spec, _ = parse_spec(path)
     with reported_at("", Path(path).name):
         return from_dict(spec)
 
@@ -80,43 +84,30 @@ def inline(part: Any) -> str:
 
 
 def _is_json(path: FilePath) -> bool:
-    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-        raise FishrefError(f"{path!r:.60} is not the path of a file.")
-    suffix = Path(path).suffix.lower()
+    suffix = as_path(path).suffix.lower()
     if suffix not in (".toml", ".json"):
         raise FishrefError(f"{path}: a spec's name must end in .toml or .json.")
     return suffix == ".json"
 
 
-def parse_spec(path: FilePath) -> Any:
-    """A spec's plain data, with the values of any schedule that names a file."""
-    data = _parse(path)
+def parse_spec(path: FilePath) -> tuple[Any, tuple[str, ...]]:
+    """A spec's plain data, with values in place of its links to files; and notes on those."""
+    data, links = _parse(path), Links(Path(path).parent)
     with reported_at("", Path(path).name):
-        return _with_columns(data, Path(path).parent, None, 0)
-
-
-def _with_columns(node: Any, folder: Path, ages: Any, depth: int) -> Any:
-    require_within(NESTING, depth, "The spec", "levels of nesting")
-    if isinstance(node, dict) and "file" in node:
-        return column_in_file(node, folder, ages)
-    if not isinstance(node, dict | list):
-        return node
-    ages = node.get("ages") if isinstance(node, dict) and "stock" in node else ages
-    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
-        if isinstance(value, dict | list):
-            with reported_at(key if isinstance(key, str) else f"[{key}]"):
-                node[key] = _with_columns(value, folder, ages, depth + 1)
-    return node
+        return links.filled(data), links.account()
 
 
 def _parse(path: FilePath) -> Any:
     is_json, text = _is_json(path), decode(read_bytes(path, SPEC_BYTES), path, "UTF-8")
+    # The parser's time and memory grow with the square of a dotted key's depth.
+    if not is_json and _DEEP_KEY.search(_TOML_TEXT.sub("s", text)):
+        raise FishrefError(f"{path} is nested too deeply: the limit is {NESTING} levels.")
     try:
         return json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
     except RecursionError:
-        raise FishrefError(f"{path} is nested too deeply to be a spec.") from None
+        raise FishrefError(f"{path} is nested too deeply: the limit is {NESTING} levels.") from None
     except ValueError as error:
-        place = re.search(r"line (\d+)", str(error))
+        place = re.search(r"line (\d+),? column \d+(\)| \(char \d+\))$", str(error))
         line = f"\n  {text.split(chr(10))[int(place[1]) - 1].strip():.200}" if place else ""
         language = "JSON" if is_json else "TOML"
         raise FishrefError(f"{path} is not valid {language}: {error}{line}") from None

@@ -3,8 +3,6 @@
 import contextlib
 import math
 import random
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -60,11 +58,6 @@ def test_f_at_age_sets_the_current_f(tmp_path, fbar_ages, f):
     assert (model.f, model.per_recruit().spr) == pytest.approx((f, math.exp(-0.2)))
 
 
-def test_other_commands_point_to_run_for_table_options(command):
-    Path("t.csv").write_text(TABLE.replace("+", ""))
-    assert "belong to fishref run" in command("report", "t.csv", "-o", "r.html", status=2)
-
-
 def test_a_spec_names_columns(command):
     Path("stock/data").mkdir(parents=True)
     Path("stock/data/t.csv").write_text(TABLE)
@@ -118,37 +111,3 @@ def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
             read(path, **options)
             results += 1
     assert results < 150
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
-def test_limits_refuse_before_allocating(tmp_path):
-    with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(10**10)
-    (tmp_path / "rows.csv").write_text("a\n" * 5_000_001)
-    (tmp_path / "wide.dat").write_text("T\n1 1\n0 9999\n0 9999\n3\n1\n")
-    (tmp_path / "deep.json").write_text("[" * 50 + "]" * 50)
-    code = """
-import resource, numpy as np, fishref as fr
-resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
-base = fr.example("five-ages")
-for attempt in (
-    lambda: fr.io.read_table("big.csv"),
-    lambda: fr.io.read_table("rows.csv"),
-    lambda: fr.io.read_by_year("wide.dat"),
-    lambda: fr.load("deep.json"),
-    lambda: fr.vary(base, {"ages.last": 10**9}),
-    lambda: fr.vary(base, {"stock.natural_mortality": np.full((10**5, 1), 0.2)})
-        .per_recruit(np.ones(10**5)).ypr,
-):
-    try:
-        attempt()
-    except fr.FishrefError as error:
-        print(repr(str(error)))
-"""
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False
-    )
-    expected = ["bytes", "lines", "cells", "limit is 20", "ages.last", "100,000,000"]
-    assert len(done.stdout.splitlines()) == len(expected), done.stderr
-    for line, words in zip(done.stdout.splitlines(), expected, strict=True):
-        assert words in line

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishref._dates import decimal_years
+from fishref._data.dates import read_dates
 from fishref._numerics import Array
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, number, numbers
@@ -24,7 +24,7 @@ _K_RANGE = tuple(np.geomspace(0.1, 10, 100))
 
 
 def _years(dates: Any) -> Array:
-    years = np.array(decimal_years([str(date) for date in np.ravel(dates)], None))
+    years = np.array(read_dates([str(date) for date in np.ravel(dates)], None).years)
     if np.isnan(years).any():
         raise FishrefError("Dates must be such as 2021-04-03.")
     return years

@@ -154,7 +154,9 @@ def Z_BevertonHolt(param: Any, catch_columns: Any = None, *, Lprime_tprime: floa
         table, growth, start=midpoint - np.diff(classes).min(initial=np.inf) / 2
     )
     letter = "L" if growth else "t"
-    return {f"{letter}mean": found.mean, f"{letter}prime": found.start, "Z": found.z}
+    # R takes ages as exact, where the native fit knows that they are whole years.
+    z = found.z if growth else 1 / (found.mean - found.start)
+    return {f"{letter}mean": found.mean, f"{letter}prime": found.start, "Z": z}
 
 
 @r_function

@@ -1,0 +1,102 @@
+"""The units that headings state. Nothing is converted, so units that differ are refused."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fishref._data.cells import tidy
+from fishref.errors import FishrefError
+
+_SPELLINGS = {
+    "length": {
+        "mm": "millimet(er|re)s?",
+        "cm": "centimet(er|re)s?",
+        "m": "met(er|re)s?",
+        "in": "inch(es)?",
+    },
+    "weight": {
+        "mg": "milligrams?",
+        "g": "gr|gms?|gram(me)?s?",
+        "kg": "kgs|kilos?|kilogram(me)?s?",
+        "t": "mt|tonnes?|tons?",
+        "lb": "lbs|pounds?",
+        "oz": "ounces?",
+    },
+    "time": {
+        "year": "years|yrs?|y|annum",
+        "quarter": "quarters",
+        "month": "months|mos?",
+        "week": "weeks|wks?",
+        "day": "days|d",
+    },
+    "share": {"%": "pct|percent(age)?|per cent"},
+}
+_UNITS = {
+    (unit, measure): re.compile(f"{unit}|{others}")
+    for measure, units in _SPELLINGS.items()
+    for unit, others in units.items()
+}
+_RATES = ("natural_mortality", "f", "z")
+# What each quantity may be measured in.
+_MEASURES = {
+    **dict.fromkeys(("weight", "landed_weight", "catch_weight", "discard_weight"), ("weight",)),
+    **dict.fromkeys(
+        ("maturity", "selectivity", "landed_share", "m_before", "f_before"), ("share",)
+    ),
+    **dict.fromkeys(("numbers", "landings_n", "discards_n", "catch_n"), ()),
+    **dict.fromkeys(("age", *_RATES), ("time",)),
+    "length": ("length",),
+    "count": ("share",),
+    "ssb": ("weight", "share"),
+}
+
+
+class Unit(NamedTuple):
+    """A unit in its usual spelling, and what it measures. `per` if it divides, as in yen/kg."""
+
+    name: str
+    measure: str
+    per: bool = False
+
+
+def read_unit(text: str | None) -> Unit | None:
+    """The known unit in a label such as "Kg", "cm, total", "1000 t" or "per month"."""
+    text = tidy(str(text or "")).casefold()
+    words = re.findall(r"per cent|[^\W\d_]+|%", text)
+    # As a word among others, "in" is no inch.
+    for word in reversed([x for x in words if x != "in" or len(words) == 1]):
+        for (name, measure), pattern in _UNITS.items():
+            if pattern.fullmatch(word):
+                per = re.search(rf"(/|per) ?{word}\b|{word}\^?-1", text)
+                scale = re.match(r"\W*(10+|0+|thousands?|millions?) ", text)
+                return Unit(f"{scale[1]} {name}" if scale else name, measure, bool(per))
+    return None
+
+
+def require_suitable(label: str | None, quantity: str, where: str) -> None:
+    """An error if a column's unit is not one of the quantity that it is used as."""
+    unit = read_unit(label)
+    # A lone letter may as well be a sex, a time or the quantity's own symbol.
+    if unit is None or quantity not in _MEASURES or str(label).casefold() in ("m", "t", "y"):
+        return
+    if unit.per and unit.measure == "time" and quantity not in _RATES:
+        return
+    what = quantity.replace("_", " ")
+    if unit.measure not in _MEASURES[quantity]:
+        raise FishrefError(f"{where} is in {label}, which is no unit of {what}.")
+    if unit.measure == "time" and unit.name != "year":
+        needed = "per year" if quantity in _RATES else "in years"
+        raise FishrefError(f"{where} is in {label}, but {what} must be {needed}. Convert it.")
+
+
+def require_alike(labels: Mapping[str, str | None]) -> None:
+    """An error if two of these things, by name, state different units."""
+    stated = [(unit.name, x, label) for x, label in labels.items() if (unit := read_unit(label))]
+    for name, what, label in stated:
+        if name != stated[0][0]:
+            raise FishrefError(
+                f"{stated[0][1]} is in {stated[0][2]}, but {what} is in {label}. Nothing is "
+                "converted, so give both in one unit."
+            )

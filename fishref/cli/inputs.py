@@ -1,0 +1,195 @@
+"""What a command reads, with the options for reading it: the same on every command."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import re
+import sys
+import tomllib
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+
+import attrs
+import typer
+
+from fishref.analysis import History
+from fishref.cli.options import pairs
+from fishref.cli.output import printable
+from fishref.errors import FishrefError, suggest, warn
+from fishref.io.histories import read_history, require_known
+from fishref.io.sources import read_model
+from fishref.io.specs import example_names, example_path
+from fishref.io.tables import read_table
+from fishref.models import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TABLE = typer.Argument(
+    metavar="TABLE", help="A text table, spreadsheet or R file, or an example's name."
+)
+
+
+def _option(flag: str, metavar: str, help_text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help_text)
+
+
+@attrs.frozen(kw_only=True)
+class _Reading:
+    columns: Annotated[
+        list[str] | None, _option("--column", "NAME=HEADING", "Which column is which. Repeatable.")
+    ] = None
+    sheet: Annotated[str | None, typer.Option(help="The sheet, or the R object.")] = None
+    decimal: Annotated[str | None, typer.Option(help="The table's decimal mark, if in doubt.")] = (
+        None
+    )
+    encoding: Annotated[str | None, typer.Option(help="The table's encoding, if not detected.")] = (
+        None
+    )
+
+    def _options(self) -> dict[str, Any]:
+        columns = pairs(self.columns, "--column", "NAME=HEADING")
+        return {
+            "sheet": self.sheet,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "columns": columns,
+        }
+
+
+@attrs.frozen(kw_only=True)
+class _ByYear(_Reading):
+    plus_group: Annotated[
+        bool | None,
+        typer.Option("--plus-group/--no-plus-group", help="Whether the last age holds older fish."),
+    ] = None
+    tables: Annotated[
+        list[str] | None,
+        _option("--table", "NAME=FILE", "A history's other files, as in f=fatage.csv."),
+    ] = None
+
+    def _options(self) -> dict[str, Any]:
+        tables = pairs(self.tables, "--table", "NAME=FILE")
+        return super()._options() | {"plus_group": self.plus_group, "tables": tables}
+
+
+@attrs.frozen(kw_only=True)
+class TableInput(_Reading):
+    table: Annotated[str, _TABLE]
+
+    def read(self, names: Collection[str]) -> pd.DataFrame:
+        """`names` are the columns that the command can use."""
+        options = self._options()
+        require_known(headings := options.pop("columns"), names, "--column")
+        frame = read_table(_path(self.table, ".csv"), **options)
+        frame.attrs["headings"] = headings
+        return frame
+
+
+@attrs.frozen(kw_only=True)
+class HistoryInput(_ByYear):
+    table: Annotated[str, _TABLE]
+
+    def read(self) -> History:
+        return read_history(_path(self.table, ".csv"), **self._options())
+
+
+@attrs.frozen(kw_only=True)
+class ModelInput(_ByYear):
+    spec: Annotated[
+        str,
+        typer.Argument(
+            metavar="SPEC", help="A spec, a table at age, a history, or an example's name."
+        ),
+    ]
+    edits: Annotated[
+        list[str] | None,
+        _option(
+            "--set",
+            "PATH=VALUE",
+            "Change the spec for this run, as in stock.natural_mortality=0.3. Repeatable.",
+        ),
+    ] = None
+    years: Annotated[str | None, _option("--years", "FROM-TO", "A history's years to average.")] = (
+        None
+    )
+    fbar_ages: Annotated[
+        str | None, _option("--fbar-ages", "FROM-TO", "Report F as the mean at these ages.")
+    ] = None
+
+    def read(self) -> Model:
+        """The model. How its files were read is printed apart from the result, which may be CSV."""
+        changes = pairs(self.edits, "--set", "path=value")
+        model, notes = read_model(
+            _path(self.spec, ".csv" if self.spec in example_names(".csv") else ".toml"),
+            {path: _toml_value(text) for path, text in changes.items()},
+            years=years_of(self.years),
+            fbar_ages=ages_of(self.fbar_ages),
+            **self._options(),
+        )
+        print_notes(notes)
+        return model
+
+
+def with_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread a command's first parameter, of a class above, into an argument and options."""
+    (_, *own), hints = inspect.signature(command).parameters.values(), _hints(command)
+    cls = next(iter(hints.values()))
+    hints, shared = _hints(cls) | hints, inspect.signature(cls).parameters
+
+    @functools.wraps(command)
+    def spread(**given: Any) -> None:
+        command(cls(**{name: given.pop(name) for name in shared}), **given)
+
+    argument, *options = sorted(shared.values(), key=lambda x: x.default is not x.empty)
+    parameters = [
+        x.replace(kind=x.KEYWORD_ONLY, annotation=hints[x.name]) for x in (argument, *own, *options)
+    ]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {x.name: x.annotation for x in parameters}
+    return spread
+
+
+def _hints(owner: Any) -> dict[str, Any]:
+    return get_type_hints(owner, include_extras=True)
+
+
+def print_notes(notes: Collection[str]) -> None:
+    for note in notes:
+        print(printable(note), file=sys.stderr)
+
+
+def _path(name: str, suffix: str) -> Path:
+    if name in (names := example_names(suffix)):
+        return example_path(name, suffix)
+    if not Path(name).suffix and not Path(name).exists():
+        raise FishrefError(f'"{name}" is not a file or an example. {suggest(name, names)}')
+    return Path(name)
+
+
+def _span(text: str, option: str) -> range:
+    found = re.fullmatch(r"\s*(\d{1,4})(?:\s*[-:,]\s*(\d{1,4}))?\s*", text)
+    if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+        raise FishrefError(f'{option}: "{text}" is not a range, such as 2-6.')
+    return span
+
+
+def years_of(text: str | None) -> range | None:
+    years = _span(text, "--years") if text else None
+    if years and len(years) > 2 and "," in str(text):
+        warn(f"--years {text} is taken as every year from {years[0]} to {years[-1]}.")
+    return years
+
+
+def ages_of(text: str | None) -> list[int] | None:
+    return [(ages := _span(text, "--fbar-ages"))[0], ages[-1]] if text else None
+
+
+def _toml_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        # A shell strips the quotes from a word. Text where a number belongs is reported later.
+        return text
