@@ -120,6 +120,7 @@ def test_a_table_at_age_is_the_same_in_any_order(seed):
     assert "Not used: spare." in notes
 
 
+@pytest.mark.filterwarnings("ignore:The last class has")
 @given(seed=seeds)
 def test_lengths_are_the_same_in_any_layout(seed):
     rng, dates = random.Random(seed), ["2021-01-20", "2021-03-20", "2021-06-20"]
