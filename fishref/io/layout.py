@@ -105,6 +105,8 @@ def _valued_columns(rows: list[Row]) -> list[int]:
 def _is_header(row: list[str], above: list[str], valued: list[int]) -> bool:
     """Does a row have words, and no numbers, where the data have numbers; or name their key?"""
     cells = [x for n in valued if not is_missing(x := _cell(row, n))]
+    if all(not x.strip("-") or (_is_word(x) and read_unit(x)) for x in row):
+        return True
     keys = {"age", "year", "length"}
     if keys & {quantity_of(x) for x in cells if _is_word(x)} - set(map(quantity_of, above)):
         return True
@@ -117,10 +119,11 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two rows of headings as one. If the upper is only a title, the lower."""
     if upper[0].startswith("#") or (_filled(upper) == 1 and upper[0] and lower[0]):
         return lower
+    lower = [x if x.strip("-") else "" for x in lower]
     pairs = list(itertools.zip_longest(upper, lower, fillvalue=""))
     known = [sum(bool(quantity_of(x)) for x in row) for row in (upper, lower)]
     units = sum(bool(read_unit(x)) or x[:1] in "([" for x in lower if x)
-    names_above = known[0] > known[1] or 2 * units > _filled(lower)
+    names_above = known[0] > known[1] or 2 * units > _filled(lower) or not any(lower)
     header, group = [], ""
     for top, low in pairs:
         # A merged cell has its text in its first column only.
@@ -130,6 +133,13 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
             header.append(both)
         elif re.fullmatch(r"\d{4}", group) and low.isalpha() and looks_dated(low):
             header.append(options[1])
+        elif (
+            known[0]
+            and looks_dated(top)
+            and not _is_value(low)
+            and quantity_of(low) in (None, "numbers")
+        ):
+            header.append(top)
         elif (
             top
             and low

@@ -75,6 +75,7 @@ def test_ordinary_files_open(name, note):
         "Age,Weight,Maturity,Selectivity,M\nyears,kg,proportion,,per year\n",
         "Age,Weight,Maturity,Selectivity,M\n,(kg),,,\n",
         "Age,Stock,Proportion,Partial,Natural\n,weight,mature,recruitment,mortality\n",
+        "Age,Weight,Maturity,Selectivity,M\n,-,-,-,-\n",
         ",Biology,,Fishery,\nage,weight,maturity,selectivity,M\n",
         "Cod in 2024\nRun 3, by A, B, C, D\nAge,Weight,Maturity,Selectivity,M\n-,kg,-,-,/yr\n",
     ],
@@ -310,6 +311,18 @@ def test_length_frequencies(name):
 def test_doubtful_lengths(name, old, new, message):
     with pytest.raises(fr.FishrefError, match=message):
         frequencies(edited(name, old, new))
+
+
+@pytest.mark.parametrize(
+    "head", ["ML,15/01/21,15/02/21,15/04/21\ncm,n,n,n", "ML,2021,,\n,Jan,Feb,Apr"]
+)
+def test_two_rows_of_headings_over_lengths(head):
+    plain = frequencies("fisat.csv").to_frame()
+    assert (
+        frequencies(edited("fisat.csv", "ML,15/01/21,15/02/21,15/04/21", head))
+        .to_frame()
+        .equals(plain)
+    )
 
 
 def test_a_note_may_span_lines():
