@@ -30,6 +30,7 @@ from fishref.errors import Problems
 
 # An age such as 0.1 + 0.7 is meant to reach a threshold at 0.8, though it falls a bit short.
 _ROUNDING = 1e-12
+TOP = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
 
 
 def _reaches(x: Array, threshold: Any) -> Array:
@@ -124,9 +125,16 @@ class ProtectedSlot(_Slot):
 class Ogive(Curve):
     """Base of the S-shaped curves, which are straight lines on the scale of their link."""
 
-    x50: Parameter = declare(Number(), "The age or size at which the value is 0.5.")
-    x95: Parameter | None = declare(Number(), "Where the value is 0.95. Or give x75.", default=None)
-    x75: Parameter | None = declare(Number(), "Where the value is 0.75. Or give x95.", default=None)
+    x50: Parameter = declare(Number(), "The age or size at which the curve is half way up.")
+    x95: Parameter | None = declare(Number(), "Where it is 95% up. Or give x75.", default=None)
+    x75: Parameter | None = declare(Number(), "Where it is 75% up. Or give x95.", default=None)
+    top: Parameter | None = declare(
+        Number(TOP), "The value at which it levels off, if that is not 1.", default=None
+    )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles from 1.0.0 have no top.
+        vars(self).update({"top": None} | state)
 
     @staticmethod
     def _link(p: float) -> float:
@@ -149,7 +157,8 @@ class Ogive(Curve):
         _, p, upper = self._upper()
         middle = self._link(0.5)
         slope = (self._link(p) - middle) / (upper - self.x50)
-        return self._inverse_link(middle + slope * (x - self.x50))
+        share = self._inverse_link(middle + slope * (x - self.x50))
+        return share if self.top is None else self.top * share
 
     def _landmarks(self) -> Sequence[Parameter]:
         reach = 4 * (self._upper()[2] - self.x50)
