@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import io
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from fishref.errors import FishrefError
@@ -20,6 +24,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
 )  # fmt: skip
 GREY = "#666666"
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+# What matplotlib calls an artist that was given no label.
+_UNLABELLED = re.compile(r"|_nolegend_|_(child|container)\d+")
 _DASHES = ("-", "--", "-.", ":")
 CURRENT: dict[str, Any] = {
     "marker": "*",
@@ -79,14 +85,21 @@ def legend_below(ax: Axes, columns: int = 3) -> None:
     from matplotlib.transforms import offset_copy
 
     below = offset_copy(ax.transAxes, ax.get_figure(), y=-34, units="points")  # type: ignore[arg-type]
-    ax.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=below,
-        ncols=columns,
-        frameon=False,
-        fontsize="small",
-    )
+    drawn = [x for x in ax.get_children() if isinstance(x, Line2D | Patch | Collection)]
+    shown: list[Any] = [x for x in [*drawn, *ax.containers] if not _UNLABELLED.fullmatch(_label(x))]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    _legend(ax, shown, [_label(x) for x in shown], ncols=columns, **place)
+
+
+def _label(artist: Any) -> str:
+    return str(artist.get_label() or "")
+
+
+def _legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **place: Any) -> None:
+    """Labels are set afterwards, since matplotlib leaves out any that starts with "_"."""
+    key = ax.legend(handles, [" "] * len(handles), frameon=False, fontsize="small", **place)
+    for text, label in zip(key.get_texts(), labels, strict=False):
+        text.set_text(label)
 
 
 def expect(result: Any, kind: type, source: str) -> None:
@@ -97,7 +110,7 @@ def expect(result: Any, kind: type, source: str) -> None:
 def keyed(ax: Axes, labels: Sequence[str]) -> None:
     """A key within a panel, if it has several lines."""
     if len(labels) > 1:
-        ax.legend(ax.get_lines(), [literal(x) for x in labels], frameon=False, fontsize="small")
+        _legend(ax, ax.get_lines()[: len(labels)], [literal(x) for x in labels])
 
 
 def as_picture(draw: Callable[[Figure], object], suffix: str) -> bytes:
