@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -15,7 +15,7 @@ from fishref._numerics import Array, ratio
 from fishref._results import Result
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, generator, repeats, tails
-from fishref.errors import ConvergenceWarning, FishrefError, warn
+from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, warn
 
 
 def note_failures(failed: Any) -> tuple[str, ...]:
@@ -78,7 +78,8 @@ class Fit(Result):
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Wald intervals: each estimate, plus and minus a multiple of its standard error."""
-        return self._bounds(self._wald(self.coefficients, self.standard_errors, level))
+        rows = self._wald(self.coefficients, self.standard_errors, level)
+        return self._with_ends(self._bounds(rows), level)
 
     def to_frame(self) -> pd.DataFrame:
         """Each estimate, with its standard error and 95% Wald interval."""
@@ -94,12 +95,22 @@ class Fit(Result):
     def _bounds(self, rows: Any) -> pd.DataFrame:
         return pd.DataFrame(rows, self.coefficients.index, ["lower", "upper"])
 
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        """The intervals, with each end that the data do not bound moved to its limit."""
+        return bounds
+
+    def _unbounded(self) -> tuple[str, ...]:
+        """What the data leave without a bound at the 95% level, in words."""
+        return ()
+
     def _draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> dict[str, Array]:
         """Draws of the numbers in `schedule`: NaN where a draw's coefficients make none."""
         fit: Any = self
         names = [name for name, x in fit.schedule.__getstate__().items() if isinstance(x, float)]
         if not names:
             raise FishrefError("This fit's schedule is a table, so it has no parameters to draw.")
+        if not bootstrap:
+            self._warn_of_narrow_draws()
         drawn = np.full((len(names), count), np.nan)
         for index, row in enumerate(self._coefficient_draws(count, random, bootstrap)):
             with suppress(FishrefError):
@@ -107,6 +118,11 @@ class Fit(Result):
                 schedule = one.schedule
                 drawn[:, index] = [getattr(schedule, name) for name in names]
         return dict(zip(names, drawn, strict=True))
+
+    def _warn_of_narrow_draws(self) -> None:
+        for doubt in self._unbounded():
+            message = f"{doubt} Draws from this fit stop short, so their spread is too narrow."
+            warn(message, ExtrapolationWarning)
 
     def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
         """A row of coefficients for each draw."""
@@ -180,6 +196,15 @@ def line_through(x: Array, y: Array) -> tuple[Array, Array, Array]:
     return np.array([line.intercept, line.slope]), covariance, residuals
 
 
+class Limit(NamedTuple):
+    """A simpler curve, which a fitted one becomes as coefficients go to 0 or to infinity."""
+
+    deviance: float
+    # Where each of those coefficients goes.
+    ends: Mapping[str, float]
+    meaning: str
+
+
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class CurveFit(Fit):
     """A curve through points (x, y), by least squares on y or on its logarithm.
@@ -187,9 +212,9 @@ class CurveFit(Fit):
     Attributes
     ----------
     error
-        "additive" or "lognormal". Under lognormal error the curve is the median of y.
+        "additive" or "lognormal". Under lognormal error the coefficients give the median of y.
     residuals
-        On the scale of the error.
+        On the scale of the error, and so about that median.
     """
 
     x: Array
@@ -216,8 +241,46 @@ class CurveFit(Fit):
         return float(fit + jacobian + 2 * (len(self.coefficients) + 1))
 
     def predict(self, x: Any) -> Array:
-        """The fitted curve at x."""
+        """The fitted curve at x. It is the same curve as `schedule`."""
+        return self._median(x) * self._correction()
+
+    def _median(self, x: Any) -> Array:
         raise NotImplementedError
+
+    def _wants_mean(self) -> bool:
+        return False
+
+    def _correction(self) -> float:
+        """The curve over the median: exp(sigma² / 2) for the mean under lognormal error."""
+        wanted = self._wants_mean() and self.error == "lognormal"
+        return float(np.exp(self.sigma**2 / 2)) if wanted else 1.0
+
+    def _limits(self) -> list[Limit]:
+        return []
+
+    def _plausible_limits(self, level: float) -> list[Limit]:
+        """Those that an F test does not reject, so that a profile interval would reach them."""
+        if not self.converged:
+            return []
+        cutoff = self.deviance + (self.sigma * stats.t.ppf(tails(level)[1], self._df)) ** 2
+        return [limit for limit in self._limits() if limit.deviance <= cutoff]
+
+    def _warn_if_lopsided(self, level: float) -> None:
+        """Warn where Wald's symmetric interval is known to be far too short on one side."""
+
+    def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
+        if not bootstrap:
+            self._warn_if_lopsided(0.95)
+        return super()._coefficient_draws(count, random, bootstrap)
+
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        for limit in self._plausible_limits(level):
+            for name, end in limit.ends.items():
+                bounds.loc[name, "upper" if end > 0 else "lower"] = end
+        return bounds
+
+    def _unbounded(self) -> tuple[str, ...]:
+        return tuple(limit.meaning for limit in self._plausible_limits(0.95))
 
     def _refit(self, y: Array) -> Any:
         """The coefficients for other values of y."""
@@ -231,16 +294,24 @@ class CurveFit(Fit):
         draws: int = 1000,
         seed: int = 0,
     ) -> pd.DataFrame:
-        """Intervals for the coefficients: Wald's, or percentiles of a bootstrap."""
+        """Intervals for the coefficients: Wald's, or percentiles of a bootstrap.
+
+        An end that the data do not bound is 0 or infinite.
+        """
         if argument(Choice("wald", "bootstrap"), method, "method") == "wald":
+            self._warn_if_lopsided(level)
             return super().intervals(level)
-        return self._bounds(percentiles(self.bootstrap(draws, seed=seed), level))
+        return self._with_ends(self._bounds(percentiles(self._refits(draws, seed), level)), level)
 
     def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Coefficients refitted to the curve plus resampled residuals: a row for each draw."""
+        self._warn_of_narrow_draws()
+        return self._refits(draws, seed)
+
+    def _refits(self, draws: int, seed: int) -> pd.DataFrame:
         self._require_converged()
         errors = (self.residuals - self.residuals.mean()) * np.sqrt(self.n / self._df)
-        curve, random = self.predict(self.x), generator(seed)
+        curve, random = self._median(self.x), generator(seed)
         noises = (random.choice(errors, self.n) for _ in range(repeats(draws, "draws")))
         samples = (curve * np.exp(x) if self.error == "lognormal" else curve + x for x in noises)
         return pd.DataFrame([self._refit(y) for y in samples], columns=self.coefficients.index)

@@ -15,6 +15,8 @@ from statsmodels.genmod.generalized_linear_model import GLM
 from fishref._numerics import Array
 
 LINKS = {"logit": links.Logit, "probit": links.Probit, "cloglog": links.CLogLog}
+# Beyond this on the scale of its link, an ogive is level to within rounding.
+FAR = 30
 
 
 class Estimate(NamedTuple):
@@ -36,7 +38,27 @@ class Counts:
         """Rows with the same predictors, added up. That changes no estimate, and is faster."""
         matrix, rows = np.unique(self.matrix, axis=0, return_inverse=True)
         mature, immature = (np.bincount(rows.ravel(), x) for x in (self.mature, self.immature))
-        return Counts(matrix, mature.astype(float), immature.astype(float), self.link)
+        return attrs.evolve(
+            self, matrix=matrix, mature=mature.astype(float), immature=immature.astype(float)
+        )
+
+    def split(self, coefficients: Array) -> tuple[Array, float]:
+        """The coefficients of the matrix's columns, and the value at which the curve levels off."""
+        return coefficients, 1.0
+
+    def fitted(self, coefficients: Array) -> Array:
+        """Each row's chance of being mature."""
+        beta, top = self.split(coefficients)
+        return top * self.probability(self.matrix @ beta)
+
+    def held(self, index: int, value: float) -> float:
+        """The least deviance with one coefficient held at a value."""
+        others = np.arange(self.matrix.shape[1]) != index
+        return self.fit(others, self.matrix[:, index] * value).deviance
+
+    def steepness(self, eta: Array) -> Array:
+        """The derivative of `probability`."""
+        return np.asarray(LINKS[self.link]().inverse_deriv(np.clip(eta, -FAR, FAR)))
 
     def probability(self, eta: Array) -> Array:
         p: Array = LINKS[self.link]().inverse(np.clip(eta, -700, 700))
@@ -88,7 +110,9 @@ class Counts:
                 * 1.0
             )
         used = drawn.any(axis=0)
-        return Counts(self.matrix[used], drawn[0, used], drawn[1, used], self.link)
+        return attrs.evolve(
+            self, matrix=self.matrix[used], mature=drawn[0, used], immature=drawn[1, used]
+        )
 
     def has_full_rank(self) -> bool:
         norms = np.linalg.norm(self.matrix, axis=0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -79,7 +80,10 @@ def level_name(value: Any) -> str:
     """A factor's level as R prints it, whether 2015 came as a whole number, a float or text."""
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
-    return f"{value:.15g}" if isinstance(value, float | np.floating) else str(value).strip()
+    if isinstance(value, float | np.floating):
+        return f"{value:.15g}"
+    # The single character Ⅲ and the three letters III look alike, and are one level.
+    return unicodedata.normalize("NFKC", str(value)).strip()
 
 
 def is_factor(table: Columns, variable: Variable) -> bool:
@@ -103,7 +107,7 @@ def levels_of(column: pd.Series[Any]) -> tuple[Any, ...]:
     """A categorical's own order; otherwise sorted, as in R. The first level is the baseline."""
     present = column.drop_duplicates()
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "biuf":
-        return tuple(present.sort_values().tolist())
+        return tuple({level_name(x): x for x in present.sort_values().tolist()}.values())
     levels = sorted({level_name(x) for x in present}, key=lambda x: (x.casefold(), x))
     for one, other in itertools.pairwise(levels):
         if one.casefold() == other.casefold():

@@ -18,7 +18,7 @@ from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
 from fishref.errors import FishrefError, FishrefWarning, SearchEdgeWarning
 from fishref.fit.base import noted
-from fishref.fit.stock_recruit import read_pairs
+from fishref.fit.stock_recruit import pair_doubts, read_pairs
 
 _KERNELS = {"ssb": ("ssb",), "year": ("year",), "both": ("ssb", "year")}
 
@@ -172,7 +172,7 @@ def recruitment_kernel(
         columns[2][None] < columns[2][:, None] if past_only else ~np.eye(len(pairs), dtype=bool)
     )
     smoother, y = _Smoother(pairs[list(names)].to_numpy().T, usable), columns[1]
-    notes: list[str] = []
+    notes = list(pair_doubts(table, recruits, year))
     grid = smoother.grid()
     curve = np.array([smoother.squares(bandwidths, y) for bandwidths in grid])
     if dated and len(gaps := np.flatnonzero(np.diff(years := np.sort(columns[2])) > 1)):

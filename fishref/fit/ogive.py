@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any, Literal
 
 import attrs
@@ -11,27 +10,35 @@ import pandas as pd
 from scipy.special import gammaln
 
 from fishref._data import Columns, plain_name
-from fishref._numerics import Array
+from fishref._numerics import Array, ratio
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
-from fishref._spec.arguments import argument
-from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, SeparationWarning
+from fishref._spec.arguments import argument, number
+from fishref.errors import (
+    ConvergenceWarning,
+    ExtrapolationWarning,
+    FishrefError,
+    FishrefWarning,
+    SeparationWarning,
+)
 from fishref.fit.base import estimates, noted
 from fishref.fit.binomial import LINKS, Counts
-from fishref.fit.formula import Design, Variable, is_factor, levels_of, parse, read_variable
+from fishref.fit.formula import (
+    Design,
+    Variable,
+    is_factor,
+    level_name,
+    levels_of,
+    parse,
+    read_variable,
+)
+from fishref.fit.measures import MEASURE, choose_x, measure_of, read_measure
 from fishref.fit.ogive_fit import MaturityFit
+from fishref.fit.ogive_misfit import ogive_misfit
+from fishref.fit.plateau import PlateauCounts
 from fishref.fit.stages import read_stages
+from fishref.schedules.curves import TOP
 
-_MEASURES = {"age": r"ages?", "length": r"length|len|[fts]l", "weight": r"weight|wt|mass"}
-MEASURE = Choice(*_MEASURES)
-
-
-def measure_of(column: str) -> str | None:
-    """Whether a column's name says that it is an age, a length or a weight."""
-    words = plain_name(column).split("_")
-    found = [
-        by for by, pattern in _MEASURES.items() if any(re.fullmatch(pattern, x) for x in words)
-    ]
-    return found[0] if len(found) == 1 else None
+_TOTALS = ("total", "tot", "all", "n_total", "total_n", "sampled", "examined", "sample_size")
 
 
 def maturity(
@@ -44,8 +51,9 @@ def maturity(
     mature: Any = None,
     immature: Any = None,
     by: Literal["age", "length", "weight"] | None = None,
+    top: float | Literal["estimate"] | None = None,
 ) -> MaturityFit:
-    """Fit the chance of being mature: link(p) = b0 + b1 x + any other terms.
+    """Fit the chance of being mature: link(p / top) = b0 + b1 x + any other terms.
 
     Checked against R's glm, confint, drop1 and dose.p.
 
@@ -63,9 +71,12 @@ def maturity(
         "quasibinomial" widens the errors by the dispersion of grouped data.
     mature, immature
         The stages that count as each, if the response is not 0/1, true/false or mature/immature.
-        With `mature` alone the other stages are immature; with both, they are dropped.
+        With both, fish of other stages are dropped. With `mature` alone they are immature, but
+        for stages such as "unknown" and 99, which are dropped.
     by
-        What x measures, for `schedule`, if its name does not say.
+        What x measures, if its name does not say, or if several terms are an age or a size.
+    top
+        The proportion at which maturity levels off, if not 1: a number to hold, or "estimate".
 
     Examples
     --------
@@ -75,15 +86,25 @@ def maturity(
     """
     argument(Choice(*LINKS), link, "link")
     quasi = argument(Choice("binomial", "quasibinomial"), family, "family") == "quasibinomial"
+    by = by if by is None else argument(MEASURE, by, "by")
+    if isinstance(top, str):
+        argument(Choice("estimate"), top, "top")
+    held = None if top is None or isinstance(top, str) else number(top, "top", TOP)
     table, (response, terms) = Columns(data), parse(formula)
     yes, no, notes = _response(table, response, weights, mature, immature)
     factors = {term[0]: is_factor(table, term[0]) for term in terms if len(term) == 1}
     if all(factors.values()) or len({x.column for x in factors}) < len(factors):
         raise FishrefError("The formula needs a numeric age or size, and each column only once.")
-    x = next(variable for variable, factor in factors.items() if not factor)
     given = pd.DataFrame(
         {v.column: read_variable(table, v, factor) for v, factor in factors.items()}
     )
+    numeric = {v: given[v.column].to_numpy() for v, factor in factors.items() if not factor}
+    x, doubts = choose_x(numeric, ratio(yes, yes + no), by)
+    by_name = {v: measure_of(v.column) for v in numeric}
+    measures = by_name | {x: by or by_name[x]}
+    # In grouped data, a row of immature fish at 0 is a class named by its lower edge.
+    classes = (yes == 0) & (len(response) == 2 or bool(weights))
+    notes += doubts + _check_measures(table, measures, x, classes)
     for name, column in given.items():
         table.drop(column.isna(), f"no {name}")
     kept = table.kept()
@@ -94,19 +115,24 @@ def maturity(
         )
     design = Design(tuple(terms), {v: levels_of(given[v.column]) for v in factors if factors[v]})
     counts = Counts(design.matrix(given), yes, no, link)
-    df = len(yes) - counts.matrix.shape[1]
-    if not counts.has_full_rank() or (quasi and df < 1):
+    names = [name for _, name, _ in design.columns(given.head(1))]
+    if top == "estimate":
+        if "top" in names:
+            raise FishrefError('A term is called "top", as the estimate will be. Rename it.')
+        names.append("top")
+    if top not in (None, 1):
+        counts = PlateauCounts.of(counts, held)
+    df, pooled = len(yes) - len(names), counts.pooled()
+    if not counts.has_full_rank() or len(pooled.mature) < len(names) or (quasi and df < 1):
         raise FishrefError(
             f"The data cannot tell the terms of {formula} apart: there are too few distinct rows, "
             "or one term follows from the others."
         )
-    pooled = counts.pooled()
     best = pooled.fit()
-    converged = not np.isnan(best.deviance)
-    p, fish = counts.probability(counts.matrix @ best.coefficients), yes + no
+    converged = not np.isnan(best.coefficients).any()
+    p, fish = counts.fitted(best.coefficients), yes + no
     dispersion = np.sum((yes - fish * p) ** 2 / (fish * p * (1 - p))) / df if quasi else 1.0
     ways = np.sum(gammaln(fish + 1) - gammaln(yes + 1) - gammaln(no + 1))
-    names = [name for _, name, _ in design.columns(given.head(1))]
     fit = MaturityFit(
         **estimates(dict(zip(names, best.coefficients, strict=True)), best.covariance * dispersion),
         n=len(yes),
@@ -120,14 +146,22 @@ def maturity(
         dispersion=float(dispersion),
         design=design,
         x=x,
-        by=measure_of(x.column) if by is None else argument(MEASURE, by, "by"),
+        by=measures[x],
         data=given,
         counts=counts,
     )
     if converged:
-        notes += _doubts(fit, given[x.column])
+        notes += _doubts(fit, given[x.column]) + fit._unbounded()
+        if misfit := ogive_misfit(counts, best.coefficients, quasi):
+            notes += noted(misfit, FishrefWarning)
     elif pooled.separated():
         notes += noted(_separation(given, x, design, yes, no), SeparationWarning)
+    elif isinstance(counts, PlateauCounts):
+        message = (
+            "The data do not fix an ogive with a top: a step or a level line fits as well. Sample "
+            "more fish where maturity rises, or use a table."
+        )
+        notes += noted(message, ConvergenceWarning)
     else:
         notes += noted("The fit did not converge in 100 iterations.", ConvergenceWarning)
     return attrs.evolve(fit, notes=notes)
@@ -143,6 +177,12 @@ def _response(
         if staged:
             raise FishrefError("Stages are for a column of single fish, not for cbind().")
         yes, no = (table.numbers(name, NON_NEGATIVE) for name in response)
+        if plain_name(response[1]) in _TOTALS and not (yes > no).any():
+            message = (
+                f'cbind() takes the mature and the immature fish, but "{response[1]}" looks like '
+                "all the fish. If so, subtract the mature ones from it."
+            )
+            notes = noted(message, FishrefWarning)
     else:
         if weights and not staged and table[response[0]].dtype.kind == "f":
             yes = table.numbers(response[0], PROPORTION)
@@ -150,20 +190,47 @@ def _response(
             yes, notes = read_stages(table, response[0], mature, immature)
         no = 1 - yes
     fish = table.numbers(weights, NON_NEGATIVE) if weights else 1.0
+    if weights and plain_name(weights) == "n" and "effective_n" in table.plain_names():
+        message = (
+            "These proportions come from fish of unequal weight, so n makes the intervals too "
+            'narrow and the tests too eager. Use weights="effective_n".'
+        )
+        notes += noted(message, FishrefWarning)
     table.drop(~((yes + no) * fish > 0), "no fish")
     return yes * fish, no * fish, notes
 
 
+def _check_measures(
+    table: Columns, measures: dict[Variable, str | None], x: Variable, classes: Array
+) -> tuple[str, ...]:
+    """Refuse a negative age or size, and drop a size of 0."""
+    for variable, by in measures.items():
+        if by:
+            read_measure(table, variable.column, by, classes)
+    # An x of no known kind may be centred, but then it has more than one negative value.
+    values = table.numbers(x.column)
+    if len(negative := set(values[values < 0])) != 1 or len(set(values[values > 0])) < 3:
+        return ()
+    return noted(
+        f'{table.place(np.argmax(values < 0))}, column "{x.column}": {negative.pop():g} is no age '
+        "or size. If it means that none was recorded, empty those cells.",
+        FishrefWarning,
+    )
+
+
 def _doubts(fit: MaturityFit, x: pd.Series[float]) -> tuple[str, ...]:
     groups = fit._groups(None)
-    x50, x95 = fit._solve(0.5, groups), fit._solve(0.95, groups)
+    x50, falls = fit._solve(0.5, groups), np.less(*fit._way_up([0.95, 0.5], groups))
     doubts: tuple[str, ...] = ()
+    if fit.top <= 0.5:
+        message = f"Maturity levels off at {fit.top:.3g}, so it never reaches 50%: there is no x50."
+        doubts = noted(message, ExtrapolationWarning)
     for bad, problem in [
         (
-            ~((x.min() <= x50) & (x50 <= x.max())),
+            ~((x.min() <= x50) & (x50 <= x.max())) & (fit.top > 0.5),
             f"The data never cross 50% mature: x50 is {{:.4g}}, outside {x.min():g} to {x.max():g}",
         ),
-        (x95 < x50, "Maturity falls as x rises"),
+        (falls, "Maturity falls as x rises"),
     ]:
         if bad.any():
             where = f", for {groups[bad].iloc[0].to_dict()}" if groups.size else ""
@@ -176,7 +243,8 @@ def _separation(given: pd.DataFrame, x: Variable, design: Design, yes: Array, no
     size, start = given[x.column], "The data are separated, so no finite estimate exists: "
     groups: list[tuple[str, Any]] = [("", True)]
     for factor, levels in design.levels.items():
-        groups += [(f" with {factor.column} {x}", given[factor.column] == x) for x in levels]
+        names = given[factor.column].map(level_name)
+        groups += [(f" with {factor.column} {x}", names == level_name(x)) for x in levels]
     for where, rows in groups:
         mature, immature = size[(yes > 0) & rows], size[(no > 0) & rows]
         if mature.empty or immature.empty:

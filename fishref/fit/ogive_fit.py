@@ -9,16 +9,18 @@ import attrs
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.linalg import null_space
 from scipy.optimize import brentq
 
 from fishref._data import Columns
-from fishref._numerics import Array, ratio
+from fishref._numerics import Array, Mask, ratio
 from fishref._spec import Choice, Range
 from fishref._spec.arguments import argument, generator, number, repeats, tails
-from fishref.errors import FishrefError, suggest, warn
+from fishref.errors import ExtrapolationWarning, FishrefError, suggest, warn
 from fishref.fit.base import Fit, percentiles
 from fishref.fit.binomial import LINKS, Counts
 from fishref.fit.formula import Design, Variable, read_variable, term_name
+from fishref.fit.plateau import LOWEST_TOP
 from fishref.schedules import Cloglog, Curve, Logistic, Probit, Table
 
 _OGIVES = {"logit": Logistic, "probit": Probit, "cloglog": Cloglog}
@@ -29,8 +31,8 @@ _P = Range("between 0 and 1", 0, 1 - 1e-12, True, "If this is a percentage, divi
 class MaturityFit(Fit):
     """The chance of being mature, as a binomial regression. Coefficients have R's names and order.
 
-    Below, x is the formula's first numeric term. `at` gives values of the other terms by column,
-    such as {"year": 2017}.
+    Below, x is the term that is an age or a size. `at` gives values of the other terms by column,
+    such as {"year": 2017}. An estimated `top` is the last coefficient.
 
     Attributes
     ----------
@@ -49,12 +51,18 @@ class MaturityFit(Fit):
     _counts: Counts
 
     @property
+    def top(self) -> float:
+        """The proportion at which maturity levels off."""
+        return self._counts.split(self.coefficients.to_numpy())[1]
+
+    @property
     def x50(self) -> float:
         """The x at which half are mature, at the first level of each factor, as in R's dose.p."""
         return float(self._solve(0.5, self._groups(None).head(1))[0])
 
     @property
     def x95(self) -> float:
+        """The x at which 95% are mature. Like x50, it is NaN if the top is too low for that."""
         return float(self._solve(0.95, self._groups(None).head(1))[0])
 
     @property
@@ -72,14 +80,15 @@ class MaturityFit(Fit):
         group, by = self._groups(at), self._measure()
         if len(group) != 1:
             raise FishrefError(f"Choose one value for each of {', '.join(group.columns)}.")
-        x50, x95 = (float(self._solve(p, group)[0]) for p in (0.5, 0.95))
+        x50, x95 = map(float, self._way_up([0.5, 0.95], group)[:, 0])
         if not x95 > x50:
             raise FishrefError(f"Maturity falls with {self._x.column} here, so it is no ogive.")
         if self._x.function != "log":
-            return _OGIVES[self._counts.link](by=by, x50=x50, x95=x95)
+            top = self.top if self._top_is_free() or self.top < 1 else None
+            return _OGIVES[self._counts.link](by=by, x50=x50, x95=x95, top=top)
         p = stats.norm.cdf(np.linspace(-4.5, 4.5, 200))
-        points = [0, *(self._solve(one, group)[0] for one in p)]
-        return Table(by=by, at=points, values=[0, *p], interpolate=True)
+        points = [0, *self._way_up(p, group)[:, 0]]
+        return Table(by=by, at=points, values=[0, *self.top * p], interpolate=True)
 
     def x_at(
         self,
@@ -91,23 +100,37 @@ class MaturityFit(Fit):
         draws: int = 1000,
         seed: int = 0,
     ) -> pd.DataFrame:
-        """The x at which the proportion p is mature, with its interval, for each group."""
+        """The x at which the proportion p is mature, with its interval, for each group.
+
+        An end that the data do not bound is infinite.
+        """
         p, groups = number(p, "p", _P), self._groups(at)
-        estimate = self._solve(p, groups)
-        if argument(Choice("delta", "bootstrap"), method, "method") == "delta":
-            base, rise = self._lines(groups)
-            logged = self._x.function == "log"
-            root = np.log(estimate) if logged else estimate
-            slopes = ratio(
-                base + root[:, None] * rise, (rise @ self.coefficients.to_numpy())[:, None]
-            )
+        delta = argument(Choice("delta", "bootstrap"), method, "method") == "delta"
+        if p >= self.top:
+            message = f"Maturity levels off at {self.top:.3g}, so no x has {p:g} mature."
+            warn(message, ExtrapolationWarning)
+            return groups.assign(estimate=np.nan, standard_error=np.nan, lower=np.nan, upper=np.nan)
+        estimate, logged = self._solve(p, groups), self._x.function == "log"
+        if delta:
+            (base, rise), beta = self._lines(groups), self._beta()
+            slopes: Array = base + (np.log(estimate) if logged else estimate)[:, None] * rise
+            by_top = LINKS[self._counts.link]().deriv(np.array(p / self.top)) * p / self.top**2
+            slopes = ratio(self._with_top(slopes, by_top), (rise @ beta)[:, None])
             errors = self._errors(slopes) * (estimate if logged else 1)
             bounds = self._wald(estimate, errors, level)
         else:
-            solved = np.array(
-                [self._solve(p, groups, x) for x in self.bootstrap(draws, seed=seed).to_numpy()]
-            )
-            bounds, errors = percentiles(solved, level), pd.DataFrame(solved).std().to_numpy()
+            refits = self._refits(draws, seed).to_numpy()
+            solved = np.array([self._solve(p, groups, x) for x in refits])
+            errors = pd.DataFrame(solved).std().to_numpy()
+            # A draw that levels off below p has an estimate, and it lies beyond every x.
+            never = [not np.isnan(x).any() and self._counts.split(x)[1] <= p for x in refits]
+            solved[never] = np.inf
+            bounds = percentiles(solved, level)
+        bounds[self._may_be_level(groups, level)] = 0 if logged else -np.inf, np.inf
+        if self._top_is_free() and self.converged:
+            counts = self._counts.pooled()
+            if counts.held(len(self._beta()), p) <= self._cutoff(counts, level):
+                bounds[:, 1] = np.inf
         return groups.assign(
             estimate=estimate, standard_error=errors, lower=bounds[:, 0], upper=bounds[:, 1]
         )
@@ -117,6 +140,10 @@ class MaturityFit(Fit):
 
         Whole rows are resampled instead if the fit is quasibinomial, or its counts are not whole.
         """
+        self._warn_of_narrow_draws()
+        return self._refits(draws, seed)
+
+    def _refits(self, draws: int, seed: int) -> pd.DataFrame:
         self._require_converged()
         random, counts, start = generator(seed), self._counts, self.coefficients.to_numpy()
         whole_rows = np.isfinite(self._df) or not np.allclose(counts.mature, counts.mature.round())
@@ -135,14 +162,15 @@ class MaturityFit(Fit):
         if argument(Choice("profile", "wald"), method, "method") == "wald" or not self.converged:
             return super().intervals(level)
         counts, best = self._counts.pooled(), self.coefficients.to_numpy()
-        cutoff = counts.fit().deviance + self.dispersion * stats.norm.ppf(tails(level)[1]) ** 2
+        cutoff = self._cutoff(counts, level)
 
         def limit(index: int, step: float) -> float:
-            others = np.arange(len(best)) != index
-
             def excess(value: float) -> float:
-                return counts.fit(others, counts.matrix[:, index] * value).deviance - cutoff
+                return counts.held(index, value) - cutoff
 
+            if index == len(self._beta()):
+                end = 1.0 if step > 0 else LOWEST_TOP
+                return end if excess(end) <= 0 else float(brentq(excess, self.top, end))
             for reach in 2.0 ** np.arange(1, 8):
                 if excess(best[index] + reach * step) > 0:
                     ends = best[index], best[index] + reach * step
@@ -177,14 +205,66 @@ class MaturityFit(Fit):
         variables = [term[0] for term in self._design.terms if len(term) == 1]
         given = {x.column: read_variable(table, x, x in self._design.levels) for x in variables}
         matrix, link = self._design.matrix(given), LINKS[self._counts.link]()
-        eta, errors = matrix @ self.coefficients.to_numpy(), self._errors(matrix)
-        lower, upper = self._counts.probability(self._wald(eta, errors, level)).T
+        counts, eta = self._counts, matrix @ self._beta()
+        share, slope = counts.probability(eta), self.top * counts.steepness(eta)
+        p, errors = self.top * share, self._errors(self._with_top(matrix * slope[:, None], share))
+        if self._top_is_free():
+            # The interval may pass the estimated top, so it is made on the link of p itself.
+            bounds = counts.probability(self._wald(link(p), errors * link.deriv(p), level))
+        else:
+            bounds = self.top * counts.probability(self._wald(eta, self._errors(matrix), level))
         return pd.DataFrame(given).assign(
-            proportion=self._counts.probability(eta),
-            standard_error=errors * link.inverse_deriv(np.clip(eta, -30, 30)),
-            lower=lower,
-            upper=upper,
+            proportion=p, standard_error=errors, lower=bounds[:, 0], upper=bounds[:, 1]
         )
+
+    def _beta(self) -> Array:
+        return self._counts.split(self.coefficients.to_numpy())[0]
+
+    def _top_is_free(self) -> bool:
+        return len(self.coefficients) > len(self._beta())
+
+    def _with_top(self, slopes: Array, by_top: Any) -> Array:
+        """Derivatives by the terms' coefficients, and then by the top if it is one too."""
+        column = np.broadcast_to(by_top, len(slopes))
+        return np.column_stack([slopes, column]) if self._top_is_free() else slopes
+
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        if self._top_is_free():
+            bounds.loc["top"] = bounds.loc["top"].clip(0, 1)
+        return bounds
+
+    def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
+        draws = np.array(super()._coefficient_draws(count, random, bootstrap))
+        if self._top_is_free():
+            # As in the fit itself, a top that would pass 1 stays there.
+            draws[:, -1] = np.minimum(draws[:, -1], 1)
+        return draws
+
+    def _cutoff(self, counts: Counts, level: float) -> float:
+        """The deviance at the ends of a profile interval."""
+        least = counts.deviance(counts.fitted(self.coefficients.to_numpy()))
+        return float(least + self.dispersion * stats.norm.ppf(tails(level)[1]) ** 2)
+
+    def _may_be_level(self, groups: pd.DataFrame, level: float) -> Mask:
+        """Marks the groups in which the data allow a slope of 0, and so any x50."""
+        rise = self._lines(groups)[1]
+        errors = self._errors(self._with_top(rise, 0))
+        # Wald's test is quick, but too cautious for steep curves, so the likelihood decides.
+        doubtful: Mask = abs(rise @ self._beta()) < 2 * stats.norm.ppf(tails(level)[1]) * errors
+        if doubtful.any():
+            counts = self._counts.pooled()
+            for row in np.unique(rise[doubtful], axis=0):
+                flat = attrs.evolve(counts, matrix=counts.matrix @ null_space(row[None]))
+                if not flat.fit().deviance <= self._cutoff(counts, level):
+                    doubtful[(rise == row).all(axis=1)] = False
+        return doubtful
+
+    def _unbounded(self) -> tuple[str, ...]:
+        groups = self._groups(None)
+        if not (level := self._may_be_level(groups, 0.95)).any():
+            return ()
+        where = f" for {groups[level].iloc[0].to_dict()}" if groups.size else ""
+        return (f"Maturity may not change with {self._x.column}{where}, so x50 has no bounds.",)
 
     def _errors(self, slopes: Array) -> Array:
         return np.asarray(np.sqrt(((slopes @ self.covariance.to_numpy()) * slopes).sum(axis=1)))
@@ -215,9 +295,16 @@ class MaturityFit(Fit):
         return base, next_up - base
 
     def _solve(self, p: float, groups: pd.DataFrame, coefficients: Any = None) -> Array:
-        beta = self.coefficients.to_numpy() if coefficients is None else coefficients
-        base, rise = self._lines(groups)
-        root = ratio(_OGIVES[self._counts.link]._link(p) - base @ beta, rise @ beta)
+        """The x at which the proportion p of each group is mature; NaN if there is none."""
+        values = self.coefficients.to_numpy() if coefficients is None else coefficients
+        beta, top = self._counts.split(values)
+        return np.asarray(self._way_up([p / top if p < top else np.nan], groups, beta)[0])
+
+    def _way_up(self, shares: Any, groups: pd.DataFrame, beta: Array | None = None) -> Array:
+        """The x at which the curve is each share (rows) of the way up, in each group."""
+        beta, (base, rise) = self._beta() if beta is None else beta, self._lines(groups)
+        etas = np.array([[_OGIVES[self._counts.link]._link(share)] for share in shares])
+        root = ratio(etas - base @ beta, rise @ beta)
         return np.exp(np.minimum(root, 700)) if self._x.function == "log" else root
 
     def _measure(self) -> Any:
@@ -234,4 +321,8 @@ class MaturityFit(Fit):
         groups = self._groups(None)
         where = "".join(f", {name} {value}" for name, value in groups.iloc[0].items())
         fit = f"Deviance {self.deviance:.2f}, {spread}."
-        return f"{fit} x50 {self.x50:.4g}, x95 {self.x95:.4g}{where}."
+        if self.top == 1:
+            return f"{fit} x50 {self.x50:.4g}, x95 {self.x95:.4g}{where}."
+        half = f"; half are mature at x50 {self.x50:.4g}" if self.top > 0.5 else ""
+        middle = self._way_up([0.5], groups)[0, 0]
+        return f"{fit} Top {self.top:.4g}, half way up at {middle:.4g}{half}{where}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, Literal
 
 import attrs
@@ -12,16 +13,19 @@ from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
-from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError
+from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, FishrefWarning
 from fishref.fit.base import (
     ERRORS,
     CurveFit,
+    Limit,
     estimates,
     jacobian,
     least_squares_covariance,
     noted,
     on_scale,
 )
+from fishref.fit.measures import measure_of
+from fishref.fit.misfit import curve_misfit
 from fishref.schedules import Gompertz, Growth, Power, Richards, VonBertalanffy
 
 _CURVES: dict[str, tuple[Any, tuple[str, ...], str]] = {
@@ -47,6 +51,28 @@ class _Problem:
     def size(self, values: Any, ages: Array) -> Array:
         length = self.growth(values).length_at(ages).clip(-1e30)
         return np.asarray(np.sign(length) * self.measure(abs(length)))
+
+    def residuals(self, values: Any, sizes: Array) -> Array:
+        return on_scale(sizes, self.error) - on_scale(self.size(values, self.ages), self.error)
+
+    def unslowed(self, sizes: Array) -> float:
+        """The least sum of squares as linf grows without end.
+
+        Length is then a line in age, or its exponential (Gompertz), or a power of it (Richards).
+        """
+        lengths, ages = self.measure._inverse(sizes), self.ages / self.ages.max()
+        scale, logged = lengths.mean(), self.curve == "gompertz"
+
+        def residuals(x: Array) -> Array:
+            line = np.polyval(x[:2], ages)
+            length = np.exp(line) if logged else np.maximum(line, 1e-9) ** (*x, 1)[2]
+            fitted = self.measure(scale * length)
+            return on_scale(fitted, self.error) - on_scale(sizes, self.error)
+
+        line = np.polyfit(ages, np.log(lengths / scale) if logged else lengths / scale, 1)
+        start = np.append(line, [1.0] * (self.curve == "richards"))
+        with np.errstate(all="ignore"):
+            return float(2 * least_squares(residuals, start, max_nfev=100, gtol=None).cost)
 
     def start(self, sizes: Array) -> Any:
         """For a given k, length (or its logarithm) is a straight line in exp(-k age)."""
@@ -110,8 +136,31 @@ class GrowthFit(CurveFit):
         self._require_converged()
         return self._problem.growth(self.coefficients)
 
-    def predict(self, x: Any) -> Array:
+    def _median(self, x: Any) -> Array:
         return self._problem.size(self.coefficients, numbers(x, "x"))
+
+    def _limits(self) -> list[Limit]:
+        problem, y, youngest = self._problem, on_scale(self.y, self.error), self.x == self.x.min()
+        later = {"ti": np.inf} if problem.curve == "gompertz" else {}
+        limits = [
+            Limit(
+                problem.unslowed(self.y),
+                {"linf": np.inf, "k": 0.0} | later,
+                "Growth that never slows fits too, so linf has no upper bound.",
+            ),
+            Limit(
+                sum(y[rows].var() * rows.sum() for rows in (youngest, ~youngest)),
+                {"k": np.inf},
+                "Growth that ends after the youngest age fits too, so k has no upper bound.",
+            ),
+        ]
+        if problem.curve == "richards":
+            other = attrs.evolve(problem, curve="gompertz")
+            with suppress(FishrefError):
+                gaps = other.residuals(other.solve(self.y, other.start(self.y))[0], self.y)
+                meaning = "A Gompertz curve fits too, so p has no upper bound."
+                limits.append(Limit(float(gaps @ gaps), {"p": np.inf, "t0": -np.inf}, meaning))
+        return limits
 
     def _refit(self, y: Array) -> Any:
         values, converged = self._problem.solve(y, self.coefficients.to_numpy())
@@ -157,22 +206,26 @@ def growth(
         )
     problem = _Problem(curve, argument(ERRORS, error, "error"), measure, ages)
     values, converged = problem.solve(sizes, problem.start(sizes))
-    residuals = on_scale(sizes, error) - on_scale(problem.size(values, ages), error)
+    residuals = problem.residuals(values, sizes)
     slopes = jacobian(
         lambda at: on_scale(problem.size(at, ages), error), values, [0, 0, 1, 0][: len(names)]
     )
     covariance = least_squares_covariance(slopes, residuals)
     notes: tuple[str, ...] = ()
+    if measure_of(size) == ("weight" if length_weight is None else "length"):
+        used, remedy = ("length", "Give") if length_weight is None else ("weight", "Leave out")
+        message = f'Column "{size}" is fitted as a {used}, so the schedule is wrong. '
+        notes += noted(f"{message}{remedy} length_weight.", FishrefWarning)
     if not (converged := converged and bool(np.isfinite(covariance).all())):
-        notes = noted(
+        notes += noted(
             "The data do not fix this curve: they may show no slowing of growth.",
             ConvergenceWarning,
         )
     elif values[0] > 1.5 * measure._inverse(sizes.max()):
-        notes = noted(
+        notes += noted(
             f"linf, {values[0]:.4g}, is far beyond the longest fish.", ExtrapolationWarning
         )
-    return GrowthFit(
+    fit = GrowthFit(
         **estimates(dict(zip(names, values, strict=True)), covariance if converged else np.nan),
         n=len(ages),
         converged=bool(converged),
@@ -187,3 +240,7 @@ def growth(
         labels=("Age (years)", size.capitalize()),
         problem=problem,
     )
+    if converged:
+        remedy = "Try another curve, fit groups that differ apart, or check the ages."
+        notes += curve_misfit(fit, slopes, remedy)
+    return attrs.evolve(fit, notes=notes + fit._unbounded())

@@ -2,31 +2,50 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, Literal
 
 import attrs
 import numpy as np
+import pandas as pd
+from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Flag
-from fishref._spec.arguments import argument, numbers
-from fishref.errors import DensityDependenceWarning, FishrefError
+from fishref._spec.arguments import argument, numbers, tails
+from fishref.errors import (
+    DensityDependenceWarning,
+    ExtrapolationWarning,
+    FishrefError,
+    FishrefWarning,
+    warn,
+)
 from fishref.fit.base import (
     ERRORS,
     CurveFit,
+    Fit,
+    Limit,
     estimates,
     jacobian,
     least_squares_covariance,
     noted,
     on_scale,
 )
+from fishref.fit.misfit import curve_misfit
 from fishref.schedules import BevertonHolt, HockeyStick, Recruitment, Ricker
 from fishref.schedules.recruitment import varied
 
 _CURVES: dict[str, Any] = {curve._tag: curve for curve in (Ricker, BevertonHolt, HockeyStick)}
 _FEWEST_PAIRS = 4
+# Where the coefficients go as a curve becomes a level line, and a line through the origin.
+_LEVEL = {"hockey_stick": {"a": np.inf, "b": 0.0}, "beverton_holt": {"b": 0.0}}
+_PROPORTIONAL = {
+    "hockey_stick": {"b": np.inf},
+    "beverton_holt": {"a": np.inf, "b": np.inf},
+    "ricker": {"b": 0.0},
+}
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -41,10 +60,40 @@ class RecruitmentFit(CurveFit):
         """The curve, for a `Stock`."""
         self._require_converged()
         a, b = self.coefficients
-        correction = np.exp(self.sigma**2 / 2) if self._mean and self.error == "lognormal" else 1
-        return _CURVES[self.curve](a=a * correction, b=b)  # type: ignore[no-any-return]
+        return _CURVES[self.curve](a=a * self._correction(), b=b)  # type: ignore[no-any-return]
 
-    def predict(self, x: Any) -> Array:
+    def _wants_mean(self) -> bool:
+        return self._mean
+
+    def _limits(self) -> list[Limit]:
+        level, rising = _profile(np.stack([np.ones(self.n), self.x]), self.y, self.error)[1]
+        no_ceiling = (
+            "Recruits in proportion to spawners fit too, so recruitment beyond the largest stock "
+            f"seen, {self.x.max():g}, has no upper bound."
+        )
+        no_slope = (
+            "Constant recruitment fits too, so the data say nothing below the smallest stock seen, "
+            f"{self.x.min():g}: the slope at the origin, and with it Fcrash, has no upper bound."
+        )
+        limits = [Limit(level, _LEVEL[self.curve], no_slope)] if self.curve in _LEVEL else []
+        return [*limits, Limit(rising, _PROPORTIONAL[self.curve], no_ceiling)]
+
+    def _warn_if_lopsided(self, level: float) -> None:
+        upper = Fit.intervals(self, level).upper["b"]
+        if not self.coefficients["b"] * (1 + 1e-6) < upper < np.inf:
+            return
+        shape = _recruits(self.curve, (1, upper), self.x)
+        rise = max(_profile(shape[None], self.y, self.error)[1][0] - self.deviance, 0)
+        beyond = stats.t.sf(np.sqrt(rise) / self.sigma, self._df)
+        # By the profile likelihood, that end misses four times as often as it should.
+        if beyond > 4 * tails(level)[0]:
+            warn(
+                f"Wald's interval for b stops at {upper:.4g}, but the data allow much more. Use "
+                "the bootstrap, for intervals and for draws.",
+                ExtrapolationWarning,
+            )
+
+    def _median(self, x: Any) -> Array:
         x = numbers(x, "x", NON_NEGATIVE)
         if not np.isfinite(self.coefficients).all() or (self.curve, self.coefficients["b"]) == (
             "ricker",
@@ -66,6 +115,36 @@ def read_pairs(table: Columns, ssb: str, recruits: str, *more: str) -> list[Arra
             "different stock sizes and some recruits."
         )
     return columns
+
+
+def _years(table: Columns, name: str) -> Array:
+    """Each row's year, or NaN. They are optional, so a column that cannot be read is no error."""
+    with suppress(FishrefError):
+        return table.numbers(name)
+    return np.full(len(table.frame), np.nan)
+
+
+def pair_doubts(table: Columns, recruits: str, year: str = "year") -> tuple[str, ...]:
+    """Warn of years that repeat, and of zeros where recruits may just not have been counted."""
+    rows = pd.DataFrame({"recruits": table.numbers(recruits), "year": _years(table, year)})
+    rows = rows.drop(index=list(table.dropped)).sort_values("year", kind="stable")
+    notes: tuple[str, ...] = ()
+    if len(again := rows.index[rows.year.duplicated() & rows.year.notna()]):
+        notes += noted(
+            f"{table.place(again[0])} repeats the year {rows.year[again[0]]:g}, and each row "
+            "counts as a pair of its own. Keep one row for each year, of one stock.",
+            FishrefWarning,
+        )
+    if len(zeros := rows.index[rows.recruits == 0]):
+        if len(ends := zeros.intersection(rows.index[[0, -1]])):
+            notes += noted(
+                f"{table.place(ends[-1])}, at an end of the series, has 0 recruits, which is "
+                "fitted as a failure. If they were not counted, leave such years out.",
+                FishrefWarning,
+            )
+        else:
+            notes += (f"0 recruits are fitted as a failure, from {table.place(zeros[0])} on.",)
+    return notes
 
 
 def recruitment(
@@ -93,7 +172,8 @@ def recruitment(
     ssb, recruits
         The names of the columns.
     bias_correction
-        Under lognormal error, make `schedule` the mean, not the median: a times exp(sigma² / 2).
+        Under lognormal error, make `schedule`, `predict` and the figure the mean, not the median:
+        a times exp(sigma² / 2). The coefficients and residuals stay those of the median.
     """
     argument(Choice(*_CURVES), curve, "curve")
     table = Columns(data)
@@ -102,21 +182,23 @@ def recruitment(
         table.require(table.numbers(recruits) != 0, recruits, problem)
     x, y = read_pairs(table, ssb, recruits)
     a, b, limit = _best(curve, x, y, error)
-    notes: tuple[str, ...] = ()
+    notes = pair_doubts(table, recruits)
+    if argument(Flag(), bias_correction, "bias_correction") and error == "additive":
+        message = "bias_correction changes nothing: under additive error the curve is the mean."
+        notes += noted(message, FishrefWarning)
     if limit == "proportional":
         message = "The data show no density dependence: recruits rise in proportion to spawners."
-        notes = noted(message, DensityDependenceWarning)
+        notes += noted(message, DensityDependenceWarning)
     elif limit:
         message = "Recruits never fall with spawners here, so the slope at the origin is unknown."
         advice = (
             "The break is put at the smallest stock seen." if b else "Use constant recruitment."
         )
-        notes = noted(f"{message} {advice}", DensityDependenceWarning)
+        notes += noted(f"{message} {advice}", DensityDependenceWarning)
     fit = RecruitmentFit(
         **estimates({"a": a, "b": b}),
         n=len(x),
         converged=bool(limit != "proportional" and b),
-        notes=notes,
         dropped=table.dropped_rows(),
         title=f"Recruitment: {_CURVES[curve]._equation}",
         df=len(x) - 2,
@@ -126,14 +208,18 @@ def recruitment(
         residuals=y * np.nan,
         labels=("Spawner biomass", "Recruits"),
         curve=curve,
-        mean=argument(Flag(), bias_correction, "bias_correction"),
+        mean=bool(bias_correction),
     )
-    residuals = on_scale(y, error) - on_scale(fit.predict(x), error)
-    covariance: Any = np.nan
+    fit = attrs.evolve(fit, residuals=on_scale(y, error) - on_scale(fit._median(x), error))
     if not limit:
         slopes = jacobian(lambda at: on_scale(_recruits(curve, at, x), error), [a, b])
-        covariance = least_squares_covariance(slopes, residuals)
-    return attrs.evolve(fit, residuals=residuals, **estimates({"a": a, "b": b}, covariance))
+        covariance = least_squares_covariance(slopes, fit.residuals)
+        fit = attrs.evolve(fit, **estimates({"a": a, "b": b}, covariance))
+        years = np.delete(_years(table, "year"), list(table.dropped))
+        notes += curve_misfit(fit, slopes, "Try another curve, or recruitment_kernel.", years)
+    if (correction := fit._correction()) != 1:
+        notes += (f"The curve is the mean: a times {correction:.4g}.",)
+    return attrs.evolve(fit, notes=notes + fit._unbounded())
 
 
 def _recruits(curve: str, coefficients: Any, ssb: Array) -> Array:

@@ -11,6 +11,7 @@ import pandas as pd
 from fishref._data import Columns
 from fishref._spec import NON_NEGATIVE
 from fishref.errors import FishrefError, warn
+from fishref.fit.measures import read_measure
 from fishref.fit.stages import read_stages
 
 
@@ -41,16 +42,16 @@ def corrected_maturity(
 
     Returns
     -------
-    The groups, `age`, `proportion`, the `uncorrected` proportion, and the `n` fish sampled.
+    The groups, `age`, `proportion`, the `uncorrected` proportion, the `n` fish sampled, and
+    `effective_n`, which is (Σw)² / Σw² for fish that stand for w others. Weight an ogive by that.
+    `attrs["notes"]` says how the stages were grouped.
     """
     keys = [groups] if isinstance(groups, str) else list(groups)
     table, classes = Columns(samples), Columns(population)
-    fish = pd.DataFrame(
-        {key: table[key].to_numpy() for key in keys}
-        | {"mature": read_stages(table, "mature", mature, immature)[0]}
-    )
+    stages, notes = read_stages(table, "mature", mature, immature)
+    fish = pd.DataFrame({key: table[key].to_numpy() for key in keys} | {"mature": stages})
     for name in ("age", "length"):
-        fish[name] = table.numbers(name, NON_NEGATIVE)
+        fish[name] = read_measure(table, name, name)
     for column, values in fish.items():
         table.drop(values.isna(), f"no {column}")
     fish = fish[table.kept()]
@@ -83,10 +84,14 @@ def corrected_maturity(
                 f"{unseen:.1%} of the population{where} is in length classes with no sampled fish."
             )
         fish.loc[group.index, "stands_for"] = numbers[index] / sampled[index]
-    ages = fish.assign(spawners=fish.mature * fish.stands_for).groupby([*keys, "age"])
+    fish = fish.assign(spawners=fish.mature * fish.stands_for, squared=fish.stands_for**2)
+    ages = fish.groupby([*keys, "age"])
     columns = {
         "proportion": ages.spawners.sum() / ages.stands_for.sum(),
         "uncorrected": ages.mature.mean(),
         "n": ages.size(),
+        "effective_n": ages.stands_for.sum() ** 2 / ages.squared.sum(),
     }
-    return pd.DataFrame(columns).reset_index()
+    result = pd.DataFrame(columns).reset_index()
+    result.attrs["notes"] = notes
+    return result

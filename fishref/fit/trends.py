@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import attrs
 import numpy as np
@@ -12,8 +12,9 @@ from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
-from fishref.errors import ConvergenceWarning, FishrefError
+from fishref.errors import ConvergenceWarning, FishrefError, FishrefWarning
 from fishref.fit.base import CurveFit, estimates, line_through, noted, on_scale
+from fishref.fit.misfit import curve_misfit
 from fishref.schedules import Curve, Linear, Power
 
 
@@ -21,7 +22,7 @@ from fishref.schedules import Curve, Linear, Power
 class LineFit(CurveFit):
     """A straight line, or under lognormal error a line through the logarithms of x and y."""
 
-    def predict(self, x: Any) -> Array:
+    def _median(self, x: Any) -> Array:
         intercept, slope = self.coefficients
         line = intercept + slope * on_scale(numbers(x, "x"), self.error)
         return np.asarray(np.exp(line) if self.error == "lognormal" else line)
@@ -42,7 +43,10 @@ class SizeFit(LineFit):
         intercept, slope = self.coefficients
         if self.error == "additive":
             return Linear(by=self._by, intercept=intercept, slope=slope)
-        return Power(by=self._by, a=np.exp(intercept + self.sigma**2 / 2), b=slope)
+        return Power(by=self._by, a=np.exp(intercept) * self._correction(), b=slope)
+
+    def _wants_mean(self) -> bool:
+        return True
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -61,6 +65,9 @@ class LengthWeightFit(SizeFit):
 
 def _line(data: Any, x: str, y: str, names: tuple[str, str], error: str) -> dict[str, Any]:
     table, allowed = Columns(data), POSITIVE if error == "lognormal" else NON_NEGATIVE
+    if error == "additive":
+        for name in {x, y} - {"effort", "price"}:
+            table.drop(table.numbers(name) == 0, f"a {name} of 0 (not measured)")
     xs, ys = table.complete({x: allowed, y: allowed})
     if len(xs) < 3 or not np.ptp(xs):
         raise FishrefError(f"Too few rows: a line needs three or more, and some range in {x}.")
@@ -70,10 +77,24 @@ def _line(data: Any, x: str, y: str, names: tuple[str, str], error: str) -> dict
     return fields | estimates(dict(zip(names, values, strict=True)), covariance)
 
 
+_Line = TypeVar("_Line", bound=LineFit)
+
+
+def _checked(fit: _Line, remedy: str, doubt: str = "") -> _Line:
+    """The fit, with warnings of a bend in the data and of any other doubt."""
+    slopes = np.column_stack([np.ones(fit.n), on_scale(fit.x, fit.error)])
+    notes = noted(doubt, FishrefWarning) if doubt else ()
+    return attrs.evolve(fit, notes=notes + curve_misfit(fit, slopes, remedy))
+
+
 def length_weight(data: Any, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
     """Fit ln(weight) = log_a + b ln(length). Checked against R's lm."""
     fields = _line(data, length, weight, ("log_a", "b"), "lognormal")
-    return LengthWeightFit(**fields, title="ln(weight) = log_a + b ln(length)", by="length")
+    fit = LengthWeightFit(**fields, title="ln(weight) = log_a + b ln(length)", by="length")
+    b = fit.coefficients["b"]
+    doubt = f"b is {b:.3g}, but weight rises nearly as the cube of length. Check the two columns."
+    remedy = "Check the units, or leave out sizes that the model does not need."
+    return _checked(fit, remedy, "" if 1.5 < b < 4.5 else doubt)
 
 
 def price(
@@ -94,14 +115,16 @@ def price(
             _line(data, by, "price", ("intercept", "slope"), "additive"),
             f"price = intercept + slope {by}",
         )
-    return SizeFit(**fields, title=title, by=by)
+    fit = SizeFit(**fields, title=title, by=by)
+    doubt = "A price of 0 is fitted as a sale. If it means that none was recorded, leave it out."
+    return _checked(fit, "Try the other curve, or a table of prices.", "" if fit.y.all() else doubt)
 
 
 def catchability(data: Any) -> LineFit:
     """Fit Z = m + q effort to the columns `z` and `effort`, for M and catchability."""
     fit = LineFit(**_line(data, "effort", "z", ("m", "q"), "additive"), title="Z = m + q effort")
     if (fit.coefficients > 0).all():
-        return fit
+        return _checked(fit, "Catchability may have changed: fit a shorter period.")
     problem = (
         "does not rise with effort"
         if fit.coefficients["q"] <= 0

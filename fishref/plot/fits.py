@@ -91,9 +91,8 @@ def _maturity(result: MaturityFit, ax: Any = None) -> list[Axes]:
     if years:
         others = groups.drop(columns=years).iloc[0].to_dict()
         near = sums.x / sums.fish if len(set(x)) > 30 else pd.Series(sums.index)
-        for index, size in enumerate(
-            sorted(sorted(near, key=lambda size: abs(size - result.x50))[:3])
-        ):
+        middle = result._way_up([0.5], groups)[0, 0]
+        for index, size in enumerate(sorted(sorted(near, key=lambda size: abs(size - middle))[:3])):
             line = result.predict({years: groups[years].unique(), name: size} | others)
             axes[1].plot(
                 line[years],
