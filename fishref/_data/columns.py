@@ -12,7 +12,7 @@ from fishref._data.classes import Classes, read_class
 from fishref._data.dates import read_dates
 from fishref._data.headings import ALIASES, in_percent, plain_name, quantity_of, split_unit
 from fishref._data.summaries import find_summary
-from fishref._data.units import require_suitable
+from fishref._data.units import unsuitable
 from fishref._numerics import Array, Mask
 from fishref._spec import FINITE, NON_NEGATIVE, Range
 from fishref.errors import DroppedRowsWarning, FishrefError, suggest, warn
@@ -148,9 +148,21 @@ class Columns:
         self.require(~np.isinf(values).all(axis=0), name, "is not a finite number.")
         return values
 
+    def require_unit(self, name: str, quantity: str) -> None:
+        if problem := unsuitable(self.unit(name), quantity, self.title(name)):
+            raise FishrefError(problem)
+
+    def as_written(self, name: str) -> Array:
+        """A column of numbers, with no thought of what they stand for."""
+        return np.asarray(self._cells(name, read_number, "is not a number.")[0])
+
     def _check(self, values: Array, name: str, allowed: Range) -> None:
         quantity = quantity_of(name) or ""
-        require_suitable(self.unit(name), quantity, self.title(name))
+        # A fit to ages in months is sound in itself, but no model can take it.
+        if quantity != "age":
+            self.require_unit(name, quantity)
+        elif problem := unsuitable(self.unit(name), quantity, self.title(name)):
+            self.caution(problem)
         hint = allowed.hint_if_high if np.any(values > allowed.high) else ""
         if np.any(values < 0) and allowed.low >= 0:
             hint = "If it is a code for no data, leave the cell empty."
@@ -161,7 +173,7 @@ class Columns:
 
     def numbers(self, name: str, allowed: Range = FINITE) -> Array:
         """A column of numbers, NaN where a cell is empty. Percentages become fractions."""
-        values, heading = self._cells(name, read_number, "is not a number.")[0], self._heading(name)
+        values, heading = self.as_written(name), self._heading(name)
         if in_percent(heading) and heading not in self._fractions:
             signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
             if 0 < np.fmax.reduce(values) <= 1 and not signed.any():
@@ -191,7 +203,7 @@ class Columns:
 
     def at_ages(self, name: str, allowed: Range, order: Any, quantity: str) -> Array:
         """A full column of a quantity, with its rows in the `order` of age."""
-        require_suitable(self.unit(name), quantity, self.title(name))
+        self.require_unit(name, quantity)
         values: Array = self.full(name, allowed)[order]
         problem = "is taken as a value, though younger fish have more. It often stands for no data."
         self.doubt(late_zeros(values, quantity)[np.argsort(order)], name, problem)
@@ -225,6 +237,7 @@ class Columns:
 
     def ages(self) -> tuple[Any, bool]:
         """Whole ages, and whether the oldest is marked as a plus group, as in "5+"."""
+        self.require_unit("age", "age")
         classes = self.classes("age", _WHOLE)
         self.require(~classes.is_range & ~classes.open_below, "age", "is not one age.")
         ages, marked = self._as_whole(classes.values, "age"), classes.open_above
@@ -254,7 +267,9 @@ class Columns:
     def complete(self, allowed: Mapping[str, Range]) -> list[Array]:
         """These columns of numbers, without the rows in which any is empty or an open class."""
         columns = [
-            (self.sizes if name in ("age", "length", "weight") else self.numbers)(name, rule)
+            (self.sizes if quantity_of(name) in ("age", "length", "weight") else self.numbers)(
+                name, rule
+            )
             for name, rule in allowed.items()
         ]
         for name, values in zip(allowed, columns, strict=True):
@@ -293,8 +308,17 @@ class Columns:
 
     def account(self) -> tuple[str, ...]:
         """Sentences on how the table was read, and what was left. Call it once all is read."""
-        unused = self.unused()
-        for column in [*unused, self.frame.index.to_series()][: None if self._named_rows else -1]:
+        unused, index = self.unused(), self.frame.index
+        labels = [
+            column
+            for heading, column in self.frame.items()
+            if heading not in self._used
+            or column.dtype.kind == "O"
+            or quantity_of(heading) == "year"
+        ]
+        if index.dtype.kind == "O" and index.name is None and index.nlevels == 1:
+            labels.append(index.to_series())
+        for column in labels:
             found = find_summary(column)
             if found and found.position not in self.dropped:
                 where = ", ".join(filter(None, [self.source, self.place(found.position)]))
@@ -305,7 +329,3 @@ class Columns:
                 self.caution(f"{where}: {found.sign}. If the row is a total or a mean, delete it.")
         left = [f"Not used: {listed(column.name for column in unused)}."] * bool(unused)
         return (*self._notes, *left)
-
-    @property
-    def _named_rows(self) -> bool:
-        return self.frame.index.dtype.kind == "O" and self.frame.index.nlevels == 1

@@ -1,4 +1,4 @@
-"""Rows that sum up the others, which show only in a column that is not itself used."""
+"""Rows that sum up the others, which show only in a column of labels."""
 
 from __future__ import annotations
 

@@ -75,20 +75,21 @@ def read_unit(text: str | None) -> Unit | None:
     return None
 
 
-def require_suitable(label: str | None, quantity: str, where: str) -> None:
-    """An error if a column's unit is not one of the quantity that it is used as."""
+def unsuitable(label: str | None, quantity: str, where: str) -> str:
+    """A sentence if a column's unit is not one of the quantity that it is used as."""
     unit = read_unit(label)
     # A lone letter may as well be a sex, a time or the quantity's own symbol.
     if unit is None or quantity not in _MEASURES or str(label).casefold() in ("m", "t", "y"):
-        return
+        return ""
     if unit.per and unit.measure == "time" and quantity not in _RATES:
-        return
+        return ""
     what = quantity.replace("_", " ")
     if unit.measure not in _MEASURES[quantity]:
-        raise FishrefError(f"{where} is in {label}, which is no unit of {what}.")
+        return f"{where} is in {label}, which is no unit of {what}."
     if unit.measure == "time" and unit.name != "year":
         needed = "per year" if quantity in _RATES else "in years"
-        raise FishrefError(f"{where} is in {label}, but {what} must be {needed}. Convert it.")
+        return f"{where} is in {label}, but {what} must be {needed}. Convert it."
+    return ""
 
 
 def require_alike(labels: Mapping[str, str | None]) -> None:

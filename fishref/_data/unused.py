@@ -52,21 +52,35 @@ def is_serial(values: Array) -> bool:
     return len(values) > 3 and bool(np.all(steps == 1) or (len(values) > 30 and np.all(steps > 0)))
 
 
+def _possible_counts(table: Columns) -> dict[Any, int]:
+    """Unused columns by how likely they are counts: 2 by name, 1 as whole numbers, 0 otherwise."""
+    suspects = {}
+    for column in table.unused():
+        values, words = as_numbers(column), words_in(column.name)
+        named = any(map(_COUNTS.fullmatch, words)) or quantity_of(column.name) == "count"
+        trait = any(_TRAITS.fullmatch(x) or _ERRORS.fullmatch(x) for x in words) and not named
+        varied = len(values) and values.min() >= 0 and np.ptp(values) and not is_serial(values)
+        if column.name != "" and varied and not trait:
+            suspects[column.name] = 2 if named else int(not np.any(values % 1))
+    return suspects
+
+
+def warn_of_counts(table: Columns, remedy: str, grouped: bool = False) -> None:
+    """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do."""
+    if likely := [name for name, sign in _possible_counts(table).items() if sign + grouped > 1]:
+        table.caution(
+            f"{table.source or 'The table'}: {listed(likely)} may hold counts, but each row is "
+            f"taken as one fish. {remedy}"
+        )
+
+
 def require_no_counts(table: Columns, *keys: Array) -> None:
     """Refuse, or warn of, unused columns that may say how many fish each row stands for.
 
     `keys` are each row's age or length, and then its date. If they lay out even classes once each,
     the rows can hardly be single fish.
     """
-    suspects = {}
-    for column in table.unused():
-        values, words = as_numbers(column), words_in(column.name)
-        named = any(map(_COUNTS.fullmatch, words))
-        trait = any(_TRAITS.fullmatch(x) or _ERRORS.fullmatch(x) for x in words) and not named
-        varied = len(values) and values.min() >= 0 and np.ptp(values) and not is_serial(values)
-        if column.name != "" and varied and not trait:
-            suspects[column.name] = named or not np.any(values % 1)
-    if not suspects:
+    if not (suspects := _possible_counts(table)):
         return
     source, remedy = table.source or "The table", 'head it "count", or give --column count=HEADING'
     if not table.has("count") and _in_even_classes(*keys):

@@ -57,7 +57,7 @@ class Mesh(NamedTuple):
         fractions = self.start[:, None] + self.size[:, None] * _rule()[0]
         origins = np.repeat(self.breaks[self.segment], _ORDER, axis=0)
         lengths = np.repeat(self._lengths(), _ORDER, axis=0)
-        return origins + lengths * along_first_axis(fractions, self.breaks.ndim - 1)
+        return np.asarray(origins + lengths * along_first_axis(fractions, self.breaks.ndim - 1))
 
     def weights(self) -> Array:
         unit = along_first_axis(np.tile(_rule()[1], len(self.size)), self.breaks.ndim - 1)

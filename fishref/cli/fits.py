@@ -15,6 +15,7 @@ from fishref.cli.options import (
     AsCsv,
     AsJson,
     Outputs,
+    number_list,
     pairs,
 )
 from fishref.cli.output import Output, print_frame, say
@@ -74,6 +75,9 @@ def maturity(
     by: Annotated[
         str | None, typer.Option(help="age, length or weight, if the name does not say.")
     ] = None,
+    top: Annotated[
+        str | None, typer.Option(help="Where maturity levels off, if not at 1; or estimate.")
+    ] = None,
     at: Annotated[
         list[str] | None,
         typer.Option(metavar="COLUMN=LEVEL", help="The group whose ogive to print."),
@@ -85,6 +89,7 @@ def maturity(
     """Fit a maturity ogive."""
     output = Output(json, csv, files)
     options: Any = {"link": link, "family": family, "weights": weights, "by": by}
+    options["top"] = top if top in (None, "estimate") else number_list([str(top)], "--top")[0]
     data = source.read([*re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", formula), *filter(None, [weights])])
     fit = fishref.fit.maturity(
         data, formula, mature=_words(mature), immature=_words(immature), **options
@@ -92,15 +97,12 @@ def maturity(
     levels = pairs(at, "--at", "COLUMN=LEVEL")
     tables, schedule = {}, None
     if fit.converged:
-        tables = {
-            "x50": fit.x_at(0.5, levels),
-            "x95": fit.x_at(0.95, levels),
-            "tests": fit.tests().reset_index(),
-        }
+        tables = {f"x{100 * p:g}": fit.x_at(p, levels) for p in (0.5, 0.95) if p < fit.top}
+        tables["tests"] = fit.tests().reset_index()
         try:
             schedule = fit.schedule_at(levels)
         except FishrefError as error:
-            hint = " Use --at COLUMN=LEVEL." if len(tables["x50"]) > 1 else ""
+            hint = " Use --at COLUMN=LEVEL." if len(tables.get("x50", ())) > 1 else ""
             fishref.errors.warn(f"There is no line for a spec. {error}{hint}")
     _give(output, fit, "maturity", schedule, tables)
 

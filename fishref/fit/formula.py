@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fishref._data import Columns
+from fishref._data.cells import tidy
+from fishref._data.classes import read_class
 from fishref._numerics import Array
 from fishref._spec import FINITE, POSITIVE
 from fishref.errors import FishrefError, suggest
@@ -83,7 +83,7 @@ def level_name(value: Any) -> str:
     if isinstance(value, float | np.floating):
         return f"{value:.15g}"
     # The single character Ⅲ and the three letters III look alike, and are one level.
-    return unicodedata.normalize("NFKC", str(value)).strip()
+    return tidy(str(value)).strip()
 
 
 def is_factor(table: Columns, variable: Variable) -> bool:
@@ -96,10 +96,18 @@ def is_factor(table: Columns, variable: Variable) -> bool:
     return bool(pd.to_numeric(column, errors="coerce").notna().mean() < 0.5)
 
 
+def is_classed(table: Columns, variable: Variable) -> bool:
+    """Does a column hold numbers, or classes such as 10-12 and 5+?"""
+    labels = table[variable.column].dropna().unique()
+    return variable.function != "factor" and all(read_class(str(x)) for x in labels)
+
+
 def read_variable(table: Columns, variable: Variable, factor: bool) -> pd.Series[Any]:
     if factor:
         return table[variable.column]
     allowed = POSITIVE if variable.function == "log" else FINITE
+    if table[variable.column].dtype.kind == "O" and is_classed(table, variable):
+        return pd.Series(table.sizes(variable.column, allowed, keep_open=True), table.frame.index)
     return pd.Series(table.numbers(variable.column, allowed), table.frame.index)
 
 
@@ -137,7 +145,7 @@ class Design:
             # R lets an interaction's first variable change fastest.
             for backwards in itertools.product(*(parts[x] for x in reversed(term))):
                 names, values = zip(*reversed(backwards), strict=True)
-                columns.append((term, ":".join(names), math.prod(values)))
+                columns.append((term, ":".join(names), np.prod(values, axis=0)))
         return columns
 
     def matrix(self, data: Mapping[str, Any] | pd.DataFrame) -> Array:
@@ -145,7 +153,7 @@ class Design:
 
     def _parts(self, variable: Variable, values: Any) -> list[tuple[str, Array]]:
         if variable not in self.levels:
-            values = Columns({variable.column: values}).numbers(variable.column)
+            values = Columns({variable.column: values}).as_written(variable.column)
             return [(str(variable), np.log(values) if variable.function == "log" else values)]
         levels = [level_name(level) for level in self.levels[variable]]
         codes, present = pd.factorize(pd.Series(values), use_na_sentinel=False)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fishref._data import Columns, plain_name
+from fishref._data.headings import words_in
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref.errors import FishrefWarning
@@ -21,7 +22,7 @@ _TRANSFORMED = r"log|ln|log10|centred|centered|scaled|z"
 
 
 def _says(column: str, pattern: str) -> bool:
-    words = plain_name(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", column)).split("_")
+    words = words_in(column.partition("(")[0])
     return any(re.fullmatch(pattern, x) for x in {*words, *plain_name(column).split("_")})
 
 
@@ -73,7 +74,9 @@ def _likeness(values: Array, share: Array) -> float:
 
 def read_measure(table: Columns, name: str, by: str, classes: bool | Array = False) -> Array:
     """Ages or sizes. A size of 0 is dropped, but in rows marked as classes that may start at 0."""
-    values = table.numbers(name, NON_NEGATIVE)
+    if by != "age":
+        table.require_unit(name, by)
+    values = table.sizes(name, NON_NEGATIVE, keep_open=True)
     if by != "age":
         table.drop((values == 0) & np.logical_not(classes), f"a {name} of 0 (not measured)")
     return values

@@ -10,8 +10,9 @@ import pandas as pd
 from scipy.special import gammaln
 
 from fishref._data import Columns, plain_name
+from fishref._data.unused import warn_of_counts
 from fishref._numerics import Array, ratio
-from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
+from fishref._spec import FINITE, NON_NEGATIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument, number
 from fishref.errors import (
     ConvergenceWarning,
@@ -25,6 +26,7 @@ from fishref.fit.binomial import LINKS, Counts
 from fishref.fit.formula import (
     Design,
     Variable,
+    is_classed,
     is_factor,
     level_name,
     levels_of,
@@ -93,6 +95,8 @@ def maturity(
     table, (response, terms) = Columns(data), parse(formula)
     yes, no, notes = _response(table, response, weights, mature, immature)
     factors = {term[0]: is_factor(table, term[0]) for term in terms if len(term) == 1}
+    if all(factors.values()):
+        factors = {x: not (measure_of(x.column) and is_classed(table, x)) for x in factors}
     if all(factors.values()) or len({x.column for x in factors}) < len(factors):
         raise FishrefError("The formula needs a numeric age or size, and each column only once.")
     given = pd.DataFrame(
@@ -108,6 +112,12 @@ def maturity(
     for name, column in given.items():
         table.drop(column.isna(), f"no {name}")
     kept = table.kept()
+    if not weights and len(response) == 1:
+        grouped = (
+            not given.assign(**{"": yes}).duplicated().any() and given[x.column].duplicated().any()
+        )
+        warn_of_counts(table, "To use them, give that column as the weights.", bool(grouped))
+    notes += table.account()
     given, yes, no = given[kept], yes[kept], no[kept]
     if not yes.any() or not no.any():
         raise FishrefError(
@@ -190,7 +200,7 @@ def _response(
             yes, notes = read_stages(table, response[0], mature, immature)
         no = 1 - yes
     fish = table.numbers(weights, NON_NEGATIVE) if weights else 1.0
-    if weights and plain_name(weights) == "n" and "effective_n" in table.plain_names():
+    if weights and plain_name(weights) == "n" and table.has("effective_n"):
         message = (
             "These proportions come from fish of unequal weight, so n makes the intervals too "
             'narrow and the tests too eager. Use weights="effective_n".'
@@ -208,7 +218,7 @@ def _check_measures(
         if by:
             read_measure(table, variable.column, by, classes)
     # An x of no known kind may be centred, but then it has more than one negative value.
-    values = table.numbers(x.column)
+    values = table.sizes(x.column, FINITE, keep_open=True)
     if len(negative := set(values[values < 0])) != 1 or len(set(values[values > 0])) < 3:
         return ()
     return noted(

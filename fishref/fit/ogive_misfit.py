@@ -63,7 +63,8 @@ def ogive_misfit(counts: Counts, coefficients: Array, quasi: bool) -> str:
     if level.better and not (bent.better and bent.deviance < level.deviance - 10):
         return (
             f"The ogive does not fit: maturity levels off near {level.top:.2f}, not at {top:g}, "
-            'so x50 is biased. Give top="estimate", or check the stages of the largest fish.'
+            'so x50 is biased. Give top="estimate" (--top estimate), or check the stages of the '
+            "largest fish."
         )
     if bent.better:
         return (

@@ -13,13 +13,13 @@ from scipy import stats
 
 from fishref._data import Columns
 from fishref._numerics import Array
-from fishref._results import Result
+from fishref._results import Result, restore
 from fishref._spec import NON_NEGATIVE, Flag
 from fishref._spec.arguments import argument, generator, repeats
 from fishref.errors import FishrefError, warn
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Split(Result):
     """Two periods, and tests of the difference between their means.
 
@@ -43,6 +43,10 @@ class Split(Result):
     p: float
     permutation_p: float
     series: pd.Series[float]
+    notes: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        restore(self, state)
 
     def to_frame(self) -> pd.DataFrame:
         later = self.series.index >= self.year
@@ -53,7 +57,7 @@ class Split(Result):
             f"Mean {self.means[0]:.3g} before {self.year}, and {self.means[1]:.3g} from then on.\n"
             f"t = {self.t:.3g}, one-tailed P = {self.p:.3g}, which is optimistic if the data chose "
             f"the split. Permutation P = {self.permutation_p:.3g}."
-        )
+        ) + "".join(f"\n{note}" for note in self.notes)
 
 
 def split(
@@ -128,6 +132,7 @@ def split(
             np.mean(_explained(orderings, cuts).max(axis=1) >= explained.max() * (1 - 1e-12))
         ),
         series=series,
+        notes=table.account(),
     )
 
 

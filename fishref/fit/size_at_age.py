@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from fishref._data import Columns
+from fishref._data.unused import warn_of_counts
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
@@ -211,7 +212,8 @@ def growth(
         lambda at: on_scale(problem.size(at, ages), error), values, [0, 0, 1, 0][: len(names)]
     )
     covariance = least_squares_covariance(slopes, residuals)
-    notes: tuple[str, ...] = ()
+    warn_of_counts(table, "If the rows are means, give the fish behind them.")
+    notes = table.account()
     if measure_of(size) == ("weight" if length_weight is None else "length"):
         used, remedy = ("length", "Give") if length_weight is None else ("weight", "Leave out")
         message = f'Column "{size}" is fitted as a {used}, so the schedule is wrong. '

@@ -120,15 +120,15 @@ def read_pairs(table: Columns, ssb: str, recruits: str, *more: str) -> list[Arra
 def _years(table: Columns, name: str) -> Array:
     """Each row's year, or NaN. They are optional, so a column that cannot be read is no error."""
     with suppress(FishrefError):
-        return table.numbers(name)
+        return table.as_written(name)
     return np.full(len(table.frame), np.nan)
 
 
 def pair_doubts(table: Columns, recruits: str, year: str = "year") -> tuple[str, ...]:
-    """Warn of years that repeat, and of zeros where recruits may just not have been counted."""
+    """The table's notes. Warns of repeated years, and of zeros that may mean no count was made."""
     rows = pd.DataFrame({"recruits": table.numbers(recruits), "year": _years(table, year)})
     rows = rows.drop(index=list(table.dropped)).sort_values("year", kind="stable")
-    notes: tuple[str, ...] = ()
+    notes = table.account()
     if len(again := rows.index[rows.year.duplicated() & rows.year.notna()]):
         notes += noted(
             f"{table.place(again[0])} repeats the year {rows.year[again[0]]:g}, and each row "
@@ -181,8 +181,8 @@ def recruitment(
         problem = 'has no logarithm. Use error="additive", or leave the year out.'
         table.require(table.numbers(recruits) != 0, recruits, problem)
     x, y = read_pairs(table, ssb, recruits)
-    a, b, limit = _best(curve, x, y, error)
     notes = pair_doubts(table, recruits)
+    a, b, limit = _best(curve, x, y, error)
     if argument(Flag(), bias_correction, "bias_correction") and error == "additive":
         message = "bias_correction changes nothing: under additive error the curve is the mean."
         notes += noted(message, FishrefWarning)

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fishref._data import Columns
+from fishref._data.units import require_alike
+from fishref._data.unused import warn_of_counts
 from fishref._spec import NON_NEGATIVE
 from fishref.errors import FishrefError, warn
 from fishref.fit.measures import read_measure
@@ -44,7 +46,7 @@ def corrected_maturity(
     -------
     The groups, `age`, `proportion`, the `uncorrected` proportion, the `n` fish sampled, and
     `effective_n`, which is (Σw)² / Σw² for fish that stand for w others. Weight an ogive by that.
-    `attrs["notes"]` says how the stages were grouped.
+    `attrs["notes"]` says how the stages were grouped, and what was not used.
     """
     keys = [groups] if isinstance(groups, str) else list(groups)
     table, classes = Columns(samples), Columns(population)
@@ -58,8 +60,15 @@ def corrected_maturity(
     if "mid" in str(classes["length"].name).casefold():
         raise FishrefError("The population's classes must be given by lower edge, not by midpoint.")
     labels = {key: classes[key].to_numpy() for key in keys} | {
-        "length": classes.full("length", NON_NEGATIVE)
+        "length": np.maximum(classes.classes("length").lower, 0)
     }
+    classes.require(
+        ~np.isnan(labels["length"]), "length", "is not allowed: every row needs a value."
+    )
+    require_alike(
+        {"The samples' length": table.unit("length"), "the population's": classes.unit("length")}
+    )
+    warn_of_counts(table, "Give a row for each fish.")
     classes.require_distinct(labels)
     stock = (
         pd.DataFrame(labels)
@@ -93,5 +102,7 @@ def corrected_maturity(
         "effective_n": ages.stands_for.sum() ** 2 / ages.squared.sum(),
     }
     result = pd.DataFrame(columns).reset_index()
-    result.attrs["notes"] = notes
+    result.attrs["notes"] = (
+        notes + table.account() + tuple(f"Population: {x}" for x in classes.account())
+    )
     return result

@@ -67,12 +67,13 @@ def _line(data: Any, x: str, y: str, names: tuple[str, str], error: str) -> dict
     table, allowed = Columns(data), POSITIVE if error == "lognormal" else NON_NEGATIVE
     if error == "additive":
         for name in {x, y} - {"effort", "price"}:
-            table.drop(table.numbers(name) == 0, f"a {name} of 0 (not measured)")
+            table.drop(table.sizes(name, allowed) == 0, f"a {name} of 0 (not measured)")
     xs, ys = table.complete({x: allowed, y: allowed})
     if len(xs) < 3 or not np.ptp(xs):
         raise FishrefError(f"Too few rows: a line needs three or more, and some range in {x}.")
     values, covariance, residuals = line_through(on_scale(xs, error), on_scale(ys, error))
     fields = {"n": len(xs), "df": len(xs) - 2, "dropped": table.dropped_rows(), "error": error}
+    fields |= {"notes": table.account()}
     fields |= {"x": xs, "y": ys, "residuals": residuals, "labels": (x.capitalize(), y.capitalize())}
     return fields | estimates(dict(zip(names, values, strict=True)), covariance)
 
@@ -84,7 +85,7 @@ def _checked(fit: _Line, remedy: str, doubt: str = "") -> _Line:
     """The fit, with warnings of a bend in the data and of any other doubt."""
     slopes = np.column_stack([np.ones(fit.n), on_scale(fit.x, fit.error)])
     notes = noted(doubt, FishrefWarning) if doubt else ()
-    return attrs.evolve(fit, notes=notes + curve_misfit(fit, slopes, remedy))
+    return attrs.evolve(fit, notes=fit.notes + notes + curve_misfit(fit, slopes, remedy))
 
 
 def length_weight(data: Any, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
@@ -131,4 +132,6 @@ def catchability(data: Any) -> LineFit:
         else "falls to 0 before effort does"
     )
     notes = noted(f"Z {problem}, so the line gives no m and q.", ConvergenceWarning)
-    return attrs.evolve(fit, converged=False, notes=notes, **estimates({"m": np.nan, "q": np.nan}))
+    return attrs.evolve(
+        fit, converged=False, notes=fit.notes + notes, **estimates({"m": np.nan, "q": np.nan})
+    )

@@ -87,6 +87,7 @@ class Links:
             self._require_unit("weight", table, link.column)
         if link.by:
             # A table's value holds from its point on, so a class counts from its lower end.
+            table.require_unit(link.by, link.by)
             classes = table.classes(link.by)
             at = np.where(classes.open_below, 0, classes.lower)
             table.require(~np.isnan(at), link.by, "is not allowed: every row needs a value.")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._numerics import Array, pick, stack
+from fishref._results import restore
 from fishref._spec import (
     NON_NEGATIVE,
     POSITIVE,
@@ -133,8 +134,7 @@ class Ogive(Curve):
     )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles from 1.0.0 have no top.
-        vars(self).update({"top": None} | state)
+        restore(self, state)
 
     @staticmethod
     def _link(p: float) -> float:
@@ -183,7 +183,7 @@ class Logistic(Ogive):
 
     @staticmethod
     def _inverse_link(eta: Array) -> Array:
-        return 1 / (1 + np.exp(np.minimum(-eta, 700)))
+        return np.asarray(1 / (1 + np.exp(np.minimum(-eta, 700))))
 
 
 @spec
@@ -230,7 +230,9 @@ class Dome(Curve):
         raise NotImplementedError
 
     def _at(self, x: Array) -> Array:
-        return np.exp(-(((x - self.peak) / np.where(x < self.peak, *self._spreads())) ** 2) / 2)
+        return np.asarray(
+            np.exp(-(((x - self.peak) / np.where(x < self.peak, *self._spreads())) ** 2) / 2)
+        )
 
     def _landmarks(self) -> Sequence[Parameter]:
         left, right = self._spreads()

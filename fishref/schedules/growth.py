@@ -159,4 +159,4 @@ class Richards(Growth):
         return np.asarray(np.copysign(abs(1 - deficit) ** self.p, 1 - deficit))
 
     def _deficit(self, share: Array) -> Array:
-        return 1 - np.asarray(np.copysign(abs(share) ** (1 / self.p), share))
+        return np.asarray(1 - np.copysign(abs(share) ** (1 / self.p), share))

@@ -191,7 +191,7 @@ def test_corrected_maturity_has_an_effective_size_and_its_stages():
     fish = pd.concat([fish, fish.head(1).assign(mature="?")])
     with pytest.warns(DroppedRowsWarning, match="unknown stage"):
         table = fr.fit.corrected_maturity(fish, population, mature="M")
-    assert table.attrs["notes"] == ("Mature: m. Immature: i.",)
+    assert table.attrs["notes"][0] == "Mature: m. Immature: i."
     assert list(table.n) == [40, 40]
     fit = fr.fit.maturity(table, "proportion ~ age", weights="effective_n")
     assert list(fit.predict().standard_error) == approx([0.132] * 2, abs=5e-4)
