@@ -1,9 +1,15 @@
 """Random valid models of every type."""
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import fishref as fr
+
+# Random models often stop growth in a plus group, or set a curve beyond their fish.
+contradictions_allowed = pytest.mark.filterwarnings(
+    "ignore:.*The plus group stops growth", "ignore:.*The fish never reach"
+)
 
 
 def real(low, high):
@@ -213,3 +219,26 @@ def in_each_stock(model, change):
         groups = (in_each_stock(part.model, change) for part in model.components)
         return fr.vary(model, {f"components.{i}.model": x for i, x in enumerate(groups)})
     return fr.vary(model, change(model))
+
+
+def split_in_two(model, share=0.25):
+    """The same fishery with its first fleet as two, the smaller part listed last."""
+
+    def split(stock):
+        first, *others = stock.fleets
+        parts = [
+            fr.vary(first, {"f": first.f * x, "fixed_cost": first.fixed_cost * x})
+            for x in (1 - share, share)
+        ]
+        return {"fleets": [parts[0], *others, parts[1]]}
+
+    return in_each_stock(model, split)
+
+
+def as_copies(model, share=0.3):
+    """The same fishery as a mixed model of two copies of itself."""
+    path = "recruitment" if isinstance(model, fr.MixedModel) else "stock.recruitment"
+    recruitment = (model if path == "recruitment" else model.stock).recruitment
+    copy = fr.vary(model, {path: None})
+    groups = [fr.Component(model=copy, share=x, spawns=True) for x in (share, 1 - share)]
+    return fr.MixedModel(components=groups, recruitment=recruitment)

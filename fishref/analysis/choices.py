@@ -15,9 +15,11 @@ import attrs
 import numpy as np
 
 from fishref._numerics import Array, along_first_axis, ratio
-from fishref.models import BevertonHoltModel, MonthlyModel
+from fishref.models import BevertonHoltModel, Fleet, MonthlyModel
 from fishref.models.base import Group
 from fishref.models.cohorts import AgeSteps, SizeSteps, Steps
+from fishref.models.fish import Fish
+from fishref.models.rates import FleetRates
 
 # The fishing mortality that takes every fish.
 ALL = 1e300
@@ -219,6 +221,17 @@ def _inner_maximum(score: Callable[[Array], Array], cap: Array, shape: tuple[int
     return np.asarray(np.minimum(np.expm1(best) / 5, cap))
 
 
+def _retentions(fleet: Fleet, rates: FleetRates, fish: Fish) -> list[Any]:
+    """The shares kept between which a free choice of selectivity can choose.
+
+    Where a size limit divides a class, a gear may meet only the part that is kept, or the other.
+    """
+    if not fish.divides_classes(fleet.retention):
+        return [rates.retention]
+    kept = fish.read(fleet.retention, "")
+    return [1.0 * (kept > 1e-9), 1.0 * (kept > 1 - 1e-9)]
+
+
 def choices_of(
     group: Group, quantity: str, max_f: float, closed: Collection[int], sign: int
 ) -> Choices:
@@ -237,10 +250,12 @@ def choices_of(
 
     values = []
     for fleet, rates in zip(model.fleets, kernel.rates.fleets, strict=True):
-        alone = attrs.evolve(
-            kernel.rates, fleets=(rates._replace(effort=1.0, selectivity=np.ones(count)),)
-        )
-        value = sign * ratio(alone.term(quantity).each, alone.lethal())
+        worth = []
+        for retention in _retentions(fleet, rates, kernel.rates.caught):
+            free = rates._replace(effort=1.0, selectivity=np.ones(count), retention=retention)
+            alone = attrs.evolve(kernel.rates, fleets=(free,))
+            worth.append(sign * ratio(alone.term(quantity).each, alone.lethal()))
+        value = np.fmax.reduce(worth)
         if isinstance(model, MonthlyModel):
             calendar = model._calendar()
             labels |= {"calendar_month": calendar, "age": kernel.rates.fish.places}

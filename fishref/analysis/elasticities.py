@@ -21,6 +21,7 @@ from fishref.models import Model
 from fishref.models.per_recruit import ALL_QUANTITIES
 from fishref.models.uncertainty import is_scalable, require_variable
 from fishref.models.variation import value_at
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +52,7 @@ class Sensitivity(Result):
         return f"Elasticities of {self.result}, which is {self.value:.6g}."
 
 
+@cautious
 def sensitivity(
     model: Model,
     reference: str | Callable[[Model], ArrayLike],
@@ -59,6 +61,8 @@ def sensitivity(
     paths: Sequence[str] | None = None,
 ) -> Sensitivity:
     """The elasticity, d log(result) / d log(parameter), of a result to each parameter.
+
+    Each fleet's effort stays as it is while another parameter changes.
 
     Parameters
     ----------

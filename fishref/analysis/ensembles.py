@@ -25,10 +25,12 @@ from fishref.analysis.points import points_including, reference_points
 from fishref.analysis.probe import Probe
 from fishref.analysis.stock_status import BIOMASS, ratios, status
 from fishref.errors import FishrefError, reported_at
-from fishref.models import Model, vary
+from fishref.models import Model
+from fishref.models.effort import at_same_effort, pinned
 from fishref.models.per_recruit import ALL_QUANTITIES
 from fishref.models.uncertainty import require_apart, require_variable
 from fishref.models.variation import value_at
+from fishref.models.warning import quietly, warn_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,14 +43,23 @@ _QUANTITIES = ListOf(Choice(*ALL_QUANTITIES))
 _BLOCK_NUMBERS = 500_000
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Ensemble(Result):
-    """Draws of a model's parameters. Each method asks one question of all the draws."""
+    """Draws of a model's parameters. Each method asks one question of all the draws.
+
+    Each fleet's effort is held unless it is drawn. F in a result is as each draw quotes it.
+    """
 
     model: Model
     _draws: dict[str, Array]
     _block: int
     _executor: Executor | None
+    # The paths that come from a table, in which an f is the draw's own quoted F.
+    _quoted: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from release 1.0.0 does not say where its draws came from, and quoted them all.
+        vars(self).update({"_quoted": tuple(state["_draws"])} | state)
 
     def __len__(self) -> int:
         return len(next(iter(self._draws.values())))
@@ -85,9 +96,10 @@ class Ensemble(Result):
         Each draw has its own best schedule, as though its parameters were known.
         """
         at = np.unique(numbers(spr, "spr", PROPORTION))
-        question = partial(_frontier, at, value, limits, list(self._draws))
+        question = partial(_frontier, at, value, limits, self.model, list(self._draws))
         return self._intervals(question, ("quantity", "spr"), level, min(self._block, 20))
 
+    @quietly()
     def status(
         self,
         reference: str,
@@ -97,12 +109,14 @@ class Ensemble(Result):
     ) -> Intervals:
         """Intervals of the current `f_ratio` and `biomass_ratio`, as in `fishref.status`."""
         status(self.model, reference, biomass=biomass)
-        return self._intervals(partial(_status, reference, biomass), ("point", "quantity"), level)
+        found = self._intervals(partial(_status, reference, biomass), ("point", "quantity"), level)
+        return attrs.evolve(found, biomass=biomass)
 
+    @quietly()
     def risk(self, reference: str) -> Risk:
         """The chance that F exceeds a point. For "spr20", that is an SPR below 20%."""
         _limit(reference, self.model)
-        return Risk._of(reference, self._ask(partial(_limit, reference), self._block))
+        return Risk._of(reference, self._ask(partial(_limit, reference), self._block), self.model.f)
 
     def apply(self, result: Callable[[Model], ArrayLike], *, level: float = 0.95) -> Intervals:
         """The interval of your own result: a function from a batch to a number for each member."""
@@ -115,6 +129,7 @@ class Ensemble(Result):
             columns |= {path: x} if x.ndim == 1 else {f"{path}.{n}": y for n, y in enumerate(x.T)}
         return flat_frame(columns)
 
+    @quietly()
     def _intervals(
         self, question: Question, names: tuple[str, ...], level: float, block: int | None = None
     ) -> Intervals:
@@ -125,7 +140,9 @@ class Ensemble(Result):
         return Intervals._of(self.model, answers, estimates, names, level)
 
     def _ask(self, question: Question, block: int) -> Answers:
-        return answer_in_blocks(self.model, self._draws, question, block, self._executor)
+        return answer_in_blocks(
+            self.model, self._draws, question, block, self._executor, self._quoted
+        )
 
     def _caption(self) -> str:
         return f"{len(self)} draws."
@@ -142,7 +159,12 @@ def _curves(f: Array, names: Sequence[str], model: Model) -> dict[Any, Any]:
 
 
 def _frontier(
-    spr: Array, value: Any, limits: Mapping[str, Any], paths: Sequence[str], model: Model
+    spr: Array,
+    value: Any,
+    limits: Mapping[str, Any],
+    base: Model,
+    paths: Sequence[str],
+    model: Model,
 ) -> dict[Any, Any]:
     def member(x: Any, n: int) -> Any:
         if isinstance(x, tuple):
@@ -150,7 +172,7 @@ def _frontier(
         return float(x[n]) if isinstance(x, Varied) else x
 
     members = [
-        vary(model, {path: member(value_at(model, path), n) for path in paths})
+        pinned(base, {path: member(value_at(model, path), n) for path in paths})
         for n in range(model.shape[0] if model.shape else 1)
     ]
     edges = [frontier(x, value, **limits) for x in members]
@@ -167,10 +189,8 @@ def _status(reference: str, biomass: str, model: Model) -> dict[Any, Any]:
 
 def _limit(reference: str, model: Model) -> dict[Any, Any]:
     point = points_including(model, reference)[reference]
-    limit = np.where(
-        np.isnan(point.f), np.where(point._solution.beyond(), np.inf, -np.inf), point.f
-    )
-    return {"limit": limit, "current": np.nan if model.f is None else model.f}
+    current = np.nan if model.f is None else model.f
+    return {"limit": point._solution.limit(), "current": current, "missing": np.isnan(point.f)}
 
 
 def _own(result: Callable[[Model], ArrayLike], model: Model) -> dict[Any, Any]:
@@ -210,7 +230,8 @@ def ensemble(
     sampling
         "sobol" spreads the draws of `uncertainty` evenly, so that fewer are needed.
     table
-        Posterior draws: a data frame or a dict with a column for each path.
+        Posterior draws: a data frame or a dict with a column for each path. Under `fbar_ages`, an
+        `f` here is that draw's own quoted F; one in `uncertainty` is effort, in today's units.
     fits
         Fits by the path of their schedule, as in {"stock.growth": fit}. Each replaces the model's.
     bootstrap
@@ -240,7 +261,9 @@ def ensemble(
     for path, fit in fits.items():
         if not hasattr(fit, "_draws") or not isinstance(getattr(fit, "schedule", None), Spec):
             raise FishrefError(f'fits: "{path}" needs a fit that has a schedule.')
-    model = vary(model, {path: fit.schedule for path, fit in fits.items()})
+    if fits:
+        model = at_same_effort(model, {path: fit.schedule for path, fit in fits.items()})
+    warn_of(model)
     columns = [str(name) for name in given.frame.columns] if given else []
     declared = [x.path for x in model.uncertainty.parameters] if model.uncertainty else []
     require_apart([*declared, *fits, *columns])
@@ -267,6 +290,7 @@ def ensemble(
         draws=values,
         block=argument(Whole(1, 10**7), block, "block"),
         executor=executor,
+        quoted=tuple(columns),
     )
 
 

@@ -14,6 +14,7 @@ from fishref._spec.arguments import numbers
 from fishref.analysis.probe import NO_RECRUITMENT, HasPerRecruit, Probe
 from fishref.errors import FishrefError
 from fishref.models.per_recruit import WHOLE_STOCK
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +43,7 @@ class Equilibrium(Result):
         return self._caption_text
 
 
+@cautious
 def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium:
     """Recruits, spawning stock and landings where the stock settles at F (default: current).
 

@@ -21,6 +21,8 @@ from fishref.analysis.plans import Planner, snapped
 from fishref.analysis.rules import calendar_months
 from fishref.errors import FishrefError, warn
 from fishref.models import BevertonHoltModel, Model
+from fishref.models.per_recruit import evaluate
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,8 +136,8 @@ class Frontier(Result):
         """The current fishery's SPR and value. NaN if the model has no current F."""
         if self._model.f is None:
             return math.nan, math.nan
-        now = self._model.per_recruit()
-        return float(now.spr), float(getattr(now, self.quantity))
+        now = evaluate(self._model, self._model.f, ["spr", self.quantity])
+        return float(now["spr"]), float(now[self.quantity])
 
     @property
     def value_forgone(self) -> float:
@@ -165,6 +167,7 @@ class Frontier(Result):
         return f"Efficient edge of {self.quantity} against SPR. {self.note}".strip()
 
 
+@cautious
 def frontier(
     model: Model,
     value: Literal["ypr", "rpr"] = "ypr",

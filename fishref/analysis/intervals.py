@@ -21,15 +21,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def invalid_sentence(answers: Answers) -> str:
-    count = np.count_nonzero(~answers.valid)
+def _invalid_sentence(answers: Answers, counted: Any) -> str:
+    """What is said of the draws that are not counted. An error if that is all of them."""
+    if not counted.any():
+        raise FishrefError(f"No draw makes a valid model. In one, {answers.fault}")
+    count = np.count_nonzero(~counted)
     return bool(count) * (
-        f"{count} of {len(answers.valid)} draws make no valid model and are left out, which can "
+        f"{count} of {len(counted)} draws make no valid model and are left out, which can "
         f"bias the result. In one, {answers.fault}"
     )
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Intervals(Result):
     """Results in each draw, and their percentile intervals.
 
@@ -44,6 +47,12 @@ class Intervals(Result):
     _estimates: dict[Any, Any]
     _names: tuple[str, ...]
     _model: Model
+    # For a status, which biomass it is of.
+    _biomass: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from release 1.0.0 does not say.
+        vars(self).update({"_biomass": None} | state)
 
     @classmethod
     def _of(
@@ -54,10 +63,15 @@ class Intervals(Result):
             count = valid - np.count_nonzero(~np.isnan(values))
             # What the model itself lacks, such as revenue with no price, is no surprise.
             if count and (count < valid or not np.isnan(estimates[key])):
-                missing.setdefault(key[0], int(count))
-        sentences = [invalid_sentence(answers)] + [
+                missing[key[0]] = max(missing.get(key[0], 0), int(count))
+        collapsed = np.count_nonzero(answers.collapsed)
+        sentences = [
+            _invalid_sentence(answers, answers.valid),
+            bool(collapsed) * f"In {collapsed} of them the stock cannot replace itself, so these "
+            "intervals are too hopeful. A risk counts such draws as exceeded.",
+        ] + [
             f"{label} does not exist in {count} of {valid} draws; its interval is of the rest."
-            for label, count in list(missing.items())[:12]
+            for label, count in missing.items()
         ]
         if note := " ".join(filter(None, sentences)):
             warn(note)
@@ -91,16 +105,18 @@ class Intervals(Result):
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class Risk(Result):
-    """The chance that F exceeds a reference point, among the valid draws.
+    """The chance that F exceeds a reference point.
 
     Attributes
     ----------
     beyond
-        The draws in which the point lies past the end of the search. They count as not exceeded.
+        The draws in which no F of the search reaches the point, as in a stock that cannot crash.
+        They count as not exceeded.
     undefined
-        The draws that lack the point for another reason. They count as exceeded at any F.
+        The draws whose stock cannot replace itself, or that lack the point for another reason.
+        They count as exceeded at any F.
     invalid
-        The draws that make no valid model. They are left out.
+        The other draws that make no valid model. They are left out.
     """
 
     reference: str
@@ -108,19 +124,31 @@ class Risk(Result):
     undefined: int
     invalid: int
     note: str
-    # The point in each valid draw: infinite where beyond, and minus infinity where undefined.
+    # The point in each draw counted: infinite where beyond, and minus infinity where undefined.
     _limits: Array
     _current: Array
 
     @classmethod
-    def _of(cls, reference: str, answers: Answers) -> Risk:
-        limits, current = (answers.values[key][answers.valid] for key in ("limit", "current"))
+    def _of(cls, reference: str, answers: Answers, f: Values | None) -> Risk:
+        counted = answers.valid | answers.collapsed
+        # What stands for the draws that have collapsed, and so have no answers.
+        fallen = {"limit": -np.inf, "current": np.nan if f is None else f, "missing": 0}
+        limits, current, missing = (
+            np.where(answers.valid, answers.values.get(key, x), x)[counted]
+            for key, x in fallen.items()
+        )
         beyond, undefined = (int(np.count_nonzero(limits == x)) for x in (np.inf, -np.inf))
+        collapsed = np.count_nonzero(answers.collapsed)
+        lacking, bounded = undefined - collapsed, np.count_nonzero(missing * np.isfinite(limits))
         name, of = describe(reference), f"of {len(limits)} draws"
         sentences = (
-            invalid_sentence(answers),
+            _invalid_sentence(answers, counted),
+            bool(collapsed)
+            * f"The stock cannot replace itself in {collapsed} {of}, counted as exceeded.",
             bool(beyond) * f"{name} is past the search in {beyond} {of}, counted as not exceeded.",
-            bool(undefined) * f"{name} does not exist in {undefined} {of}, counted as exceeded.",
+            bool(lacking) * f"{name} does not exist in {lacking} {of}, counted as exceeded.",
+            bool(bounded) * f"{name} does not exist in {bounded} {of}, where the limit is the "
+            "lowest F that can pass it, such as Fcrash.",
         )
         if note := " ".join(filter(None, sentences)):
             warn(note)
@@ -128,7 +156,7 @@ class Risk(Result):
             reference=reference,
             beyond=beyond,
             undefined=undefined,
-            invalid=int(np.count_nonzero(~answers.valid)),
+            invalid=int(np.count_nonzero(~counted)),
             note=note,
             limits=limits,
             current=current,

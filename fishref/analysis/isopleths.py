@@ -18,12 +18,17 @@ from fishref._spec.arguments import argument, numbers
 from fishref.analysis.guards import current_f, each_fleet, require_value, single
 from fishref.analysis.rules import FIRST_CAPTURE, FirstCapture
 from fishref.errors import FishrefError
-from fishref.models import Model, vary
+from fishref.models import Model
+from fishref.models.effort import own_f, pinned
 from fishref.models.per_recruit import QUANTITIES
 from fishref.models.variation import value_at
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_EFFORT = "F on the axis is effort: the mean F that it would give in today's fishery."
 
 
 class _Axis(NamedTuple):
@@ -83,6 +88,7 @@ class Isopleth(Result):
         return f"Isopleth of {self.quantity}. {self._model._f_meaning()} {self.note}".strip()
 
 
+@cautious
 def isopleth(
     model: Model,
     value: str = "ypr",
@@ -97,7 +103,8 @@ def isopleth(
     Parameters
     ----------
     model
-        One of fishref's models. Unless an axis is "f", it is fished at its current F.
+        One of fishref's models. Unless an axis is "f", it is fished at its current effort. Under
+        `fbar_ages`, an F on an axis is effort too, in today's units.
     value
         A quantity of `PerRecruit`, such as "ypr", "rpr" or "spr".
     x, y
@@ -124,7 +131,7 @@ def isopleth(
     lone_f = {x, y} == {"f", "fleets.0.f"} and len(list(each_fleet(model))) == 1
     if x == y or lone_f or one.keys() & other.keys():
         raise FishrefError(f'"{x}" and "{y}" set the same parameter. Choose two different ones.')
-    batch = vary(model, one | other)
+    batch = pinned(model, one | other)
     if FIRST_CAPTURE.keys() & {x, y} and any(
         re.search(r"growth|stock\.weight|selectivity\.sd(_left)?$", name) for name in (x, y)
     ):
@@ -137,6 +144,7 @@ def isopleth(
     result = batch.per_recruit(grids[(x, y).index("f")] if "f" in (x, y) else None)
     inside = across.in_range & up.in_range[:, None]
     values = np.where(inside, getattr(result, value), np.nan)
+    requoted = np.any(own_f(batch, 1.0) != 1) and any(re.search(r"(^|\.)f$", n) for n in (x, y))
     return Isopleth(
         quantity=value,
         x=across.values,
@@ -144,7 +152,7 @@ def isopleth(
         values=values,
         best=_best(up, values),
         current=(across.now, up.now),
-        note=f"{across.note} {up.note}".strip(),
+        note=" ".join(filter(None, [across.note, up.note, _EFFORT * bool(requoted)])),
         model=batch,
         names=(x, y),
         labels=(across.label, up.label),
@@ -163,7 +171,7 @@ def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) 
         values = grid(np.linspace(0, 3 * now if now > 0 else 2, 151))
         return _Axis(name, model._axis_label("f"), values, now, lambda _: {})
     if name in FIRST_CAPTURE:
-        capture = FirstCapture.named(model, name)
+        capture = FirstCapture.named(pinned(model), name, given=given is not None)
         usual, limit, start = capture.usual_values(), capture.limit(), capture.floor()
         values = grid(usual[usual >= start])
         notes = [capture.before()] * bool(values[0] < start - 1e-9)

@@ -20,6 +20,7 @@ from fishref.analysis.search import Search, Solution
 from fishref.analysis.stock_search import StockSearch
 from fishref.errors import FishrefError, suggest
 from fishref.models.per_recruit import ALL_QUANTITIES
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,6 +155,7 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
         return " ".join(["Reference points.", *filter(None, sentences)])
 
 
+@cautious
 def reference_points(
     model: HasPerRecruit,
     spr: ArrayLike = (0.2, 0.3, 0.4),
@@ -202,7 +204,7 @@ def reference_points(
     current = probe.current_f()
     solutions = {
         "unfished": Solution(0.0),
-        "current": Solution(current, {"No current F is given.": np.isnan(current)}),
+        "current": Solution(current).because("No current F is given."),
     }
     for share in slopes:
         solutions["f" + np.format_float_positional(share).replace(".", "")] = search.slope(share)
@@ -227,6 +229,7 @@ def reference_points(
     return ReferencePoints(probe, {name: _point(probe, x) for name, x in solutions.items()})
 
 
+@cautious
 def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
     """Flow, Fmed and Fhigh: the F that recruitment has replaced in 90%, 50% and 10% of years.
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -13,10 +14,10 @@ from fishref._numerics import Array
 from fishref._spec import ListOf, Whole
 from fishref._spec.arguments import argument, numbers
 from fishref.analysis.guards import each_fleet
-from fishref.errors import FishrefError
-from fishref.models import BevertonHoltModel, Fleet, Model, MonthlyModel, vary
+from fishref.errors import FishrefError, warn
+from fishref.models import AgeModel, BevertonHoltModel, Fleet, Model, MonthlyModel, vary
 from fishref.models.base import StockModel
-from fishref.models.fish import Fish, length_weight
+from fishref.models.fish import Fish, halfway_up, length_weight
 from fishref.schedules import Curve, HarvestSlot, KnifeEdge
 from fishref.schedules.curves import Dome, Ogive
 
@@ -27,6 +28,7 @@ FIRST_CAPTURE = {
     "length_at_first_capture": "length",
     "weight_at_first_capture": "weight",
 }
+RULES = ("effort", "closed_season", *FIRST_CAPTURE)
 
 
 def calendar_months(model: Model, months: Any, name: str) -> tuple[int, ...]:
@@ -65,15 +67,6 @@ def _knife_edges_by(model: Model, by: str) -> Model:
     return vary(model, changes) if changes else model
 
 
-def _halfway_up(curve: Any) -> float | None:
-    """Where a curve that can slide along its axis first reaches 0.5."""
-    if isinstance(curve, KnifeEdge | HarvestSlot):
-        return float(curve._landmarks()[0])
-    if isinstance(curve, Dome):
-        return float(curve.peak - curve._spreads()[0] * math.sqrt(2 * math.log(2)))
-    return float(curve.x50) if isinstance(curve, Ogive) else None
-
-
 def _slid(curve: Curve, start: float, to: Any) -> dict[str, Any]:
     if isinstance(curve, KnifeEdge | HarvestSlot):
         return {"at" if isinstance(curve, KnifeEdge) else "lower": to}
@@ -81,36 +74,78 @@ def _slid(curve: Curve, start: float, to: Any) -> dict[str, Any]:
     return {name: to + (getattr(curve, name) - start) for name in names}
 
 
+class _Gear(NamedTuple):
+    """One fleet in one group."""
+
+    path: str
+    fleet: Fleet
+    stock: StockModel
+
+
+def _fishing(model: Model) -> list[_Gear]:
+    """The fleets that meet some fish now; all of them if none does."""
+    gears = [_Gear(*x) for x in each_fleet(model)]
+    meets = [
+        group.share > 0 and np.any(rates.effort * rates.selectivity)
+        for group in model._groups()
+        for rates in group.model._kernel.rates.fleets
+    ]
+    return [gear for gear, active in zip(gears, meets, strict=True) if active] or gears
+
+
+def _own_measure(model: Model, given: bool) -> str:
+    """The measure that the fleets are read by. Where they differ, their order plays no part."""
+    gears = _fishing(model)
+    axes = [gear.stock._kernel.rates.fish.axis for gear in gears]
+    curves = [gear.fleet.first_capture or gear.fleet.selectivity for gear in gears]
+    used = {x.by if isinstance(x, Curve) else axis for x, axis in zip(curves, axes, strict=True)}
+    # A cut-off moves only in its own measure, and a size model knows no ages.
+    cuts = {gear.fleet.first_capture.by for gear in gears if gear.fleet.first_capture}
+    by = min(cuts or used, key=lambda x: (x == "age" and set(axes) != {"age"}, x))
+    if given and len(used) > 1:
+        warn(
+            f"The fleets are read by {' and '.join(sorted(used))}, and first_capture is taken in "
+            f"{by}. Say which you mean, as with {by}_at_first_capture."
+        )
+    return by
+
+
 @attrs.frozen(eq=False, slots=False)
 class FirstCapture:
     """The age or size at which a model's fleets start to catch fish.
 
     A knife edge or a slot's lower end moves there. An ogive or a dome slides, keeping its shape,
-    until it reaches 0.5 there. Any other selectivity is cut off below it. Of several fleets,
-    those that start later stay as they are.
+    until it is half way up there. Any other selectivity is cut off below it. Of several fleets or
+    groups, those that start later stay as they are, and only the earliest move down.
+
+    Its changes are for a `pinned` model, in which they leave effort as it is.
     """
 
     model: Model
     by: str
 
     @classmethod
-    def named(cls, model: Model, name: str) -> FirstCapture:
-        _, fleet, stock = next(each_fleet(model))
-        curve = fleet.first_capture or fleet.selectivity
-        own = curve.by if isinstance(curve, Curve) else stock._kernel.rates.fish.axis
-        by = FIRST_CAPTURE[name] or own
+    def named(cls, model: Model, name: str, given: bool = True) -> FirstCapture:
+        """`given` is whether the values come from the user, who has some measure in mind."""
+        by = FIRST_CAPTURE[name] or _own_measure(model, given)
         return cls(_knife_edges_by(model, by), by)
+
+    @cached_property
+    def _gears(self) -> list[_Gear]:
+        return _fishing(self.model)
 
     @property
     def label(self) -> str:
         unit = "years" if self.by == "age" else self.model._unit(f"mean_{self.by}")
         return f"{self.by.capitalize()} at first capture" + (f" ({unit})" if unit else "")
 
-    def _start(self, fleet: Fleet, stock: StockModel) -> float | None:
-        """Where the fleet's curve starts, if it can slide without changing what F means."""
+    def _halfway(self, fleet: Fleet) -> float | None:
         curve = fleet.selectivity
-        slides = getattr(curve, "by", None) == self.by and fleet.first_capture is None
-        return _halfway_up(curve) if slides and not getattr(stock, "fbar_ages", None) else None
+        return halfway_up(curve) if getattr(curve, "by", None) == self.by else None
+
+    def _start(self, fleet: Fleet) -> float | None:
+        """Where the fleet's curve starts, if it is one that slides."""
+        return self._halfway(fleet) if fleet.first_capture is None else None
 
     def _fish(self, stock: StockModel) -> Fish:
         if isinstance(stock, BevertonHoltModel):
@@ -127,36 +162,54 @@ class FirstCapture:
             raise FishrefError(f"First capture {fish._unknown(self.by).problems[0]}")
         return sizes if fish.edges is None else fish.convert(fish.edges[:-1], fish.axis, self.by)
 
+    def _first_met(self, stock: StockModel, *schedules: Any) -> float:
+        """The smallest fish that all these schedules let through."""
+        fish = self._fish(stock)
+        sizes, met = self._sizes(fish), math.prod(fish.read(x, "") for x in schedules)
+        if fish.edges is not None:
+            sizes = fish.convert(fish.starts_within(*schedules), fish.axis, self.by)
+        return float(sizes[met > 0].min(initial=np.inf))
+
+    def _now(self, gear: _Gear) -> float:
+        _, fleet, stock = gear
+        if (start := self._start(fleet)) is not None:
+            return start
+        return self._first_met(stock, fleet.selectivity, fleet.first_capture or 1.0)
+
     def now(self) -> float:
-        starts = []
-        for _, fleet, stock in each_fleet(self.model):
-            start, fish = self._start(fleet, stock), self._fish(stock)
-            if start is None:
-                met = fish.read(fleet.selectivity, "") * fish.read(fleet.first_capture or 1.0, "")
-                start = self._sizes(fish)[met > 0].min(initial=np.inf)
-            starts.append(start)
-        return float(min(starts))
+        return min(map(self._now, self._gears))
+
+    def _uncut(self, gear: _Gear) -> float:
+        """Where the fleet would start with no cut-off."""
+        halfway = self._halfway(gear.fleet)
+        first = self._first_met(gear.stock, gear.fleet.selectivity)
+        return first if halfway is None else min(first, halfway)
+
+    @cached_property
+    def _earliest(self) -> list[_Gear]:
+        def start(gear: _Gear) -> float:
+            # One size limit is one start, though each group's first age past it has its own size.
+            cut = gear.fleet.first_capture
+            return (
+                max(float(cut.at), self._uncut(gear))
+                if cut and cut.by == self.by
+                else self._now(gear)
+            )
+
+        starts = np.array([start(gear) for gear in self._gears])
+        first = np.isclose(starts, starts.min(), rtol=1e-9, atol=0)
+        return [gear for gear, is_first in zip(self._gears, first, strict=True) if is_first]
 
     def floor(self) -> float:
-        """Below this, first capture cannot be moved: a cut-off or a second fleet only raises it."""
-        fleets = [
-            (self._start(fleet, stock), len(stock.fleets))
-            for _, fleet, stock in each_fleet(self.model)
-        ]
-        if all(start is not None and count == 1 for start, count in fleets):
-            return -math.inf
-        uncut = {
-            f"{path}.first_capture": None
-            for path, _, stock in each_fleet(self.model)
-            if len(stock.fleets) == 1
-        }
-        lowest = FirstCapture(vary(self.model, uncut), self.by).now()
+        """Below this, first capture cannot be moved: a cut-off only takes fish away."""
+        uncut = [self._uncut(gear) for gear in self._earliest if self._start(gear.fleet) is None]
+        lowest = min(*uncut, self.now()) if uncut else -math.inf
         return lowest if lowest > self.usual_values()[0] else -math.inf
 
     def limit(self) -> float:
         """Beyond this no fish is left to catch."""
         limits = []
-        for _, fleet, stock in each_fleet(self.model):
+        for _, fleet, stock in self._gears:
             fish = stock._kernel.rates.caught
             if isinstance(stock, BevertonHoltModel):
                 fish = Fish.at_ages(stock.stock, stock._breaks())
@@ -168,15 +221,22 @@ class FirstCapture:
             limits.append(float(largest) * (1 + 1e-12))
         return max(limits)
 
+    def _usual_sizes(self, stock: StockModel) -> Array:
+        sizes = self._sizes(self._fish(stock))
+        if isinstance(stock, AgeModel) and stock.ages.grows:
+            # Like a continuous model, it is shown while 0.1% of unfished recruits are left.
+            alive = int(np.sum(stock._kernel.rates.m.cumsum() < math.log(1000)))
+            return sizes[: max(alive, stock.ages.last - stock.ages.first) + 1]
+        return sizes
+
     def usual_values(self) -> Array:
         """From the smallest fish to the largest: at each step, where that is where change comes."""
-        sizes = np.unique(
-            np.concatenate([self._sizes(self._fish(x.model)) for x in self.model._groups()])
-        )
-        sizes = sizes[sizes <= self.limit()]
+        sizes = np.unique(np.concatenate([self._usual_sizes(gear.stock) for gear in self._gears]))
+        limit = self.limit()
+        sizes = sizes[sizes <= limit] if sizes[0] <= limit else np.array([limit])
         slides = any(
-            isinstance(fleet.selectivity, Ogive | Dome) and self._start(fleet, stock) is not None
-            for _, fleet, stock in each_fleet(self.model)
+            isinstance(fleet.selectivity, Ogive | Dome) and self._start(fleet) is not None
+            for _, fleet, _ in self._gears
         )
         return np.linspace(sizes[0], sizes[-1], 100) if slides or len(sizes) > 200 else sizes
 
@@ -188,31 +248,25 @@ class FirstCapture:
         if np.any(at < self.floor() - 1e-9):
             raise FishrefError(self.before())
         changes: dict[str, Any] = {}
-        for path, fleet, stock in each_fleet(self.model):
-            start, cut, several = (
-                self._start(fleet, stock),
-                fleet.first_capture,
-                len(stock.fleets) > 1,
-            )
-            curve = fleet.selectivity
-            # A slot cannot start beyond its end, though it can be cut off there.
-            if (
-                start is not None
-                and isinstance(curve, Curve)
-                and np.all(at < getattr(curve, "upper", np.inf))
-            ):
-                moved = _slid(curve, start, np.maximum(at, start) if several else at)
-                changes |= {f"{path}.selectivity.{name}": x for name, x in moved.items()}
-                changes[f"{path}.selectivity.by"] = self.by
-            elif cut is None or cut.by == self.by:
-                changes[f"{path}.first_capture"] = KnifeEdge(by=self.by, at=0)  # type: ignore[arg-type]
-                changes[f"{path}.first_capture.at"] = np.maximum(
-                    at, cut.at if cut and several else 0
-                )
-            else:
+        earliest = {gear.path for gear in self._earliest}
+        for path, fleet, _ in each_fleet(self.model):
+            start, cut, curve = self._start(fleet), fleet.first_capture, fleet.selectivity
+            if cut and cut.by != self.by:
                 raise FishrefError(
                     f"{path}.first_capture is by {cut.by}, so it cannot be by {self.by}."
                 )
+            cut_at = np.maximum(at, cut.at if cut and path not in earliest else 0)
+            if start is not None and isinstance(curve, Curve):
+                to = at if path in earliest else np.maximum(at, start)
+                # A slot cannot start beyond its end, though it can be cut off there.
+                past = to >= getattr(curve, "upper", np.inf)
+                moved = _slid(curve, start, np.where(past, start, to)) | {"by": self.by}
+                changes |= {f"{path}.selectivity.{name}": x for name, x in moved.items()}
+                if not past.any():
+                    continue
+                cut_at = cut_at * past
+            changes[f"{path}.first_capture"] = KnifeEdge(by=self.by, at=0)  # type: ignore[arg-type]
+            changes[f"{path}.first_capture.at"] = cut_at
         return changes
 
     def before(self) -> str:
@@ -227,9 +281,7 @@ class FirstCapture:
 
 
 def with_rules(model: Model, rules: Mapping[str, Any]) -> Model:
-    """The model after some changes by path, and then any rules by name."""
-    named = {*FIRST_CAPTURE, "effort", "closed_season"}
-    model = vary(model, {path: value for path, value in rules.items() if path not in named})
+    """A `pinned` model after rules by name. "effort" is left to the caller."""
     if len(FIRST_CAPTURE.keys() & rules.keys()) > 1:
         raise FishrefError("Give first capture in one measure only.")
     changes: dict[str, Any] = {}
@@ -239,4 +291,4 @@ def with_rules(model: Model, rules: Mapping[str, Any]) -> Model:
         elif name == "closed_season":
             closed = calendar_months(model, value, name)
             changes |= closures(model, ~np.isin(np.arange(1, 13), closed) * 1.0) if closed else {}
-    return vary(model, changes)
+    return vary(model, changes) if changes else model

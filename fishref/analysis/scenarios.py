@@ -13,17 +13,20 @@ from fishref._numerics import Array, ratio
 from fishref._results import Result, flat_frame
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref._spec.arguments import argument, number, numbers
-from fishref.analysis.guards import current_f, single
+from fishref.analysis.guards import current_f, each_fleet, single
 from fishref.analysis.rules import (
-    FIRST_CAPTURE,
+    RULES,
     FirstCapture,
     calendar_months,
     closures,
     with_rules,
 )
-from fishref.errors import FishrefError
+from fishref.errors import FishrefError, warn
 from fishref.models import Model, MonthlyModel, vary
+from fishref.models.effort import own_f, pinned
 from fishref.models.per_recruit import evaluate
+from fishref.models.variation import split_path
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,8 +56,11 @@ class Path(Result):
         return self._label
 
 
+@cautious
 def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
     """The path from the current fishery as one rule is tightened and all else stays.
+
+    Effort stays too, so under `fbar_ages` the path's `f` may fall as fish are spared.
 
     Parameters
     ----------
@@ -70,25 +76,33 @@ def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
         spawning month on).
     """
     single(model, "A path")
-    argument(Choice("effort", "closed_season", *FIRST_CAPTURE), rule, "rule")
+    argument(Choice(*RULES), rule, "rule")
     f: Any = current_f(model)
     if rule == "effort":
         setting = np.linspace(1, 0, 101) if settings is None else _settings(settings)
         f, label = f * setting, "Less effort"
     elif rule == "closed_season":
         calendar_months(model, 1, "settings")
-        first = model._groups()[0].model.spawning_months[0]  # type: ignore[attr-defined]
+        spawners: list[Any] = [x.model for x in model._groups() if x.spawns and x.share > 0]
+        first = min(x.spawning_months[0] for x in spawners)
         usual = (first - 1 + np.arange(12)) % 12 + 1
         order = calendar_months(model, usual if settings is None else settings, "settings")
         closing = np.arange(1, 13) == np.array([0, *dict.fromkeys(order)])[:, None]
         model = vary(model, closures(model, 1.0 - closing.cumsum(axis=0)))
         setting, label = np.arange(len(closing), dtype=float), "Longer closed season"
     else:
-        capture = FirstCapture.named(model, rule)
+        model = pinned(model)
+        capture = FirstCapture.named(model, rule, given=settings is not None)
         now, usual = capture.now(), capture.usual_values()
         setting = np.append(now, usual[usual > now]) if settings is None else _settings(settings)
         model, label = vary(model, capture.changes(setting)), "Later first capture"
-    return Path(rule=rule, setting=setting, label=label, **evaluate(model, f, _SHOWN))
+    return Path(rule=rule, setting=setting, label=label, **_shown(model, f))
+
+
+def _shown(model: Model, f: Any) -> dict[str, Any]:
+    """The values at an F in today's units, with F as the changed fishery quotes it."""
+    values = evaluate(model, f, _SHOWN)
+    return values | {"f": own_f(model, values["f"])}
 
 
 def _settings(settings: ArrayLike) -> Array:
@@ -120,11 +134,13 @@ class Comparison(Result):
         return "Scenarios.\n" + "\n".join(map("{}: {}".format, self.names, self._meanings))
 
 
+@cautious
 def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) -> Comparison:
     """Compare named scenarios with the current fishery.
 
     A scenario is a model at its own current F, or a dict of changes: paths as in `vary`, and the
-    rules of `path`.
+    rules of `path`. Changes leave each fleet's effort as it is, and a new `f` is in today's units.
+    The result's `f` is each scenario's own, as the model quotes it.
 
     Examples
     --------
@@ -138,17 +154,51 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
     rows, meanings = [], []
     for name, scenario in {"current": model, **scenarios}.items():
         try:
-            effort = 1.0
-            if isinstance(scenario, Mapping):
-                effort = number(scenario.get("effort", 1), "effort", NON_NEGATIVE)
-                scenario = with_rules(model, scenario)
-            single(scenario, "A scenario")
-            rows.append(evaluate(scenario, effort * current_f(scenario), _SHOWN))
+            changed, effort, cautions = _scenario(model, scenario)
+            rows.append(_shown(changed, effort * current_f(changed)))
         except FishrefError as error:
             raise FishrefError(f'Scenario "{name}": {error}') from None
-        meanings.append(scenario._f_meaning())
+        for sentence in cautions:
+            warn(f'Scenario "{name}": {sentence}')
+        meanings.append(changed._f_meaning())
     columns = {name: np.array([row[name] for row in rows]) for name in _SHOWN}
     return Comparison(names=("current", *scenarios), meanings=tuple(meanings), **columns)
+
+
+def _scenario(model: Model, scenario: Model | Mapping[str, Any]) -> tuple[Model, float, list[str]]:
+    """A scenario's model, its multiple of that model's effort, and what is new to warn of."""
+    given = scenario if isinstance(scenario, Mapping) else {}
+    rules = {key: x for key, x in given.items() if key in RULES}
+    changes = {key: x for key, x in given.items() if key not in RULES}
+    effort = number(rules.get("effort", 1), "effort", NON_NEGATIVE)
+    closed = {split_path(key) for key, x in changes.items() if type(x) in (int, float) and x == 0}
+    if closed >= (every := set(_f_paths(model))) and len(every) > 1:
+        # A model cannot share F among fleets that all have none.
+        effort, changes = 0, {key: x for key, x in changes.items() if split_path(key) not in every}
+    changed = pinned(model, changes) if isinstance(scenario, Mapping) else scenario
+    single(changed, "A scenario")
+    # A rule may rightly pass the largest fish that some fleet or group has.
+    cautions = [x for key, x in changed._cautions.items() if key not in model._cautions]
+    changed = with_rules(changed, rules)
+    single(changed, "A scenario")
+    return changed, effort, cautions + _f_not_as_set(changed, changes)
+
+
+def _f_paths(model: Model) -> list[tuple[str, ...]]:
+    return [split_path(f"{path}.f") for path, x, _ in each_fleet(model) if x.f is not None]
+
+
+def _f_not_as_set(scenario: Model, changes: Mapping[str, Any]) -> list[str]:
+    """A sentence if the changes set every fleet's f, which looks like setting the mean F."""
+    keys = [split_path(path) for path in changes]
+    all_set = all(any(path[: len(key)] == key for key in keys) for path in _f_paths(scenario))
+    f = current_f(scenario)
+    if not all_set or np.isclose(own := own_f(scenario, f), f, rtol=1e-6, atol=0):
+        return []
+    return [
+        f"f is set to {f:.4g}, but the mean F comes to {own:.4g}. In a scenario f is effort, in "
+        "today's units. To set the mean F itself, give the scenario as a model, made with vary."
+    ]
 
 
 def usual_paths(model: Model) -> list[Path]:

@@ -14,8 +14,6 @@ from fishref.analysis.probe import Probe
 from fishref.errors import FishrefError, warn
 from fishref.models.per_recruit import QUANTITIES
 
-_END = "the end of the search"
-
 
 @attrs.frozen(eq=False)
 class Solution:
@@ -25,6 +23,14 @@ class Solution:
     reasons: Mapping[str, Any] = attrs.Factory(dict)
     # What must be known of an F that does exist.
     remarks: Mapping[str, Any] = attrs.Factory(dict)
+    # For each reason, the F above which a fishery is past the missing point all the same.
+    limits: Mapping[str, Any] = attrs.Factory(dict)
+
+    def because(self, reason: str, applies: Any = True, limit: Any = -math.inf) -> Solution:
+        """With one more reason. By default any F is past such a point; with infinity, none is."""
+        return attrs.evolve(
+            self, reasons={**self.reasons, reason: applies}, limits={**self.limits, reason: limit}
+        )
 
     def causes(self) -> Iterator[tuple[str, Any]]:
         """Each reason, and the members in which it is the first to explain a NaN."""
@@ -42,9 +48,12 @@ class Solution:
         ]
         return " ".join(notes + [remark for remark, x in self.remarks.items() if np.any(x)])
 
-    def beyond(self) -> Any:
-        """The members in which no F of the search reaches the point."""
-        return sum(members for reason, members in self.causes() if _END in reason) > 0
+    def limit(self) -> Any:
+        """The F above which a fishery is past the point, whether or not that exists."""
+        limit = self.f
+        for reason, members in self.causes():
+            limit = np.where(members, self.limits.get(reason, -math.inf), limit)
+        return limit
 
 
 class Search:
@@ -52,7 +61,7 @@ class Search:
 
     def __init__(self, probe: Probe, limit: float) -> None:
         self.probe = probe
-        self.end = f"F = {limit:g}, {_END}"
+        self.end = f"F = {limit:g}, the end of the search"
         self.grid = roots.search_grid(limit, len(probe.shape))
         priced = not np.isnan(probe(0.0, ["rpr"])["rpr"]).any()
         self._scans = probe(self.grid, ["ypr", "ssbpr", "rpr"] if priced else ["ypr", "ssbpr"])
@@ -73,15 +82,16 @@ class Search:
             self._scans[name] = values
         return self._scans[name]
 
-    def _nothing(self, name: str) -> dict[str, Any]:
-        return {f"{QUANTITIES[name].label} is 0 at every F.": ~self.scan(name).any(axis=0)}
+    def _unless_nothing(self, f: Array, name: str) -> Solution:
+        nothing = ~self.scan(name).any(axis=0)
+        return Solution(f).because(f"{QUANTITIES[name].label} is 0 at every F.", nothing)
 
     def peak(self, name: str) -> Solution:
         values = self.scan(name)
         f = roots.highest_peak(self.probe.curve(name), self.grid, values)
         at_end = values[-1] >= values.max(axis=0) * (1 - 1e-9)
         reason = f"{QUANTITIES[name].label} has no peak: it is highest at {self.end}."
-        return Solution(f, self._nothing(name) | {reason: at_end})
+        return self._unless_nothing(f, name).because(reason, at_end, math.inf)
 
     def slope(self, share: float) -> Solution:
         """Where the slope of YPR first falls to a share of that at F = 0."""
@@ -94,7 +104,7 @@ class Search:
         ypr, excess = self.probe.curve("ypr"), self.scan("ypr") - slope * self.grid
         f = roots.first_peak(lambda f: ypr(f) - slope * f, self.grid, excess)
         reason = f"The slope of yield is still above the target at {self.end}."
-        return Solution(f, self._nothing("ypr") | {reason: excess[-1] >= excess[-2]})
+        return self._unless_nothing(f, "ypr").because(reason, excess[-1] >= excess[-2], math.inf)
 
     def share(self, name: str, share: float) -> Solution:
         return self.level(name, share * self.scan(name)[0])
@@ -102,8 +112,10 @@ class Search:
     def level(self, name: str, target: Any) -> Solution:
         values, label = self.scan(name), QUANTITIES[name].label
         f = roots.first_crossing(self.probe.curve(name), self.grid, values, target)
-        reasons = {
-            f"{label} is below the target even with no fishing.": values[0] < target,
-            f"{label} is still above the target at {self.end}.": values[-1] > target,
-        }
-        return Solution(f, reasons)
+        below = f"{label} is below the target even with no fishing."
+        above = f"{label} is still above the target at {self.end}."
+        return (
+            Solution(f)
+            .because(below, values[0] < target)
+            .because(above, values[-1] > target, math.inf)
+        )

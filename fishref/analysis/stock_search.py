@@ -22,11 +22,11 @@ class StockSearch:
         self.search, self.probe, self.curve = search, search.probe, curve
         collapse = search.level("ssbpr", np.maximum(curve._replacement(), 1e-300))
         f = np.where(curve._replacement() > 0, collapse.f, np.nan)
-        reasons = {
-            "These recruits do not depend on spawners.": curve._replacement() <= 0,
-            f"The stock still replaces itself at {search.end}.": True,
-        }
-        self.crash = Solution(f * (1 + _JUST), reasons)
+        self.crash = (
+            Solution(f * (1 + _JUST))
+            .because("These recruits do not depend on spawners.", curve._replacement() <= 0, np.inf)
+            .because(f"The stock still replaces itself at {search.end}.", limit=np.inf)
+        )
         self.last = np.where(np.isnan(f), search.grid[-1], f * (1 - _JUST))
         self.grid = search.grid / search.grid[-1] * self.last
         # Where the stock drops from whole to nothing, the best F may be at that corner.
@@ -42,33 +42,40 @@ class StockSearch:
         f = roots.highest_peak(function, self.grid, np.where(nothing, self.grid, values))
         at_end = (values[-1] >= values.max(axis=0) * (1 - 1e-9)) & ~nothing
         cornered = np.isnan(f) & at_end & self.corner
-        reasons = {
-            f"No F gives any {what}.": nothing,
-            f"The {what} has no peak: it is highest at {self.search.end}.": at_end,
-        }
         remark = "At the hockey stick's corner: any higher F collapses the stock."
-        return Solution(np.where(cornered, self.last, f), reasons, {remark: cornered})
+        return (
+            Solution(np.where(cornered, self.last, f), remarks={remark: cornered})
+            .because(f"No F gives any {what}.", nothing)
+            .because(f"The {what} has no peak: it is highest at {self.search.end}.", at_end, np.inf)
+        )
 
     def msy(self) -> dict[str, Solution]:
         """MSY, and the range of F around it that gives 95% of it."""
         msy = self._peak(lambda f: self._total("ypr", f), "yield")
-        most, missing = self._total("ypr", msy.f), {"There is no MSY.": np.isnan(msy.f)}
+        missing, limit = np.isnan(msy.f), msy.limit()
+        # With FMSY past the search, the range starts no sooner than that around the search's end.
+        top = np.where(limit == np.inf, self.last, msy.f)
+        most = self._total("ypr", top)
 
         def closeness(f: Array) -> Array:
             # The solver works on logarithms, in which this is linear in yield.
             return np.exp(ratio(self._total("ypr", f), most))
 
         def edge(to: Any) -> Array:
-            grid = msy.f + (to - msy.f) * along_first_axis(np.linspace(0, 1, 7) ** 2, np.ndim(most))
+            grid = top + (to - top) * along_first_axis(np.linspace(0, 1, 7) ** 2, np.ndim(most))
             return roots.first_crossing(closeness, grid, closeness(grid), np.exp(_MSY_SHARE))
 
-        upper = edge(self.last)
-        upper = np.where(np.isnan(upper) & self.corner & ~np.isnan(msy.f), self.last, upper)
-        beyond = {f"Yield is still above 95% of MSY at {self.search.end}.": True}
+        lower, upper = edge(0), edge(self.last)
+        upper = np.where(np.isnan(upper) & self.corner, self.last, upper)
+        none, beyond = "There is no MSY.", f"Yield is still above 95% of MSY at {self.search.end}."
         return {
             "msy": msy,
-            "msy_lower": Solution(edge(0), missing),
-            "msy_upper": Solution(upper, missing | beyond),
+            "msy_lower": Solution(np.where(missing, np.nan, lower)).because(
+                none, missing, np.fmax(lower, -np.inf)
+            ),
+            "msy_upper": Solution(np.where(missing, np.nan, upper))
+            .because(none, missing, limit)
+            .because(beyond, limit=np.inf),
         }
 
     def mey(self) -> Solution:
@@ -83,8 +90,9 @@ class StockSearch:
 
         unfished = self._total("ssbpr", self.grid[0])
         f = roots.first_crossing(ssb, self.grid, ssb(self.grid), np.exp(share))
-        reasons = {
-            "The stock collapses from the hockey stick's corner, above this level.": self.corner,
-            f"The stock is still above this level at {self.search.end}.": True,
-        }
-        return Solution(f, reasons)
+        corner = "The stock collapses from the hockey stick's corner, above this level."
+        return (
+            Solution(f)
+            .because(corner, self.corner, self.crash.f)
+            .because(f"The stock is still above this level at {self.search.end}.", limit=np.inf)
+        )

@@ -18,6 +18,7 @@ from fishref._spec.arguments import argument, number, numbers
 from fishref.analysis.points import ReferencePoint, describe, points_including
 from fishref.analysis.probe import HasPerRecruit, Probe
 from fishref.errors import FishrefError
+from fishref.models.warning import cautious
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,6 +62,7 @@ class Status(Result):
         return self.summary
 
 
+@cautious
 def status(
     model: HasPerRecruit,
     reference: str,

@@ -15,6 +15,7 @@ from fishref.analysis import reference_points
 from fishref.analysis.probe import Probe, as_native
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Model
+from fishref.models.warning import cautious
 
 _CURVES = {
     "beverton_holt": "bevholt",
@@ -70,6 +71,7 @@ curves_in_r <- c(c(ypr(stock)), c(spr(stock)))
 """
 
 
+@cautious
 def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -> str:
     """An R script with an age model's vectors, the package's calls, and fishref's answers.
 
@@ -85,8 +87,10 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     package = package or ("flbrp" if endless or curve else "fishmethods")
     flbrp = argument(Choice("fishmethods", "flbrp"), package, "package") == "flbrp"
     rates, ages, spawning = model._kernel.rates, model.ages, model.spawning
-    lethal, last = rates.lethal(), (ages.oldest if flbrp else None) or ages.last
-    rows = np.minimum(np.arange(last - ages.first + 1), ages.last - ages.first)
+    # A plus group that grows has steps past the last age.
+    top = ages.first + len(rates.m) - 1
+    lethal, last = rates.lethal(), (ages.oldest if flbrp else None) or top
+    rows = np.minimum(np.arange(last - ages.first + 1), top - ages.first)
     at_age = {"M": rates.m, "partial": lethal, "wgt": ratio(rates.term("ypr").each, lethal, 0)}
     at_age |= {"ssbwgt": rates.output, "pmat": rates.maturity}
     values: dict[str, Any] = {"age": ages.first + np.arange(len(rows))} | {
@@ -108,7 +112,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
         names = ["f01", "fmax", "spr30", *["msy", "crash"] * bool(curve)]
     else:
         # Fish in an endless plus group are followed until under a billionth are left.
-        oldest = ages.last + math.ceil(21 / rates.m[-1]) if endless else ages.oldest
+        oldest = top + math.ceil(21 / rates.m[-1]) if endless else ages.oldest
         names = ["f01", "fmax", "spr40"]
         values |= {
             "oldest": oldest,

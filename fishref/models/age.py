@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from fishref._numerics import along_first_axis, stack
+from fishref._numerics import Array, along_first_axis, stack
 from fishref._spec import (
     PROPORTION,
     Choice,
@@ -24,7 +25,7 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import Problems
-from fishref.models.base import StockModel
+from fishref.models.base import Rows, StockModel
 from fishref.models.cohorts import AgeSteps
 from fishref.models.fish import Fish
 from fishref.models.kernel import Kernel
@@ -32,6 +33,11 @@ from fishref.models.parts import Spawning
 from fishref.models.rates import Rates
 
 _AGE = Whole(0, 1000)
+NO_DEATHS = "fishing kills no fish of these ages."
+# A plus group that grows is written out until exp(-this) of its fish are left unfished, or for the
+# longest of these spans. The rest keep the values that they then have.
+_EXTINCTION = 25
+_SPANS = (25, 50, 75, 100, 150, 200, 300, 500, 1000)
 
 
 @spec
@@ -46,10 +52,22 @@ class Ages(Spec):
     oldest: int | None = declare(
         Whole(0, 10_000), "The age at which the plus group ends. By default, never.", default=None
     )
+    grows: bool = declare(
+        Flag(),
+        "true if fish go on growing in the plus group: curves are read at each of its ages, while "
+        "lists keep their last value.",
+        default=False,
+    )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from release 1.0.0 has no `grows`.
+        vars(self).update({"grows": False} | state)
 
     def _check(self, problems: Problems) -> None:
         if self.last < self.first:
             problems.add("last", f"{self.last} is below first, {self.first}.")
+        if self.grows and not self.plus_group:
+            problems.add("grows", "is for a plus group, but plus_group is false.")
         if self.oldest is not None and not self.plus_group:
             problems.add("oldest", "ends a plus group, but plus_group is false.")
         elif self.oldest is not None and self.oldest < self.last:
@@ -115,26 +133,58 @@ class AgeModel(StockModel):
         if self.fbar_ages is None or len(self.fleets) > 1:
             super()._check_selectivity()
 
+    @cached_property
+    def _growing_years(self) -> int:
+        """The ages past the last that are steps of their own."""
+        if not self.ages.grows:
+            return 0
+        most = self.ages._years_at_last() - 1
+        m, path = self.stock.natural_mortality, "stock.natural_mortality"
+        for span in _SPANS:
+            ages = along_first_axis([0, min(span, most)], len(self.shape)) + self.ages.last
+            ends = Fish.at_ages(self.stock, ages).read(m[-1] if isinstance(m, tuple) else m, path)
+            if span >= most or span * ends.min() >= _EXTINCTION:
+                break
+        return int(min(span, most))
+
     def _class_labels(self) -> tuple[str, Sequence[Any]]:
-        return "age", range(self.ages.first, self.ages.last + 1)
+        return "age", range(self.ages.first, self.ages.last + self._growing_years + 1)
+
+    def _by_class(self, f: Any) -> tuple[str, Rows]:
+        what, rows = super()._by_class(f)
+        last = self.ages.last
+        older = [rows.pop(last + 1 + year) for year in range(self._growing_years)]
+        rows[last] = {name: sum((row[name] for row in older), x) for name, x in rows[last].items()}
+        return what, rows
 
     def _numbers_needed(self) -> int:
-        return math.prod(self.shape) * (self.ages.last - self.ages.first + 1)
+        return math.prod(self.shape) * len(self._class_labels()[1])
+
+    def _mean_deaths(self, fish: Fish, caught: Fish) -> list[Array]:
+        """What each fleet adds to the mean F, for a unit of effort among them all."""
+        assert self.fbar_ages
+        low, high = (age - self.ages.first for age in self.fbar_ages)
+        # Sparing young fish must not raise the effort on the rest.
+        uncut = Rates.read([fleet._with(first_capture=None) for fleet in self.fleets], fish, caught)
+        return [
+            uncut.only(n).lethal()[low : high + 1].mean(axis=0) for n in range(len(self.fleets))
+        ]
+
+    def _effort_per_f(self, fish: Fish, caught: Fish) -> Any:
+        if not self.fbar_ages:
+            return 1.0
+        mean = sum(self._mean_deaths(fish, caught))
+        require(mean > 0, "fbar_ages", NO_DEATHS)
+        return 1 / mean
 
     def _build(self) -> Kernel:
-        axes = len(self.shape)
+        axes, growing = len(self.shape), self._growing_years
         ages = along_first_axis(self._class_labels()[1], axes)
-        fish = caught = Fish.at_ages(self.stock, ages, "ages")
+        fish = caught = Fish.at_ages(self.stock, ages, "ages", growing)
         if np.any(self.catch_time):
-            caught = Fish.at_ages(self.stock, ages + self.catch_time, "ages")
+            caught = Fish.at_ages(self.stock, ages + self.catch_time, "ages", growing)
         rates = Rates.read(self.fleets, fish, caught)
-        if self.fbar_ages:
-            low, high = (age - self.ages.first for age in self.fbar_ages)
-            # Sparing young fish must not raise the effort on the rest.
-            uncut = [fleet._with(first_capture=None) for fleet in self.fleets]
-            mean = Rates.read(uncut, fish, caught).lethal()[low : high + 1].mean(axis=0)
-            require(mean > 0, "fbar_ages", "fishing kills no fish of these ages.")
-            rates = rates.with_effort([1 / mean] * len(self.fleets))
+        rates = rates.with_effort([self._effort_per_f(fish, caught)] * len(self.fleets))
         if math.isinf(self.ages._years_at_last()):
             message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
             require(rates.m[-1] > 0, "stock.natural_mortality", message)
@@ -144,7 +194,7 @@ class AgeModel(StockModel):
             m_before=stack([self.spawning.m_before], axes),
             f_before=stack([self.spawning.f_before], axes),
             pulse=self.catch_equation == "pope",
-            last_repeats=self.ages._years_at_last(),
+            last_repeats=self.ages._years_at_last() - growing,
         )
         return Kernel(rates, cohort, self.shape)
 

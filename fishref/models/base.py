@@ -17,11 +17,19 @@ from fishref._numerics.roots import slope_at_zero
 from fishref._results import Values, plain
 from fishref._spec import ListOf, Nested, Range, Spec, Text, declare, require, spec
 from fishref._spec.arguments import numbers
-from fishref.errors import FishrefError, Problems, invalid
+from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid
 from fishref.models.kernel import Kernel
-from fishref.models.parts import Fleet, Stock, Units
-from fishref.models.per_recruit import ALL_QUANTITIES, STANDING, TAKEN, WHOLE_STOCK, PerRecruit
+from fishref.models.parts import Fleet, Stock, Units, fleet_names
+from fishref.models.per_recruit import (
+    ALL_QUANTITIES,
+    STANDING,
+    TAKEN,
+    WHOLE_STOCK,
+    PerRecruit,
+    evaluate,
+)
 from fishref.models.uncertainty import Uncertainty
+from fishref.models.warning import warn_of
 from fishref.schedules import Recruitment
 
 if TYPE_CHECKING:
@@ -33,6 +41,17 @@ Rows: TypeAlias = dict[Any, dict[str, Any]]
 _F = Range("a fishing mortality, from 0 up", 0, 1e300)
 # Selectivity relative to a mean F passes 1, but not this.
 _PERCENTAGE_SELECTIVITY = 10
+
+
+class Collapse(Problem):
+    """The problem of a stock that cannot replace itself even unfished. A risk must count it."""
+
+
+def _require_replacement(holds: Any, path: str, message: str, *values: Any) -> None:
+    try:
+        require(holds, path, message, *values)
+    except SpecError as error:
+        raise SpecError(Collapse(*problem) for problem in error.problems) from None
 
 
 class Group(NamedTuple):
@@ -76,7 +95,24 @@ class Model(Spec):
         """
         if type(f) is not float or not 0 <= f <= _F.high:
             f = self._checked_f(self.f if f is None else f)
+        # A batch is often a sweep, which may run past the largest fish on purpose.
+        if not self._shape:
+            warn_of(self)
         return PerRecruit(self, f)
+
+    def cautions(self) -> list[str]:
+        """A sentence for each way in which the model contradicts itself, with its remedy.
+
+        Every analysis warns of these. A batch is judged by up to eight of its members.
+        """
+        return list(self._cautions.values())
+
+    @cached_property
+    def _cautions(self) -> dict[str, str]:
+        # That module needs every type of model, and so this one.
+        from fishref.models.cautions import find_cautions
+
+        return find_cautions(self)
 
     def schedules(self) -> pd.DataFrame:
         """Each schedule as the model reads it: a row for each age, class or month.
@@ -172,7 +208,7 @@ class Model(Spec):
                 "cannot sustain even the unfished stock: a recruit must spawn {:.4g} to replace "
                 "itself, but spawns {:.4g}. Check the units."
             )
-            require(self._unfished > needed, path, message, needed, self._unfished)
+            _require_replacement(self._unfished > needed, path, message, needed, self._unfished)
 
     def _costs(self) -> tuple[Any, Any]:
         """Yearly cost for each unit of F, and at any F. NaN unless every fleet has costs."""
@@ -218,7 +254,7 @@ class StockModel(Model):
             return
         self._require_room(self._numbers_needed())
         message = "the stock never spawns. Some fish must live to be mature, with a weight above 0."
-        require(self._unfished > 0, "stock.maturity", message)
+        _require_replacement(self._unfished > 0, "stock.maturity", message)
         self._check_selectivity()
         self._check_recruitment("stock.recruitment")
 
@@ -266,7 +302,7 @@ class StockModel(Model):
         return self._kernel.rates.to_frame(self._fleet_names(), what, labels)
 
     def _fleet_names(self) -> list[str]:
-        return [fleet.name or f"fleet {index + 1}" for index, fleet in enumerate(self.fleets)]
+        return fleet_names(self.fleets)
 
     @cached_property
     def _kernel(self) -> Kernel:
@@ -313,5 +349,5 @@ class StockModel(Model):
         # Unselective fishing discounts spawning by exp(-F t), t years after recruitment. So the
         # slope of SPR at F = 0 is minus the mean of t, in a plus group or a size class too.
         model = self._with(**self._unselective())
-        slope = slope_at_zero(lambda f: np.asarray(model.per_recruit(f).spr), np.ones(self.shape))
+        slope = slope_at_zero(lambda f: evaluate(model, f, ["spr"])["spr"], np.ones(self.shape))
         return np.asarray(self._recruit_age() - slope)

@@ -14,8 +14,8 @@ from fishref._numerics import Array, ratio, stack
 from fishref._spec import NON_NEGATIVE, Range, require
 from fishref.errors import SpecError, invalid, reported_at
 from fishref.models.parts import Stock
-from fishref.schedules import Curve, Power
-from fishref.schedules.curves import Thresholds
+from fishref.schedules import Curve, HarvestSlot, KnifeEdge, Power
+from fishref.schedules.curves import Dome, Ogive, Thresholds
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -29,10 +29,14 @@ class Fish:
     # What a list has one value for, in the plural. None where time is continuous.
     steps: str | None
     edges: Array | None = None
+    # The last steps, within a plus group, for which a list repeats its last value.
+    unlisted: int = 0
 
     @classmethod
-    def at_ages(cls, stock: Stock, ages: Array, steps: str | None = None) -> Fish:
-        return cls(stock, "age", ages, steps)
+    def at_ages(
+        cls, stock: Stock, ages: Array, steps: str | None = None, unlisted: int = 0
+    ) -> Fish:
+        return cls(stock, "age", ages, steps, unlisted=unlisted)
 
     @classmethod
     def in_classes(cls, stock: Stock, by: str, edges: Array) -> Fish:
@@ -41,7 +45,7 @@ class Fish:
     @cached_property
     def length(self) -> Array | None:
         if self.axis != "age":
-            known = self.axis == "length" or length_weight(self.stock) is not None
+            known = self.converts_to("length")
             return self.convert(self.places, self.axis, "length") if known else None
         if self.stock.growth is None:
             return None
@@ -64,6 +68,10 @@ class Fish:
             raise self._unknown("weight", "stock.weight")
         return self.read(schedule, "stock.weight")
 
+    def converts_to(self, by: str) -> bool:
+        """Can the edges of size classes be given in this measure?"""
+        return by == self.axis or (by != "age" and length_weight(self.stock) is not None)
+
     def convert(self, size: Any, given: str, wanted: str) -> Array:
         """A length as a weight, or a weight as a length."""
         if given == wanted:
@@ -82,13 +90,13 @@ class Fish:
         elif isinstance(schedule, tuple):
             if self.steps is None:
                 raise invalid("a continuous model has no steps for a list. Use a table.", path)
-            if len(schedule) != len(places):
+            if len(schedule) != (listed := len(places) - self.unlisted):
                 raise invalid(
-                    f"has {len(schedule)} values for {len(places)} {self.steps}. "
+                    f"has {len(schedule)} values for {listed} {self.steps}. "
                     "Give one for each, a single number, or a table.",
                     path,
                 )
-            values = stack(schedule, places.ndim - 1)
+            values = stack(schedule + schedule[-1:] * self.unlisted, places.ndim - 1)
         else:
             values = stack([schedule], places.ndim - 1)
         return np.broadcast_to(values, (len(places), *values.shape[1:]))
@@ -97,18 +105,19 @@ class Fish:
         x = self.places if curve.by == self.axis else getattr(self, curve.by, None)
         if x is None:
             raise self._unknown(curve.by, path)
-        if self._divides_classes(curve):
+        if self.divides_classes(curve):
             return self._share_within([curve])
         with reported_at(path):
             return curve(x)
 
-    def _divides_classes(self, curve: Any) -> TypeGuard[Thresholds]:
-        if self.edges is None or not isinstance(curve, Thresholds) or curve.by == "age":
-            return False
-        return curve.by == self.axis or length_weight(self.stock) is not None
+    def divides_classes(self, curve: Any) -> TypeGuard[Thresholds]:
+        """Is this curve read as the share of each size class that it covers?"""
+        return (
+            self.edges is not None and isinstance(curve, Thresholds) and self.converts_to(curve.by)
+        )
 
-    def _share_within(self, curves: Sequence[Thresholds]) -> Array:
-        """The share of each class in which all these curves are 1."""
+    def _pieces(self, curves: Sequence[Thresholds]) -> tuple[Array, Array]:
+        """Each class in pieces: where they start, and their widths if all these curves are 1."""
         assert self.edges is not None
         lower, upper = self.edges[:-1], self.edges[1:]
         marks = [self.convert(at, x.by, self.axis) for x in curves for at in x._landmarks()]
@@ -117,11 +126,22 @@ class Fish:
         middles, within = (pieces[:-1] + pieces[1:]) / 2, np.diff(pieces, axis=0)
         for curve in curves:
             within = within * curve(self.convert(middles, self.axis, curve.by))
-        return np.asarray(np.minimum(within.sum(axis=0) / (upper - lower), 1))
+        return pieces[:-1], within
+
+    def _share_within(self, curves: Sequence[Thresholds]) -> Array:
+        """The share of each class in which all these curves are 1."""
+        assert self.edges is not None
+        covered = self._pieces(curves)[1].sum(axis=0)
+        return np.asarray(np.minimum(covered / np.diff(self.edges, axis=0), 1))
+
+    def starts_within(self, *schedules: Any) -> Array:
+        """The size in each class from which none of these shuts fish out; infinite if none is."""
+        starts, widths = self._pieces([x for x in schedules if self.divides_classes(x)])
+        return np.asarray(np.where(widths > 0, starts, np.inf).min(axis=0))
 
     def overlap(self, *schedules: Any) -> Any:
         """What corrects the product of schedules that each cover a part of the same size class."""
-        curves = [curve for curve in schedules if self._divides_classes(curve)]
+        curves = [curve for curve in schedules if self.divides_classes(curve)]
         if len(curves) < 2:
             return 1.0
         apart = math.prod(self._share_within([curve]) for curve in curves)
@@ -137,6 +157,15 @@ class Fish:
         else:
             reason = "stock.weight is not a rising power curve by length, so length is unknown"
         return invalid(f"needs {measure}, but {reason}.", path)
+
+
+def halfway_up(curve: Any) -> float | None:
+    """Where a curve that can slide along its axis first reaches half its height."""
+    if isinstance(curve, KnifeEdge | HarvestSlot):
+        return float(curve._landmarks()[0])
+    if isinstance(curve, Dome):
+        return float(curve.peak - curve._spreads()[0] * math.sqrt(2 * math.log(2)))
+    return float(curve.x50) if isinstance(curve, Ogive) else None
 
 
 def length_weight(stock: Stock) -> Power | None:

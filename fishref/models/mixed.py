@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Any
 
@@ -25,8 +25,9 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import FishrefError, Problems
-from fishref.models.base import Group, Model, Rows
-from fishref.models.parts import Units
+from fishref.models.base import Group, Model, Rows, StockModel
+from fishref.models.parts import Units, fleet_names
+from fishref.models.variation import vary
 from fishref.schedules import Recruitment
 
 
@@ -69,7 +70,7 @@ class MixedModel(Model):
             if len(units) > 1:
                 message = f"mixes the {field.name} units {sorted(units)}. Nothing is converted."
                 problems.add("components", message)
-        meanings, scale = {model._f_meaning() for model in models}, self._f_scale()
+        meanings, scale = {model._f_symbol() for model in models}, self._f_scale()
         if len(meanings) > 1 or not all(np.allclose(x._f_scale(), scale) for x in models):
             message = "F must mean the same effort in each group. Leave out fbar_ages."
             problems.add("components", message)
@@ -100,6 +101,9 @@ class MixedModel(Model):
                     model.f,
                     self.f,
                 )
+        if not problems:
+            for path, message, members in two_efforts(self, certain=True):
+                problems.add(path, message, members)
         if not problems:
             self._check_recruitment("recruitment")
 
@@ -163,7 +167,7 @@ class MixedModel(Model):
 
     @cached_property
     def _peak(self) -> Array:
-        return reduce(np.maximum, (part.model._peak for part in self.components))
+        return reduce(np.maximum, (part.model._peak * (part.share > 0) for part in self.components))
 
     def _generation_time(self) -> Array:
         weighted = self._sum(
@@ -173,7 +177,8 @@ class MixedModel(Model):
         return np.asarray(weighted["ssbpr"] / self._unfished)
 
     def _f_meaning(self) -> str:
-        return self.components[0].model._f_meaning()
+        # The groups differ at most in a proviso.
+        return max((part.model._f_meaning() for part in self.components), key=len)
 
     def _f_scale(self) -> Any:
         return self.components[0].model._f_scale()
@@ -188,3 +193,37 @@ class MixedModel(Model):
             if part.spawns or quantity != "ssbpr"
         )
         return super()._unit(quantity) or next(filter(None, theirs), None)
+
+
+def each_stock(model: Model, change: Callable[[StockModel], Model]) -> Model:
+    """The model with each one-stock model in it changed, all at once."""
+    if isinstance(model, StockModel):
+        return change(model)
+    assert isinstance(model, MixedModel)
+    parts = [vary(x, {"model": each_stock(x.model, change)}) for x in model.components]
+    return vary(model, {"components": parts})
+
+
+def two_efforts(model: Model, certain: bool = False) -> Iterator[tuple[str, str, Any]]:
+    """The fleets that have another share of F than in an earlier group: path, message, members.
+
+    That is `certain` to be a mistake unless the fleets are unnamed and each states its own `f`.
+    """
+    seen: dict[str, tuple[Any, bool]] = {}
+    for group in model._groups():
+        fleets, total = group.model.fleets, group.model.f
+        for index, (name, fleet) in enumerate(zip(fleet_names(fleets), fleets, strict=True)):
+            share = 1.0 if fleet.f is None or total is None or len(fleets) == 1 else fleet.f / total
+            meant = fleet.name is None and fleet.f is not None
+            earlier, earlier_meant = seen.setdefault(name, (share, meant))
+            differs = abs(share - earlier) > 1e-6
+            if np.any(differs) and not (certain and meant and earlier_meant):
+                here, there = (
+                    np.broadcast_to(x, np.shape(differs))[differs][0] for x in (share, earlier)
+                )
+                message = (
+                    f'"{name}" has {here:.4g} of F in group {group.label}, but {there:.4g} in an '
+                    "earlier group. A fleet has one effort: list every fleet in every group, with "
+                    "the same name and f, and a selectivity of 0 where it catches nothing."
+                )
+                yield f"{group.path}fleets.{index}", message, differs

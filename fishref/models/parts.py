@@ -110,6 +110,10 @@ class Fleet(Spec):
             problems.add("retention", "missing. Without it, discard_mortality would do nothing.")
 
 
+def fleet_names(fleets: Sequence[Fleet]) -> list[str]:
+    return [fleet.name or f"fleet {index + 1}" for index, fleet in enumerate(fleets)]
+
+
 @spec
 class Spawning(Spec):
     """When in the year fish spawn."""

@@ -55,6 +55,7 @@ class Rates:
 
     fish: Fish
     caught: Fish
+    spawners: Fish
     m: Array
     weight: Array
     caught_weight: Array
@@ -112,6 +113,7 @@ class Rates:
         rates = cls(
             fish=fish,
             caught=caught,
+            spawners=spawners,
             m=read(fish, stock, "stock", "natural_mortality"),
             weight=weight,
             caught_weight=caught_weight,

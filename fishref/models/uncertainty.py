@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -32,6 +32,9 @@ _ANY, _SPREAD = Number(FINITE, structural=True), Number(POSITIVE, structural=Tru
 class Distribution(Spec):
     """The distribution of one parameter. Its centre is by default the model's own value."""
 
+    # The fields that are in the parameter's own unit.
+    _IN_UNITS: ClassVar[tuple[str, ...]] = ("mean", "mode", "sd", "lower", "upper")
+
     path: str = declare(Text(), 'The parameter, such as "stock.growth.k".')
     scale: bool = declare(
         Flag(),
@@ -48,6 +51,11 @@ class Distribution(Spec):
 
     def _quantile(self, p: Array, centre: float) -> Any:
         raise NotImplementedError
+
+    def _times(self, factor: float) -> Self:
+        """The distribution of the parameter times a factor, once the model's value is so too."""
+        values = {} if self.scale else {x: getattr(self, x, None) for x in self._IN_UNITS}
+        return self._with(**{name: x * factor for name, x in values.items() if x is not None})
 
     def _values(self, p: Array, model: Spec) -> Array:
         """The parameter at these quantiles: a row for each, if it is a list."""
@@ -97,6 +105,7 @@ class Lognormal(Distribution):
     """A lognormal distribution, cut off at its bounds. Its log has variance log(1 + cv²)."""
 
     _tag = "lognormal"
+    _IN_UNITS = ("median", "lower", "upper")
     median: float | None = declare(_SPREAD, "The median, before the cut.", default=None)
     sd: float | None = declare(_SPREAD, "The standard deviation of the logarithm.", default=None)
     cv: float | None = declare(_SPREAD, "In place of sd: the value's own CV.", default=None)
@@ -219,6 +228,11 @@ class Uncertainty(Spec):
         quantiles = ndtr(scores @ self._mixer()).T
         pairs = zip(self.parameters, quantiles, strict=True)
         return {x.path: x._values(p, model) for x, p in pairs}
+
+    def _rescaled(self, factors: Mapping[str, float]) -> Self:
+        """The same, with parameters in new units. Each factor is for a last key of a path."""
+        new = [x._times(factors.get(split_path(x.path)[-1], 1)) for x in self.parameters]
+        return self._with(parameters=new)
 
     def _check_against(self, model: Spec) -> None:
         """A model is changed in many ways that need no draws, so this is not checked on each."""

@@ -86,7 +86,7 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None
 def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> Axes:
     """F against equilibrium biomass, each over its value at the reference point.
 
-    `cloud` adds the first 2000 draws of an ensemble's `status`, at the same point.
+    `cloud` adds the first 2000 draws of an ensemble's `status`, at the same point and biomass.
     """
     style.expect(result, Status, "the result of status")
     (panel,) = style.panels(1, ax)
@@ -97,6 +97,11 @@ def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> A
         keys = [(result.reference, name) for name in ("biomass_ratio", "f_ratio")]
         if not all(key in cloud._estimates for key in keys):
             raise FishrefError(f'The cloud must be an ensemble\'s status at "{result.reference}".')
+        if cloud._biomass not in (None, result.biomass):
+            raise FishrefError(
+                f"The cloud is of {cloud._biomass} biomass, but the status is of {result.biomass} "
+                f'biomass. Give both biomass="{result.biomass}".'
+            )
         dots = cloud.draws()[keys].dropna().to_numpy()[:2000].T
         panel.plot(*dots, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0)
     right, top = (max(2, 1.15 * a.max(), *(1.02 * b)) for a, b in zip((x, y), dots, strict=True))

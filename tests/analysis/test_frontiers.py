@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import fishref as fr
 from tests.loops import LOOPS, fish_at, output, read
-from tests.strategies import MODELS, STEPPED, monthly_models, optional, real
+from tests.strategies import MODELS, STEPPED, contradictions_allowed, monthly_models, optional, real
 
 caps = optional(real(0.1, 3))
 values = st.sampled_from(["ypr", "rpr"])
@@ -46,6 +46,7 @@ def distance_outside(region, spr, value):
 
 
 @pytest.mark.parametrize("kind", STEPPED)
+@contradictions_allowed
 @given(data=st.data(), cap=caps, value=values, seed=seeds)
 def test_no_schedule_falls_outside_the_region(kind, data, cap, value, seed):
     model, random = lone(data.draw(STEPPED[kind])), np.random.default_rng(seed)
@@ -60,6 +61,7 @@ def test_no_schedule_falls_outside_the_region(kind, data, cap, value, seed):
 
 
 @pytest.mark.parametrize("kind", MODELS)
+@contradictions_allowed
 @given(data=st.data(), value=values)
 def test_the_edge_is_concave_and_above_the_fleets_and_any_cap(kind, data, value):
     model = data.draw(MODELS[kind])
@@ -82,6 +84,7 @@ def test_the_edge_is_concave_and_above_the_fleets_and_any_cap(kind, data, value)
 
 
 @pytest.mark.parametrize("kind", STEPPED)
+@contradictions_allowed
 @given(data=st.data(), cap=caps, value=values, spr=real(0, 1))
 def test_replaying_a_schedule_gives_its_point(kind, data, cap, value, spr):
     model = lone(data.draw(STEPPED[kind]))
@@ -123,6 +126,7 @@ def most_by_linear_program(model, value, spr, cap, closed):
     return -solution.fun * max(worth)
 
 
+@contradictions_allowed
 @given(
     model=monthly_models,
     cap=caps,

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fishref as fr
-from tests.strategies import MODELS
+from tests.strategies import MODELS, contradictions_allowed
 
 
 def ypr(model, changes, f=None):
@@ -19,6 +19,7 @@ def ypr(model, changes, f=None):
 
 @pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize("rule", ["effort", "first_capture"])
+@contradictions_allowed
 @given(data=st.data())
 def test_a_path_starts_at_the_current_fishery(kind, rule, data):
     model = data.draw(MODELS[kind])

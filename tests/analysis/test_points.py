@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import fishref as fr
-from tests.strategies import MODELS
+from tests.strategies import MODELS, contradictions_allowed
 
 
 class Written:
@@ -24,6 +24,7 @@ class Written:
 
 
 @pytest.mark.parametrize("kind", MODELS)
+@contradictions_allowed
 @given(data=st.data())
 def test_each_point_meets_its_definition(kind, data):
     model = data.draw(MODELS[kind])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import fishref as fr
-from tests.strategies import MODELS, in_each_stock, real
+from tests.strategies import MODELS, contradictions_allowed, in_each_stock, real
 
 
 @st.composite
@@ -24,6 +24,7 @@ def curves(draw, unfished):
 
 
 @pytest.mark.parametrize("kind", MODELS)
+@contradictions_allowed
 @given(data=st.data())
 def test_each_point_meets_its_definition(kind, data):
     model = data.draw(MODELS[kind])
@@ -52,6 +53,7 @@ def test_each_point_meets_its_definition(kind, data):
         assert points["ssb60"].ssb == approx(0.6 * points["unfished"].ssb)
 
 
+@contradictions_allowed
 @given(data=st.data(), f=real(0, 1.5))
 def test_a_long_projection_settles_on_the_equilibrium(data, f):
     base = fr.example("five-ages")

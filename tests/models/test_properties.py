@@ -12,7 +12,15 @@ from pytest import approx
 
 import fishref as fr
 from tests.loops import LOOPS
-from tests.strategies import MODELS, STEPPED, closed_form_models, f_values, in_each_stock, real
+from tests.strategies import (
+    MODELS,
+    STEPPED,
+    closed_form_models,
+    contradictions_allowed,
+    f_values,
+    in_each_stock,
+    real,
+)
 
 every_type = pytest.mark.parametrize("kind", MODELS)
 F = np.array([0, 0.07, 0.5, 4])
@@ -23,6 +31,7 @@ def assert_same(one, other, rtol=1e-9):
 
 
 @pytest.mark.parametrize("kind", STEPPED)
+@contradictions_allowed
 @given(data=st.data(), f=f_values)
 def test_kernel_equals_a_plain_loop_and_loses_no_fish(kind, data, f):
     model = data.draw(STEPPED[kind])
@@ -34,6 +43,7 @@ def test_kernel_equals_a_plain_loop_and_loses_no_fish(kind, data, f):
 
 
 @pytest.mark.parametrize("kind", ["quadrature", "closed_form", "mixed"])
+@contradictions_allowed
 @given(data=st.data(), f=f_values)
 def test_every_recruit_followed_for_ever_is_caught_or_dies(kind, data, f):
     def for_ever(model):
@@ -50,6 +60,7 @@ def test_every_recruit_followed_for_ever_is_caught_or_dies(kind, data, f):
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data())
 def test_spr_starts_at_one_and_never_rises(kind, data):
     model = data.draw(MODELS[kind])
@@ -61,6 +72,7 @@ def test_spr_starts_at_one_and_never_rises(kind, data):
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data())
 def test_breakdowns_sum_to_the_totals(kind, data):
     result = data.draw(MODELS[kind]).per_recruit(F)
@@ -87,6 +99,7 @@ def _scale_weights(data, factor):
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data(), factor=st.sampled_from([1e-6, 1e6]))
 def test_the_weight_unit_changes_no_f(kind, data, factor):
     model = data.draw(MODELS[kind])
@@ -97,6 +110,7 @@ def test_the_weight_unit_changes_no_f(kind, data, factor):
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data(), price=real(0.1, 50))
 def test_a_constant_price_makes_revenue_proportional_to_yield(kind, data, price):
     def one_price(model):
@@ -107,6 +121,7 @@ def test_a_constant_price_makes_revenue_proportional_to_yield(kind, data, price)
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data(), share=real(0.01, 0.99))
 def test_splitting_a_fleet_changes_nothing(kind, data, share):
     def split(model):
@@ -131,6 +146,7 @@ def _parameters(data, path=()):
 
 
 @every_type
+@contradictions_allowed
 @given(data=st.data())
 def test_a_batch_equals_its_members(kind, data):
     model = data.draw(MODELS[kind])
@@ -150,6 +166,7 @@ def test_a_batch_equals_its_members(kind, data):
     assert pickle.loads(pickle.dumps(batch)) == batch
 
 
+@contradictions_allowed
 @given(model=closed_form_models())
 def test_the_closed_form_equals_quadrature(model):
     # A fleet's own weight curve rules out the closed form, even when it is the stock's.
@@ -160,6 +177,7 @@ def test_the_closed_form_equals_quadrature(model):
     assert_same(model.per_recruit(f), numerical.per_recruit(f))
 
 
+@contradictions_allowed
 @given(k=real(0.15, 0.5), m=real(0.2, 0.6), x50=real(25, 50), f=real(0.05, 1))
 def test_a_size_model_with_no_variation_approaches_the_age_model(k, m, x50, f):
     ogive = fr.Logistic(by="length", x50=x50, x95=x50 + 15)
@@ -180,6 +198,7 @@ def test_a_size_model_with_no_variation_approaches_the_age_model(k, m, x50, f):
     assert (by_size.ypr, by_size.ssbpr) == approx((by_age.ypr, by_age.ssbpr), rel=0.02)
 
 
+@contradictions_allowed
 @given(k=real(0.15, 0.5), m=real(0.2, 0.6), x50=real(25, 50), f=real(0.05, 1))
 def test_the_monthly_model_approaches_the_continuous_one(k, m, x50, f):
     def gap(slowing):

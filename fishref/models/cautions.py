@@ -1,0 +1,181 @@
+"""Finding where a valid model contradicts itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array
+from fishref._spec import Spec, Varied
+from fishref.errors import SpecError
+from fishref.models.age import AgeModel
+from fishref.models.base import Group, Model, StockModel
+from fishref.models.beverton_holt import BevertonHoltModel
+from fishref.models.fish import Fish, halfway_up
+from fishref.models.mixed import each_stock, two_efforts
+from fishref.models.variation import vary
+from fishref.models.warning import quietly
+from fishref.schedules import Curve, HarvestSlot, ProtectedSlot, Table
+from fishref.schedules.curves import Dome
+
+# The relative change in yield or spawning from which stopped growth is worth a warning.
+_MATTERS = 0.03
+# Fish do not reach a size if less of the unfished biomass than this lies beyond it.
+_HARDLY_ANY = 1e-6
+# The same past linf, to which only the spread of a size transition carries fish.
+_FEW = 0.01
+# A batch is judged by at most this many members, evenly spaced.
+_MEMBERS = 8
+
+
+def find_cautions(model: Model) -> dict[str, str]:
+    """A sentence for each contradiction, by the field that it is about."""
+    found = {path: text for path, text, _ in two_efforts(model)}
+    if not any(_has_curves(group.model) for group in model._groups()):
+        return found
+    with quietly():
+        for member in _members(model):
+            found = _stopped_growth(member) | _out_of_reach(member) | found
+    return found
+
+
+def _has_curves(stock: StockModel) -> bool:
+    parts = (attrs.astuple(part, recurse=False) for part in (stock.stock, *stock.fleets))
+    return any(isinstance(value, Curve) for values in parts for value in values)
+
+
+def _members(model: Model) -> list[Model]:
+    def member(node: Any, index: int) -> Any:
+        if isinstance(node, Varied):
+            return float(np.broadcast_to(node, model.shape).flat[index])
+        if isinstance(node, tuple):
+            return [member(item, index) for item in node]
+        if isinstance(node, Spec):
+            fields = attrs.asdict(node, recurse=False)
+            return type(node)(**{name: member(x, index) for name, x in fields.items()})
+        return node
+
+    if not model.shape:
+        return [model]
+    places = np.linspace(0, math.prod(model.shape) - 1, _MEMBERS).round().astype(int)
+    return [member(model, index) for index in np.unique(places)]
+
+
+def _stopped_growth(model: Model) -> dict[str, str]:
+    def stops(stock: StockModel) -> bool:
+        return (
+            isinstance(stock, AgeModel)
+            and stock.ages.plus_group
+            and stock.ages.oldest != stock.ages.last
+            and not stock.ages.grows
+            and _has_curves(stock)
+        )
+
+    def growing(stock: StockModel) -> StockModel:
+        return vary(stock, {"ages.grows": True}) if stops(stock) else stock
+
+    stopped: list[Any] = [group.model for group in model._groups() if stops(group.model)]
+    if not stopped:
+        return {}
+    try:
+        grown = each_stock(model, growing)
+    except SpecError:
+        # The curves do not hold past the last age, so there is nothing to compare with.
+        return {}
+    # Old fish count most with no fishing; F = M is about where reference points lie.
+    m = min(stock._kernel.rates.m[-1] for stock in stopped)
+    f, names = np.array([0, m / (model._peak or 1)]), ("ssbpr", "ypr", "rpr")
+    now, then = (x._totals(f, names) for x in (model, grown))
+    change = max(
+        abs(a - b) / max(a, b)
+        for name in names
+        for a, b in zip(now[name], then[name], strict=True)
+        if min(a, b) > 0
+    )
+    if change <= _MATTERS:
+        return {}
+    return {
+        "ages.grows": "The plus group stops growth early: its fish keep the values of age "
+        f"{min(stock.ages.last for stock in stopped)}, though their curves go on changing. That "
+        f"puts yield or spawning per recruit out by up to {change:.0%}. Set ages.grows to true, "
+        "or raise ages.last."
+    }
+
+
+def _out_of_reach(model: Model) -> dict[str, str]:
+    faults, reached = {}, []
+    for group in model._groups():
+        for path, curve, fish in _placed_curves(group):
+            if fault := _unreached(curve, fish, group.model):
+                faults[group.path + path] = curve, fault
+            else:
+                reached.append((path.rpartition(".")[2], curve))
+    # One size limit may well be beyond the smaller sex, or the slowest growers.
+    return {
+        path: f"The fish never reach {path}: {fault}"
+        for path, (curve, fault) in faults.items()
+        if (path.rpartition(".")[2], curve) not in reached
+    }
+
+
+def _placed_curves(group: Group) -> Iterator[tuple[str, Curve, Fish]]:
+    """The curves that switch on at some age or size, and the fish for which each is read."""
+    stock, rates = group.model, group.model._kernel.rates
+    maturity = stock.stock.maturity
+    if group.share > 0 and group.spawns and isinstance(maturity, Curve):
+        yield "stock.maturity", maturity, rates.spawners
+    for index, fleet in enumerate(stock.fleets if group.share > 0 else ()):
+        for name in ("selectivity", "first_capture", "retention"):
+            if isinstance(curve := getattr(fleet, name), Curve):
+                yield f"fleets.{index}.{name}", curve, rates.caught
+
+
+def _unreached(curve: Curve, fish: Fish, stock: StockModel) -> str:
+    """Why no fish reaches the curve, and the remedy. Empty if they do."""
+    if (start := _start(curve)) is None:
+        return ""
+    by, growth = curve.by, stock.stock.growth
+    sizes, biomass = _sizes(fish, by), stock._kernel.by_step(0.0, ["bpr"])["bpr"]
+    # A class's size here is its upper edge, which is outside it.
+    beyond = sizes > start if fish.edges is not None else sizes >= start - 1e-12 * abs(start)
+    few = _FEW if by == "length" and growth and start > growth.linf else _HARDLY_ANY
+    advice = f"Check that it is in the model's unit of {by}"
+    if biomass[beyond].sum() < few * biomass.sum():
+        if isinstance(stock, BevertonHoltModel):
+            largest = _sizes(Fish.at_ages(stock.stock, np.array([stock._old_age()])), by)[0]
+        else:
+            largest = sizes[biomass[::-1].cumsum()[::-1] >= few * biomass.sum()].max()
+        stops = isinstance(stock, AgeModel) and stock.ages.plus_group and not stock.ages.grows
+        further = "set ages.grows to true" if stops else "follow the fish further"
+        return (
+            f"it starts at {by} {start:.4g}, beyond the {'oldest' if by == 'age' else 'largest'} "
+            f"fish, at about {largest:.4g}. {advice}, or {further}."
+        )
+    if isinstance(curve, HarvestSlot | Dome) and fish.read(curve, "").max() < _HARDLY_ANY:
+        return f"it is 0 at every {by} that the model has. {advice}, and wide enough."
+    return ""
+
+
+def _start(curve: Curve) -> float | None:
+    if isinstance(curve, ProtectedSlot):
+        return float(curve.lower)
+    if not isinstance(curve, Table):
+        return halfway_up(curve)
+    values = np.array(curve.values)
+    half = values.max() / 2
+    first = int(np.argmax(values >= half))
+    if first and curve.interpolate:
+        return float(
+            np.interp(half, values[first - 1 : first + 1], curve.at[first - 1 : first + 1])
+        )
+    return curve.at[first]
+
+
+def _sizes(fish: Fish, by: str) -> Array:
+    if fish.edges is not None and fish.converts_to(by):
+        return fish.convert(fish.edges[1:], fish.axis, by)
+    return np.asarray(fish.places if by == fish.axis else getattr(fish, by))
