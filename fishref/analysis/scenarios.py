@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -171,7 +172,7 @@ def _scenario(model: Model, scenario: Model | Mapping[str, Any]) -> tuple[Model,
     rules = {key: x for key, x in given.items() if key in RULES}
     changes = {key: x for key, x in given.items() if key not in RULES}
     effort = number(rules.get("effort", 1), "effort", NON_NEGATIVE)
-    closed = {split_path(key) for key, x in changes.items() if type(x) in (int, float) and x == 0}
+    closed = {split_path(key) for key, x in changes.items() if isinstance(x, Real) and not x}
     if closed >= (every := set(_f_paths(model))) and len(every) > 1:
         # A model cannot share F among fleets that all have none.
         effort, changes = 0, {key: x for key, x in changes.items() if split_path(key) not in every}

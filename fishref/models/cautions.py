@@ -23,7 +23,7 @@ from fishref.schedules import Curve, HarvestSlot, ProtectedSlot, Table
 from fishref.schedules.curves import Dome
 
 # The relative change in yield or spawning from which stopped growth is worth a warning.
-_MATTERS = 0.03
+_MATTERS = 0.04
 # Fish do not reach a size if less of the unfished biomass than this lies beyond it.
 _HARDLY_ANY = 1e-6
 # The same past linf, to which only the spread of a size transition carries fish.
@@ -142,7 +142,8 @@ def _unreached(curve: Curve, fish: Fish, stock: StockModel) -> str:
     sizes, biomass = _sizes(fish, by), stock._kernel.by_step(0.0, ["bpr"])["bpr"]
     # A class's size here is its upper edge, which is outside it.
     beyond = sizes > start if fish.edges is not None else sizes >= start - 1e-12 * abs(start)
-    few = _FEW if by == "length" and growth and start > growth.linf else _HARDLY_ANY
+    past_linf = by == "length" and growth and start > growth.linf
+    few = _FEW if past_linf else _HARDLY_ANY
     advice = f"Check that it is in the model's unit of {by}"
     if biomass[beyond].sum() < few * biomass.sum():
         if isinstance(stock, BevertonHoltModel):
@@ -150,10 +151,11 @@ def _unreached(curve: Curve, fish: Fish, stock: StockModel) -> str:
         else:
             largest = sizes[biomass[::-1].cumsum()[::-1] >= few * biomass.sum()].max()
         stops = isinstance(stock, AgeModel) and stock.ages.plus_group and not stock.ages.grows
-        further = "set ages.grows to true" if stops else "follow the fish further"
+        if not past_linf:
+            advice += ", or set ages.grows to true" if stops else ", or follow the fish further"
         return (
             f"it starts at {by} {start:.4g}, beyond the {'oldest' if by == 'age' else 'largest'} "
-            f"fish, at about {largest:.4g}. {advice}, or {further}."
+            f"fish, at about {largest:.4g}. {advice}."
         )
     if isinstance(curve, HarvestSlot | Dome) and fish.read(curve, "").max() < _HARDLY_ANY:
         return f"it is 0 at every {by} that the model has. {advice}, and wide enough."

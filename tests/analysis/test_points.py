@@ -129,7 +129,8 @@ def test_targets_at_and_above_the_unfished_level(base):
 
 
 def test_a_fleet_that_catches_nothing(barb):
-    points = fr.reference_points(fr.vary(barb, {"fleets.0.selectivity.at": 30}))
+    with pytest.warns(fr.FishrefWarning, match="never reach fleets.0.selectivity"):
+        points = fr.reference_points(fr.vary(barb, {"fleets.0.selectivity.at": 30}))
     assert points["fmax"].note == points["f01"].note == "Yield per recruit is 0 at every F."
     assert math.isnan(points["spr40"].f)
 
