@@ -22,7 +22,7 @@ from fishref.models.warning import quietly
 from fishref.schedules import Curve, HarvestSlot, ProtectedSlot, Table
 from fishref.schedules.curves import Dome
 
-# The relative change in yield or spawning from which stopped growth is worth a warning.
+# The relative change in yield, spawning or F40% from which stopped growth is worth a warning.
 _MATTERS = 0.04
 # Fish do not reach a size if less of the unfished biomass than this lies beyond it.
 _HARDLY_ANY = 1e-6
@@ -86,24 +86,27 @@ def _stopped_growth(model: Model) -> dict[str, str]:
     except SpecError:
         # The curves do not hold past the last age, so there is nothing to compare with.
         return {}
-    # Old fish count most with no fishing; F = M is about where reference points lie.
     m = min(stock._kernel.rates.m[-1] for stock in stopped)
-    f, names = np.array([0, m / (model._peak or 1)]), ("ssbpr", "ypr", "rpr")
-    now, then = (x._totals(f, names) for x in (model, grown))
-    change = max(
-        abs(a - b) / max(a, b)
-        for name in names
-        for a, b in zip(now[name], then[name], strict=True)
-        if min(a, b) > 0
-    )
+    now, then = (_yardsticks(x, m / (model._peak or 1)) for x in (model, grown))
+    change = max(abs(a - b) / max(a, b) for a, b in zip(now, then, strict=True) if a > 0 and b > 0)
     if change <= _MATTERS:
         return {}
     return {
         "ages.grows": "The plus group stops growth early: its fish keep the values of age "
         f"{min(stock.ages.last for stock in stopped)}, though their curves go on changing. That "
-        f"puts yield or spawning per recruit out by up to {change:.0%}. Set ages.grows to true, "
+        f"puts yield, spawning or F40% out by up to {change:.0%}. Set ages.grows to true, "
         "or raise ages.last."
     }
+
+
+def _yardsticks(model: Model, usual_f: Any) -> list[float]:
+    """Spawning, yield and revenue unfished and at a usual F, and F40%; NaN for what is lacking."""
+    # F40% is read off a grid, which two models share, so their errors nearly cancel.
+    grid = usual_f * np.geomspace(1 / 64, 64, 49)
+    totals = model._totals(np.array([0, usual_f, *grid]), ("ssbpr", "ypr", "rpr"))
+    spr = totals["ssbpr"][2:] / totals["ssbpr"][0]
+    f40 = np.interp(0.4, spr[::-1], grid[::-1], left=np.nan, right=np.nan)
+    return [*(x for values in totals.values() for x in values[:2]), float(f40)]
 
 
 def _out_of_reach(model: Model) -> dict[str, str]:

@@ -84,6 +84,19 @@ def test_the_examples_are_clean(name):
     assert fr.example(name).cautions() == []
 
 
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+@pytest.mark.parametrize("k", [0.08, 0.15, 0.3])
+@pytest.mark.parametrize(("m", "caught"), [(0.1, 3), (0.4, 3), (0.4, 6)])
+def test_growth_that_moves_f40_by_a_twentieth_is_always_warned_of(k, m, caught):
+    model = fr.vary(STOPPED, {"stock.growth.k": k, M: m, "fleets.0.selectivity.at": caught})
+    right = fr.reference_points(fr.vary(model, {"ages.last": 200}))["spr40"].f
+    for last in (8, 10, 13, 16, 20):
+        short = fr.vary(model, {"ages.last": last})
+        # Fish that spawn twice before they are caught may have no F40% in either model.
+        found = fr.reference_points(short)["spr40"].f
+        assert short.cautions() or found == approx(right, rel=0.05, nan_ok=True)
+
+
 def test_growth_within_the_plus_group():
     assert fr.reference_points(GROWING)["spr40"].f == approx(0.061468, abs=5e-7)
     with pytest.warns(fr.FishrefWarning):
