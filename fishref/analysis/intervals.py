@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._numerics import Array
-from fishref._results import Result, Values, flat_frame, plain
+from fishref._results import Result, Values, flat_frame, plain, restore
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import CHANCE, number, numbers, tails
 from fishref.analysis.blocks import Answers
@@ -51,8 +51,7 @@ class Intervals(Result):
     _biomass: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle from release 1.0.0 does not say.
-        vars(self).update({"_biomass": None} | state)
+        restore(self, state)
 
     @classmethod
     def _of(

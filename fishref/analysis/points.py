@@ -236,7 +236,9 @@ def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
     At each, `ssbpr` is one over that quantile of recruits per spawner. `pairs` has the columns
     `ssb` and `recruits`, in the model's units, as from `History.pairs`.
     """
-    ssb, recruits = Columns(pairs).complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
+    table = Columns(pairs)
+    ssb, recruits = table.complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
+    table.account()
     probe = Probe(model)
     search, survival = Search(probe, 20.0), np.quantile(recruits / ssb, [0.1, 0.5, 0.9])
     levels = zip(("flow", "fmed", "fhigh"), 1 / np.maximum(survival, 1e-200), strict=True)

@@ -16,6 +16,7 @@ from fishref.io import example, save, to_r
 from fishref.io.files import write_whole
 from fishref.io.schema import spec_schema
 from fishref.io.specs import example_names, example_path
+from fishref.models.warning import warn_of
 
 
 def examples(
@@ -47,8 +48,9 @@ def examples(
 
 @with_input
 def check(source: ModelInput) -> None:
-    """Report the problems in a spec."""
+    """Report the problems in a spec, and where it contradicts itself."""
     model = source.read()
+    warn_of(model)
     print(printable(f"{source.spec} is a valid {model._tag} model."))
 
 

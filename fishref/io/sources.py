@@ -13,7 +13,8 @@ from fishref.io.convert import from_dict, to_dict
 from fishref.io.files import FilePath, as_path
 from fishref.io.histories import Source, require_known
 from fishref.io.specs import parse_spec, set_value
-from fishref.models import Model, vary
+from fishref.models import Model
+from fishref.models.effort import requoted
 from fishref.models.variation import split_path
 
 
@@ -102,19 +103,10 @@ def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | Non
     if fbar_ages is None:
         return from_dict(spec)
     fleets = spec.get("fleets") if isinstance(spec, dict) else None
-    efforts = (
-        [
-            n
-            for n, x in enumerate(fleets)
-            if isinstance(x, dict) and "f" in x and f"fleets.{n}.f" not in changes
-        ]
-        if isinstance(fleets, list)
-        else [0]
-    )
-    if efforts:
-        model = from_dict(spec)
-        quoted: Any = vary(model, {"fbar_ages": fbar_ages})
-        factor = model._f_scale() / quoted._f_scale()
-        return vary(quoted, {f"fleets.{n}.f": x.f * factor for n, x in enumerate(quoted.fleets)})
-    # There is no effort to keep, and an F that was set is already such a mean.
-    return from_dict(spec | {"fbar_ages": fbar_ages})
+    if isinstance(fleets, list) and all(
+        f"fleets.{n}.f" in changes or not (isinstance(x, dict) and "f" in x)
+        for n, x in enumerate(fleets)
+    ):
+        # There is no effort to keep, and an F that was set is already such a mean.
+        return from_dict(spec | {"fbar_ages": fbar_ages})
+    return requoted(from_dict(spec), fbar_ages)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fishref._numerics import Array, along_first_axis, stack
+from fishref._results import restore
 from fishref._spec import (
     PROPORTION,
     Choice,
@@ -60,8 +61,7 @@ class Ages(Spec):
     )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle from release 1.0.0 has no `grows`.
-        vars(self).update({"grows": False} | state)
+        restore(self, state)
 
     def _check(self, problems: Problems) -> None:
         if self.last < self.first:
