@@ -51,10 +51,10 @@ class Result:
 
 def restore(instance: Any, state: Mapping[str, Any]) -> None:
     """Unpickle an attrs object. A field that an earlier release lacked takes its default."""
-    defaults = {
-        x.name: x.default for x in attrs.fields(type(instance)) if x.default is not attrs.NOTHING
-    }
-    vars(instance).update(defaults, **state)
+    for field in attrs.fields(type(instance)):
+        default: Any = field.default
+        default = default.factory() if hasattr(default, "factory") else default
+        object.__setattr__(instance, field.name, state.get(field.name, default))
 
 
 def flat_frame(columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -20,6 +20,7 @@ def ask(rscript, tmp_path, data, code, needs=()):
     )
 
 
+@pytest.mark.filterwarnings("ignore:The ogive does not fit")  # The fish are made by a probit.
 @pytest.mark.parametrize("link", ["logit", "probit", "cloglog"])
 def test_glm(rscript, tmp_path, link):
     random, formula = np.random.default_rng(1), "mature ~ length * sex + factor(year)"

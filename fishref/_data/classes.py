@@ -88,7 +88,7 @@ class Classes(NamedTuple):
 def looks_pooled(counts: Array) -> bool:
     """Does the last class hold far more fish than the fall of those before it leaves for it?"""
     counts = np.trim_zeros(counts, "b")
-    if len(counts) < 5 or counts[:-1].argmax() > len(counts) - 4 or not counts[-4:].all():
+    if len(counts) < 4 or counts[:-1].argmax() > len(counts) - 4 or not counts[-4:].all():
         return False
     before, last = counts[-4:-1], counts[-1]
     expected = before[-1] * min((before[1:] / before[:-1]).max(), 1)

@@ -10,7 +10,7 @@ import numpy as np
 from fishref._data.cells import is_missing, late_zeros, missing_codes, read_number, tidy
 from fishref._data.classes import Classes, read_class
 from fishref._data.dates import read_dates
-from fishref._data.headings import ALIASES, in_percent, plain_name, quantity_of, split_unit
+from fishref._data.headings import ALIASES, full_name, in_percent, quantity_of, split_unit
 from fishref._data.summaries import find_summary
 from fishref._data.units import unsuitable
 from fishref._numerics import Array, Mask
@@ -26,6 +26,12 @@ _WHOLE = Range("between 0 and 9999", 0, 9999)
 def listed(names: Iterable[object], most: int = 40) -> str:
     shown = [str(name) or "one with no heading" for name in names]
     return ", ".join(shown[:most]) + f" and {len(shown) - most} more" * (len(shown) > most)
+
+
+def _plain(column: pd.Series[Any]) -> pd.Series[Any]:
+    """A column whose cells are lists, as R allows, as text."""
+    nested = column.dtype == object and any(np.ndim(x) or isinstance(x, dict) for x in column[:20])
+    return column.map(str) if nested else column
 
 
 class Columns:
@@ -58,6 +64,7 @@ class Columns:
         self._fractions: Collection[str] = known.get("fractions", ())
         self._notes: dict[str, None] = dict.fromkeys(known.get("notes", ()))
         self._used: set[Any] = set()
+        self._keyed = False
         # The user's own choice of column for a name.
         self.headings: dict[str, Any] = {}
         chosen = {**known.get("headings", {}), **(headings or {})}
@@ -70,8 +77,8 @@ class Columns:
         free = [x for x in self.frame.columns if x not in self.headings.values()]
         if alike := [x for x in free if tidy(str(x)).casefold() == tidy(str(name)).casefold()]:
             return alike
-        for plain in (plain_name, lambda x: split_unit(x)[0]):
-            for spellings in ([plain_name(name)], ALIASES.get(name, ())):
+        for plain in (full_name, lambda x: split_unit(x)[0]):
+            for spellings in ([full_name(name)], ALIASES.get(name, ())):
                 if found := [x for x in free if plain(x) in spellings]:
                     return found
         return []
@@ -176,10 +183,10 @@ class Columns:
         values, heading = self.as_written(name), self._heading(name)
         if in_percent(heading) and heading not in self._fractions:
             signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
-            if 0 < np.fmax.reduce(values) <= 1 and not signed.any():
+            if 0 < np.fmax.reduce(values) < 2 and not signed.any():
                 # A spreadsheet that shows 50% holds 0.5.
                 self.caution(
-                    f"{self.title(name)} is headed as percentages, but none is above 1. They are "
+                    f"{self.title(name)} is headed as percentages, but all are below 2. They are "
                     "taken as fractions, so that 1 is 100%."
                 )
             else:
@@ -258,6 +265,7 @@ class Columns:
     def require_distinct(self, keys: Mapping[str, Any]) -> None:
         import pandas as pd
 
+        self._keyed = True
         problem = f"repeats the {' and '.join(keys)} of an earlier row."
         self.require(~pd.DataFrame(keys).duplicated().to_numpy(), next(iter(keys)), problem)
 
@@ -304,13 +312,13 @@ class Columns:
         return f"Dropped {len(self.dropped)} of {len(self.frame)} rows, from {first} on: {reasons}."
 
     def unused(self) -> list[pd.Series[Any]]:
-        return [column for heading, column in self.frame.items() if heading not in self._used]
+        return [_plain(x) for heading, x in self.frame.items() if heading not in self._used]
 
     def account(self) -> tuple[str, ...]:
         """Sentences on how the table was read, and what was left. Call it once all is read."""
         unused, index = self.unused(), self.frame.index
         labels = [
-            column
+            _plain(column)
             for heading, column in self.frame.items()
             if heading not in self._used
             or column.dtype.kind == "O"
@@ -318,7 +326,8 @@ class Columns:
         ]
         if index.dtype.kind == "O" and index.name is None and index.nlevels == 1:
             labels.append(index.to_series())
-        for column in labels:
+        # Rows that each have an age or a year of their own are no summaries.
+        for column in () if self._keyed else labels:
             found = find_summary(column)
             if found and found.position not in self.dropped:
                 where = ", ".join(filter(None, [self.source, self.place(found.position)]))

@@ -121,10 +121,12 @@ def _order(dates: list[list[str]]) -> bool:
 
 
 def _refuse_year_first(dates: list[list[str]], day_first: bool) -> None:
-    """Two-digit years are in doubt if the dates lie closer together with the year first."""
+    """Two-digit years are in doubt if with the year first they lie closer, or are in order."""
     last = [_decimal_year(x, day_first) for x in dates]
     first = [_decimal_year(x[::-1], True) for x in dates]
-    if not any(map(math.isnan, first)) and max(first) - min(first) + 1 < max(last) - min(last):
+    closer = max(first) - min(first) + 1 < max(last) - min(last)
+    in_order = first == sorted(first) and last != sorted(last)
+    if not any(map(math.isnan, first)) and (closer or in_order):
         raise FishrefError(
             f"Dates such as {'/'.join(dates[0])} could put the year first or last. Write it in "
             "four digits."

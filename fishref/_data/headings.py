@@ -16,7 +16,7 @@ _SPELLINGS = {
     "date": "sampling_date sample_date date_sampled capture_date catch_date fecha datum 日付",
     "weight": "wt wgt w stock_wt stock_weight ssbwgt west sw wstock meanweight mean_weight waa",
     "landed_weight": "landings_wt landings_weight landed_wt wlandings lw",
-    "catch_weight": "catch_wt weca cw wcatch",
+    "catch_weight": "catch_wt catchwt catch_wgt wt_catch weca cw wcatch",
     "discard_weight": "discards_wt discards_weight discard_wt wdiscards dw",
     "natural_mortality": "m natmort natmor nm",
     "maturity": "mat mature pmat matprop mo proportion_mature maa",
@@ -38,6 +38,7 @@ _SPELLINGS = {
     "recruits": "r rec recruitment",
 }
 ALIASES = {name: others.split() for name, others in _SPELLINGS.items()}
+_QUANTITIES = {x: name for name in reversed(ALIASES) for x in (name, *ALIASES[name])}
 _BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
 
 
@@ -45,6 +46,11 @@ def plain_name(heading: object) -> str:
     """A heading without its case, its unit in brackets, or its choice of separators."""
     name = re.sub(r"[(\[].*[)\]]\s*$", "", tidy(str(heading)))
     return re.sub(r"[\s._]+", "_", name.strip().casefold())
+
+
+def full_name(heading: object) -> str:
+    """The plain name, unless the brackets hold more of the name."""
+    return split_unit(heading)[0] if _BRACKETS.search(tidy(str(heading))) else plain_name(heading)
 
 
 def words_in(heading: object) -> list[str]:
@@ -57,7 +63,10 @@ def split_unit(heading: object) -> tuple[str, str | None]:
     """A heading's plain name and its unit, as in "Length (mm)", "length_mm" or "% mature"."""
     name = plain_name(heading)
     if found := _BRACKETS.search(tidy(str(heading))):
-        return name, found[1] or None
+        # In "Weight (catch)" the brackets hold a part of the name.
+        word = plain_name(found[1])
+        whole = [x for x in (f"{word}_{name}", f"{name}_{word}") if x in _QUANTITIES]
+        return (whole[0], None) if whole else (name, found[1] or None)
     if found := re.fullmatch(r"(?:%|pct_|percent_)_?(.+)|(.+?)_?%", name):
         return found[1] or found[2], "%"
     found = re.fullmatch(r"(.+?)_(?:in_)?((?:per_)?[a-z]+)_?", name)
@@ -78,5 +87,4 @@ def in_percent(heading: object) -> bool:
 
 def quantity_of(heading: object) -> str | None:
     """The quantity that a heading names, if it is one that fishref knows."""
-    name = split_unit(heading)[0]
-    return name if name in ALIASES else next((x for x in ALIASES if name in ALIASES[x]), None)
+    return _QUANTITIES.get(split_unit(heading)[0])

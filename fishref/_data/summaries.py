@@ -42,7 +42,10 @@ def find_summary(column: pd.Series[Any]) -> Summary | None:
         others = [x for n, x in enumerate(labels[:50]) if n not in words]
         numbered = all(re.search(r"\d", str(x)) for x in others)
         certain = numbered or rows[0] == len(codes) - len(rows) >= 3 * len(rows) <= 9
-        return Summary(int(rows[0]), f'"{column.iloc[rows[0]]}" names a summary', bool(certain))
+        # In many rows, a word such as "average" is a kind of fish. Subtotals can be many.
+        summed = re.search(r"(?i)tot|sum|計", str(labels[words[0]])) and len(labels) > 2
+        if certain or summed or 10 * len(rows) < len(codes):
+            return Summary(int(rows[0]), f'"{labels[words[0]]}" names a summary', bool(certain))
     dated = quantity_of(column.name) == "date"
     if len(labels) > _MOST_LABELS:
         return None

@@ -26,10 +26,10 @@ _SPELLINGS = {
     },
     "time": {
         "year": "years|yrs?|y|annum",
-        "quarter": "quarters",
-        "month": "months|mos?",
-        "week": "weeks|wks?",
-        "day": "days|d",
+        "quarter": "quarters|quarterly|trimestres?",
+        "month": "months|monthly|mos?|mes(es)?|mois",
+        "week": "weeks|weekly|wks?",
+        "day": "days|daily|d",
     },
     "share": {"%": "pct|percent(age)?|per cent"},
 }
@@ -92,9 +92,20 @@ def unsuitable(label: str | None, quantity: str, where: str) -> str:
     return ""
 
 
+def scale_of(label: str | None) -> str | None:
+    """The unit of a number of fish, such as "1000" for "thousands" or "10^3"."""
+    scales = {
+        "1000": r"thousands?|'?000s?|1,?000s?|10\^3|1e\+?0?3",
+        "1000000": r"millions?|10\^6|1e\+?0?6",
+        "1": "1|numbers?|fish",
+    }
+    return next((x for x in scales if re.fullmatch(scales[x], (label or "").casefold())), None)
+
+
 def require_alike(labels: Mapping[str, str | None]) -> None:
     """An error if two of these things, by name, state different units."""
-    stated = [(unit.name, x, label) for x, label in labels.items() if (unit := read_unit(label))]
+    names = {x: unit.name if (unit := read_unit(y)) else scale_of(y) for x, y in labels.items()}
+    stated = [(names[x], x, label) for x, label in labels.items() if names[x]]
     for name, what, label in stated:
         if name != stated[0][0]:
             raise FishrefError(

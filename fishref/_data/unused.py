@@ -17,21 +17,26 @@ from fishref.errors import FishrefError
 if TYPE_CHECKING:
     import pandas as pd
 
-_COUNTS = re.compile(r"n|nb|num\w*|count\w*|freq\w*|rais\w*|expan\w*|qty|quantity")
+_COUNTS = re.compile(
+    r"n|nb|no|nos|num\w*|counts?|counted|freq\w*|rais\w*|expan\w*|qty|quantity|catch|\w*factor"
+)
 # What is noted of a fish or its sample, besides how many there were.
 _TRAITS = re.compile(
     r"\w*(length|weight|wt|wgt|id)|len|[fts]l|w|mass|peso|poids|girth|width|height|gsi|gonad\w*"
     r"|ages?|sex|stage|mat|mature|maturity|fecundity|price|tag|code|index|serial|otolith|scale"
     r"|year|yr|quarter|season|month|week|day|date|time|hour|lat\w*|lon|long\w*|depth|temp\w*"
     r"|station|site|area|zone|location|stratum|port|haul|tow|set|trip|cruise|sample|net|gear|mesh"
-    r"|vessel|boat"
+    r"|vessel|boat|trawl|specimen|observer|reader|country|region|species|salinity|cohort|sexo|madurez"
+    r"|cum\w*|log|ln|pct|percent|survival|survivorship|lx"
 )
+_SHARES = ("landed_share", "discards_n")
 _NO_SCHEDULES = ("numbers", "count", "catch_n", "length", "z", "ssb", "recruits")
 _ERRORS = re.compile(r"cv|sd|se|var|ci|lo|hi|lower|upper|sampled?|samples")
 DISCARDS = re.compile(
     r"discard|\bdisc\b|datage|retain|retention|bycatch|\bbms\b|\bibc\b|releas|landfrac"
 )
 SPAWNING = re.compile(r"spa?wn|\bprop ?[fm]\b|\b[fm] ?prop\b|\bp[fm]\b|before")
+_CATCH_WEIGHT = re.compile(r"^(?=.*\bcat(ch)?)(?=.*(wt|wgt|weight))")
 _SCHEDULES = re.compile(r"land|fecund|egg|\bsel|fleet|\bf\b|mort|\bmat|price|sex|\bmales?\b|female")
 
 
@@ -52,15 +57,27 @@ def is_serial(values: Array) -> bool:
     return len(values) > 3 and bool(np.all(steps == 1) or (len(values) > 30 and np.all(steps > 0)))
 
 
-def _possible_counts(table: Columns) -> dict[Any, int]:
-    """Unused columns by how likely they are counts: 2 by name, 1 as whole numbers, 0 otherwise."""
+def _possible_counts(table: Columns, classed: bool = False) -> dict[Any, int]:
+    """Unused columns by how likely they are counts: 2 by name, 1 as whole numbers, 0 otherwise.
+
+    Beside `classed` rows, a heading such as "Haul 2" or "Sample size" may be of counts too.
+    """
     suspects = {}
     for column in table.unused():
         values, words = as_numbers(column), words_in(column.name)
-        named = any(map(_COUNTS.fullmatch, words)) or quantity_of(column.name) == "count"
-        trait = any(_TRAITS.fullmatch(x) or _ERRORS.fullmatch(x) for x in words) and not named
-        varied = len(values) and values.min() >= 0 and np.ptp(values) and not is_serial(values)
-        if column.name != "" and varied and not trait:
+        quantity = quantity_of(column.name)
+        if column.name == "" or not len(values) or values.min() < 0 or not np.ptp(values):
+            continue
+        traits = [bool(_TRAITS.fullmatch(x) or _ERRORS.fullmatch(x)) for x in words]
+        # "Haul number" and "ln(count)" start by saying what they are.
+        named = quantity == "count" or (any(map(_COUNTS.fullmatch, words)) and not traits[0])
+        if classed:
+            trait = quantity or (all(traits) and not re.search(r"\d", str(column.name)))
+        else:
+            trait = quantity or any(traits)
+        # The number of a fish or of its sample goes up by one, or stays, from row to row.
+        counts_up = len(values) > 30 and np.mean(np.diff(values) == 1) > 0.7
+        if (named or not trait) and not is_serial(values) and not counts_up:
             suspects[column.name] = 2 if named else int(not np.any(values % 1))
     return suspects
 
@@ -80,10 +97,12 @@ def require_no_counts(table: Columns, *keys: Array) -> None:
     `keys` are each row's age or length, and then its date. If they lay out even classes once each,
     the rows can hardly be single fish.
     """
-    if not (suspects := _possible_counts(table)):
+    if not any(len(as_numbers(column)) for column in table.unused()):
         return
+    classed = not table.has("count") and _in_even_classes(*keys)
+    suspects = _possible_counts(table, classed)
     source, remedy = table.source or "The table", 'head it "count", or give --column count=HEADING'
-    if not table.has("count") and _in_even_classes(*keys):
+    if classed and suspects:
         raise FishrefError(
             f"{source} has a row for each class, but no counts: {listed(suspects)} would not be "
             f"used. If one holds the counts, {remedy}. Several samples of lengths are each headed "
@@ -131,12 +150,18 @@ def warn_of_schedules(table: Columns, stand_ins: int = 0, harmless: Collection[s
     named, unknown = [], []
     for column in table.unused():
         values, words = as_numbers(column), words_in(column.name)
-        if not values.any() or any(map(_ERRORS.fullmatch, words)) or column.name == "":
+        text, quantity = " ".join(words), quantity_of(column.name)
+        if not values.any() or column.name == "":
             continue
-        quantity = quantity_of(column.name)
+        discards = DISCARDS.search(text) and not any(map(table.has_read, _SHARES))
+        if discards or (_CATCH_WEIGHT.search(text) and not table.has_read("landed_weight")):
+            named.append(column.name)
+            continue
+        if any(map(_ERRORS.fullmatch, words)):
+            continue
         if quantity in (*_NO_SCHEDULES, *harmless) or (quantity and table.has_read(quantity)):
             continue
-        if quantity or any(x.search(" ".join(words)) for x in (DISCARDS, SPAWNING, _SCHEDULES)):
+        if quantity or any(x.search(text) for x in (DISCARDS, SPAWNING, _SCHEDULES)):
             named.append(column.name)
         elif not any(map(_TRAITS.fullmatch, words)) and values.max() <= 1:
             unknown.append(column.name)

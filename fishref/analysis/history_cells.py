@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fishref._data import Columns
+from fishref._data import Columns, plain_name
 from fishref._data.units import require_alike
 from fishref._data.unused import warn_of_schedules
 from fishref._limits import CELLS, require_within
@@ -51,6 +51,7 @@ def read_cells(table: Columns) -> tuple[tuple[int, ...], tuple[int, ...], dict[s
         if not str(table[name].name).startswith(name):
             table.note(f'{name} is from "{table[name].name}".')
     require_alike({table.title(x): table.unit(x) for x in _WEIGHTS if x in cells})
+    require_alike({table.title(x): table.unit(x) for x in _CATCH if x in cells})
     _settle_share(table, cells)
     _settle_landed_weight(table, cells)
     warn_of_schedules(table)
@@ -66,7 +67,7 @@ def _settle_share(table: Columns, cells: dict[str, Array]) -> None:
     counted = [name for name in _CATCH if name in cells]
     if "landed_share" in cells:
         cells["landed_share"] = np.minimum(cells["landed_share"], 1)
-    elif len(counted) > 1:
+    if len(counted) > 1:
         caught, landed, discarded = (cells.get(name, cells["f"] * np.nan) for name in _CATCH)
         landed = np.where(np.isnan(landed), caught - discarded, landed)
         total = np.where(np.isnan(discarded), caught, landed + discarded)
@@ -76,9 +77,20 @@ def _settle_share(table: Columns, cells: dict[str, Array]) -> None:
                 f"{table.title(counted[-1])} has more fish than were caught. Are the numbers "
                 "caught, landed and discarded in one unit?"
             )
+        if "landed_share" in cells:
+            if np.any((abs(share - cells["landed_share"]) > 0.02) & (total > 0)):
+                table.caution(f"landed_share is used, but {' and '.join(counted)} give another.")
+            return
         cells |= {"landed_share": share.clip(0, 1), "landed_and_discarded": total}
         table.note(
             f"landed_share is the numbers landed over those caught, from {', '.join(counted)}."
+        )
+    elif "landed_share" in cells:
+        return
+    elif counted == ["landings_n"] and any(plain_name(x.name) == "catch" for x in table.unused()):
+        table.caution(
+            '"catch" is not used, so every fish is taken as landed. '
+            'Head it "catch_n" if it is in numbers.'
         )
     elif counted == ["discards_n"] and np.any(cells["discards_n"] > 0):
         table.caution(
@@ -92,6 +104,8 @@ def _settle_share(table: Columns, cells: dict[str, Array]) -> None:
 def _settle_landed_weight(table: Columns, cells: dict[str, Array]) -> None:
     """A catch weight is the mean of landed and discarded fish, in their shares."""
     if "landed_weight" in cells or "catch_weight" not in cells:
+        if spare := [name for name in _WEIGHTS[2:] if name in cells]:
+            table.note(f"Only for checks and gaps: {' and '.join(spare)}.")
         return
     caught = cells["catch_weight"]
     if "landed_share" in cells and "discard_weight" in cells:

@@ -63,6 +63,8 @@ class Years:
         zeros = late_zeros(values, name) | (~values.any(axis=1, keepdims=True) & values.any())
         if name == "weight":
             zeros = values == 0
+        elif name == "natural_mortality":
+            zeros |= (values == 0) & values.any(axis=0)
         values, unfilled = self._without(values, zeros)
         self.warn_of_zeros(name, zeros & ~unfilled, "is left out of the mean")
         self.warn_of_zeros(name, unfilled & needed)
@@ -154,6 +156,9 @@ class Years:
     def model(self, plus_group: bool, fbar_ages: Sequence[int] | None) -> AgeModel:
         """With no `fbar_ages` the model is for spawning alone, and its F multiplies F at age."""
         f, maturity = self.get("f"), self._biology("maturity")
+        if self.averaged and fbar_ages is not None:
+            gone = (f == 0) & (f.max(axis=0) > 0.05) & (np.maximum.accumulate(f, axis=1) > 0)
+            self.warn_of_zeros("F", gone)
         fbar = np.ones(len(f)) if fbar_ages is None else self._mean_f(f, fbar_ages)
         as_landed = (f > 0) & ("landed_weight" not in self.cells and fbar_ages is not None)
         weight = self._biology(

@@ -123,12 +123,14 @@ class FirstCapture:
 
     model: Model
     by: str
+    # The model before its knife edges were restated in that measure.
+    written: Model
 
     @classmethod
     def named(cls, model: Model, name: str, given: bool = True) -> FirstCapture:
         """`given` is whether the values come from the user, who has some measure in mind."""
         by = FIRST_CAPTURE[name] or _own_measure(model, given)
-        return cls(_knife_edges_by(model, by), by)
+        return cls(_knife_edges_by(model, by), by, model)
 
     @cached_property
     def _gears(self) -> list[_Gear]:
@@ -198,7 +200,14 @@ class FirstCapture:
 
         starts = np.array([start(gear) for gear in self._gears])
         first = np.isclose(starts, starts.min(), rtol=1e-9, atol=0)
-        return [gear for gear, is_first in zip(self._gears, first, strict=True) if is_first]
+        # Nor does one size limit become several by being restated in each group's own age.
+        gear = {path: (x.selectivity, x.first_capture) for path, x, _ in each_fleet(self.written)}
+        shared = [gear[x.path] for x, is_first in zip(self._gears, first, strict=True) if is_first]
+        return [
+            x
+            for x, is_first in zip(self._gears, first, strict=True)
+            if is_first or (isinstance(gear[x.path][0], KnifeEdge) and gear[x.path] in shared)
+        ]
 
     def floor(self) -> float:
         """Below this, first capture cannot be moved: a cut-off only takes fish away."""

@@ -10,12 +10,13 @@ import attrs
 import numpy as np
 
 from fishref._numerics import Array, roots
+from fishref._results import restore
 from fishref.analysis.probe import Probe
 from fishref.errors import FishrefError, warn
 from fishref.models.per_recruit import QUANTITIES
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Solution:
     """An F, and the reasons for which it may be NaN, each with where it applies."""
 
@@ -25,6 +26,9 @@ class Solution:
     remarks: Mapping[str, Any] = attrs.Factory(dict)
     # For each reason, the F above which a fishery is past the missing point all the same.
     limits: Mapping[str, Any] = attrs.Factory(dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        restore(self, state)
 
     def because(self, reason: str, applies: Any = True, limit: Any = -math.inf) -> Solution:
         """With one more reason. By default any F is past such a point; with infinity, none is."""

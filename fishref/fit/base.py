@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 import attrs
@@ -104,7 +103,7 @@ class Fit(Result):
         return ()
 
     def _draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> dict[str, Array]:
-        """Draws of the numbers in `schedule`: NaN where a draw's coefficients make none."""
+        """Draws of the numbers in `schedule`: invalid where a draw's coefficients make none."""
         fit: Any = self
         names = [name for name, x in fit.schedule.__getstate__().items() if isinstance(x, float)]
         if not names:
@@ -113,10 +112,13 @@ class Fit(Result):
             self._warn_of_narrow_draws()
         drawn = np.full((len(names), count), np.nan)
         for index, row in enumerate(self._coefficient_draws(count, random, bootstrap)):
-            with suppress(FishrefError):
-                one = attrs.evolve(fit, coefficients=pd.Series(row, self.coefficients.index))
-                schedule = one.schedule
+            coefficients = pd.Series(row, self.coefficients.index)
+            try:
+                schedule = attrs.evolve(fit, coefficients=coefficients).schedule
                 drawn[:, index] = [getattr(schedule, name) for name in names]
+            except FishrefError:
+                # The model refuses these too, and a risk can then tell which cannot replace it.
+                drawn[:, index] = coefficients.reindex(names)
         return dict(zip(names, drawn, strict=True))
 
     def _warn_of_narrow_draws(self) -> None:

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from fishref._data.headings import words_in
+from fishref._data.unused import as_numbers
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.errors import FishrefError
@@ -29,10 +33,23 @@ def class_edges(samples: Samples, width: float | None, measured: str | None) -> 
     heading = str(samples.table["length"].name).casefold()
     if re.search("mid", heading) and measured == "below":
         raise FishrefError(f'"{heading}" holds midpoints, so they cannot be measured="below".')
+    if re.search(r"upper|above|\bmax\b", heading):
+        raise FishrefError(f'"{heading}" holds upper edges. Give the midpoints or the lower edges.')
+    if measured is None and any(_holds_upper_edges(samples, x) for x in samples.table.unused()):
+        heading += " (lower)"
     if re.search(r"lower|below|floor|\bmin\b|from", heading) and measured is None:
         samples.table.note(f'"{heading}" is taken as the lower edge of each class.')
         measured = "below"
     return (_of_fish if samples.count is None else _of_counts)(samples, width, measured)
+
+
+def _holds_upper_edges(samples: Samples, column: pd.Series[Any]) -> bool:
+    ends = np.unique(as_numbers(column))
+    return (
+        len(ends) == len(samples.sizes)
+        and np.allclose(ends, samples.sizes + samples.step)
+        and bool({"upper", "max", "to", "hi", "high"} & {*words_in(column.name)})
+    )
 
 
 def _of_fish(samples: Samples, width: float | None, measured: str | None) -> tuple[float, float]:

@@ -134,6 +134,23 @@ def _sample_headings(table: Columns) -> list[Any]:
     return names
 
 
+def _account_for_blanks(table: Columns, counts: Array, names: list[Any], order: Any) -> None:
+    for name, column in zip(names, counts[order].T, strict=True):
+        blank = np.isnan(column)
+        if table.frame.attrs.get("unreadable"):
+            table.require(
+                ~blank[order.argsort()],
+                name,
+                "may be an error or an unsaved formula. Type its count.",
+            )
+        if blank.any():
+            table.note("An empty count is taken as no fish.")
+        between = blank & (np.r_[0, column[:-1]] >= 10) & (np.r_[column[1:], 0] >= 10)
+        table.doubt(
+            between[order.argsort()], name, "is taken as no fish, between two full classes."
+        )
+
+
 def _wide(table: Columns, classes: Classes, names: list[Any], day_first: bool | None) -> Samples:
     found = read_dates(names, day_first)
     dates = np.array(found.years)
@@ -145,9 +162,8 @@ def _wide(table: Columns, classes: Classes, names: list[Any], day_first: bool | 
     table.require(~np.isnan(classes.lower), "length", "is not allowed: every row needs a value.")
     table.require_distinct({"length": classes.lower, "end": classes.upper})
     counts = np.column_stack([read_counts(table, name) for name in names])
-    table.note(
-        *found.notes, *["An empty count is taken as no fish."] * bool(np.isnan(counts).any())
-    )
+    table.note(*found.notes)
+    _account_for_blanks(table, counts, names, classes.values.argsort())
     rows = np.repeat(np.arange(len(counts)), len(names))
     return Samples(
         table, classes.only(rows), np.tile(dates, len(counts)), np.nan_to_num(counts).ravel()

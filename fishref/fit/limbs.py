@@ -130,7 +130,8 @@ def read_ages(data: Any) -> AgeCounts:
         fish, kept = np.ones(len(classes.lower)), table.kept()
     require_no_counts(table, classes.values)
     table.require(~classes.is_range, "age", "is not one age. Give a count at each age.")
-    plus = classes.lower[classes.open_above]
+    marked = classes.open_above & (classes.lower > np.nanmin(classes.lower))
+    plus = classes.lower[marked]
     # Freshwater samples write 0+, 1+ and so on for every age.
     pooled = len(set(plus)) == 1
     table.require(

@@ -194,7 +194,11 @@ def _from_ages(data: Any, start: float) -> MeanSizeFit:
     steps = used.sum() * ((mean - start) / step - 0.5)
     # Those in a plus group have lived through its first age, but are not seen to die.
     deaths = used.sum() - used[-1] * plus_group
-    survival = steps / (deaths + steps - 1)
+    # The 1 corrects a small sample, which shares or raised numbers are not.
+    whole = not np.any(used % 1)
+    survival = steps / (deaths + steps - whole)
+    if not whole and used.sum() < 100:
+        table.caution("These counts are not numbers of fish, so the error of z is wrong.")
     if not survival < 1:
         raise FishrefError(f"Too few fish from {start:g} up are below the plus group.")
     beyond = survival ** ((ages[-1] - start) / step + 0.5)

@@ -211,6 +211,10 @@ class MaturityFit(Fit):
         if self._top_is_free():
             # The interval may pass the estimated top, so it is made on the link of p itself.
             bounds = counts.probability(self._wald(link(p), errors * link.deriv(p), level))
+            # Near 1 that link blows up, and the product of the two lower ends is the closer bound.
+            top = self._wald([self.top], [self.standard_errors["top"]], level)[0, 0]
+            rise = self._wald(eta, self._errors(self._with_top(matrix, 0 * share)), level)[:, 0]
+            bounds[:, 0] = np.fmax(bounds[:, 0], top * counts.probability(rise))
         else:
             bounds = self.top * counts.probability(self._wald(eta, self._errors(matrix), level))
         return pd.DataFrame(given).assign(

@@ -44,7 +44,7 @@ def ogive_misfit(counts: Counts, coefficients: Array, quasi: bool) -> str:
         spread, df, chance = _scatter(counts, q, len(found.coefficients))
         gain = counts.deviance(p) - counts.deviance(q)
         # Scatter is measured about the rival, since a wrong shape would pass for scatter.
-        if df >= 1 and (quasi or chance < 0.05):
+        if df >= 1 and ((quasi and spread > 1) or chance < 0.05):
             chance = stats.f.sf(gain / extra / max(spread, 1), extra, df)
         else:
             chance = stats.chi2.sf(gain, extra)

@@ -125,5 +125,5 @@ def at_age_spec(
             )
     require_alike(weights | {"units.weight": given.get("units.weight")})
     # Beside a selectivity, F at age changes no reference point.
-    warn_of_schedules(table, stand_ins, harmless=("f", "catch_weight", "landings_n"))
+    warn_of_schedules(table, stand_ins, harmless=("f", "catch_weight"))
     return spec, [*notes, *table.account()]

@@ -38,7 +38,7 @@ def read_by_year(path: FilePath, **options: Any) -> pd.DataFrame:
     years, (ages, plus) = table.whole("year"), table.ages()
     others = [x for x in table.unused() if x.name != ""]
     # FLR's long tables have columns for the one unit, season and area.
-    values = [x for x in others if x.nunique() > 1 or x.name == "data"] if others[1:] else others
+    values = [x for x in others if x.name not in ("unit", "season", "area", "iter", "cohort")]
     if len(values) != 1:
         raise FishrefError(
             f"{path} needs one column beside year and age, but has {len(others)}: "
@@ -72,7 +72,7 @@ def _lengthened(frame: pd.DataFrame) -> Columns:
     if not keys and not (by_year and frame.attrs.get("numbered")):
         raise FishrefError(f"{source} has no column of {'ages' if by_year else 'years'}.")
     stated = quantity_of(keys[0]) if keys else None
-    down, top = ("age", "year") if stated == "age" or (by_year and not stated) else ("year", "age")
+    down, top = ("age", "year") if stated == "age" or by_year else ("year", "age")
     # R writes a matrix's row names with no heading, so ages from 1 look like row numbers.
     first = frame[keys[0]] if keys else range(1, len(frame) + 1)
     long = frame[list(labels)].rename(columns=labels).assign(**{down: first})

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from fishref._data.columns import listed
-from fishref._data.headings import words_in
+from fishref._data.headings import quantity_of, words_in
 from fishref._data.unused import DISCARDS, SPAWNING
 from fishref.errors import FishrefError, warn
 from fishref.io.lowestoft import head_of
@@ -67,7 +68,7 @@ def account_for(left: Sequence[Path], known: Collection[str]) -> list[str]:
     )
     doubts = [
         f"{file.name} is not used, but may hold {name}, which would change the answer. To use it, "
-        f"give --table {name}={file.name}."
+        f"give --table {name}={file}."
         for file in left
         if (name := _guess(file)) in lacking
     ]
@@ -79,6 +80,10 @@ def account_for(left: Sequence[Path], known: Collection[str]) -> list[str]:
 def _guess(file: Path) -> str | None:
     """What a file may hold, from its name or, in a Lowestoft file, its type."""
     words = words_in(file.stem)
+    if (named := quantity_of(file.stem)) in STEMS:
+        return named
+    if DISCARDS.search(" ".join(words)):
+        return "discard_weight" if {"wt", "weight"} & {*words} else "discards_n"
     for name, stems in STEMS.items():
         if any(stem in words for stem in stems):
             return name
@@ -92,5 +97,7 @@ def _guess(file: Path) -> str | None:
         words += words_in(head.title)
     text = " ".join(words)
     if SPAWNING.search(text) and "ssb" not in text and "stock" not in text:
-        return "f_before" if "f" in words else "m_before"
+        return "f_before" if re.search(r"\b(f|fprop|propf|pf)\b", text) else "m_before"
+    if re.search(r"land\w* (n|num\w*|at age|frac\w*|share)\b", text):
+        return "landings_n"
     return "discards_n" if DISCARDS.search(text) else None

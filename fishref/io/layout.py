@@ -52,7 +52,8 @@ def lay_out(rows: list[Row], path: FilePath) -> Layout:
         else 0
     )
     full = max(usual - 1, min(usual, 2))
-    starts = (n for n, (_, x) in enumerate(rows[:-1]) if _filled(x) >= full and x[0][:1] != "#")
+    pairs = enumerate(itertools.pairwise(row for _, row in rows))
+    starts = (n for n, (x, below) in pairs if _filled(x) >= full and not _is_comment(x, below))
     if (start := next(starts, None)) is None:
         raise FishrefError(f"{path} needs a header and at least one row.")
     require_table_within(len(rows) - start - 1, len(rows[start][1]), str(path))
@@ -61,6 +62,7 @@ def lay_out(rows: list[Row], path: FilePath) -> Layout:
         start += 1
     line, header = rows[start]
     others, body = rows[:start], rows[start + 1 :]
+    header[0] = header[0].lstrip("# ") or header[0]
     if others and others[-1][0] == line - 1 and (both := _joined(others[-1][1], header)) != header:
         header, others = both, others[:-1]
     body, below = _without_remarks(body, len(header), valued)
@@ -86,6 +88,12 @@ def lay_out(rows: list[Row], path: FilePath) -> Layout:
                 )
             row[:] = row[: len(header)] + [""] * (len(header) - len(row))
     return Layout(header, body, others + below)
+
+
+def _is_comment(row: list[str], below: list[str]) -> bool:
+    """A header may start with "#" too, but then it names a quantity, and data follow."""
+    named = any(quantity_of(x.lstrip("# ")) for x in row) and not any(map(quantity_of, below))
+    return row[0].startswith("#") and not (named and any(map(_is_value, below)))
 
 
 def _is_odd_one(body: list[Row]) -> bool:
@@ -128,6 +136,8 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     for top, low in pairs:
         # A merged cell has its text in its first column only.
         group = top or group
+        if quantity_of(group) and low and (names_above or low in ("F", "M")):
+            top = group
         options = [f"{group} {low}", f"{low} {group}"] if group and low else []
         if both := next(filter(quantity_of, options), None):
             header.append(both)
@@ -143,7 +153,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
         elif (
             top
             and low
-            and (names_above or (quantity_of(top) and read_unit(low)))
+            and (names_above or (quantity_of(top) and (read_unit(low) or low == "F")))
             and not _is_value(low)
         ):
             header.append(f"{top} ({low.strip('()[]')})")
@@ -157,13 +167,13 @@ def _without_remarks(body: list[Row], width: int, valued: list[int]) -> tuple[li
     end = len(body)
     for index in range(len(body) - 1, max(len(body) - 100, 0), -1):
         line, row = body[index]
-        first, values = next(filter(None, row)), sum(map(_is_value, filter(None, row)))
-        short, apart = _filled(row) < width, line > body[index - 1][0] + 1
-        marked = bool(_REMARK.match(first)) and (short or not values or len(row) != width)
-        if not _is_word(first) or not (marked or values == 0 or (values == 1 and short)):
+        first = next(filter(None, row))
+        ragged, apart = len(row) != width, line > body[index - 1][0] + 1
+        misplaced = ragged or row.index(first) in valued
+        measured = any(_is_value(_cell(row, n)) for n in valued)
+        if not _is_word(first) or (measured and not (misplaced and _REMARK.match(first))):
             break
-        misplaced = len(row) != width or (row.index(first) in valued and short)
-        if marked or (apart and valued) or (misplaced and not values):
+        if _REMARK.match(first) or (apart and valued) or (misplaced and _filled(row) != width):
             end = index
     kept, remarks = body[:end], body[end:]
     if 0 in valued and (comments := [x for x in kept[1:] if x[1][0][:2] == "# "]):

@@ -12,7 +12,7 @@ import numpy as np
 
 from fishref._data import Columns
 from fishref._data.classes import read_class
-from fishref._data.headings import quantity_of
+from fishref._data.headings import quantity_of, words_in
 from fishref._data.units import read_unit, require_alike
 from fishref._limits import NESTING, require_within
 from fishref._spec import FINITE, Choice, Spec, Text, declare, spec
@@ -136,7 +136,13 @@ def _file_order(table: Columns, link: Any, ages: Any) -> Any:
     """The rows as they stand, unless a column of ages or classes puts them in another order."""
     for heading, column in table.frame.items():
         ends = [read_class(str(cell)) for cell in column]
-        if heading == table[link.column].name or len(ends) < 3 or not all(ends):
+        if heading == table[link.column].name or len(ends) < 3:
+            continue
+        if not all(ends):
+            if "age" in words_in(heading):
+                table.caution(
+                    f'{link.file}: "{heading}" is not read, so the rows are taken in order.'
+                )
             continue
         steps = np.array([end[0] for end in ends if end and np.isfinite(end[0])])
         gaps, sized = np.diff(np.sort(steps)), quantity_of(heading) == "length"

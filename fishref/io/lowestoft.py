@@ -193,8 +193,16 @@ def files_in_index(path: Path) -> tuple[dict[str, Path], list[Path], list[str]]:
     # With no file to split the catch, types 2 and 3 hold all of it.
     if not found.keys() & {"discards_n", "catch_n", "catch_weight"}:
         whole = {"landings_n": "catch_n", "landed_weight": "catch_weight"}
-        found = {whole.get(name, name): file for name, file in found.items()}
+        found = {
+            name if _says_landed(file) else whole.get(name, name): file
+            for name, file in found.items()
+        }
     return found, [x for n, x in files.items() if n not in places.values()], notes * bool(moved)
+
+
+def _says_landed(file: Path) -> bool:
+    title = head_of(file).title.casefold() if file.is_file() else ""
+    return bool(re.search(r"\bland(ed|ings)", title)) and "catch" not in title
 
 
 def _type_of(file: Path) -> str | None:
@@ -206,6 +214,9 @@ def _type_of(file: Path) -> str | None:
     if DISCARDS.search(title) and not re.search(r"land|total|incl|excl|with|\bno\b|\+", title):
         as_discards = {"landings_n": "discards_n", "landed_weight": "discard_weight"}
         return as_discards.get(head.quantity or "", head.quantity)
+    if re.search(r"(\+|\band|incl\w*\.?) ?discard", title):
+        as_catch = {"landings_n": "catch_n", "landed_weight": "catch_weight"}
+        return as_catch.get(head.quantity or "", head.quantity)
     return head.quantity
 
 

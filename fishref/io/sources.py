@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from fishref._data import Columns
 from fishref._data.units import require_alike
-from fishref.errors import FishrefError, reported_at
+from fishref.errors import FishrefError, SpecError, reported_at
 from fishref.io.at_age import COLUMNS, at_age_spec
 from fishref.io.convert import from_dict, to_dict
 from fishref.io.files import FilePath, as_path
 from fishref.io.histories import Source, require_known
 from fishref.io.specs import parse_spec, set_value
-from fishref.models import Model
+from fishref.models import Model, vary
 from fishref.models.effort import requoted
 from fishref.models.variation import split_path
 
@@ -102,11 +102,14 @@ def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | Non
         set_value(spec, path, value)
     if fbar_ages is None:
         return from_dict(spec)
-    fleets = spec.get("fleets") if isinstance(spec, dict) else None
-    if isinstance(fleets, list) and all(
-        f"fleets.{n}.f" in changes or not (isinstance(x, dict) and "f" in x)
-        for n, x in enumerate(fleets)
-    ):
-        # There is no effort to keep, and an F that was set is already such a mean.
-        return from_dict(spec | {"fbar_ages": fbar_ages})
-    return requoted(from_dict(spec), fbar_ages)
+    try:
+        model = requoted(from_dict(spec), fbar_ages)
+    except SpecError:
+        # A selectivity in percent is valid only under a mean F, so it may be given one at once.
+        quoted = from_dict(spec | {"fbar_ages": fbar_ages}) if isinstance(spec, dict) else None
+        if quoted is None or (quoted.f is not None and "fleets.0.f" not in changes):
+            raise
+        return quoted
+    # An F that was set for every fleet is already such a mean.
+    paths = [f"fleets.{n}.f" for n in range(len(getattr(model, "fleets", ())))]
+    return vary(model, {x: changes[x] for x in paths}) if {*paths} <= {*changes} else model

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from fishref._data.cells import is_missing, read_number, whole_part
 from fishref._data.columns import listed
 from fishref._data.headings import in_percent
+from fishref._data.unused import DISCARDS, SPAWNING
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.errors import FishrefError
+from fishref.errors import FishrefError, warn
 from fishref.io.delimited import split_rows, text_of
 from fishref.io.files import FilePath, as_path, read_bytes
 from fishref.io.layout import Layout, lay_out
@@ -51,17 +52,21 @@ def read_table(
     if path.suffix.lower() in R_FILES:
         return RFile(path).table(sheet)
     if path.suffix.lower() in WORKBOOKS:
-        cells, notes = sheet_rows(path, sheet)
+        cells, notes, unreadable = sheet_rows(path, sheet)
         # Only a number that was typed as text has a decimal mark of its own.
         typed = (cell for _, row in cells for cell in row if isinstance(cell, str))
         mark = decimal or _decimal_mark(typed, ",", path)
         rows = [(line, [_spelt(cell, mark) for cell in row]) for line, row in cells]
-        return _frame(lay_out(rows, path), mark, "row", path, notes)
+        table = _frame(lay_out(rows, path), mark, "row", path, notes)
+        table.attrs["unreadable"] = unreadable
+        return table
     if sheet is not None:
         raise FishrefError(f"{path} is text, so it has no sheets.")
     rows, delimiter = split_rows(text_of(read_bytes(path), path, encoding), path)
     layout = lay_out(rows, path)
     mark = decimal or _decimal_mark((x for _, row in layout.body for x in row), delimiter, path)
+    if decimal is None and delimiter != ",":
+        _refuse_grouped_thousands(layout, mark, path)
     return _frame(layout, mark, "line", path, [])
 
 
@@ -90,6 +95,13 @@ def _frame(layout: Layout, decimal: str, line: str, path: Path, notes: list[str]
     if others:
         texts = (f'{line} {n}, "{" ".join(filter(None, row)):.60}"' for n, row in others)
         notes = [f"Not used in {path.name}: {listed(texts, 10)}.", *notes]
+    for number, row in others:
+        words = " ".join(row).casefold()
+        share = (SPAWNING.search(words) or DISCARDS.search(words)) and re.search(
+            r"\b0[.,]\d", words
+        )
+        if share or re.search(r"\b(ages? in|(m|f|mortality) per) (month|quarter|week|day)", words):
+            warn(f"{path.name}, {line} {number} is not used, but could change the answer.")
     notes += ["The column with no heading only numbers the rows."] * bool(numbered)
     table.attrs = {"source": path.name, "notes": tuple(notes), "fractions": tuple(fractions)}
     table.attrs["numbered"] = bool(numbered)
@@ -108,13 +120,27 @@ def _decimal_mark(texts: Iterable[str], delimiter: str, path: Path) -> str:
     ]
     if len(sure) == 1:
         return sure[0]
-    doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
-    if doubtful:
-        raise FishrefError(
-            f'{path}: the decimal mark is in doubt, as in "{min(doubtful)}". '
-            'Settle it with --decimal, or decimal="," or ".".'
-        )
+    if doubtful := marked[","] or (marked["."] if delimiter == ";" else []):
+        raise _doubtful_mark(min(doubtful), path)
     return "."
+
+
+def _refuse_grouped_thousands(layout: Layout, mark: str, path: Path) -> None:
+    """Among whole hundreds, 1.576 is more likely a thousand and more than one and a half."""
+    columns = [set(x) for x in zip(*(row for _, row in layout.body), strict=True)]
+    if any(re.fullmatch(r"0\.\d+|\d+\.(\d\d?|\d{4,})", x) for column in columns for x in column):
+        return
+    for cells in columns if mark == "." else ():
+        marked = [x for x in cells if re.fullmatch(r"\d+\.\d{3}", x)]
+        if marked and any(re.fullmatch(r"\d{3}", x) for x in cells):
+            raise _doubtful_mark(min(marked), path)
+
+
+def _doubtful_mark(cell: str, path: Path) -> FishrefError:
+    return FishrefError(
+        f'{path}: the decimal mark is in doubt, as in "{cell}". '
+        'Settle it with --decimal, or decimal="," or ".".'
+    )
 
 
 def _column(cells: tuple[str, ...], decimal: str, percentages: bool) -> Any:

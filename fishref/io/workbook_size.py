@@ -13,7 +13,8 @@ from fishref._limits import CELLS, TABLE_BYTES, require_table_within, require_wi
 _UNPACKED = 5 * TABLE_BYTES
 
 
-def require_workbook_within(archive: zipfile.ZipFile, name: str) -> None:
+def survey_workbook(archive: zipfile.ZipFile, name: str) -> bool:
+    """Refuse a workbook that is past a limit. Otherwise: has it errors, or unsaved formulas?"""
     require_within(_UNPACKED, sum(x.file_size for x in archive.infolist()), name, "bytes unpacked")
     survey = _Survey(name)
     # The shared texts come first, since the sheets refer to them.
@@ -28,6 +29,7 @@ def require_workbook_within(archive: zipfile.ZipFile, name: str) -> None:
             parser.buffer_text = True
             with archive.open(part) as file:
                 parser.ParseFile(file)
+    return survey.unreadable or survey.within in ("formula", "result")
 
 
 class _Survey:
@@ -40,16 +42,22 @@ class _Survey:
         self.rows = self.columns = 1
         self.earlier_cells = self.letters = 0
         self.shared: list[int] = []
-        self.within = ""
+        self.within, self.unreadable = "", False
 
     def enter(self, tag: str, given: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
-        if tag == "c":
+        if self.within == "result" or (self.within == "formula" and tag != "v"):
+            self.unreadable = True
+        if tag == "f":
+            self.within = "formula" if self.within == "number" else self.within
+        elif tag == "c":
+            self.unreadable |= given.get("t") == "e"
             letters = given.get("r", "").rstrip("0123456789")
             self.column = _column_number(letters) if letters else self.column + 1
             self.row = int(given["r"][len(letters) :] or self.row) if letters else self.row
-            self.within = "reference" if given.get("t") == "s" else ""
+            self.within = {"s": "reference", "n": "number"}.get(given.get("t", "n"), "")
         elif tag in ("v", "is"):
+            self.within = "result" if self.within == "formula" else self.within
             self._fill()
         elif tag == "row":
             self.row, self.column = int(given.get("r", self.row + 1)), 0
@@ -85,7 +93,9 @@ class _Survey:
             require_within(CELLS, self.earlier_cells + self.height * self.width, self.name, "cells")
 
     def read(self, text: str) -> None:
-        if self.within == "shared":
+        if self.within == "result":
+            self.within = ""
+        elif self.within == "shared":
             self.shared[-1] += len(text)
         elif self.within == "cell":
             self.letters += len(text) * self.rows * self.columns

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import attrs
@@ -75,16 +77,23 @@ def _stopped_growth(model: Model) -> dict[str, str]:
             and _has_curves(stock)
         )
 
-    def growing(stock: StockModel) -> StockModel:
-        return vary(stock, {"ages.grows": True}) if stops(stock) else stock
+    def ended(stock: StockModel, years: int | None, grows: bool) -> StockModel:
+        if not (isinstance(stock, AgeModel) and stops(stock)):
+            return stock
+        oldest = stock.ages.oldest
+        if years is not None:
+            oldest = min(oldest or stock.ages.last + years, stock.ages.last + years)
+        return vary(stock, {"ages.grows": grows, "ages.oldest": oldest})
 
     stopped: list[Any] = [group.model for group in model._groups() if stops(group.model)]
-    if not stopped:
-        return {}
-    try:
-        grown = each_stock(model, growing)
-    except SpecError:
-        # The curves do not hold past the last age, so there is nothing to compare with.
+    # A curve may not hold at every age. The two are then compared over the ages at which it does.
+    for years in (None, 40, 20, 10, 5, 2) if stopped else ():
+        with suppress(SpecError):
+            grown = each_stock(model, partial(ended, years=years, grows=True))
+            if years is not None:
+                model = each_stock(model, partial(ended, years=years, grows=False))
+            break
+    else:
         return {}
     m = min(stock._kernel.rates.m[-1] for stock in stopped)
     now, then = (_yardsticks(x, m / (model._peak or 1)) for x in (model, grown))
@@ -113,7 +122,7 @@ def _out_of_reach(model: Model) -> dict[str, str]:
     faults, reached = {}, []
     for group in model._groups():
         for path, curve, fish in _placed_curves(group):
-            if fault := _unreached(curve, fish, group.model):
+            if fault := _unreached(curve, _start(curve, path), fish, group.model):
                 faults[group.path + path] = curve, fault
             else:
                 reached.append((path.rpartition(".")[2], curve))
@@ -131,15 +140,19 @@ def _placed_curves(group: Group) -> Iterator[tuple[str, Curve, Fish]]:
     maturity = stock.stock.maturity
     if group.share > 0 and group.spawns and isinstance(maturity, Curve):
         yield "stock.maturity", maturity, rates.spawners
+    for name in ("weight", "natural_mortality", "fecundity") if group.share > 0 else ():
+        if isinstance(table := getattr(stock.stock, name), Table):
+            yield f"stock.{name}", table, rates.fish
     for index, fleet in enumerate(stock.fleets if group.share > 0 else ()):
-        for name in ("selectivity", "first_capture", "retention"):
-            if isinstance(curve := getattr(fleet, name), Curve):
+        for name in ("selectivity", "first_capture", "retention", "weight", "price"):
+            kind = Table if name in ("weight", "price") else Curve
+            if isinstance(curve := getattr(fleet, name), kind):
                 yield f"fleets.{index}.{name}", curve, rates.caught
 
 
-def _unreached(curve: Curve, fish: Fish, stock: StockModel) -> str:
+def _unreached(curve: Curve, start: float | None, fish: Fish, stock: StockModel) -> str:
     """Why no fish reaches the curve, and the remedy. Empty if they do."""
-    if (start := _start(curve)) is None:
+    if start is None:
         return ""
     by, growth = curve.by, stock.stock.growth
     sizes, biomass = _sizes(fish, by), stock._kernel.by_step(0.0, ["bpr"])["bpr"]
@@ -165,7 +178,7 @@ def _unreached(curve: Curve, fish: Fish, stock: StockModel) -> str:
     return ""
 
 
-def _start(curve: Curve) -> float | None:
+def _start(curve: Curve, path: str) -> float | None:
     if isinstance(curve, ProtectedSlot):
         return float(curve.lower)
     if not isinstance(curve, Table):
@@ -173,7 +186,12 @@ def _start(curve: Curve) -> float | None:
     values = np.array(curve.values)
     half = values.max() / 2
     first = int(np.argmax(values >= half))
-    if first and curve.interpolate:
+    if not first or not path.endswith(("maturity", "selectivity", "retention")):
+        # It does not switch on, but the fish should still get past its first value.
+        return (
+            curve.at[1] if np.ptp(values) and (len(values) > 2 or not curve.interpolate) else None
+        )
+    if curve.interpolate:
         return float(
             np.interp(half, values[first - 1 : first + 1], curve.at[first - 1 : first + 1])
         )

@@ -22,6 +22,7 @@ from fishref.models.fish import Fish
 from fishref.models.mixed import each_stock
 from fishref.models.parts import Fleet, fleet_names
 from fishref.models.variation import split_path, vary
+from fishref.schedules import Curve, Table
 from fishref.schedules.recruitment import varied
 
 
@@ -53,15 +54,36 @@ def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
     if not all(isinstance(x, AgeModel) and (x.fbar_ages or requotes) for x in stocks):
         return vary(model, changes) if changes else model
 
+    peak = (
+        _replaced_peak(model, changes) if all(getattr(x, "fbar_ages", None) for x in stocks) else 1
+    )
+
     def pin(whole: Model, today: Model | None = None) -> Model:
         return each_stock(
-            whole, lambda x: _rebuilt(x, (today or x)._f_scale()) if isinstance(x, AgeModel) else x
+            whole,
+            lambda x: _rebuilt(x, (today or x)._f_scale() * peak) if isinstance(x, AgeModel) else x,
         )
 
     # A group that is put in whole meets today's effort too.
     changes = {path: pin(x, model) if isinstance(x, Model) else x for path, x in changes.items()}
     with reported_at("", f"The varied {type(model).__name__}"):
         return vary(pin(model), changes) if changes else pin(model)
+
+
+def _replaced_peak(model: Model, changes: Mapping[str, Any]) -> float:
+    """The peak above 1 of a lone fleet's selectivity, if a new one that peaks at 1 replaces it.
+
+    Under `fbar_ages` such a scale is arbitrary, so the new gear gets the old one's highest F.
+    """
+    new = [x for path, x in changes.items() if split_path(path)[-1] == "selectivity"]
+    fleets = [x for group in model._groups() for x in group.model._kernel.rates.fleets]
+    if model.shape or len(new) != len(fleets) or any(x.model.fleets[1:] for x in model._groups()):
+        return 1.0
+    for x in new:
+        values = np.asarray(x.values if isinstance(x, Table) else 1 if isinstance(x, Curve) else x)
+        if values.ndim > 1 or values.dtype.kind not in "iuf" or values.max(initial=0) != 1:
+            return 1.0
+    return max(1.0, *(float(x.selectivity.max()) for x in fleets))
 
 
 def own_f(model: Model, f: Any) -> Any:

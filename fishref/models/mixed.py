@@ -210,8 +210,16 @@ def two_efforts(model: Model, certain: bool = False) -> Iterator[tuple[str, str,
     That is `certain` to be a mistake unless the fleets are unnamed and each states its own `f`.
     """
     seen: dict[str, tuple[Any, bool]] = {}
-    for group in model._groups():
+    groups = model._groups()
+    several = {x for g in groups if g.model.fleets[1:] for x in fleet_names(g.model.fleets)}
+    for group in groups:
         fleets, total = group.model.fleets, group.model.f
+        if several and total is None and not certain and fleet_names(fleets)[0] not in several:
+            message = (
+                f"The lone fleet of group {group.label} has no f, so it has the effort of all the "
+                "fleets of the others. List every fleet in every group, with the same name and f."
+            )
+            yield f"{group.path}fleets.0", message, None
         for index, (name, fleet) in enumerate(zip(fleet_names(fleets), fleets, strict=True)):
             share = 1.0 if fleet.f is None or total is None or len(fleets) == 1 else fleet.f / total
             meant = fleet.name is None and fleet.f is not None

@@ -48,6 +48,10 @@ def test_a_spare_column_is_named_and_a_summary_is_refused(name):
         x.startswith("Not used") and "remark" in x for x in fit(data.assign(remark="a")).notes
     )
     marked = data.assign(remark=["a"] * (len(data) - 1) + ["Average"])
+    if name in ("by_age", "split"):
+        # A row with an age or a year of its own is no summary.
+        assert fit(marked).to_frame().equals(fit(data).to_frame())
+        return
     with pytest.raises(fr.FishrefError, match="Delete the row"):
         fit(marked)
 

@@ -173,6 +173,7 @@ def test_a_legend_shows_a_label_that_starts_with_an_underscore():
     assert shown == ["All samples", "_north", "south", "west"]
 
 
+@pytest.mark.filterwarnings("ignore:The plus group stops")
 def test_a_slope_that_may_be_0_leaves_x50_open():
     # The saturated model's G² against no slope is 1.65, below 3.84.
     fit = fr.fit.maturity({"age": [2, 4], "yes": [8, 12], "no": [12, 8]}, "cbind(yes, no) ~ age")

@@ -125,19 +125,18 @@ def test_a_top_with_a_factor():
 
 
 @pytest.mark.parametrize("bootstrap", [False, True])
-def test_an_estimated_top_is_drawn(fit, bootstrap):
+def test_an_estimated_top_is_drawn(fit, cod, bootstrap):
     options = {"fits": {"stock.maturity": fit}, "bootstrap": bootstrap}
-    drawn = fr.ensemble(fr.example("beardless-barb"), 60, **options)._draws
+    drawn = fr.ensemble(cod, 60, **options)._draws
     assert drawn["stock.maturity.top"].std() == approx(0.01961865, rel=0.3)
 
 
-def test_a_top_of_1_gives_the_plain_fit_and_valid_draws():
+def test_a_top_of_1_gives_the_plain_fit_and_valid_draws(cod):
     data = COUNTS.assign(yes=[1, 4, 12, 30, 55, 76, 90, 97, 100, 100], no=lambda x: 100 - x.yes)
     plain, free = (fr.fit.maturity(data, FORMULA, top=top) for top in (None, "estimate"))
     assert list(free.coefficients) == approx([*plain.coefficients, 1], rel=1e-5)
     assert free.intervals().upper["top"] == free.to_frame().upper["top"] == 1
-    barb = fr.example("beardless-barb")
-    drawn = [fr.ensemble(barb, 30, fits={"stock.maturity": x})._draws for x in (plain, free)]
+    drawn = [fr.ensemble(cod, 30, fits={"stock.maturity": x})._draws for x in (plain, free)]
     assert "stock.maturity.top" not in drawn[0]
     assert drawn[1]["stock.maturity.top"].max() == 1
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fishref as fr
-from fishref.cli.options import open_spec
+from fishref.cli.inputs import ModelInput
 
 LORENZEN = '{type="power", by="length", a=9, b=-1}'
 BY_AGE = '{type="knife_edge", by="age", at=2}'
@@ -95,7 +95,7 @@ MISTAKES = {
 )
 def test_a_mistake_is_named(name, edit, message):
     with pytest.raises(fr.SpecError) as error:
-        open_spec(name, [edit])
+        ModelInput(spec=name, edits=[edit]).read()
     assert message in str(error.value)
 
 

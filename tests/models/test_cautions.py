@@ -205,3 +205,16 @@ def test_pickles_of_release_1_still_answer(base):
     assert points.to_frame().f["spr40"] == approx(0.250572, abs=1e-6)
     assert draws.risk("spr40").chance(0.3) == 0.5
     fr.plot.kobe(fr.status(model, "spr40"), Figure(), cloud=cloud)
+
+
+def test_growth_stops_beside_a_curve_that_fails_at_great_ages():
+    price = fr.Linear(by="length", intercept=8, slope=-0.1)
+    with pytest.warns(fr.FishrefWarning, match="stops growth early"):
+        fr.vary(STOPPED, {"fleets.0.price": price}).per_recruit()
+
+
+@pytest.mark.parametrize("path", [M, "stock.weight", "fleets.0.price"])
+def test_a_table_in_another_unit_is_never_reached(path):
+    table = fr.Table(by="length", at=[0, 300, 600], values=[0.3, 0.2, 0.1])
+    with pytest.warns(fr.FishrefWarning, match=f"never reach {path}"):
+        fr.vary(GROWING, {path: table}).per_recruit()
