@@ -79,7 +79,9 @@ def _settle_share(table: Columns, cells: dict[str, Array]) -> None:
             )
         if "landed_share" in cells:
             if np.any((abs(share - cells["landed_share"]) > 0.02) & (total > 0)):
-                table.caution(f"landed_share is used, but {' and '.join(counted)} give another.")
+                table.caution(
+                    f"landed_share is used, but the numbers in {', '.join(counted)} give another."
+                )
             return
         cells |= {"landed_share": share.clip(0, 1), "landed_and_discarded": total}
         table.note(

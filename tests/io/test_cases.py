@@ -258,7 +258,8 @@ def test_an_flstock_names_what_it_left():
 
 def test_a_table_can_be_added_to_an_flstock():
     tables = {"landed_share": saved("year,1,2,3,4,5\n2020,0,0.5,1,1,1\n")}
-    model = fr.io.read_model("stock.rds", years=[2020], tables=tables).model
+    with pytest.warns(fr.FishrefWarning, match="landed_share is used, but the numbers"):
+        model = fr.io.read_model("stock.rds", years=[2020], tables=tables).model
     assert model.per_recruit().ypr == approx(0.407441, abs=1e-6)
 
 
