@@ -1,9 +1,12 @@
 """What a release promised. Add to `released/`, but never change what is there."""
 
 import json
+import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import fishref as fr
 from tests.interface import PROMISES, interface
@@ -26,6 +29,49 @@ def test_version_1_specs_give_what_they_gave(path, tmp_path):
     points = fr.reference_points(model)
     for name, values in json.loads((SPECS / "results.json").read_text())[path.stem].items():
         assert [points[name].f, points[name].ypr, points[name].spr] == pytest.approx(values, 1e-6)
+
+
+def unpickled(name):
+    """What release 1.0.0 pickled, and a figure that it gave for each. The data are simulated."""
+    objects = pickle.loads((SPECS / f"{name}.pickle").read_bytes())
+    figures = json.loads((SPECS / "pickles.json").read_text())[name]
+    return pickle.loads(pickle.dumps(objects)), figures
+
+
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+def test_pickled_models_give_what_they_gave():
+    models, figures = unpickled("models")
+    for name, ypr in figures.items():
+        assert np.ravel(fr.reference_points(models[name])["f01"].ypr) == pytest.approx(ypr, 1e-7)
+    assert models["two-sexes"] == fr.load(SPECS / "two-sexes.toml")
+
+
+def test_pickled_results_keep_their_tables():
+    results, figures = unpickled("results")
+    for name, total in figures.items():
+        table = results[name].to_frame().select_dtypes("number").to_numpy(float)
+        assert abs(table[np.isfinite(table)]).sum() == pytest.approx(total), name
+        assert repr(results[name])
+    assert results["size_frontier"].schedule(0.4).spr == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize(
+    ("draw", "names"),
+    [
+        ("curves", "points"),
+        ("kobe", "status"),
+        ("isopleth", "isopleth"),
+        ("frontier", "frontier"),
+        ("bands", "intervals"),
+        ("assessment", "assessment"),
+        ("fit", "maturity growth recruitment kernel mean_size wetherall"),
+    ],
+)
+def test_pickled_results_can_be_drawn(draw, names):
+    results, _ = unpickled("results")
+    for name in names.split():
+        getattr(fr.plot, draw)(results[name], ax=(page := Figure()))
+        assert page.axes[0].has_data()
 
 
 def test_results_show_as_tables(base):
