@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fishref._released import find_moved_modules
+from fishref._version import __version__ as __version__
 from fishref.errors import FishrefError, FishrefWarning, RDifferenceWarning, SpecError
 from fishref.models import (
     AgeModel,
@@ -54,7 +56,7 @@ from fishref.schedules import (
     VonBertalanffy,
 )
 
-__version__ = "1.0.0"
+find_moved_modules()
 
 __all__ = [
     "AgeModel",
@@ -144,13 +146,13 @@ if TYPE_CHECKING:
         sensitivity,
         status,
     )
-    from fishref.assessment import assess
     from fishref.io import example, from_dict, load, save, to_dict
-    from fishref.reporting import report
+    from fishref.reporting.page import report
+    from fishref.workflows.length_assessment import assess
 else:
     # These are slow to import, so they load on first use.
     _HOMES = dict.fromkeys(("example", "from_dict", "load", "save", "to_dict"), "io")
-    _HOMES |= {"assess": "assessment", "report": "reporting"}
+    _HOMES |= {"assess": "workflows.length_assessment", "report": "reporting"}
     _LAZY_PACKAGES = ("analysis", "compat", "fit", "io", "plot")
 
     def __getattr__(name: str) -> Any:

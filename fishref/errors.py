@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -63,8 +63,8 @@ class RDifferenceWarning(FishrefWarning):
 
 def warn(message: str, category: type[Warning] = FishrefWarning) -> None:
     """Warn, pointing at the first caller outside fishref."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "fishref":
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "fishref":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import attrs
 import typer
 
+from fishref._spec import Spec
 from fishref.cli import app
 
 PROMISES = Path(__file__).parent / "released/interface.txt"
@@ -25,7 +26,7 @@ def _arguments(name, function):
 
 
 def _members(name, cls):
-    if hasattr(cls, "_tag"):
+    if issubclass(cls, Spec):
         yield from _arguments(name, cls)
     fields = attrs.fields_dict(cls) if attrs.has(cls) else {}
     own = {x for base in cls.__mro__ if base.__module__.startswith("fishref") for x in vars(base)}

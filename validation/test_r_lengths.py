@@ -7,8 +7,8 @@ from pytest import approx
 from scipy import stats
 
 import fishref as fr
-from fishref.fit.elefan_score import Scorer
-from fishref.fit.lbspr import Population
+from fishref.fit.lengths.elefan_score import Scorer
+from fishref.fit.lengths.lbspr import Population
 from validation.figures import printed
 from validation.recorded import each_case, read_cases
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishref._data.cells import is_missing, late_zeros, missing_codes, read_number, tidy
 from fishref._data.classes import Classes, read_class
@@ -13,7 +15,7 @@ from fishref._data.dates import read_dates
 from fishref._data.headings import ALIASES, full_name, in_percent, quantity_of, split_unit
 from fishref._data.summaries import find_summary
 from fishref._data.units import unsuitable
-from fishref._numerics import Array, Mask
+from fishref._numerics import Array, Indices, Mask
 from fishref._spec import FINITE, NON_NEGATIVE, Range
 from fishref.errors import DroppedRowsWarning, FishrefError, suggest, warn
 
@@ -115,19 +117,19 @@ class Columns:
     def place(self, position: Any) -> str:
         return f"{self.frame.index.name or 'row'} {self.frame.index[int(position)]}"
 
-    def _at_first(self, rows: Any, name: str, problem: str) -> str:
+    def _at_first(self, rows: ArrayLike, name: str, problem: str) -> str:
         first, count, column = np.argmax(rows), np.count_nonzero(rows), self[name]
         source = f"{self.source}, " if self.source else ""
         value = "an empty cell" if column.isna().iloc[first] else column.iloc[first]
         more = f" The same goes for {count - 1} more." if count > 1 else ""
         return f'{source}{self.place(first)}, column "{column.name}": {value} {problem}{more}'
 
-    def require(self, holds: Any, name: str, problem: str) -> None:
+    def require(self, holds: ArrayLike, name: str, problem: str) -> None:
         """An error at the first row of the column that fails."""
         if not np.all(holds):
             raise FishrefError(self._at_first(np.logical_not(holds), name, problem))
 
-    def doubt(self, rows: Any, name: str, problem: str) -> None:
+    def doubt(self, rows: ArrayLike, name: str, problem: str) -> None:
         """A warning at the first of these rows, if there is one."""
         if np.any(rows):
             self.caution(self._at_first(rows, name, problem))
@@ -201,14 +203,14 @@ class Columns:
         self.require(~np.isnan(values), name, "is not allowed: every row needs a value.")
         return values
 
-    def _as_whole(self, values: Array, name: str) -> Any:
+    def _as_whole(self, values: Array, name: str) -> Indices:
         self.require(self._filled(values, name) % 1 == 0, name, "is not a whole number.")
         return values.astype(int)
 
-    def whole(self, name: str) -> Any:
+    def whole(self, name: str) -> Indices:
         return self._as_whole(self.numbers(name, _WHOLE), name)
 
-    def at_ages(self, name: str, allowed: Range, order: Any, quantity: str) -> Array:
+    def at_ages(self, name: str, allowed: Range, order: Indices, quantity: str) -> Array:
         """A full column of a quantity, with its rows in the `order` of age."""
         self.require_unit(name, quantity)
         values: Array = self.full(name, allowed)[order]
@@ -242,7 +244,8 @@ class Columns:
             self.note(f"The open class {label} is taken as {name} {value:g}.")
         return classes.values
 
-    def ages(self) -> tuple[Any, bool]:
+    @cached_property
+    def ages(self) -> tuple[Indices, bool]:
         """Whole ages, and whether the oldest is marked as a plus group, as in "5+"."""
         self.require_unit("age", "age")
         classes = self.classes("age", _WHOLE)
@@ -269,7 +272,7 @@ class Columns:
         problem = f"repeats the {' and '.join(keys)} of an earlier row."
         self.require(~pd.DataFrame(keys).duplicated().to_numpy(), next(iter(keys)), problem)
 
-    def drop(self, rows: Any, reason: str) -> None:
+    def drop(self, rows: ArrayLike, reason: str) -> None:
         self.dropped = dict.fromkeys(np.flatnonzero(rows).tolist(), reason) | self.dropped
 
     def complete(self, allowed: Mapping[str, Range]) -> list[Array]:

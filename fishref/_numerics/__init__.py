@@ -1,28 +1,39 @@
 """Root finding and quadrature on arrays: every element is its own problem, solved in step."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+# A float for one model at one F; otherwise an array.
+Values: TypeAlias = float | Array
+# The shape of a batch of models: () for one.
+Shape: TypeAlias = tuple[int, ...]
 
 
-def along_first_axis(values: Any, batch_axes: int) -> Array:
+def plain(values: Any) -> Values:
+    """A Python float in place of an array with no axes."""
+    return values if getattr(values, "ndim", 0) else float(values)
+
+
+def along_first_axis(values: ArrayLike, batch_axes: int) -> Array:
     """A vector, shaped so that it broadcasts ahead of `batch_axes` further axes."""
     return np.asarray(values, dtype=float).reshape((-1,) + (1,) * batch_axes)
 
 
-def stack(values: Any, batch_axes: int) -> Array:
+def stack(values: Sequence[Values], batch_axes: int) -> Array:
     """Numbers and arrays, broadcast together and stacked ahead of `batch_axes` axes."""
     if not any(isinstance(value, np.ndarray) for value in values):
-        return along_first_axis(values, batch_axes)
+        return along_first_axis(np.array(values), batch_axes)
     stacked = np.stack(np.broadcast_arrays(*values), dtype=float)
     return np.expand_dims(stacked, tuple(range(1, batch_axes + 2 - stacked.ndim)))
 
 
-def pick(values: Array, index: Any) -> Array:
+def pick(values: Array, index: Indices) -> Array:
     """values[index] along the first axis, where each element has an index of its own."""
     shape = np.broadcast_shapes(values.shape[1:], np.shape(index))
     values = np.expand_dims(values, tuple(range(1, len(shape) + 2 - values.ndim)))
@@ -31,7 +42,7 @@ def pick(values: Array, index: Any) -> Array:
     return picked
 
 
-def ratio(numerator: Any, denominator: Any, otherwise: float = np.nan) -> Array:
+def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Array:
     """numerator / denominator, or `otherwise` where the denominator is zero."""
     out = np.full(np.broadcast(numerator, denominator).shape, otherwise, dtype=float)
     quotient: Array = np.divide(numerator, denominator, out=out, where=denominator != 0)

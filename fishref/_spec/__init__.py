@@ -1,6 +1,16 @@
 """How a spec class declares its fields: once, for Python, files, `vary` and the JSON Schema."""
 
-from fishref._spec.base import Nested, Spec, declare, kind_of, spec
+from fishref._spec.base import (
+    Nested,
+    Spec,
+    batch_shape,
+    declare,
+    field_values,
+    kind_of,
+    replaced,
+    spec,
+    tag_of,
+)
 from fishref._spec.kinds import Choice, Flag, Kind, ListOf, Number, Text, Whole
 from fishref._spec.values import (
     FINITE,
@@ -12,28 +22,5 @@ from fishref._spec.values import (
     Varied,
     require,
     shares,
+    varied,
 )
-
-__all__ = [
-    "FINITE",
-    "NON_NEGATIVE",
-    "POSITIVE",
-    "PROPORTION",
-    "Choice",
-    "Flag",
-    "Kind",
-    "ListOf",
-    "Nested",
-    "Number",
-    "Parameter",
-    "Range",
-    "Spec",
-    "Text",
-    "Varied",
-    "Whole",
-    "declare",
-    "kind_of",
-    "require",
-    "shares",
-    "spec",
-]

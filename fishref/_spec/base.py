@@ -4,24 +4,34 @@ from __future__ import annotations
 
 import inspect
 import textwrap
-from collections.abc import Collection, Iterator, Mapping
-from functools import cached_property, wraps
-from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import wraps
+from typing import Any, TypeVar, dataclass_transform
+from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
 
+from fishref._core.pickles import Restorable
+from fishref._numerics import Shape
 from fishref._spec.kinds import Kind, wrong_type
 from fishref._spec.values import Varied
 from fishref.errors import FishrefError, Problems, invalid, suggest
 
+S = TypeVar("S", bound="Spec")
+T = TypeVar("T")
+_TAGS: WeakKeyDictionary[type, str] = WeakKeyDictionary()
 
-class Spec:
-    """A frozen, validated part of a model. Subclasses use `@spec` and `declare`."""
 
-    __attrs_attrs__: ClassVar[Any]
-    # The `type` that picks this class in a file, where a slot can hold several.
-    _tag: ClassVar[str] = ""
+class Spec(Restorable):
+    """A frozen, validated part of a model. Subclasses use `@spec` and `declare`.
+
+    Where a slot can hold several classes, each has a `tag`: the `type` that picks it in a file.
+    """
+
+    def __init_subclass__(cls, tag: str = "") -> None:
+        if tag:
+            _TAGS[cls] = tag
 
     def __attrs_post_init__(self) -> None:
         problems = Problems()
@@ -32,31 +42,16 @@ class Spec:
                     object.__setattr__(self, field.name, kind_of(field).clean(value))
         if not problems:
             with problems.at():
-                _ = self._shape
+                batch_shape(self)
                 self._check(problems)
         problems.raise_any(type(self).__name__)
 
     def _check(self, problems: Problems) -> None:
         """Add, or raise, the problems that lie between fields that are each valid."""
 
-    @cached_property
-    def _shape(self) -> tuple[int, ...]:
-        """The shape of the batch that the varied parameters make."""
-        shapes = set(_batch_shapes(tuple(self.__getstate__().values())))
-        try:
-            return np.broadcast_shapes(*shapes)
-        except ValueError:
-            raise invalid(
-                f"arrays of shapes {' and '.join(map(str, sorted(shapes)))} do not broadcast. "
-                "Give them one length, or give each its own axis, as in x[:, None]."
-            ) from None
-
-    def _with(self, **changes: Any) -> Self:
-        return type(self)(**self.__getstate__() | changes)
-
     def __getstate__(self) -> dict[str, Any]:
         # Cached arrays are left out of a pickle; they are rebuilt on demand.
-        return {field.name: getattr(self, field.name) for field in attrs.fields(type(self))}
+        return field_values(self)
 
     def __repr__(self) -> str:
         given = (
@@ -66,29 +61,69 @@ class Spec:
         )
         return f"{type(self).__name__}({', '.join(given)})"
 
-    @classmethod
-    def _key_problems(cls, keys: Collection[Any]) -> Problems:
-        """Unknown keys, and missing ones that no misspelling accounts for."""
-        fields = attrs.fields_dict(cls)
-        problems = Problems()
-        for key in keys:
-            if key not in fields:
-                problems.add(str(key), f"unknown key. {suggest(key, fields)}")
-        for name, field in fields.items():
-            meant = any(f'"{name}"' in problem.message for problem in problems)
-            if field.default is attrs.NOTHING and name not in keys and not meant:
-                problems.add(name, f"missing. {field.metadata['doc']}")
-        return problems
+
+def tag_of(part: Spec | type[Spec]) -> str:
+    cls = part if isinstance(part, type) else type(part)
+    return next((_TAGS[base] for base in cls.__mro__ if base in _TAGS), "")
 
 
-def _batch_shapes(values: tuple[Any, ...]) -> Iterator[tuple[int, ...]]:
+def field_values(part: Spec) -> dict[str, Any]:
+    return {field.name: getattr(part, field.name) for field in attrs.fields(type(part))}
+
+
+def replaced(part: S, **changes: object) -> S:
+    return type(part)(**field_values(part) | changes)
+
+
+def remembered(compute: Callable[[S], T]) -> Callable[[S], T]:
+    """Keep a function's answer for as long as the part lives. It must not refer to the part."""
+    key = f"_{compute.__name__}"
+
+    @wraps(compute)
+    def recall(part: S) -> T:
+        known: dict[str, T] = vars(part)
+        if key not in known:
+            known[key] = compute(part)
+        return known[key]
+
+    return recall
+
+
+@remembered
+def batch_shape(part: Spec) -> Shape:
+    """The shape of the batch that a part's varied parameters make."""
+    shapes = set(_batch_shapes(field_values(part).values()))
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise invalid(
+            f"arrays of shapes {' and '.join(map(str, sorted(shapes)))} do not broadcast. "
+            "Give them one length, or give each its own axis, as in x[:, None]."
+        ) from None
+
+
+def _batch_shapes(values: Iterable[object]) -> Iterator[Shape]:
     for value in values:
         if isinstance(value, tuple):
             yield from _batch_shapes(value)
         elif isinstance(value, Varied):
             yield value.shape
-        elif isinstance(value, Spec) and value._shape:
-            yield value._shape
+        elif isinstance(value, Spec) and (shape := batch_shape(value)):
+            yield shape
+
+
+def key_problems(cls: type[Spec], keys: Collection[Any]) -> Problems:
+    """Unknown keys, and missing ones that no misspelling accounts for."""
+    fields = attrs.fields_dict(cls)
+    problems = Problems()
+    for key in keys:
+        if key not in fields:
+            problems.add(str(key), f"unknown key. {suggest(key, fields)}")
+    for name, field in fields.items():
+        meant = any(f'"{name}"' in problem.message for problem in problems)
+        if field.default is attrs.NOTHING and name not in keys and not meant:
+            problems.add(name, f"missing. {field.metadata['doc']}")
+    return problems
 
 
 def _comparable(value: Any) -> Any:
@@ -107,9 +142,6 @@ def kind_of(field: attrs.Attribute[Any]) -> Kind:
     return kind
 
 
-S = TypeVar("S", bound=Spec)
-
-
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(declare,))
 def spec(cls: type[S]) -> type[S]:
     """Make a frozen, keyword-only attrs class, whose help lists its declared fields."""
@@ -121,7 +153,7 @@ def spec(cls: type[S]) -> type[S]:
         if args:
             names = ", ".join(attrs.fields_dict(cls))
             raise FishrefError(f"{cls.__name__} takes its fields by name: {names}.")
-        cls._key_problems(kwargs).raise_any(cls.__name__)
+        key_problems(cls, kwargs).raise_any(cls.__name__)
         initialise(self, **kwargs)
 
     cls.__init__ = checked  # type: ignore[assignment,method-assign]
@@ -145,8 +177,8 @@ class Nested:
         found, classes = {}, [self.family]
         for cls in classes:
             classes.extend(cls.__subclasses__())
-            if vars(cls).get("_tag"):
-                found[cls._tag] = cls
+            if cls in _TAGS:
+                found[_TAGS[cls]] = cls
         return found
 
     def clean(self, value: Any) -> Any:

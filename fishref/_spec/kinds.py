@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fishref._limits import LIST_ITEMS
+from fishref._core.limits import LIST_ITEMS
 from fishref._spec.values import FINITE, Range, Varied
 from fishref.errors import Problems, SpecError, invalid, suggest
 

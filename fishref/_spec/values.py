@@ -6,6 +6,7 @@ import math
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishref._numerics import Array
 from fishref.errors import invalid
@@ -33,7 +34,11 @@ class Varied(np.ndarray[Any, np.dtype[np.float64]]):
         return array[()] if return_scalar else np.asarray(array)
 
 
-def require(holds: Any, path: str, message: str, *values: Any, steps: int = 0) -> None:
+def varied(value: ArrayLike) -> Parameter:
+    return Varied.of(value) if np.ndim(value) else float(np.asarray(value))
+
+
+def require(holds: ArrayLike, path: str, message: str, *values: ArrayLike, steps: int = 0) -> None:
     """Raise unless `holds` everywhere. `message` is formatted with `values` where it first fails.
 
     The first `steps` axes run over ages or classes, and the rest over the members of a batch.

@@ -1,20 +1,22 @@
 """Questions asked of a model. Each works on anything that has `per_recruit`, where it can."""
 
-from fishref.analysis.elasticities import Sensitivity, sensitivity
-from fishref.analysis.ensembles import Ensemble, ensemble
-from fishref.analysis.equilibria import Equilibrium, equilibrium
-from fishref.analysis.frontiers import Frontier, Harvest, frontier
-from fishref.analysis.history import History, Replacement
-from fishref.analysis.intervals import Intervals, Risk
-from fishref.analysis.isopleths import Isopleth, isopleth
-from fishref.analysis.points import (
+from fishref.analysis.dynamics.history import History
+from fishref.analysis.dynamics.replacement import Replacement
+from fishref.analysis.points.equilibria import Equilibrium, equilibrium
+from fishref.analysis.points.reference import (
     ReferencePoint,
     ReferencePoints,
     reference_points,
     replacement_points,
 )
-from fishref.analysis.scenarios import Comparison, Path, compare, path
-from fishref.analysis.stock_status import Status, status
+from fishref.analysis.points.stock_status import Status, status
+from fishref.analysis.tradeoffs.frontiers import Frontier, Harvest, frontier
+from fishref.analysis.tradeoffs.isopleths import Isopleth, isopleth
+from fishref.analysis.tradeoffs.scenarios import Comparison, Path, compare, path
+from fishref.analysis.uncertainty.elasticities import Sensitivity, sensitivity
+from fishref.analysis.uncertainty.ensembles import Ensemble, ensemble
+from fishref.analysis.uncertainty.intervals import Intervals
+from fishref.analysis.uncertainty.risk import Risk
 
 __all__ = [
     "Comparison",

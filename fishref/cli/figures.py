@@ -11,16 +11,16 @@ import fishref
 from fishref import analysis
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.analysis.scenarios import usual_paths
-from fishref.cli.inputs import ModelInput, with_input
-from fishref.cli.options import number_list
+from fishref.analysis.tradeoffs.scenarios import usual_paths
+from fishref.cli.inputs import ModelInput
+from fishref.cli.options import number_list, with_shared_options
 from fishref.cli.output import Output, say
 from fishref.errors import FishrefError
 
 _KINDS = ("curves", "schedules", "transition", "isopleth", "frontier", "kobe")
 
 
-@with_input
+@with_shared_options
 def plot(
     source: ModelInput,
     files: Annotated[
@@ -42,7 +42,7 @@ def plot(
 ) -> None:
     """Draw a figure of a stock."""
     argument(Choice(*_KINDS), kind, "--kind")
-    output = Output(False, False, files)
+    output = Output(files=files)
     if kind != "kobe" and (reference or f or biomass):
         raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
     if value and kind in ("schedules", "transition", "kobe"):

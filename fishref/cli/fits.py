@@ -8,20 +8,18 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref._results import figure
+from fishref._core.number_formats import figure
+from fishref._core.results import public_fields
 from fishref.analysis import replacement_points
-from fishref.cli.inputs import HistoryInput, TableInput, ages_of, with_input, years_of
-from fishref.cli.options import (
-    AsCsv,
-    AsJson,
-    Outputs,
-    number_list,
-    pairs,
-)
+from fishref.analysis.points.reference import point_as_data
+from fishref.cli.inputs import HistoryInput, TableInput, ages_of, years_of
+from fishref.cli.options import number_list, pairs, with_shared_options
 from fishref.cli.output import Output, print_frame, say
 from fishref.errors import FishrefError
-from fishref.io.convert import unstructure
-from fishref.io.specs import inline
+from fishref.fit._regression.base import require_converged
+from fishref.io.specs.convert import unstructure
+from fishref.io.specs.toml_and_json import inline
+from fishref.models.base import labels_of
 
 app = typer.Typer(
     help="Estimate a schedule from data.", no_args_is_help=True, rich_markup_mode=None
@@ -57,13 +55,14 @@ def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, A
         },
         draw=lambda page: fishref.plot.fit(fit, page),
     )
-    fit._require_converged()
+    require_converged(fit)
 
 
 @app.command()
-@with_input
+@with_shared_options
 def maturity(
     source: TableInput,
+    output: Output,
     formula: Annotated[str, typer.Argument(help='As in R: "mature ~ age + factor(year)".')],
     link: Annotated[str, typer.Option(help="logit, probit or cloglog.")] = "logit",
     family: Annotated[str, typer.Option(help="binomial or quasibinomial.")] = "binomial",
@@ -82,12 +81,8 @@ def maturity(
         list[str] | None,
         typer.Option(metavar="COLUMN=LEVEL", help="The group whose ogive to print."),
     ] = None,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Fit a maturity ogive."""
-    output = Output(json, csv, files)
     options: Any = {"link": link, "family": family, "weights": weights, "by": by}
     options["top"] = top if top in (None, "estimate") else number_list([str(top)], "--top")[0]
     data = source.read([*re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", formula), *filter(None, [weights])])
@@ -108,9 +103,10 @@ def maturity(
 
 
 @app.command()
-@with_input
+@with_shared_options
 def recruitment(
     source: TableInput,
+    output: Output,
     curve: Annotated[str, typer.Option(help="ricker, beverton_holt or hockey_stick.")],
     error: Annotated[str, typer.Option(help="lognormal or additive.")] = "lognormal",
     ssb: Annotated[str, typer.Option(help="The column of spawner biomass.")] = "ssb",
@@ -120,32 +116,25 @@ def recruitment(
     bias_correction: Annotated[
         bool, typer.Option("--bias-correction", help="Give the lognormal mean, not the median.")
     ] = False,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Fit a stock-recruit curve to pairs that are already lagged."""
-    output = Output(json, csv, files)
     options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
     data = source.read((ssb, recruits, "year"))
     fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
     _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})
 
 
-@with_input
+@with_shared_options
 def replacement(
     source: HistoryInput,
+    output: Output,
     years: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Default: all.")] = None,
     fbar_ages: Annotated[
         str | None,
         typer.Option(metavar="FROM-TO", help="Also solve Flow, Fmed and Fhigh, as this mean F."),
     ] = None,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Compare recruitment with replacement, from a table by year and age."""
-    output = Output(json, csv, files)
     history = source.read()
     result = history.replacement(years_of(years))
     points: Any = {}
@@ -161,15 +150,15 @@ def replacement(
         print_frame(shown.rename(columns=lambda x: x.replace("_per_spawner", "/ssb")), len(shown))
         say("\nannual, average and unfished are the recruits needed to replace the spawners.")
         say(*(f"{name}: {point.note or figure(point.f)}" for name, point in points.items()))
-        say(model._f_meaning() if points else "")
+        say(labels_of(model).f_meaning if points else "")
 
     output.give(
         text=text,
         table=result.to_frame,
         data=lambda: (
-            result._fields()
+            public_fields(result)
             | {"notes": history.notes}
-            | {"reference_points": {name: x._fields() for name, x in points.items()}}
+            | {"reference_points": {name: point_as_data(x) for name, x in points.items()}}
         ),
         draw=lambda page: fishref.plot.replacement(result, page),
     )

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 import re
 import sys
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
@@ -18,10 +16,10 @@ from fishref.analysis import History
 from fishref.cli.options import pairs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError, suggest, warn
-from fishref.io.histories import read_history, require_known
-from fishref.io.sources import read_model
-from fishref.io.specs import example_names, example_path
-from fishref.io.tables import read_table
+from fishref.io.any_model import read_model
+from fishref.io.assessments.any_history import read_history, require_known
+from fishref.io.specs.toml_and_json import example_names, example_path
+from fishref.io.tables.any_table import read_table
 from fishref.models import Model
 
 if TYPE_CHECKING:
@@ -131,29 +129,6 @@ class ModelInput(_ByYear):
         )
         print_notes(notes)
         return model
-
-
-def with_input(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread a command's first parameter, of a class above, into an argument and options."""
-    (_, *own), hints = inspect.signature(command).parameters.values(), _hints(command)
-    cls = next(iter(hints.values()))
-    hints, shared = _hints(cls) | hints, inspect.signature(cls).parameters
-
-    @functools.wraps(command)
-    def spread(**given: Any) -> None:
-        command(cls(**{name: given.pop(name) for name in shared}), **given)
-
-    argument, *options = sorted(shared.values(), key=lambda x: x.default is not x.empty)
-    parameters = [
-        x.replace(kind=x.KEYWORD_ONLY, annotation=hints[x.name]) for x in (argument, *own, *options)
-    ]
-    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    spread.__annotations__ = {x.name: x.annotation for x in parameters}
-    return spread
-
-
-def _hints(owner: Any) -> dict[str, Any]:
-    return get_type_hints(owner, include_extras=True)
 
 
 def print_notes(notes: Collection[str]) -> None:

@@ -8,13 +8,9 @@ from typing import Annotated, Any
 import typer
 
 import fishref
-from fishref.cli.inputs import TableInput, with_input
-from fishref.cli.options import (
-    AsCsv,
-    AsJson,
-    Outputs,
-    number_list,
-)
+from fishref._core.results import public_fields
+from fishref.cli.inputs import TableInput
+from fishref.cli.options import number_list, with_shared_options
 from fishref.cli.output import Output, say
 from fishref.cli.points import points_as_data, print_points
 from fishref.errors import FishrefError
@@ -43,9 +39,10 @@ def _ogive(text: str | None, option: str) -> Any:
     )
 
 
-@with_input
+@with_shared_options
 def assess(
     source: TableInput,
+    output: Output,
     maturity: Annotated[str, _text("L50[,L95]", "Length at maturity.")],
     length_unit: Annotated[str, _text("UNIT", "The unit of the lengths. Estimating M needs cm.")],
     weight: Annotated[
@@ -76,12 +73,8 @@ def assess(
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 03/04/2021.")
     ] = None,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Go from dated lengths to reference points and status. Any step can be given instead."""
-    output = Output(json, csv, files)
     data = source.read(("length", "count", "date", "year", "month", "day", "weight"))
     power, known = _numbers(weight, "--weight", 2), _numbers(growth, "--growth", 2)
     facts: dict[str, Any] = {
@@ -121,7 +114,7 @@ def assess(
             points_as_data(result.model, result.points)
             | {
                 "choices": result.choices,
-                "status": result.status._fields(),
+                "status": public_fields(result.status) | {"summary": result.status.summary},
                 "spec": fishref.to_dict(result.model),
             }
         ),

@@ -10,27 +10,25 @@ import typer
 
 import fishref
 from fishref import analysis
-from fishref._results import figure, percent
+from fishref._core.number_formats import figure, percent
+from fishref._core.results import context_of, public_fields
 from fishref.analysis import Frontier, Harvest, Isopleth
-from fishref.analysis.scenarios import usual_paths
-from fishref.cli.inputs import ModelInput, with_input
-from fishref.cli.options import (
-    AsCsv,
-    AsJson,
-    Outputs,
-    number_list,
-)
+from fishref.analysis.tradeoffs.scenarios import usual_paths
+from fishref.cli.inputs import ModelInput
+from fishref.cli.options import number_list, with_shared_options
 from fishref.cli.output import Output, print_frame, print_table, say
 from fishref.errors import FishrefError
 from fishref.models import Model
+from fishref.models.base import labels_of
 
 _AXIS = "NAME[=FROM:TO:COUNT]"
 _MOST_ROWS = 25
 
 
-@with_input
+@with_shared_options
 def frontier(
     source: ModelInput,
+    output: Output,
     value: Annotated[str, typer.Option(help="ypr for yield, or rpr for revenue.")] = "ypr",
     max_f: Annotated[float | None, typer.Option(help="A cap on F in any step, per year.")] = None,
     closed_season: Annotated[
@@ -39,12 +37,8 @@ def frontier(
     spr: Annotated[
         list[str] | None, typer.Option(metavar="X[,X...]", help="Show the schedule for this SPR.")
     ] = None,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Show the most yield or revenue to be had at each SPR."""
-    output = Output(json, csv, files)
     model = source.read()
     months: Any = number_list(closed_season or (), "--closed-season")
     edge = analysis.frontier(model, value, max_f=max_f, closed_season=months)  # type: ignore[arg-type]
@@ -66,7 +60,7 @@ def _frontier_data(model: Model, edge: Frontier, schedules: dict[float, Harvest]
     return {
         "name": model.name,
         "quantity": edge.quantity,
-        "unit": model._unit(edge.quantity),
+        "unit": labels_of(model).unit(edge.quantity),
         "note": edge.note,
         "edge": {"spr": edge.spr, "value": edge.value},
         "peak": _harvest_data(edge.peak),
@@ -79,7 +73,7 @@ def _frontier_data(model: Model, edge: Frontier, schedules: dict[float, Harvest]
 
 def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest]) -> None:
     def amount(value: float) -> str:
-        return f"{figure(value)} {model._unit(edge.quantity) or ''}".strip()
+        return f"{figure(value)} {labels_of(model).unit(edge.quantity) or ''}".strip()
 
     say(model.name, f"Highest point: {amount(edge.value[0])}, at an SPR of {percent(edge.spr[0])}.")
     spr, value = edge.current
@@ -98,7 +92,7 @@ def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest
     )
     print()
     rows = ([percent(x), figure(float(edge.at(x)))] for x in shown)
-    print_table(["SPR", model._axis_label(edge.quantity)], rows, left=0)
+    print_table(["SPR", labels_of(model).axis(edge.quantity)], rows, left=0)
     for target, harvest in schedules.items():
         say(f"\nFor an SPR of at least {percent(target)}, this gives {amount(harvest.value)}:")
         print_frame(harvest.to_frame(), _MOST_ROWS)
@@ -106,25 +100,22 @@ def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest
     say(edge.note and f"\n{edge.note}")
 
 
-@with_input
+@with_shared_options
 def isopleth(
     source: ModelInput,
+    output: Output,
     value: Annotated[str, typer.Option(help="A per-recruit value: ypr, rpr, spr...")] = "ypr",
     x: Annotated[str, typer.Option(metavar=_AXIS, help="f, first_capture or a path.")] = "f",
     y: Annotated[str, typer.Option(metavar=_AXIS, help="The same.")] = "first_capture",
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Show a per-recruit value over F and first capture, or any two parameters."""
-    output = Output(json, csv, files)
     model = source.read()
     (x, x_values), (y, y_values) = _axis(x, "--x"), _axis(y, "--y")
     result = analysis.isopleth(model, value, x=x, y=y, x_values=x_values, y_values=y_values)
     output.give(
         text=lambda: _print_isopleth(model, result),
         table=result.to_frame,
-        data=lambda: {"name": model.name, "x_name": x, "y_name": y, **result._fields()},
+        data=lambda: {"name": model.name, "x_name": x, "y_name": y, **public_fields(result)},
         draw=lambda page: fishref.plot.isopleth(result, page),
     )
 
@@ -146,12 +137,12 @@ def _print_isopleth(model: Model, result: Isopleth) -> None:
         range(0, len(x), math.ceil(len(x) / n)) for x, n in ((result.x, 8), (result.y, 17))
     )
     show = percent if result.quantity == "spr" else figure
-    across, down = result._labels
-    say(model.name, f"{model._axis_label(result.quantity)}\nAcross: {across}. Down: {down}.\n")
+    across, down = context_of(result)[2]
+    say(model.name, f"{labels_of(model).axis(result.quantity)}\nAcross: {across}. Down: {down}.\n")
     body = [[f"{result.y[i]:.4g}", *(show(result.values[i, j]) for j in columns)] for i in rows]
     best = ["Best", *(f"{x:.4g}".replace("nan", "-") for x in result.best[columns])]
     print_table(["", *(f"{x:.4g}" for x in result.x[columns])], [*body, best])
     print()
-    say(result.note, model._f_meaning())
+    say(result.note, labels_of(model).f_meaning)
     if len(columns) * len(rows) < result.values.size:
         say("This is a sample of the grid. --csv gives all of it.")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, get_type_hints
 
+import attrs
 import typer
 
 from fishref.errors import FishrefError
@@ -14,14 +16,6 @@ Draws = Annotated[
     int | None, typer.Option(help="Draws of the spec's uncertainty. Default: 1000. 0 for none.")
 ]
 Seed = Annotated[int, typer.Option(help="The seed of the draws.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Outputs = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--output", "-o", help="Write a .csv, .json, .png, .svg or .pdf file. Repeatable."
-    ),
-]
-AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
 
 def pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
@@ -41,3 +35,32 @@ def number_list(texts: Iterable[str], option: str) -> list[float]:
         except ValueError:
             raise FishrefError(f'{option}: "{word}" is not a number.') from None
     return values
+
+
+def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each parameter that is an attrs class, such as `Output`, into that class's fields."""
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    groups = {x.name: x.annotation for x in own if attrs.has(x.annotation)}
+
+    @functools.wraps(command)
+    def spread(**given: Any) -> None:
+        made = {
+            name: cls(**{field: given.pop(field) for field in attrs.fields_dict(cls)})
+            for name, cls in groups.items()
+        }
+        command(**made, **given)
+
+    # Help lists the argument, the command's own options, and then those for output and input.
+    shared = [
+        x.replace(annotation=get_type_hints(cls, include_extras=True)[x.name])
+        for cls in reversed(groups.values())
+        for x in inspect.signature(cls).parameters.values()
+    ]
+    arguments, options = (
+        [x for x in shared if (x.default is x.empty) == needed] for needed in (True, False)
+    )
+    listed = (*arguments, *(x for x in own if x.name not in groups), *options)
+    parameters = [x.replace(kind=x.KEYWORD_ONLY) for x in listed]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {x.name: x.annotation for x in parameters}
+    return spread

@@ -9,14 +9,16 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+import attrs
 import numpy as np
+import typer
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from fishref._results import figure
+from fishref._core.number_formats import figure
 from fishref.errors import FishrefError
 from fishref.io.files import refuse_overwrite, write_whole
 
@@ -69,14 +71,22 @@ def _plain(data: Any) -> Any:
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
+@attrs.frozen(kw_only=True)
 class Output:
     """Where a command's result goes: to the terminal in one form, or to files."""
 
-    def __init__(self, json: bool, csv: bool, files: Sequence[Path] | None) -> None:
-        if json and csv:
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", help="Write a .csv, .json, .png, .svg or .pdf file. Repeatable."
+        ),
+    ] = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.json and self.csv:
             raise FishrefError("Choose either --json or --csv.")
-        self.printed = ".json" if json else ".csv" if csv else None
-        self.files = files or ()
 
     def give(
         self,
@@ -94,17 +104,17 @@ class Output:
             makers[".json"] = lambda: as_json(data()) + "\n"
         if draw:
             makers |= {kind: partial(_as_picture, draw, kind) for kind in (".png", ".svg", ".pdf")}
-        for file in self.files:
+        for file in self.files or ():
             refuse_overwrite(file)
             if file.suffix.lower() not in makers:
                 raise FishrefError(f"{file}: the name must end in one of {', '.join(makers)}.")
         # All are made before any is written, so that an error leaves none behind.
-        contents = {file: makers[file.suffix.lower()]() for file in self.files}
+        contents = {file: makers[file.suffix.lower()]() for file in self.files or ()}
         for file, content in contents.items():
             write_whole(file, content)
             print(printable(f"Wrote {file}"), file=sys.stderr)
-        if self.printed:
-            print(makers[self.printed](), end="")
+        if self.json or self.csv:
+            print(makers[".json" if self.json else ".csv"](), end="")
         elif text:
             text()
 

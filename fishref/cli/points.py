@@ -7,15 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from fishref._results import as_shown, figure, percent
+from fishref._core.number_formats import as_shown, figure, percent
+from fishref._core.results import context_of
+from fishref._engine.quantities import Quantity
 from fishref.analysis import Intervals, ReferencePoints
+from fishref.analysis.points.reference import point_as_data
 from fishref.cli.output import print_table, printable, say
 from fishref.models import Model
+from fishref.models.base import labels_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMNS = {
+_COLUMNS: dict[Quantity, str] = {
     "f": "F",
     "peak_f": "Peak F",
     "ypr": "YPR",
@@ -42,7 +46,7 @@ def intervals_as_columns(spread: Intervals) -> pd.DataFrame:
 def intervals_as_data(spread: Intervals) -> dict[str, Any]:
     rows = spread.to_frame()
     points = {name: rows.loc[name].to_dict("index") for name in rows.index.unique("point")}
-    draws = len(spread._answers.valid)
+    draws = context_of(spread).draws
     return {
         "intervals": {"level": spread.level, "draws": draws, "note": spread.note}
         | {"points": points}
@@ -58,7 +62,7 @@ def print_intervals(spread: Intervals) -> None:
         return f"{as_shown(name, row.lower)} to {as_shown(name, row.upper)}"
 
     print()
-    say(spread._caption())
+    say(context_of(spread).caption)
     print()
     print_table(
         ["Point", *(_COLUMNS[name] for name in names)],
@@ -74,17 +78,20 @@ def points_as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
     return {
         "name": model.name,
         "units": attrs.asdict(model.units),
-        "f_meaning": model._f_meaning(),
-        "note": model._caveat(),
+        "f_meaning": labels_of(model).f_meaning,
+        "note": labels_of(model).caveat,
         "generation_time": points.generation_time,
-        "reference_points": {name: point._fields() for name, point in points.items()},
+        "reference_points": {name: point_as_data(point) for name, point in points.items()},
     }
 
 
 def print_points(title: str, model: Model, points: ReferencePoints) -> None:
     print(printable(f"{title}\n\n{_headline(model, points)}\n".removeprefix("\n")))
     shown = [name for name in _COLUMNS if not math.isnan(getattr(points["unfished"], name))]
-    units = {name: model._unit(name) or "" for name in shown} | {"f": "/year", "peak_f": "/year"}
+    units = {name: labels_of(model).unit(name) or "" for name in shown} | {
+        "f": "/year",
+        "peak_f": "/year",
+    }
     print_table(
         ["Point\n", *(f"{_COLUMNS[name]}\n{units[name]}" for name in shown)],
         (
@@ -96,7 +103,7 @@ def print_points(title: str, model: Model, points: ReferencePoints) -> None:
     for label, point in points.items():
         if point.note:
             print(f"{label}: {point.note}")
-    say(model._f_meaning(), points._probe.recruitment_equation(), model._caveat())
+    say(labels_of(model).f_meaning, labels_of(model).recruitment, labels_of(model).caveat)
     if not math.isnan(points.generation_time):
         print(f"Generation time: {figure(float(points.generation_time), 3)} years.")
 
@@ -106,5 +113,5 @@ def _headline(model: Model, points: ReferencePoints) -> str:
     peak = "No Fmax." if math.isnan(fmax) else f"Fmax {figure(fmax, 2 if fmax < 1 else 3)}."
     if math.isnan(now.f):
         return peak
-    ypr = f"{figure(float(now.ypr), 3)} {model._unit('ypr') or ''}".strip()
+    ypr = f"{figure(float(now.ypr), 3)} {labels_of(model).unit('ypr') or ''}".strip()
     return f"At the current F of {now.f:g}: YPR {ypr}, SPR {percent(float(now.spr))}. {peak}"

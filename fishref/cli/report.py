@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import fishref
-from fishref.cli.inputs import ModelInput, with_input
-from fishref.cli.options import Draws, Seed
+from fishref.cli.inputs import ModelInput
+from fishref.cli.options import Draws, Seed, with_shared_options
 from fishref.cli.output import printable
 
 
-@with_input
+@with_shared_options
 def report(
     source: ModelInput,
     file: Annotated[Path, typer.Option("--output", "-o", help="An .html file.")],

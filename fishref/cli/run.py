@@ -9,16 +9,9 @@ import typer
 
 import fishref
 from fishref.analysis import reference_points
-from fishref.analysis.ensembles import ensemble_if_wanted
-from fishref.cli.inputs import ModelInput, with_input
-from fishref.cli.options import (
-    AsCsv,
-    AsJson,
-    Draws,
-    Outputs,
-    Seed,
-    number_list,
-)
+from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
+from fishref.cli.inputs import ModelInput
+from fishref.cli.options import Draws, Seed, number_list, with_shared_options
 from fishref.cli.output import Output
 from fishref.cli.points import (
     intervals_as_columns,
@@ -27,6 +20,7 @@ from fishref.cli.points import (
     print_intervals,
     print_points,
 )
+from fishref.models.base import labels_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,9 +30,10 @@ def _targets(help_text: str) -> Any:
     return typer.Option(metavar="X[,X...]", help=help_text)
 
 
-@with_input
+@with_shared_options
 def run(
     source: ModelInput,
+    output: Output,
     spr: Annotated[list[str] | None, _targets("SPR targets. Default: 0.2,0.3,0.4.")] = None,
     slope: Annotated[list[str] | None, _targets("Slope shares. Default: 0.1, for F0.1.")] = None,
     ssbpr: Annotated[list[str] | None, _targets("Targets for spawning per recruit.")] = None,
@@ -50,12 +45,8 @@ def run(
     save: Annotated[
         Path | None, typer.Option(metavar="SPEC", help="Save the model as a spec.")
     ] = None,
-    json: AsJson = False,
-    csv: AsCsv = False,
-    files: Outputs = None,
 ) -> None:
     """Print the reference points of a spec, a table at age, or an assessment's history."""
-    output = Output(json, csv, files)
     model = source.read()
     if save:
         fishref.save(model, save)
@@ -72,7 +63,7 @@ def run(
             print_intervals(spread)
 
     def table() -> pd.DataFrame:
-        frame = points.to_frame().assign(f_meaning=model._f_meaning())
+        frame = points.to_frame().assign(f_meaning=labels_of(model).f_meaning)
         return frame.join(intervals_as_columns(spread)) if spread else frame
 
     output.give(

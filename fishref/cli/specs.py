@@ -7,16 +7,17 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from fishref._spec import Choice
+from fishref._spec import Choice, tag_of
 from fishref._spec.arguments import argument
-from fishref.cli.inputs import ModelInput, with_input
+from fishref.cli.inputs import ModelInput
+from fishref.cli.options import with_shared_options
 from fishref.cli.output import as_csv, as_json, print_table, printable
 from fishref.errors import FishrefError
 from fishref.io import example, save, to_r
 from fishref.io.files import write_whole
-from fishref.io.schema import spec_schema
-from fishref.io.specs import example_names, example_path
-from fishref.models.warning import warn_of
+from fishref.io.specs.schema import spec_schema
+from fishref.io.specs.toml_and_json import example_names, example_path
+from fishref.models._warning import warn_of
 
 
 def examples(
@@ -28,7 +29,7 @@ def examples(
     """List the bundled specs, or copy one out to edit."""
     if name is None:
         models = {name: example(name) for name in example_names()}
-        rows = ([name, model._tag, model.name or ""] for name, model in models.items())
+        rows = ([name, tag_of(model), model.name or ""] for name, model in models.items())
         print_table(["Example", "Type", "Stock"], rows, left=3)
         print(f"\nSimulated tables: {', '.join(example_names('.csv'))}")
         print("\nRun one with: fishref run NAME\nCopy one with: fishref examples NAME")
@@ -46,12 +47,12 @@ def examples(
     print(f"Wrote {target}." + f" Edit it, and then: fishref run {target}" * (suffix != ".csv"))
 
 
-@with_input
+@with_shared_options
 def check(source: ModelInput) -> None:
     """Report the problems in a spec, and where it contradicts itself."""
     model = source.read()
     warn_of(model)
-    print(printable(f"{source.spec} is a valid {model._tag} model."))
+    print(printable(f"{source.spec} is a valid {tag_of(model)} model."))
 
 
 def schema() -> None:
@@ -59,7 +60,7 @@ def schema() -> None:
     print(as_json(spec_schema()))
 
 
-@with_input
+@with_shared_options
 def export(
     source: ModelInput,
     to: Annotated[

@@ -7,7 +7,7 @@ from typing import Any
 
 from fishref.errors import FishrefError
 from fishref.fit import natural_mortality
-from fishref.fit.empirical_m import needs
+from fishref.fit.mortality.empirical_m import needs
 
 
 def rounded_estimate(estimator: str, facts: Mapping[str, tuple[str, Any]]) -> float:

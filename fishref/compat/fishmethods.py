@@ -12,13 +12,14 @@ from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, ListOf, Range, Whole
 from fishref._spec.arguments import argument, number
-from fishref.analysis.probe import Probe
-from fishref.analysis.search import Search
+from fishref.analysis.points.per_recruit_search import Search
 from fishref.compat._calls import F_LIMIT, RList, consecutive_ages, differs, frame, r_function
 from fishref.compat._empirical import rounded_estimate
 from fishref.errors import FishrefError
-from fishref.fit.mean_length import from_lengths, z_from_mean_length
+from fishref.fit.mortality.mean_size import from_lengths, z_from_mean_length
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
+from fishref.models._compiled.base import compiled
+from fishref.models._evaluator import evaluator_of
 from fishref.schedules import VonBertalanffy
 
 __all__ = ["M_empirical", "bheq", "epr", "sbpr", "ypr"]
@@ -69,7 +70,7 @@ def ypr(
     f, options = _grid(maxF, incrF), _options(options, 2)
     curve, result = np.asarray(model.per_recruit(f).ypr), {}
     if 1 in options:
-        search, fmax = Search(Probe(model), F_LIMIT), f[curve.argmax()]
+        search, fmax = Search(evaluator_of(model), F_LIMIT), f[curve.argmax()]
         target = 0.1 * curve[1] / f[1]
         f01 = float(search.slope_of(target).f)
         if fmax == f[-1]:
@@ -80,7 +81,7 @@ def ypr(
         elif target < 0.01:
             differs("R stops its search for F0.1 early when weights are this small.")
         points = np.array([f01, fmax])
-        yields = Probe(model)(points, ["ypr"])["ypr"]
+        yields = evaluator_of(model).values(points, ["ypr"])["ypr"]
         result["Reference_Points"] = frame({"F": points, "Yield": yields}, ["F0.10", "FMax"])
     if 2 in options:
         result["YPR_at_Fsol"] = frame(
@@ -90,7 +91,7 @@ def ypr(
 
 
 def _f_at(model: AgeModel, target: float, maxF: float) -> float:
-    f = float(Search(Probe(model), F_LIMIT).level("ssbpr", target).f)
+    f = float(Search(evaluator_of(model), F_LIMIT).level("ssbpr", target).f)
     if not f <= maxF:
         differs(
             f"R gives an end of its search, 0 or {maxF:g}, for a target of {target:.6g}. "
@@ -133,7 +134,7 @@ def sbpr(
             {"Fsol": Fsol, "SSBPR": model.per_recruit(number(Fsol, "Fsol")).ssbpr}
         )
     if 3 in options:
-        target = number(MSP, "MSP", _PERCENT) / 100 * model._unfished
+        target = number(MSP, "MSP", _PERCENT) / 100 * float(compiled(model).unfished)
         result["F_at_MSP"] = frame({"F": _f_at(model, target, maxF), "PSSBPR": MSP})
     if 4 in options:
         result["F_at_SSBPR"] = frame(
@@ -163,7 +164,7 @@ def epr(
     biology = {"weight": 1, "fecundity": fecund, "natural_mortality": M, "maturity": pmat}
     model = _model(age, plus, oldest, partial, Spawning(m_before=pM, f_before=pF), **biology)
     curve = _spawning_curve(model, _grid(maxF, incrF), "EPR")
-    target = number(MSP, "MSP", _PERCENT) / 100 * model._unfished
+    target = number(MSP, "MSP", _PERCENT) / 100 * float(compiled(model).unfished)
     point = frame(
         {"F": _f_at(model, target, maxF), "Eggs_Per_Recruit": target}, [f"F at {MSP:g}%MSP"]
     )

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from fishref._numerics import ratio
-from fishref._spec import NON_NEGATIVE, Choice
+from fishref._spec import NON_NEGATIVE, Choice, replaced
 from fishref._spec.arguments import argument
 from fishref.analysis import reference_points
-from fishref.analysis.probe import Probe
 from fishref.compat._calls import (
     F_LIMIT,
     Parameters,
@@ -26,6 +25,8 @@ from fishref.compat._calls import (
 )
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
+from fishref.models._compiled.base import compiled
+from fishref.models._evaluator import evaluator_of
 from fishref.schedules import BevertonHolt, ConstantRecruitment, HockeyStick, Ricker
 
 __all__ = ["brp", "spr", "ypr"]
@@ -132,20 +133,22 @@ def brp(
         curve = _CURVES[sr_model](a=given.number("a"), b=given.number("b"))
     economics = {"price": price, "variable_cost": vcost, "fixed_cost": fcost}
     model = _model(**slots)
-    fleet = model.fleets[0]._with(**economics)
+    fleet = replaced(model.fleets[0], **economics)
     model = vary(model, {"stock.recruitment": curve, "fleets": [fleet]})
     points = reference_points(model, spr=0.3, f_limit=F_LIMIT)
     harvest = np.array([points[name].f if name in points else np.nan for name in _ROWS.values()])
-    at = Probe(model)(harvest, ["landings", "recruits", "ssb", "revenue", "cost", "profit"])
+    at = evaluator_of(model).values(
+        harvest, ["landings", "recruits", "ssb", "revenue", "cost", "profit"]
+    )
     # FLBRP's biomass here is at spawning time: the spawning stock, were all fish mature.
     everyone = vary(model, {"stock.maturity": 1, "stock.recruitment": None})
     refpts = {"harvest": harvest, "yield": at["landings"], "rec": at["recruits"], "ssb": at["ssb"]}
-    refpts["biomass"] = at["recruits"] * Probe(everyone)(harvest, ["ssbpr"])["ssbpr"]
+    refpts["biomass"] = at["recruits"] * evaluator_of(everyone).values(harvest, ["ssbpr"])["ssbpr"]
     refpts |= {name: at[name] for name in ("revenue", "cost", "profit")}
     f, kept = vector(fbar, "fbar", NON_NEGATIVE), np.array(fleet.retention)
-    along = Probe(model)(f, ["recruits", "ssb", "bpr", "landings"])
-    discarding = fleet._with(
-        retention=1 - kept, weight=slots.get("discards_wt", slots.get("discards.wt", 0.0))
+    along = evaluator_of(model).values(f, ["recruits", "ssb", "bpr", "landings"])
+    discarding = replaced(
+        fleet, retention=1 - kept, weight=slots.get("discards_wt", slots.get("discards.wt", 0.0))
     )
     curves = {
         "fbar": f,
@@ -169,7 +172,7 @@ def brp(
     ]:
         if applies:
             differs(message)
-    caught = np.array(fleet.selectivity) * model._f_scale()
+    caught = np.array(fleet.selectivity) * compiled(model).effort_per_f
     return {
         "refpts": frame(refpts, list(_ROWS)),
         "landings.sel": caught * kept,

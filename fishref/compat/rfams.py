@@ -12,7 +12,9 @@ from fishref._spec.arguments import number
 from fishref.compat._calls import Parameters, RList, differs, r_function, vector
 from fishref.errors import FishrefError
 from fishref.models import BevertonHoltModel, Fleet, Stock, vary
+from fishref.models._compiled.base import compiled
 from fishref.schedules import Power, Table, VonBertalanffy
+from fishref.schedules._shapes import inverse_power
 
 __all__ = ["yprBH_func", "yprBH_slot_func"]
 
@@ -37,16 +39,16 @@ class _Cohort:
         # Fish with no length yet are only dying, so the model may start when they have one.
         self.start, self.end, self.m = max(given.number("t0"), 0), given.number("tmax"), m
         self.recruits = given.number("N0", allowed=POSITIVE) * np.exp(-m * self.start)
-        self.ages, top = self.age_at(lengths), max(f) or 1
+        self.ages, self.f = self.age_at(lengths), max(f) or 1
         if np.any(np.diff([0, *lengths]) <= 0) or self.ages[-1] >= self.end:
             raise FishrefError(f"The lengths {lengths} must increase, and be reached before tmax.")
         if self.ages[0] < 0:
             differs("Fish reach the first length before age 0. R fishes them then; this does not.")
-        gear = Table(by="length", at=[0, *lengths], values=[0, *np.divide(f, top)])
+        gear = Table(by="length", at=[0, *lengths], values=[0, *np.divide(f, self.f)])
         stock = Stock(growth=self.growth, weight=self.weight, natural_mortality=m, maturity=1)
         self.model = BevertonHoltModel(
             stock=stock,
-            fleets=[Fleet(f=top, selectivity=gear)],
+            fleets=[Fleet(f=self.f, selectivity=gear)],
             recruit_age=self.start,
             max_age=self.end,
         )
@@ -69,8 +71,9 @@ class _Cohort:
     def _until(self, ages: Array) -> dict[str, Array]:
         """Totals for the whole cohort up to each age, and the fish then alive."""
         batch = vary(self.model, {"max_age": np.maximum(ages, self.start + 1e-12)})
-        totals = batch._totals(self.model.f, ["catch_numbers", "natural_deaths", "ypr"])
-        totals |= {name: totals[name] * self.model.f for name in ("catch_numbers", "ypr")}
+        totals: dict[Any, Array] = {
+            **compiled(batch).values(self.f, ["catch_numbers", "natural_deaths", "ypr"])
+        }
         totals["alive"] = 1 - totals["catch_numbers"] - totals["natural_deaths"]
         return {name: self.recruits * total for name, total in totals.items()}
 
@@ -106,7 +109,7 @@ def yprBH_func(
     values |= {
         "tr": cohort.ages,
         "avgwt": cohort.mean_weight,
-        "avglen": cohort.weight._inverse(cohort.mean_weight),
+        "avglen": inverse_power(cohort.weight, cohort.mean_weight),
     }
     rates = {
         "exploitation": float(_exploitation(f, m)),
@@ -150,7 +153,10 @@ def yprBH_slot_func(
         "nr": cohort.alive,
         "tr": cohort.ages,
     }
-    by_part |= {"avglen": cohort.weight._inverse(cohort.mean_weight), "avgwt": cohort.mean_weight}
+    by_part |= {
+        "avglen": inverse_power(cohort.weight, cohort.mean_weight),
+        "avgwt": cohort.mean_weight,
+    }
     by_part |= {"exp": _exploitation(f, m), "F": f, "M": m + 0 * f, "Z": f + m, "S": np.exp(-f - m)}
     result = {
         "yieldTotal": cohort.landed.sum(),

@@ -3,23 +3,27 @@
 Each function takes a data frame, or a dict of columns, and returns a frozen result.
 """
 
-from fishref.fit.base import CurveFit, Fit
-from fishref.fit.catch_curves import CatchCurve, SelectivityFit, catch_curve, selectivity
-from fishref.fit.empirical_m import NaturalMortality, natural_mortality
-from fishref.fit.frequencies import LengthFrequencies, length_frequencies
-from fishref.fit.kernel import KernelFit, recruitment_kernel
-from fishref.fit.lbspr import LengthBasedSpr, length_based_spr
-from fishref.fit.limbs import LimbFit
-from fishref.fit.mean_length import MeanSizeFit, mean_size_mortality
-from fishref.fit.modal_growth import ElefanFit, elefan, elefan_surface
-from fishref.fit.ogive import maturity
-from fishref.fit.ogive_fit import MaturityFit
-from fishref.fit.periods import Split, split
-from fishref.fit.size_at_age import GrowthFit, growth
-from fishref.fit.stock_recruit import RecruitmentFit, recruitment
-from fishref.fit.stratified import corrected_maturity
-from fishref.fit.trends import LengthWeightFit, LineFit, SizeFit, catchability, length_weight, price
-from fishref.fit.wetherall import powell_wetherall
+from fishref.fit._regression.base import Fit
+from fishref.fit._regression.least_squares import CurveFit
+from fishref.fit._regression.lines import LineFit, SizeFit
+from fishref.fit.growth_curves.length_weight import LengthWeightFit, length_weight
+from fishref.fit.growth_curves.size_at_age import GrowthFit, growth
+from fishref.fit.lengths.descending_limb import LimbFit
+from fishref.fit.lengths.elefan import ElefanFit, elefan, elefan_surface
+from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies
+from fishref.fit.lengths.lbspr import LengthBasedSpr, length_based_spr
+from fishref.fit.lengths.wetherall import powell_wetherall
+from fishref.fit.mortality.catch_curves import CatchCurve, SelectivityFit, catch_curve, selectivity
+from fishref.fit.mortality.catchability import catchability
+from fishref.fit.mortality.empirical_m import NaturalMortality, natural_mortality
+from fishref.fit.mortality.f_periods import Split, split
+from fishref.fit.mortality.mean_size import MeanSizeFit, mean_size_mortality
+from fishref.fit.ogives.maturity import maturity
+from fishref.fit.ogives.maturity_fit import MaturityFit
+from fishref.fit.ogives.stratified import corrected_maturity
+from fishref.fit.prices import price
+from fishref.fit.stock_recruit.curves import RecruitmentFit, recruitment
+from fishref.fit.stock_recruit.kernel_smoother import KernelFit, recruitment_kernel
 
 __all__ = [
     "CatchCurve",

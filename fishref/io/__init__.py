@@ -1,12 +1,12 @@
 """Files in and out."""
 
-from fishref.io.by_year import read_by_year
-from fishref.io.convert import from_dict, to_dict
-from fishref.io.histories import read_history
+from fishref.io.any_model import ReadModel, read_model
+from fishref.io.assessments.any_history import read_history
+from fishref.io.assessments.by_year import read_by_year
 from fishref.io.r_script import to_r
-from fishref.io.sources import ReadModel, read_model
-from fishref.io.specs import example, example_data, load, save
-from fishref.io.tables import read_table
+from fishref.io.specs.convert import from_dict, to_dict
+from fishref.io.specs.toml_and_json import example, example_data, load, save
+from fishref.io.tables.any_table import read_table
 
 __all__ = [
     "ReadModel",

@@ -13,9 +13,9 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
+from fishref._core.limits import TABLE_BYTES, require_within
 from fishref._data.cells import tidy
 from fishref._data.columns import listed
-from fishref._limits import TABLE_BYTES, require_within
 from fishref.errors import FishrefError, suggest, warn
 
 FilePath: TypeAlias = str | os.PathLike[str]

@@ -6,16 +6,22 @@ import json
 import math
 from typing import Any, Literal
 
+import attrs
 import numpy as np
 
+from fishref._engine.stock_recruit import StockRecruit
 from fishref._numerics import ratio
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis import reference_points
-from fishref.analysis.probe import Probe, as_native
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Model
-from fishref.models.warning import cautious
+from fishref.models._compiled.base import compiled
+from fishref.models._compiled.one_stock import compiled_stock
+from fishref.models._evaluator import evaluator_of, is_built_in
+from fishref.models._warning import cautious
+from fishref.models.age import years_at_last
+from fishref.models.base import labels_of, require_single
 
 _CURVES = {
     "beverton_holt": "bevholt",
@@ -78,15 +84,15 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     By default the package is FLBRP for a model with recruitment or an endless plus group, and
     otherwise fishmethods. The script says what that package cannot express.
     """
-    if not isinstance(model, AgeModel) or not as_native(model):
+    if not is_built_in(model) or not isinstance(model, AgeModel):
         raise FishrefError(
             "Only an age model can be repeated in R. Export the schedules as CSV instead."
         )
-    model._require_single("An R script")
-    endless, curve = math.isinf(model.ages._years_at_last()), Probe(model).recruitment
+    require_single(model, "An R script")
+    endless, curve = math.isinf(years_at_last(model.ages)), evaluator_of(model).recruitment
     package = package or ("flbrp" if endless or curve else "fishmethods")
     flbrp = argument(Choice("fishmethods", "flbrp"), package, "package") == "flbrp"
-    rates, ages, spawning = model._kernel.rates, model.ages, model.spawning
+    rates, ages, spawning = compiled_stock(model).kernel.rates, model.ages, model.spawning
     # A plus group that grows has steps past the last age.
     top = ages.first + len(rates.m) - 1
     lethal, last = rates.lethal(), (ages.oldest if flbrp else None) or top
@@ -106,9 +112,9 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
             "mean_partial": mean,
             "plusgroup": last if endless else math.nan,
         }
-        parameters = curve.__getstate__() if curve else {"r": 1}
-        values["sr_model"] = _CURVES[curve._tag if curve else "constant"]
-        values["sr_params"] = {"a": parameters["r"]} if "r" in parameters else parameters
+        form, a, b = attrs.astuple(curve or StockRecruit("constant", 1))
+        values["sr_model"] = _CURVES[form]
+        values["sr_params"] = {"a": a} if form == "constant" else {"a": a, "b": b}
         names = ["f01", "fmax", "spr30", *["msy", "crash"] * bool(curve)]
     else:
         # Fish in an endless plus group are followed until under a billionth are left.
@@ -123,7 +129,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
         "R uses Baranov's catch, not Pope's, so its yield will differ.": model.catch_equation
         == "pope",
         "Fleets and discards are merged: wgt is the landed weight for each fish killed.": several,
-        "Fecundity stands in for weight at spawning.": model._counts_eggs(),
+        "Fecundity stands in for weight at spawning.": compiled(model).counts_eggs,
         "Prices and costs are left out.": any(fleet.price is not None for fleet in model.fleets),
         "fishmethods has no stock-recruit curve, so MSY is left out.": curve and not flbrp,
         "fishmethods has no endless plus group, so it ends at a great age.": endless and not flbrp,
@@ -141,7 +147,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
         "fishref": {x: points[x].f for x in names},
         "curves": np.append(result.ypr, result.ssbpr),
     }
-    head = ["# Written by fishref. Run it with Rscript.", f"# {model._f_meaning()}"]
+    head = ["# Written by fishref. Run it with Rscript.", f"# {labels_of(model).f_meaning}"]
     head += [f"{name} <- {_r(value)}" for name, value in values.items()]
     return "\n".join(head) + "\n" + (_FLBRP if flbrp else _FISHMETHODS) + _COMPARE
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from fishref._numerics import Array, along_first_axis, stack
-from fishref._results import restore
+from fishref._engine.cohorts import AgeSteps
+from fishref._engine.kernel import Kernel
+from fishref._numerics import Array, Values, along_first_axis, stack
 from fishref._spec import (
     PROPORTION,
     Choice,
@@ -22,16 +22,17 @@ from fishref._spec import (
     Spec,
     Whole,
     declare,
+    replaced,
     require,
     spec,
 )
 from fishref.errors import Problems
-from fishref.models.base import Rows, StockModel
-from fishref.models.cohorts import AgeSteps
-from fishref.models.fish import Fish
-from fishref.models.kernel import Kernel
+from fishref.models._compiled.base import compile_model, require_room
+from fishref.models._compiled.fish import Fish
+from fishref.models._compiled.one_stock import CompiledStock
+from fishref.models._compiled.reading import read_rates
+from fishref.models.base import StockModel
 from fishref.models.parts import Spawning
-from fishref.models.rates import Rates
 
 _AGE = Whole(0, 1000)
 NO_DEATHS = "fishing kills no fish of these ages."
@@ -60,9 +61,6 @@ class Ages(Spec):
         default=False,
     )
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        restore(self, state)
-
     def _check(self, problems: Problems) -> None:
         if self.last < self.first:
             problems.add("last", f"{self.last} is below first, {self.first}.")
@@ -73,14 +71,9 @@ class Ages(Spec):
         elif self.oldest is not None and self.oldest < self.last:
             problems.add("oldest", f"{self.oldest} is below last, {self.last}.")
 
-    def _years_at_last(self) -> float:
-        if not self.plus_group:
-            return 1
-        return math.inf if self.oldest is None else self.oldest - self.last + 1
-
 
 @spec
-class AgeModel(StockModel):
+class AgeModel(StockModel, tag="age"):
     """Yearly steps of age.
 
     With Z = M + F s, survival is exp(-Z) and the catch is N F s (1 - exp(-Z)) / Z (Baranov), or
@@ -100,7 +93,6 @@ class AgeModel(StockModel):
     0.7892
     """
 
-    _tag = "age"
     ages: Ages = declare(Nested(Ages), "The ages: first, last and plus_group.")
     spawning: Spawning = declare(
         Nested(Spawning), "When fish spawn. By default, as the year starts.", default=Spawning()
@@ -133,84 +125,70 @@ class AgeModel(StockModel):
         if self.fbar_ages is None or len(self.fleets) > 1:
             super()._check_selectivity()
 
-    @cached_property
-    def _growing_years(self) -> int:
-        """The ages past the last that are steps of their own."""
-        if not self.ages.grows:
-            return 0
-        most = self.ages._years_at_last() - 1
-        m, path = self.stock.natural_mortality, "stock.natural_mortality"
-        for span in _SPANS:
-            ages = along_first_axis([0, min(span, most)], len(self.shape)) + self.ages.last
-            ends = Fish.at_ages(self.stock, ages).read(m[-1] if isinstance(m, tuple) else m, path)
-            if span >= most or span * ends.min() >= _EXTINCTION:
-                break
-        return int(min(span, most))
 
-    def _class_labels(self) -> tuple[str, Sequence[Any]]:
-        return "age", range(self.ages.first, self.ages.last + self._growing_years + 1)
+def years_at_last(ages: Ages) -> float:
+    if not ages.plus_group:
+        return 1
+    return math.inf if ages.oldest is None else ages.oldest - ages.last + 1
 
-    def _by_class(self, f: Any) -> tuple[str, Rows]:
-        what, rows = super()._by_class(f)
-        last = self.ages.last
-        older = [rows.pop(last + 1 + year) for year in range(self._growing_years)]
-        rows[last] = {name: sum((row[name] for row in older), x) for name, x in rows[last].items()}
-        return what, rows
 
-    def _numbers_needed(self) -> int:
-        return math.prod(self.shape) * len(self._class_labels()[1])
+def _growing_years(model: AgeModel) -> int:
+    """The ages past the last that are steps of their own."""
+    if not model.ages.grows:
+        return 0
+    most = years_at_last(model.ages) - 1
+    m, path = model.stock.natural_mortality, "stock.natural_mortality"
+    for span in _SPANS:
+        ages = along_first_axis([0, min(span, most)], len(model.shape)) + model.ages.last
+        ends = Fish.at_ages(model.stock, ages).read(m[-1] if isinstance(m, tuple) else m, path)
+        if span >= most or span * ends.min() >= _EXTINCTION:
+            break
+    return int(min(span, most))
 
-    def _mean_deaths(self, fish: Fish, caught: Fish) -> list[Array]:
-        """What each fleet adds to the mean F, for a unit of effort among them all."""
-        assert self.fbar_ages
-        low, high = (age - self.ages.first for age in self.fbar_ages)
-        # Sparing young fish must not raise the effort on the rest.
-        uncut = Rates.read([fleet._with(first_capture=None) for fleet in self.fleets], fish, caught)
-        return [
-            uncut.only(n).lethal()[low : high + 1].mean(axis=0) for n in range(len(self.fleets))
-        ]
 
-    def _effort_per_f(self, fish: Fish, caught: Fish) -> Any:
-        if not self.fbar_ages:
-            return 1.0
-        mean = sum(self._mean_deaths(fish, caught))
+def mean_deaths(model: AgeModel, fish: Fish, caught: Fish) -> list[Array]:
+    """What each fleet adds to the mean F, for a unit of effort among them all."""
+    assert model.fbar_ages
+    low, high = (age - model.ages.first for age in model.fbar_ages)
+    # Sparing young fish must not raise the effort on the rest.
+    uncut = read_rates([replaced(x, first_capture=None) for x in model.fleets], fish, caught)
+    return [uncut.only(n).lethal()[low : high + 1].mean(axis=0) for n in range(len(model.fleets))]
+
+
+@compile_model.register(AgeModel)
+def compile_ages(model: AgeModel, effort_per_f: Values | None = None) -> CompiledStock:
+    axes, growing = len(model.shape), _growing_years(model)
+    labels = range(model.ages.first, model.ages.last + growing + 1)
+    require_room(len(labels) * math.prod(model.shape), model.shape)
+    ages = along_first_axis(labels, axes)
+    fish = caught = Fish.at_ages(model.stock, ages, "ages", growing)
+    if np.any(model.catch_time):
+        caught = Fish.at_ages(model.stock, ages + model.catch_time, "ages", growing)
+    rates = read_rates(model.fleets, fish, caught)
+    if effort_per_f is None:
+        mean = sum(mean_deaths(model, fish, caught)) if model.fbar_ages else 1.0
         require(mean > 0, "fbar_ages", NO_DEATHS)
-        return 1 / mean
-
-    def _build(self) -> Kernel:
-        axes, growing = len(self.shape), self._growing_years
-        ages = along_first_axis(self._class_labels()[1], axes)
-        fish = caught = Fish.at_ages(self.stock, ages, "ages", growing)
-        if np.any(self.catch_time):
-            caught = Fish.at_ages(self.stock, ages + self.catch_time, "ages", growing)
-        rates = Rates.read(self.fleets, fish, caught)
-        rates = rates.with_effort([self._effort_per_f(fish, caught)] * len(self.fleets))
-        if math.isinf(self.ages._years_at_last()):
-            message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
-            require(rates.m[-1] > 0, "stock.natural_mortality", message)
-        cohort = AgeSteps(
-            m=rates.m,
-            lethal=rates.lethal(),
-            m_before=stack([self.spawning.m_before], axes),
-            f_before=stack([self.spawning.f_before], axes),
-            pulse=self.catch_equation == "pope",
-            last_repeats=self.ages._years_at_last() - growing,
-        )
-        return Kernel(rates, cohort, self.shape)
-
-    def _f_meaning(self) -> str:
-        if self.fbar_ages is None:
-            return super()._f_meaning()
-        low, high = self.fbar_ages
-        cut = any(fleet.first_capture for fleet in self.fleets)
-        proviso = ", were there no first_capture" if cut else ""
-        return f"F is the mean rate of fishing deaths per year over ages {low} to {high}{proviso}."
-
-    def _f_scale(self) -> Any:
-        return sum(fleet.effort for fleet in self._kernel.rates.fleets)
-
-    def _recruit_age(self) -> Any:
-        return self.ages.first
-
-    def _unselective(self) -> dict[str, Any]:
-        return super()._unselective() | {"spawning": Spawning(m_before=self.spawning.m_before)}
+        effort_per_f = 1 / mean
+    rates = rates.with_effort([effort_per_f] * len(model.fleets))
+    if math.isinf(years_at_last(model.ages)):
+        message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
+        require(rates.m[-1] > 0, "stock.natural_mortality", message)
+    cohort = AgeSteps(
+        m=rates.m,
+        lethal=rates.lethal(),
+        m_before=stack([model.spawning.m_before], axes),
+        f_before=stack([model.spawning.f_before], axes),
+        pulse=model.catch_equation == "pope",
+        last_repeats=years_at_last(model.ages) - growing,
+    )
+    return CompiledStock(
+        fleets=model.fleets,
+        kernel=Kernel(rates, cohort, model.shape),
+        fish=fish,
+        caught=caught,
+        step="age",
+        labels=labels,
+        recruit_age=model.ages.first,
+        fbar_ages=model.fbar_ages,
+        effort_per_f=effort_per_f,
+    )

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
-from fishref._numerics import along_first_axis, stack
+from fishref._engine.cohorts import AgeSteps
+from fishref._engine.kernel import Kernel
+from fishref._numerics import Indices, along_first_axis, stack
 from fishref._spec import NON_NEGATIVE, ListOf, Number, Parameter, Whole, declare, spec
 from fishref.errors import Problems
+from fishref.models._compiled.base import compile_model, require_room
+from fishref.models._compiled.fish import Fish
+from fishref.models._compiled.one_stock import CompiledStock
+from fishref.models._compiled.reading import read_rates
 from fishref.models.base import StockModel
-from fishref.models.cohorts import AgeSteps
-from fishref.models.fish import Fish
-from fishref.models.kernel import Kernel
-from fishref.models.rates import Rates
 
 _MONTH = Whole(1, 12)
 
 
 @spec
-class MonthlyModel(StockModel):
+class MonthlyModel(StockModel, tag="monthly"):
     """Monthly steps on a calendar (Katsukawa 2005). Rates are still per year.
 
     A month is half its M, a pulse that takes 1 - exp(-F s / 12), the other half, and then
@@ -32,7 +33,6 @@ class MonthlyModel(StockModel):
     Checked against a plain loop over the months.
     """
 
-    _tag = "monthly"
     recruit_age: Parameter = declare(
         Number(NON_NEGATIVE), "Age in years as the first month starts."
     )
@@ -45,42 +45,44 @@ class MonthlyModel(StockModel):
     def _check_layout(self, problems: Problems) -> None:
         if len(set(self.spawning_months)) < len(self.spawning_months):
             problems.add("spawning_months", f"{list(self.spawning_months)} repeats a month.")
-        if not np.isin(self._calendar(), self.spawning_months).any():
+        if not np.isin(_calendar(self), self.spawning_months).any():
             problems.add("months", f"the stock never spawns: {self.months} end before it could.")
 
-    def _calendar(self) -> Any:
-        """The calendar month, 1 to 12, of each step."""
-        return (self.first_month - 1 + np.arange(self.months)) % 12 + 1
 
-    def _class_labels(self) -> tuple[str, Sequence[Any]]:
-        return "month", range(1, self.months + 1)
+def _calendar(model: MonthlyModel) -> Indices:
+    """The calendar month, 1 to 12, of each step."""
+    return (model.first_month - 1 + np.arange(model.months)) % 12 + 1
 
-    def _numbers_needed(self) -> int:
-        return math.prod(self.shape) * self.months
 
-    def _build(self) -> Kernel:
-        axes, calendar = len(self.shape), self._calendar()
-        ends = along_first_axis(self._class_labels()[1], axes)
-        rates = Rates.read(
-            self.fleets,
-            Fish.at_ages(self.stock, self.recruit_age + (ends - 0.5) / 12, "months"),
-            spawners=Fish.at_ages(self.stock, self.recruit_age + ends / 12, "months"),
-        ).with_effort(
-            1.0 if fleet.season is None else stack(fleet.season, axes)[calendar - 1]
-            for fleet in self.fleets
-        )
-        spawns = along_first_axis(np.isin(calendar, self.spawning_months), axes)
-        rates = attrs.evolve(rates, spawning_share=spawns / len(self.spawning_months))
-        whole_month = stack([1.0], axes)
-        cohort = AgeSteps(
-            m=rates.m / 12,
-            lethal=rates.lethal() / 12,
-            m_before=whole_month,
-            f_before=whole_month,
-            pulse=True,
-            duration=1 / 12,
-        )
-        return Kernel(rates, cohort, self.shape)
-
-    def _recruit_age(self) -> Any:
-        return self.recruit_age
+@compile_model.register
+def _(model: MonthlyModel) -> CompiledStock:
+    require_room(model.months * math.prod(model.shape), model.shape)
+    axes, calendar, labels = len(model.shape), _calendar(model), range(1, model.months + 1)
+    ends = along_first_axis(labels, axes)
+    fish = Fish.at_ages(model.stock, model.recruit_age + (ends - 0.5) / 12, "months")
+    spawners = Fish.at_ages(model.stock, model.recruit_age + ends / 12, "months")
+    rates = read_rates(model.fleets, fish, spawners=spawners).with_effort(
+        1.0 if fleet.season is None else stack(fleet.season, axes)[calendar - 1]
+        for fleet in model.fleets
+    )
+    spawns = along_first_axis(np.isin(calendar, model.spawning_months), axes)
+    rates = attrs.evolve(rates, spawning_share=spawns / len(model.spawning_months))
+    whole_month = stack([1.0], axes)
+    cohort = AgeSteps(
+        m=rates.m / 12,
+        lethal=rates.lethal() / 12,
+        m_before=whole_month,
+        f_before=whole_month,
+        pulse=True,
+        duration=1 / 12,
+    )
+    return CompiledStock(
+        fleets=model.fleets,
+        kernel=Kernel(rates, cohort, model.shape),
+        fish=fish,
+        spawners=spawners,
+        step="month",
+        labels=labels,
+        recruit_age=model.recruit_age,
+        calendar=calendar,
+    )

@@ -21,7 +21,7 @@ from fishref._spec import (
 )
 from fishref.errors import Problems
 from fishref.schedules import Growth, KnifeEdge, Recruitment
-from fishref.schedules.curves import Schedule, ScheduleOf
+from fishref.schedules._slots import Schedule, ScheduleOf
 
 # Twelve puts a whole year's effort in one month.
 _MULTIPLIER = Range("between 0 and 12", 0, 12, hint_if_high=PROPORTION.hint_if_high)

@@ -2,83 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import attrs
-import numpy as np
 
-from fishref._numerics import ratio
-from fishref._results import Result, Values, flat_frame, labelled_frame, plain
+from fishref._core.results import Result, context_of, flat_frame, labelled_frame
+from fishref._engine.quantities import TAKEN, Quantity
+from fishref._numerics import Values, plain
+from fishref._spec import Spec
+from fishref.models._compiled.base import Compiled, Rows, compiled
+from fishref.models._labels import PER_RECRUIT, ModelLabels
+from fishref.models.parts import Units
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from fishref.models.base import Model
-
-
-class Quantity(NamedTuple):
-    label: str
-    # The field of `Units` that labels it, if any.
-    unit: str = ""
-
-
-QUANTITIES = {
-    "f": Quantity("F"),
-    "peak_f": Quantity("Peak F"),
-    "ypr": Quantity("Yield per recruit", "weight"),
-    "rpr": Quantity("Revenue per recruit", "price"),
-    "ssbpr": Quantity("Spawning per recruit", "spawning"),
-    "spr": Quantity("SPR"),
-    "bpr": Quantity("Biomass per recruit", "weight"),
-    "exploitable_biomass": Quantity("Exploitable biomass per recruit", "weight"),
-    "catch_numbers": Quantity("Fish landed per recruit"),
-    "discards": Quantity("Discards per recruit", "weight"),
-    "mean_weight": Quantity("Mean weight landed", "weight"),
-    "mean_length": Quantity("Mean length landed", "length"),
-}
-# Totals for the whole stock, which need a stock-recruit curve.
-WHOLE_STOCK = {
-    "recruits": Quantity("Recruits"),
-    "ssb": Quantity("Spawning stock", "spawning"),
-    "landings": Quantity("Landings", "weight"),
-    "revenue": Quantity("Revenue", "price"),
-    "cost": Quantity("Cost", "price"),
-    "profit": Quantity("Profit", "price"),
-}
-ALL_QUANTITIES = QUANTITIES | WHOLE_STOCK
-TAKEN = ("ypr", "rpr", "catch_numbers", "discards", "discard_deaths")
-STANDING = ("numbers", "bpr", "exploitable_biomass", "ssbpr", "natural_deaths")
-
-# The totals from which each derived quantity follows.
-_NEEDS = {
-    "f": (),
-    "peak_f": (),
-    "spr": ("ssbpr",),
-    "mean_weight": ("ypr", "catch_numbers"),
-    "mean_length": ("catch_length", "catch_numbers"),
-}
-
-
-def evaluate(model: Model, f: Any, names: Iterable[str]) -> dict[str, Any]:
-    """Several quantities, in one pass over the cohort."""
-    needs = {name: _NEEDS.get(name, (name,)) for name in names}
-    totals = model._totals(f, {total for needed in needs.values() for total in needed})
-    values = {}
-    for name, needed in needs.items():
-        if name in TAKEN:
-            values[name] = f * totals[name]
-        elif name in STANDING:
-            values[name] = totals[name]
-        elif name == "spr":
-            # Rounding can differ between a batch and its unfished total; 1 stays exact.
-            values[name] = np.where(f == 0, 1, np.minimum(totals["ssbpr"] / model._unfished, 1))
-        elif needed:
-            # These totals are per unit F, so a mean has its limit at F = 0.
-            values[name] = ratio(totals[needed[0]], totals[needed[1]])
-        else:
-            values[name] = f * (model._peak if name == "peak_f" else 1) * np.ones(model.shape)
-    return values
 
 
 class _Lazy:
@@ -87,13 +24,14 @@ class _Lazy:
     def __init__(self, doc: str) -> None:
         self.__doc__ = doc
 
-    def __set_name__(self, owner: type, name: str) -> None:
+    def __set_name__(self, owner: type, name: Quantity) -> None:
         self.name = name
 
     def __get__(self, result: PerRecruit | None, owner: type | None = None) -> Values:
         if result is None:
             return self  # type: ignore[return-value]
-        value = plain(evaluate(result._model, result._f, (self.name,))[self.name])
+        model, f = context_of(result)
+        value = plain(model.values(f, (self.name,))[self.name])
         result.__dict__[self.name] = value
         return value
 
@@ -105,8 +43,8 @@ class PerRecruit(Result):
     Each is computed when first read. One that the model lacks the inputs for is NaN.
     """
 
-    _model: Model
-    _f: Any
+    _model: Spec
+    _f: Values
 
     f = _Lazy("Fishing mortality, per year, in the model's meaning of F.")
     peak_f = _Lazy("The highest rate of fishing deaths at any age, size or month, per year.")
@@ -121,13 +59,17 @@ class PerRecruit(Result):
     mean_weight = _Lazy("Mean weight of a landed fish.")
     mean_length = _Lazy("Mean length of a landed fish. NaN where length is unknown.")
 
+    @property
+    def _context(self) -> tuple[Compiled, Values]:
+        return compiled(self._model), self._f
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each F, or member of a batch, in C order."""
-        return flat_frame(evaluate(self._model, self._f, QUANTITIES))
+        return flat_frame(compiled(self._model).values(self._f, PER_RECRUIT))
 
     def by_fleet(self) -> pd.DataFrame:
         """What each fleet lands and releases. `f` is the total over all fleets."""
-        return self._table("fleet", self._model._by_fleet(self._f))
+        return self._table("fleet", compiled(self._model).by_fleet(self._f))
 
     def by_class(self) -> pd.DataFrame:
         """The totals split by age, month or size class, with every death accounted for.
@@ -135,9 +77,9 @@ class PerRecruit(Result):
         `numbers` is the fish that start each step, summed over the years spent in a plus group or
         size class. In a continuous model it is the fish-years lived at each age.
         """
-        return self._table(*self._model._by_class(self._f))
+        return self._table(*compiled(self._model).by_class(self._f))
 
-    def _table(self, label: str, rows: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
+    def _table(self, label: str, rows: Rows) -> pd.DataFrame:
         f = self._f
         columns = [
             {"f": f} | {name: f * x if name in TAKEN else x for name, x in row.items()}
@@ -146,4 +88,4 @@ class PerRecruit(Result):
         return labelled_frame(label, list(rows), columns)
 
     def _caption(self) -> str:
-        return f"Per recruit. {self._model._f_meaning()}"
+        return f"Per recruit. {ModelLabels(compiled(self._model), Units()).f_meaning}"

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 import numpy as np
 
-from fishref._limits import CLASSES
-from fishref._numerics import Array, along_first_axis, ratio, stack
+from fishref._core.limits import CLASSES
+from fishref._engine.cohorts import SizeSteps
+from fishref._engine.kernel import Kernel
+from fishref._numerics import Array, Values, along_first_axis, ratio, stack
 from fishref._spec import (
     NON_NEGATIVE,
     POSITIVE,
@@ -22,20 +24,23 @@ from fishref._spec import (
     Parameter,
     Spec,
     Whole,
+    batch_shape,
     declare,
     require,
     shares,
     spec,
 )
 from fishref.errors import Problems, invalid, reported_at, warn
+from fishref.models._compiled.base import compile_model, require_room
+from fishref.models._compiled.fish import Fish
+from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
+from fishref.models._compiled.reading import read_rates
 from fishref.models.base import StockModel
-from fishref.models.cohorts import SizeSteps
-from fishref.models.fish import Fish
-from fishref.models.kernel import Kernel
 from fishref.models.parts import Spawning
-from fishref.models.rates import Rates
 from fishref.schedules import MatrixTransition, Transition
 from fishref.schedules.curves import require_increasing
+from fishref.schedules.growth import a_year_on
+from fishref.schedules.transitions import chances
 
 _SIZE = Number(NON_NEGATIVE, structural=True)
 
@@ -66,14 +71,9 @@ class SizeClasses(Spec):
             require(len(self.edges) <= CLASSES + 1, "edges", f"the limit is {CLASSES} classes.")
             require_increasing(self.edges, "edges")
 
-    def _edges(self) -> Array:
-        if self.start is None or self.width is None or self.count is None:
-            return np.array(self.edges)
-        return self.start + self.width * np.arange(self.count + 1.0)
-
 
 @spec
-class SizeModel(StockModel):
+class SizeModel(StockModel, tag="size"):
     """Yearly steps among classes of weight or length (Ueda & Matsuishi 2005).
 
     Fish die, and are caught by Baranov's equation, in the class in which they start the year.
@@ -83,7 +83,6 @@ class SizeModel(StockModel):
     Checked against that paper's Pacific cod, and against the abalone model of aMSE.
     """
 
-    _tag = "size"
     classes: SizeClasses = declare(Nested(SizeClasses), "The size classes.")
     transition: Transition = declare(Nested(Transition), "How fish move between classes in a year.")
     years: int | None = declare(
@@ -103,83 +102,89 @@ class SizeModel(StockModel):
 
         In a batch these are the last two axes.
         """
-        matrix = np.moveaxis(cast(SizeSteps, self._kernel.cohort).transition, (0, 1), (-2, -1))
+        matrix = np.moveaxis(_cohort(self).transition, (0, 1), (-2, -1))
         return np.broadcast_to(matrix, (*self.shape, *matrix.shape[-2:]))
-
-    def _class_labels(self) -> tuple[str, Sequence[Any]]:
-        return self.classes.by, self._kernel.rates.fish.places.ravel().round(10).tolist()
-
-    def _numbers_needed(self) -> int:
-        classes, parts = (
-            len(self.classes._edges()) - 1,
-            (self.transition, self.stock.growth, self.stock.weight),
-        )
-        matrices = math.prod(np.broadcast_shapes(*(getattr(part, "_shape", ()) for part in parts)))
-        return classes * max(math.prod(self.shape), classes * matrices)
-
-    def _build(self) -> Kernel:
-        axes, by = len(self.shape), self.classes.by
-        edges = along_first_axis(self.classes._edges(), axes)
-        fish = Fish.in_classes(self.stock, by, edges)
-
-        problems = Problems()
-        with problems.at():
-            rates = Rates.read(self.fleets, fish)
-        with problems.at("transition"):
-            transition = self.transition._matrix(edges, partial(self._year_on, fish))
-        with problems.at("recruits"):
-            recruits = self._recruits(len(edges) - 1)
-        problems.raise_any()
-        if self.years is None:
-            with reported_at("stock.natural_mortality"):
-                _require_mortal(rates.m, transition, fish)
-        cohort = SizeSteps(
-            m=rates.m,
-            lethal=rates.lethal(),
-            m_before=stack([self.spawning.m_before], axes),
-            f_before=stack([self.spawning.f_before], axes),
-            transition=transition,
-            recruits=recruits,
-            years=self.years,
-        )
-        return Kernel(rates, cohort, self.shape)
-
-    def _year_on(self, fish: Fish, size: Array) -> Array:
-        if self.stock.growth is None:
-            raise invalid("needs a growth curve to centre on. Give stock.growth.")
-        length = self.stock.growth._year_on(fish.convert(size, fish.axis, "length"))
-        return fish.convert(length, "length", fish.axis)
 
     def _check(self, problems: Problems) -> None:
         super()._check(problems)
         if problems or isinstance(self.transition, MatrixTransition):
             return
         # Classes that end too soon, or are too wide to leave, make fish grow unlike their curve.
-        fish, cohort = self._kernel.rates.fish, cast(SizeSteps, self._kernel.cohort)
+        fish, cohort = compiled_stock(self).fish, _cohort(self)
         numbers, size = cohort.entering(0.0), fish.places
         modelled = (numbers * ((cohort.transition * size).sum(axis=1) - size)).sum(axis=0)
-        growth = ratio(modelled, (numbers * (self._year_on(fish, size) - size)).sum(axis=0), 1)
+        growth = ratio(modelled, (numbers * (_year_on(fish, size) - size)).sum(axis=0), 1)
         if np.any(odd := (growth < 0.6) | (growth > 1.6)):
             warn(
                 f"In these classes fish grow {growth[odd].flat[0]:.2g} times as much as their "
                 "growth curve says. Check the units, and use more or narrower classes."
             )
 
-    def _recruits(self, classes: int) -> Array:
-        given = self.recruits or (1.0,) + (0.0,) * (classes - 1)
-        require(len(given) == classes, "", f"has {len(given)} values for {classes} classes.")
-        return shares(stack(given, len(self.shape)), "", "the shares")
 
-    def _recruit_age(self) -> Any:
-        """The age at which the growth curve reaches the recruits' mean length."""
-        length = self._kernel.rates.fish.length
-        if self.stock.growth is None or length is None:
-            return np.nan
-        age = self.stock.growth.age_at((self._recruits(len(length)) * length).sum(axis=0))
-        return np.where(np.isfinite(age), age, np.nan)
+def _cohort(model: SizeModel) -> SizeSteps:
+    return cast(SizeSteps, compiled_stock(model).kernel.cohort)
 
-    def _unselective(self) -> dict[str, Any]:
-        return super()._unselective() | {"spawning": Spawning(m_before=self.spawning.m_before)}
+
+def edges_of(classes: SizeClasses) -> Array:
+    if classes.start is None or classes.width is None or classes.count is None:
+        return np.array(classes.edges)
+    return classes.start + classes.width * np.arange(classes.count + 1.0)
+
+
+@compile_model.register
+def _(model: SizeModel) -> CompiledStock:
+    axes, stock = len(model.shape), model.stock
+    edges = along_first_axis(edges_of(model.classes), axes)
+    fish, count = Fish.in_classes(stock, model.classes.by, edges), len(edges) - 1
+    parts = (x for x in (model.transition, stock.growth, stock.weight) if isinstance(x, Spec))
+    matrices = math.prod(np.broadcast_shapes(*map(batch_shape, parts)))
+    require_room(count * max(math.prod(model.shape), count * matrices), model.shape)
+
+    problems = Problems()
+    with problems.at():
+        rates = read_rates(model.fleets, fish)
+    with problems.at("transition"):
+        transition = chances(model.transition, edges, partial(_year_on, fish))
+    with problems.at("recruits"):
+        given = model.recruits or (1.0,) + (0.0,) * (count - 1)
+        require(len(given) == count, "", f"has {len(given)} values for {count} classes.")
+        recruits = shares(stack(given, axes), "", "the shares")
+    problems.raise_any()
+    if model.years is None:
+        with reported_at("stock.natural_mortality"):
+            _require_mortal(rates.m, transition, fish)
+    cohort = SizeSteps(
+        m=rates.m,
+        lethal=rates.lethal(),
+        m_before=stack([model.spawning.m_before], axes),
+        f_before=stack([model.spawning.f_before], axes),
+        transition=transition,
+        recruits=recruits,
+        years=model.years,
+    )
+    return CompiledStock(
+        fleets=model.fleets,
+        kernel=Kernel(rates, cohort, model.shape),
+        fish=fish,
+        step=fish.axis,
+        labels=fish.places.ravel().round(10).tolist(),
+        recruit_age=_recruit_age(fish, recruits),
+    )
+
+
+def _year_on(fish: Fish, size: Array) -> Array:
+    if fish.stock.growth is None:
+        raise invalid("needs a growth curve to centre on. Give stock.growth.")
+    length = a_year_on(fish.stock.growth, fish.convert(size, fish.axis, "length"))
+    return fish.convert(length, "length", fish.axis)
+
+
+def _recruit_age(fish: Fish, recruits: Array) -> Values:
+    """The age at which the growth curve reaches the recruits' mean length."""
+    if fish.stock.growth is None or fish.length is None:
+        return np.nan
+    age = fish.stock.growth.age_at((recruits * fish.length).sum(axis=0))
+    return np.where(np.isfinite(age), age, np.nan)
 
 
 def _require_mortal(m: Array, transition: Array, fish: Fish) -> None:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
 
-from fishref._spec import ListOf, Spec, Varied, kind_of
+from fishref._spec import ListOf, Spec, Varied, kind_of, replaced
 from fishref._spec.kinds import is_list
 from fishref.errors import FishrefError, Problems, invalid, reported_at, suggest
-from fishref.schedules.curves import ScheduleOf
+from fishref.schedules._slots import ScheduleOf
 
 S = TypeVar("S", bound=Spec)
 _Changes: TypeAlias = dict[tuple[str, ...], Any]
@@ -45,7 +45,7 @@ def vary(model: S, changes: Mapping[str, Any]) -> S:
     if len(by_keys) < len(changes):
         raise FishrefError(f"The same path is given twice in {list(changes)}.")
     with reported_at("", f"The varied {type(model).__name__}"):
-        varied: S = _replaced(model, by_keys)
+        varied: S = _changed(model, by_keys)
     return varied
 
 
@@ -82,7 +82,7 @@ def index_in(key: str, length: int) -> int:
     return int(key)
 
 
-def _replaced(node: Any, changes: _Changes) -> Any:
+def _changed(node: Any, changes: _Changes) -> Any:
     """Make all the changes to a node at once, since some are valid only together."""
     if () in changes:
         node = _new_value(node, changes.pop(()))
@@ -97,7 +97,7 @@ def _replaced(node: Any, changes: _Changes) -> Any:
         for key, below in by_child.items():
             index = index_in(key, len(items))
             with problems.at(f"[{index}]"):
-                items[index] = _replaced(items[index], below)
+                items[index] = _changed(items[index], below)
         problems.raise_any()
         return items
     new = {}
@@ -113,9 +113,9 @@ def _replaced(node: Any, changes: _Changes) -> Any:
             ):
                 old = (None, None)  # An array is a batch only in place of a number.
             with problems.at(key):
-                new[key] = _replaced(old, below)
+                new[key] = _changed(old, below)
     problems.raise_any()
-    return node._with(**new)
+    return replaced(node, **new)
 
 
 def _new_value(old: Any, value: Any) -> Any:
@@ -142,3 +142,23 @@ def _spread(old: Any, array: Any) -> Any:
     if depth == 0 or array.shape[-1] == 1 < len(old):
         return Varied.of(array[..., 0] if depth else array)
     return [_spread(old[0], part) for part in np.moveaxis(array, -depth, 0)]
+
+
+def is_scalable(value: object) -> bool:
+    return all(isinstance(x, float) for x in (value if isinstance(value, tuple) else [value]))
+
+
+def require_variable(model: Spec, path: str) -> None:
+    """Raise unless a batch can differ at this path."""
+    value = value_at(model, path)
+    if not is_scalable(value):
+        raise invalid("is not a number or a list of numbers, so it cannot vary.", path)
+    vary(model, {path: np.array([value, value])})
+
+
+def require_apart(paths: Sequence[str]) -> None:
+    keys = [split_path(path) for path in paths]
+    for i, first in enumerate(keys):
+        for j, second in enumerate(keys[:i]):
+            if first[: len(second)] == second[: len(first)]:
+                raise FishrefError(f'"{paths[j]}" and "{paths[i]}" both set one parameter.')

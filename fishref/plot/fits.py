@@ -10,9 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from fishref._core.results import context_of
 from fishref.errors import FishrefError
 from fishref.fit import KernelFit, MaturityFit, Split
-from fishref.fit.base import CurveFit
+from fishref.fit._regression.least_squares import CurveFit
 from fishref.plot import style
 
 
@@ -40,21 +41,21 @@ def _curve(result: CurveFit, ax: Any = None) -> list[Axes]:
     curve.set_ylim(bottom=0)
     residuals.axhline(0, color=style.BLUE)
     residuals.plot(result.x, result.residuals, **style.DATA)
-    style.finish(curve, *result._labels)
-    style.finish(
-        residuals, result._labels[0], "Log residual" if result.error == "lognormal" else "Residual"
-    )
+    across, up = context_of(result)
+    style.finish(curve, across, up)
+    style.finish(residuals, across, "Log residual" if result.error == "lognormal" else "Residual")
     flag_failure(curve, result.converged)
     return axes
 
 
 @fit.register(MaturityFit)
 def _maturity(result: MaturityFit, ax: Any = None) -> list[Axes]:
-    name, counts, groups = result._x.column, result._counts, result._groups(None)
+    ogives = context_of(result)
+    name, counts, groups = ogives.x.column, ogives.counts, ogives.groups(None)
     years = (
         next((x for x in groups if "year" in str(x).casefold()), None) if result.converged else None
     )
-    axes, x = style.panels(2 if years else 1, ax), result._data[name].to_numpy()
+    axes, x = style.panels(2 if years else 1, ax), ogives.data[name].to_numpy()
     fish = counts.mature + counts.immature
     classes = x if len(set(x)) <= 30 else np.digitize(x, np.linspace(x.min(), x.max(), 26))
     sums = (
@@ -91,7 +92,7 @@ def _maturity(result: MaturityFit, ax: Any = None) -> list[Axes]:
     if years:
         others = groups.drop(columns=years).iloc[0].to_dict()
         near = sums.x / sums.fish if len(set(x)) > 30 else pd.Series(sums.index)
-        middle = result._way_up([0.5], groups)[0, 0]
+        middle = ogives.way_up([0.5], groups)[0, 0]
         for index, size in enumerate(sorted(sorted(near, key=lambda size: abs(size - middle))[:3])):
             line = result.predict({years: groups[years].unique(), name: size} | others)
             axes[1].plot(

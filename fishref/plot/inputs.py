@@ -10,35 +10,31 @@ from matplotlib.ticker import MaxNLocator
 
 from fishref.errors import FishrefError
 from fishref.models import Model, SizeModel
+from fishref.models._groups import groups_of
+from fishref.models._labels import with_unit
+from fishref.models.base import labels_of, require_single
+from fishref.models.size import edges_of
 from fishref.plot import style
-
-
-def _with_unit(label: str, unit: str | None) -> str:
-    return f"{label} ({unit})" if unit else label
-
-
-def _size_label(model: Model, measure: str) -> str:
-    unit = "years" if measure == "age" else model._unit(f"mean_{measure}")
-    return _with_unit(measure.capitalize(), unit)
 
 
 def schedules(model: Model, ax: Any = None) -> list[Axes]:
     """Size, mortality, maturity, selectivity and price as the model reads them, in panels."""
     style.expect(model, Model, "a model")
-    model._require_single("This figure")
-    currency, weight = model._unit("rpr"), model._unit("ypr")
+    require_single(model, "This figure")
+    labels = labels_of(model)
+    currency, weight = labels.unit("rpr"), labels.unit("ypr")
     titles = {
-        "length": _size_label(model, "length"),
-        "weight": _size_label(model, "weight"),
-        "landed_weight": _size_label(model, "weight"),
+        "length": labels.measure("length"),
+        "weight": labels.measure("weight"),
+        "landed_weight": labels.measure("weight"),
         "natural_mortality": "Natural mortality (per year)",
-        "fecundity": _with_unit("Fecundity", model._unit("ssbpr")),
-        "price": _with_unit(
+        "fecundity": with_unit("Fecundity", labels.unit("ssbpr")),
+        "price": with_unit(
             "Price", f"{currency} per {weight}" if currency and weight else currency
         ),
     }
     drawn: dict[str, list[tuple[str, Any, str]]] = {}
-    for group in model._groups():
+    for group in groups_of(model):
         table = group.model.schedules()
         table = table.set_index("age") if "age" in table else table
         for column, values in table.items():
@@ -57,7 +53,7 @@ def schedules(model: Model, ax: Any = None) -> list[Axes]:
         panel.set_ylim(0, 1.08 * max(values.max() for _, values, _ in lines) or 1)
         if lines[0][1].index.dtype.kind == "i":
             panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-        style.finish(panel, _size_label(model, *measures), title)
+        style.finish(panel, labels.measure(*measures), title)
         style.keyed(panel, [label for label, *_ in lines])
     return axes
 
@@ -65,9 +61,9 @@ def schedules(model: Model, ax: Any = None) -> list[Axes]:
 def transition(model: SizeModel, ax: Any = None) -> Axes:
     """A size model's chance of moving from each class to each class in a year."""
     style.expect(model, SizeModel, "a size model")
-    model._require_single("This figure")
+    require_single(model, "This figure")
     (ax,) = style.panels(1, ax)
-    edges, label = model.classes._edges(), _size_label(model, model.classes.by)
+    edges, label = edges_of(model.classes), labels_of(model).measure(model.classes.by)
     matrix = np.ma.masked_less(model.transition_matrix().T, 1e-3)
     cells = ax.pcolormesh(edges, edges, matrix, cmap="viridis_r", vmin=0, rasterized=True)
     ax.plot(edges, edges, color=style.GREY, linewidth=0.8, linestyle="--")

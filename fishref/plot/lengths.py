@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from fishref.assessment import Assessment
+from fishref._core.results import context_of
 from fishref.fit import (
     ElefanFit,
     LengthBasedSpr,
@@ -17,10 +17,13 @@ from fishref.fit import (
     MeanSizeFit,
     NaturalMortality,
 )
-from fishref.fit.elefan_score import oldest_age
+from fishref.fit.lengths.descending_limb import limb_line
+from fishref.fit.lengths.elefan import anchored_curve
+from fishref.fit.lengths.elefan_score import oldest_age
 from fishref.plot import style
 from fishref.plot.fits import fit, flag_failure
 from fishref.plot.management import kobe
+from fishref.workflows.length_assessment import Assessment
 
 
 def _samples(ax: Axes, frequencies: LengthFrequencies, values: Any) -> None:
@@ -47,12 +50,15 @@ def _frequencies(result: LengthFrequencies, ax: Any = None) -> list[Axes]:
 @fit.register(ElefanFit)
 def _elefan(result: ElefanFit, ax: Any = None) -> list[Axes]:
     samples, surface = axes = style.panels(2, ax)
-    _samples(samples, result.frequencies, result._scores)
+    _samples(samples, result.frequencies, context_of(result))
     linf, k, anchor, *_ = result.coefficients
     time = np.linspace(*samples.get_xlim(), 200)
     for year in range(int(time[0] - oldest_age(k)), int(time[-1]) + 1):
         samples.plot(
-            time, result._curve().length_at(time - year - anchor), color=style.BLUE, linewidth=0.8
+            time,
+            anchored_curve(result).length_at(time - year - anchor),
+            color=style.BLUE,
+            linewidth=0.8,
         )
     table = result.surface
     cells = surface.pcolormesh(table.columns, table.index, table, cmap="viridis", rasterized=True)
@@ -83,32 +89,31 @@ def _limb(result: LimbFit, ax: Any = None) -> list[Axes]:
     panel.plot(x[used], y[used], "o", color=style.BLUE, label=span)
     if np.isfinite(y[~used]).any():
         panel.plot(x[~used], y[~used], "o", color=style.GREY, fillstyle="none", label="Not used")
-    panel.plot(x[used], result._line[0] + result._line[1] * x[used], color=style.BLUE)
+    panel.plot(x[used], np.polyval(limb_line(result)[::-1], x[used]), color=style.BLUE)
     found = ", ".join(
         f"{str(name).capitalize().replace('_over_k', ' / k')} {value:.3g}"
         for name, value in result.coefficients.items()
         if name != "intercept"
     )
-    style.finish(panel, *result._labels, found)
+    style.finish(panel, *context_of(result).labels, found)
     style.legend_below(panel)
     return [panel]
 
 
 @fit.register(MeanSizeFit)
 def _mean_size(result: MeanSizeFit, ax: Any = None) -> list[Axes]:
-    (panel,), sizes = style.panels(1, ax), np.unique(result._sizes)
+    label, measured, counts = context_of(result)
+    (panel,), sizes = style.panels(1, ax), np.unique(measured)
     half = np.diff(sizes).min() / 2
     edges = (
         np.append(sizes - half, sizes[-1] + half)
         if len(sizes) <= 60
         else np.linspace(sizes[0], sizes[-1], 31)
     )
-    panel.hist(
-        result._sizes, edges.tolist(), weights=result._counts, color=style.SKY, edgecolor="white"
-    )
+    panel.hist(measured, edges.tolist(), weights=counts, color=style.SKY, edgecolor="white")
     panel.axvline(result.start, color="black", linestyle="--", label="Start")
     panel.axvline(result.mean, color=style.VERMILION, label="Mean from there up")
-    style.finish(panel, result._label, "Fish", f"z {result.z:.3g}")
+    style.finish(panel, label, "Fish", f"z {result.z:.3g}")
     style.legend_below(panel)
     return [panel]
 

@@ -9,8 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from fishref._core.results import context_of
 from fishref.analysis import Frontier, Intervals, Isopleth, Path, Status
-from fishref.analysis.points import describe
+from fishref.analysis.points.names import describe
+from fishref.analysis.tradeoffs.scenarios import tightening
 from fishref.errors import FishrefError
 from fishref.plot import style
 from fishref.plot.labels import label_points
@@ -28,16 +30,17 @@ def isopleth(result: Isopleth, ax: Any = None) -> Axes:
     if high - low <= 1e-9 * high:
         raise FishrefError(f"{result.quantity} is {high:g} everywhere, so it has no contours.")
     (panel,) = style.panels(1, ax)
+    labels, names, axes = context_of(result)
     grid = (result.x, result.y, result.values)
     levels = MaxNLocator(10, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     fill = panel.contourf(*grid, levels=levels, cmap="viridis")
     panel.contour(*grid, levels=levels[1:-1], colors="white", linewidths=0.5)
     bar = panel.figure.colorbar(fill, ax=panel, ticks=levels)
-    bar.set_label(style.literal(result._model._axis_label(result.quantity)))
+    bar.set_label(style.literal(labels.axis(result.quantity)))
     if result.quantity == "spr":
         style.as_percent(bar.ax.yaxis)
     if not np.isnan(result.best).all():
-        across = "F" if result._names[0] == "f" else "x"
+        across = "F" if names[0] == "f" else "x"
         panel.plot(result.x, result.best, "--", color="black", label=f"Best at each {across}")
     x, y = result.current
     if result.x[0] <= x <= result.x[-1] and result.y[0] <= y <= result.y[-1]:
@@ -45,7 +48,7 @@ def isopleth(result: Isopleth, ax: Any = None) -> Axes:
     if not known.all():
         panel.fill([], [], facecolor="none", edgecolor=style.GREY, hatch="//", label="Out of reach")
         panel.patch.set(hatch="//", edgecolor=style.GREY)
-    style.finish(panel, *result._labels, result._model.name)
+    style.finish(panel, *axes, labels.title)
     if panel.get_legend_handles_labels()[0]:
         style.legend_below(panel)
     return panel
@@ -55,7 +58,7 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None
     """The trade-off diagram: what can be reached, its efficient edge, and paths from now."""
     style.expect(result, Frontier, "the result of frontier")
     (panel,) = style.panels(1, ax)
-    quantity, model, steps = result.quantity, result._model, result.steps()
+    quantity, words, steps = result.quantity, context_of(result), result.steps()
     panel.fill(*result.region.T, color="#E3E3E3", linewidth=0, label="Reachable")
     panel.plot(result.spr, result.value, color="black", linewidth=1.8, label="Efficient edge")
     labels = []
@@ -71,13 +74,15 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None
         style.expect(path, Path, "results of path")
         if np.isnan(getattr(path, quantity)).all():
             raise FishrefError(f'The path "{path.rule}" has no {quantity}.')
-        panel.plot(path.spr, getattr(path, quantity), label=path._label, **style.line(index))
+        panel.plot(
+            path.spr, getattr(path, quantity), label=tightening(path.rule), **style.line(index)
+        )
     if not np.isnan(result.current[0]):
         panel.plot(*result.current, label="Current", **style.CURRENT)
     highest = max(np.nanmax(line.get_ydata()) for line in panel.get_lines())
     panel.set(xlim=(0, 1.02), ylim=(0, 1.15 * highest))
     style.as_percent(panel.xaxis)
-    style.finish(panel, "SPR", model._axis_label(quantity), model.name)
+    style.finish(panel, "SPR", words.axis(quantity), words.title)
     style.legend_below(panel)
     label_points(panel, labels)
     return panel
@@ -95,14 +100,15 @@ def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> A
     if cloud is not None:
         style.expect(cloud, Intervals, "an ensemble's status as its cloud")
         keys = [(result.reference, name) for name in ("biomass_ratio", "f_ratio")]
-        if not all(key in cloud._estimates for key in keys):
+        draws, biomass = cloud.draws(), context_of(cloud).biomass
+        if not all(key in draws for key in keys):
             raise FishrefError(f'The cloud must be an ensemble\'s status at "{result.reference}".')
-        if cloud._biomass not in (None, result.biomass):
+        if biomass not in (None, result.biomass):
             raise FishrefError(
-                f"The cloud is of {cloud._biomass} biomass, but the status is of {result.biomass} "
+                f"The cloud is of {biomass} biomass, but the status is of {result.biomass} "
                 f'biomass. Give both biomass="{result.biomass}".'
             )
-        dots = cloud.draws()[keys].dropna().to_numpy()[:2000].T
+        dots = draws[keys].dropna().to_numpy()[:2000].T
         panel.plot(*dots, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0)
     right, top = (max(2, 1.15 * a.max(), *(1.02 * b)) for a, b in zip((x, y), dots, strict=True))
     quadrants = {
@@ -119,8 +125,8 @@ def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> A
     panel.plot(x, y, "o-", color="black", linewidth=0.8, markersize=3.5)
     panel.plot(x[-1], y[-1], **style.CURRENT)
     panel.set(xlim=(0, right), ylim=(0, top))
-    biomass = f"{result.biomass.capitalize()} biomass / that at {reference}"
-    style.finish(panel, biomass, f"F / {reference}")
+    across = f"{result.biomass.capitalize()} biomass / that at {reference}"
+    style.finish(panel, across, f"F / {reference}")
     style.legend_below(panel, columns=2)
     years = [(x[i], y[i], str(year).capitalize()) for i, year in enumerate(result.year)]
     label_points(panel, [years[-1], *years[: -1 : 1 + len(years) // 15]])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from fishref._core.results import context_of
+from fishref._engine.quantities import Quantity
 from fishref.analysis import Intervals, Sensitivity
 from fishref.errors import FishrefError
 from fishref.plot import style
@@ -17,11 +19,12 @@ _BARS = 15
 def bands(result: Intervals, ax: Any = None) -> list[Axes]:
     """Curves or a frontier, with the median and the interval of the draws."""
     style.expect(result, Intervals, "an ensemble's curves or frontier")
-    across = result._names[-1]
+    table = result.to_frame()
+    across: Any = table.index.names[-1]
     if across not in ("f", "spr"):
         raise FishrefError("This figure takes an ensemble's curves or frontier.")
-    groups = list(result.to_frame().groupby("quantity", sort=False))
-    axes, label = style.panels(len(groups), ax), result._model._axis_label
+    groups = list(table.groupby("quantity", sort=False))
+    axes, label = style.panels(len(groups), ax), context_of(result).labels.axis
     for panel, (name, rows) in zip(axes, groups, strict=True):
         x, band = rows.index.get_level_values(across), f"{100 * result.level:g}% interval"
         panel.fill_between(x, rows.lower, rows.upper, color=style.SKY, alpha=0.4, lw=0, label=band)
@@ -29,7 +32,7 @@ def bands(result: Intervals, ax: Any = None) -> list[Axes]:
         panel.plot(x, rows.estimate, "--", color="black", linewidth=1, label="Estimate")
         panel.margins(x=0)
         panel.set_ylim(bottom=min(rows.lower.min(), 0))
-        style.finish(panel, label(across), label(str(name)))
+        style.finish(panel, label(across), label(cast(Quantity, name)))
         for quantity, axis in ((across, panel.xaxis), (name, panel.yaxis)):
             if quantity == "spr":
                 style.as_percent(axis)

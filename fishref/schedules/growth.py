@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishref._numerics import Array
+from fishref._numerics import Array, Values
 from fishref._numerics.roots import first_true
 from fishref._spec import (
     NON_NEGATIVE,
@@ -36,19 +36,15 @@ class Growth(Spec):
         """Length at each age. It is negative before the age at length zero."""
         with np.errstate(over="ignore"):
             decay = self._decay(np.asarray(age, dtype=float))
-            return self.linf * self._share(np.exp(-decay))
+            return self.linf * _share(self, np.exp(-decay))
 
     def age_at(self, length: ArrayLike) -> Array:
         """The age at which each length is reached: infinite from `linf` up."""
         with np.errstate(divide="ignore"):
-            decay = -np.log(np.maximum(self._deficit(np.asarray(length) / self.linf), 0))
+            decay = -np.log(np.maximum(_deficit(self, np.asarray(length) / self.linf), 0))
         return self._age_at_decay(decay)
 
-    def _year_on(self, length: Array) -> Array:
-        """Length a year later. A fish above `linf` shrinks towards it."""
-        return self.linf * self._share(self._deficit(length / self.linf) * np.exp(-self.k))
-
-    def _origin(self) -> Any:
+    def _origin(self) -> Parameter:
         """The age at which the deficit is 1."""
         raise NotImplementedError
 
@@ -58,16 +54,9 @@ class Growth(Spec):
     def _age_at_decay(self, decay: Array) -> Array:
         return np.asarray(self._origin() + decay / self.k)
 
-    def _share(self, deficit: Array) -> Array:
-        """Length over `linf` at a deficit."""
-        return 1 - deficit
-
-    def _deficit(self, share: Array) -> Array:
-        return 1 - share
-
 
 @spec
-class VonBertalanffy(Growth):
+class VonBertalanffy(Growth, tag="von_bertalanffy"):
     """L(t) = linf (1 - exp(-k (t - t0))).
 
     Examples
@@ -77,7 +66,6 @@ class VonBertalanffy(Growth):
     53.2
     """
 
-    _tag = "von_bertalanffy"
     t0: Parameter | None = declare(Number(), f"{_T0} Or give l0.", default=None)
     l0: Parameter | None = declare(
         Number(NON_NEGATIVE), "Length at hatching (age 0), in place of t0.", default=None
@@ -89,28 +77,29 @@ class VonBertalanffy(Growth):
         if self.l0 is not None:
             require(self.l0 < self.linf, "l0", "{:g} is not below linf, {:g}.", self.l0, self.linf)
 
-    def _origin(self) -> Any:
-        return self.t0 if self.l0 is None else np.log1p(-self.l0 / self.linf) / self.k
+    def _origin(self) -> Parameter:
+        return (
+            cast(Parameter, self.t0) if self.l0 is None else np.log1p(-self.l0 / self.linf) / self.k
+        )
 
 
-def seasonal_clock(time: Any, c: Any, ts: Any) -> Array:
+def seasonal_clock(time: Values, c: Values, ts: Values) -> Array:
     """Time as seasonal growth feels it: running at 1 + c around `ts`, and at 1 - c opposite."""
     return np.asarray(time + c * np.sin(2 * np.pi * (time - ts)) / (2 * np.pi))
 
 
 @spec
-class SeasonalVonBertalanffy(Growth):
+class SeasonalVonBertalanffy(Growth, tag="seasonal_von_bertalanffy"):
     """Somers's seasonal growth: L(t) = linf (1 - exp(-k (t - t0) - S(t) + S(t0))).
 
     S(t) = c k sin(2π (t - ts)) / 2π.
     """
 
-    _tag = "seasonal_von_bertalanffy"
     t0: Parameter = declare(Number(), _T0)
     c: Parameter = declare(Number(PROPORTION), "Amplitude. At 1, growth stops once a year.")
     ts: Parameter = declare(Number(), "An age at which growth is at its seasonal fastest.")
 
-    def _origin(self) -> Any:
+    def _origin(self) -> Parameter:
         return self.t0
 
     def _decay(self, age: Array) -> Array:
@@ -127,36 +116,41 @@ class SeasonalVonBertalanffy(Growth):
 
 
 @spec
-class Gompertz(Growth):
+class Gompertz(Growth, tag="gompertz"):
     """L(t) = linf exp(-exp(-k (t - ti)))."""
 
-    _tag = "gompertz"
     ti: Parameter = declare(Number(), "Age at the inflection, where length is linf / e.")
 
-    def _origin(self) -> Any:
+    def _origin(self) -> Parameter:
         return self.ti
-
-    def _share(self, deficit: Array) -> Array:
-        return np.exp(-deficit)
-
-    def _deficit(self, share: Array) -> Array:
-        with np.errstate(divide="ignore"):
-            return -np.log(np.maximum(share, 0))
 
 
 @spec
-class Richards(Growth):
+class Richards(Growth, tag="richards"):
     """L(t) = linf (1 - exp(-k (t - t0)))^p, which is von Bertalanffy's curve at p = 1."""
 
-    _tag = "richards"
     t0: Parameter = declare(Number(), _T0)
     p: Parameter = declare(Number(POSITIVE), "Shape. Above 1 the curve is S-shaped.")
 
-    def _origin(self) -> Any:
+    def _origin(self) -> Parameter:
         return self.t0
 
-    def _share(self, deficit: Array) -> Array:
-        return np.asarray(np.copysign(abs(1 - deficit) ** self.p, 1 - deficit))
 
-    def _deficit(self, share: Array) -> Array:
-        return np.asarray(1 - np.copysign(abs(share) ** (1 / self.p), share))
+def _share(growth: Growth, deficit: Array) -> Array:
+    """Length over `linf` at a deficit."""
+    if isinstance(growth, Richards):
+        return np.asarray(np.copysign(abs(1 - deficit) ** growth.p, 1 - deficit))
+    return np.exp(-deficit) if isinstance(growth, Gompertz) else 1 - deficit
+
+
+def _deficit(growth: Growth, share: Array) -> Array:
+    if isinstance(growth, Richards):
+        return np.asarray(1 - np.copysign(abs(share) ** (1 / growth.p), share))
+    with np.errstate(divide="ignore"):
+        return -np.log(np.maximum(share, 0)) if isinstance(growth, Gompertz) else 1 - share
+
+
+def a_year_on(growth: Growth, length: Array) -> Array:
+    """Length a year later. A fish above `linf` shrinks towards it."""
+    deficit = _deficit(growth, length / growth.linf)
+    return growth.linf * _share(growth, deficit * np.exp(-growth.k))

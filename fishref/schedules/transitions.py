@@ -14,6 +14,7 @@ from fishref._spec import (
     Parameter,
     Range,
     Spec,
+    batch_shape,
     declare,
     require,
     shares,
@@ -27,65 +28,31 @@ _CV = Range("between 0 and 3", 0, 3, hint_if_high="If this is a percentage, divi
 class Transition(Spec):
     """Base of the size transitions."""
 
-    def _matrix(self, edges: Array, year_on: Callable[[Array], Array]) -> Array:
-        """Probabilities with axes (from, to, batch), given the size expected a year on."""
-        raise NotImplementedError
-
-
-class _Spread(Transition):
-    """A distribution around the growth curve, whose tails fold into the end classes."""
-
-    cv: Parameter
-
-    def _share_below(self, size: Array, start: Array, expected: Array, cv: Array) -> Array:
-        raise NotImplementedError
-
-    def _matrix(self, edges: Array, year_on: Callable[[Array], Array]) -> Array:
-        start = (edges[:-1] + edges[1:]) / 2
-        # No variation is the limit of very little, which needs no formula of its own.
-        cv = np.maximum(self.cv, 1e-12)
-        below = self._share_below(edges[None, 1:-1], start[:, None], year_on(start)[:, None], cv)
-        return np.maximum(np.diff(below, axis=1, prepend=0, append=1), 0)
-
 
 @spec
-class NormalTransition(_Spread):
+class NormalTransition(Transition, tag="normal"):
     """Next year's size is normal around the growth curve's, from the class's midpoint.
 
     Some fish shrink (Ueda & Matsuishi 2005, equation 6).
     """
 
-    _tag = "normal"
     cv: Parameter = declare(Number(_CV), "Standard deviation over mean of next year's size.")
-
-    def _share_below(self, size: Array, start: Array, expected: Array, cv: Array) -> Array:
-        from scipy.special import ndtr
-
-        return ndtr((size / expected - 1) / cv)
 
 
 @spec
-class GammaTransition(_Spread):
+class GammaTransition(Transition, tag="gamma"):
     """The year's increment is gamma around the growth curve's, from the class's midpoint.
 
     No fish shrinks: those above `linf` stay in their class.
     """
 
-    _tag = "gamma"
     cv: Parameter = declare(Number(_CV), "Standard deviation over mean of the increment.")
-
-    def _share_below(self, size: Array, start: Array, expected: Array, cv: Array) -> Array:
-        from scipy.special import gammainc
-
-        increment = np.maximum(expected - start, 1e-12 * start)
-        return gammainc(cv**-2, np.maximum(size - start, 0) / (increment * cv**2))
 
 
 @spec
-class MatrixTransition(Transition):
+class MatrixTransition(Transition, tag="matrix"):
     """A transition matrix given in full, as from tagging."""
 
-    _tag = "matrix"
     probabilities: Sequence[Sequence[Parameter]] | Array = declare(
         ListOf(ListOf(Number(PROPORTION))),
         "A row for each class that a fish starts in: its chance of ending the year in each class.",
@@ -96,7 +63,7 @@ class MatrixTransition(Transition):
         for index, row in enumerate(self.probabilities):
             message = f"has {len(row)} values, but the matrix has {count} rows."
             require(len(row) == count, f"probabilities[{index}]", message)
-        matrix = self._as_array(len(self._shape))
+        matrix = _as_array(self, len(batch_shape(self)))
         hint = "Divide the row by its sum if that is only rounding."
         if np.allclose(matrix.sum(axis=0), 1, atol=1e-3):
             hint = "The columns do: transpose the matrix."
@@ -104,12 +71,31 @@ class MatrixTransition(Transition):
             with problems.at():
                 shares(row, f"probabilities[{index}]", "the row's probabilities", hint)
 
-    def _as_array(self, batch_axes: int) -> Array:
-        rows = [stack(row, batch_axes) for row in self.probabilities]
-        return np.stack(np.broadcast_arrays(*rows))
 
-    def _matrix(self, edges: Array, year_on: Callable[[Array], Array]) -> Array:
-        rows, classes = len(self.probabilities), len(edges) - 1
+def _as_array(transition: MatrixTransition, batch_axes: int) -> Array:
+    return np.stack(
+        np.broadcast_arrays(*(stack(list(x), batch_axes) for x in transition.probabilities))
+    )
+
+
+def chances(transition: Transition, edges: Array, year_on: Callable[[Array], Array]) -> Array:
+    """Probabilities with axes (from, to, batch), given the size expected a year on."""
+    if isinstance(transition, MatrixTransition):
+        rows, classes = len(transition.probabilities), len(edges) - 1
         require(rows == classes, "probabilities", f"has {rows} rows for {classes} classes.")
-        matrix = self._as_array(edges.ndim - 1)
+        matrix = _as_array(transition, edges.ndim - 1)
         return np.asarray(matrix / matrix.sum(axis=1, keepdims=True))
+    from scipy.special import gammainc, ndtr
+
+    assert isinstance(transition, NormalTransition | GammaTransition)
+    middles, size = (edges[:-1] + edges[1:]) / 2, edges[None, 1:-1]
+    start, expected = middles[:, None], year_on(middles)[:, None]
+    # No variation is the limit of very little, which needs no formula of its own.
+    cv = np.maximum(transition.cv, 1e-12)
+    if isinstance(transition, NormalTransition):
+        below = ndtr((size / expected - 1) / cv)
+    else:
+        increment = np.maximum(expected - start, 1e-12 * start)
+        below = gammainc(cv**-2, np.maximum(size - start, 0) / (increment * cv**2))
+    # The tails fold into the end classes.
+    return np.maximum(np.diff(below, axis=1, prepend=0, append=1), 0)

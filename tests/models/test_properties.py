@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import fishref as fr
+from fishref.models._compiled.base import compiled
 from tests.loops import LOOPS
 from tests.strategies import (
     MODELS,
@@ -171,7 +172,7 @@ def test_a_batch_equals_its_members(kind, data):
 def test_the_closed_form_equals_quadrature(model):
     # A fleet's own weight curve rules out the closed form, even when it is the stock's.
     numerical = fr.vary(model, {"fleets.0.weight": model.stock.weight})
-    kernels = (type(x._kernel.cohort).__name__ for x in (model, numerical))
+    kernels = (type(compiled(x).kernel.cohort).__name__ for x in (model, numerical))
     assert list(kernels) == ["Segments", "Nodes"]
     f = [0, 0.01, 0.3, 3, 20, 500, 1e5]
     assert_same(model.per_recruit(f), numerical.per_recruit(f))

@@ -16,7 +16,7 @@ from fishref.compat._calls import Parameters, RList, differs, frame, r_function,
 from fishref.compat.tropfishr._mortality import catch_matrix
 from fishref.errors import FishrefError
 from fishref.fit import LengthFrequencies, length_frequencies
-from fishref.fit.elefan_score import Scorer, anchor_at
+from fishref.fit.lengths.elefan_score import Scorer, anchor_at
 from fishref.models import vary
 from fishref.schedules import SeasonalVonBertalanffy
 

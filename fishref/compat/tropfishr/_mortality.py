@@ -15,7 +15,8 @@ from fishref._spec.arguments import argument, number, numbers
 from fishref.compat._calls import Parameters, RList, differs, frame, r_function, vector
 from fishref.compat._empirical import rounded_estimate
 from fishref.errors import FishrefError
-from fishref.fit.base import line_through
+from fishref.fit._regression.least_squares import line_through
+from fishref.fit.lengths.descending_limb import limb_line
 from fishref.schedules import VonBertalanffy
 
 
@@ -129,10 +130,10 @@ def catchCurve(
             "linear_mod_sel": _lm(x[ogive.used], -ogive.y[ogive.used]),
         }
         result |= {
-            "Sobs": np.exp(y - curve._line[0] + curve.z * x)[:first],
+            "Sobs": np.exp(y - curve.coefficients["intercept"] + curve.z * x)[:first],
             "ln_1_S_1": -ogive.y[:first],
         }
-        result["Sest"] = expit(ogive._line[0] + ogive._line[1] * x)
+        result["Sest"] = expit(np.polyval(limb_line(ogive)[::-1], x))
         for percent in (50, 75, 95):
             length = ogive.coefficients[f"l{percent}"]
             result |= {f"t{percent}": float(growth.age_at(length)), f"L{percent}": length}

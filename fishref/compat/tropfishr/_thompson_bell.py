@@ -16,6 +16,7 @@ from fishref.compat._calls import F_LIMIT, Parameters, RList, differs, frame, ve
 from fishref.compat.tropfishr._grid import Selection, grid_points, nearest
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Ages, Fleet, Stock
+from fishref.models._compiled.one_stock import compiled_stock
 from fishref.schedules import Logistic, Power, VonBertalanffy
 
 
@@ -108,10 +109,8 @@ class _Ages:
 
     def totals(self, f: Any, pattern: Array) -> dict[str, Any]:
         model, scale = self.model(pattern)
-        result, deaths = (
-            model.per_recruit(f * scale),
-            model._kernel.by_step(np.asarray(f * scale), ["natural_deaths"]),
-        )
+        result = model.per_recruit(f * scale)
+        deaths = compiled_stock(model).kernel.by_step(np.asarray(f * scale), ["natural_deaths"])
         # Natural deaths over M are the fish-years lived.
         biomass = np.tensordot(self.weight, deaths["natural_deaths"], 1) / self.m / self.steps.sum()
         return {

@@ -8,12 +8,12 @@ import numpy as np
 
 from fishref._numerics import Array, roots
 from fishref._spec import POSITIVE
-from fishref.analysis.probe import Probe
-from fishref.analysis.search import Search
+from fishref.analysis.points.per_recruit_search import Search
 from fishref.compat._calls import F_LIMIT, Parameters, RList, differs, frame, vector
 from fishref.compat.tropfishr._grid import Selection, grid_points, nearest
 from fishref.errors import FishrefError, warn
 from fishref.models import BevertonHoltModel, Fleet, Stock
+from fishref.models._evaluator import evaluator_of
 from fishref.schedules import Power, VonBertalanffy
 
 
@@ -121,11 +121,8 @@ def _points(
     model: BevertonHoltModel, f: Array, m: float, table: dict[str, Array]
 ) -> dict[str, Any]:
     """As in FiSAT, F01 is where the slope against E = F / Z, not F, is a tenth of its first."""
-    probe, grid, last = Probe(model), f[:, None], len(f) - 1
-    ypr = probe.curve("ypr")
-    slope = np.where(
-        grid > 0, roots.slope_at(ypr, grid), roots.slope_at_zero(ypr, ypr(np.zeros(1)))
-    )
+    evaluator, grid, last = evaluator_of(model), f[:, None], len(f) - 1
+    slope = evaluator.slopes(grid, ["ypr"])["ypr"]
     slope, peak = slope * (grid + m) ** 2 / m, table["Y_R"].argmax(axis=0)
     rows = {
         "F01": nearest(slope, 0.1 * slope[0], np.arange(len(f))[:, None] <= peak),
@@ -134,14 +131,14 @@ def _points(
     }
 
     def solve(name: str) -> Any:
-        search = Search(probe, F_LIMIT)
+        search = Search(evaluator, F_LIMIT)
         if name == "Fmax":
             return search.peak("ypr").f
         if name == "F05":
             return search.level("exploitable_biomass", table["B_R"][0] / 2).f
 
         def excess(f: Array) -> Array:
-            return np.asarray(ypr(f) - 0.1 * slope[0] * f / (f + m))
+            return np.asarray(evaluator.curve("ypr")(f) - 0.1 * slope[0] * f / (f + m))
 
         return roots.first_peak(excess, search.grid, excess(search.grid))
 

@@ -1,0 +1,41 @@
+"""Whether a column's name says that it is an age, a length or a weight."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from fishref._data.columns import Columns
+from fishref._data.headings import plain_name, words_in
+from fishref._numerics import Array
+from fishref._spec import NON_NEGATIVE, Choice
+
+_MEASURES = {"age": r"ages?", "length": r"lengths?|len|[fts]l", "weight": r"weights?|wt|mass"}
+MEASURE = Choice(*_MEASURES)
+_TRANSFORMED = r"log|ln|log10|centred|centered|scaled|z"
+
+
+def name_says(column: str, pattern: str) -> bool:
+    words = words_in(column.partition("(")[0])
+    return any(re.fullmatch(pattern, x) for x in {*words, *plain_name(column).split("_")})
+
+
+def named_measure(column: str) -> str | None:
+    found = [by for by, pattern in _MEASURES.items() if name_says(column, pattern)]
+    return found[0] if len(found) == 1 else None
+
+
+def measure_of(column: str) -> str | None:
+    """Whether a column's name says that it is an age, a length or a weight, on its own scale."""
+    return None if name_says(column, _TRANSFORMED) else named_measure(column)
+
+
+def read_measure(table: Columns, name: str, by: str, classes: bool | Array = False) -> Array:
+    """Ages or sizes. A size of 0 is dropped, but in rows marked as classes that may start at 0."""
+    if by != "age":
+        table.require_unit(name, by)
+    values = table.sizes(name, NON_NEGATIVE, keep_open=True)
+    if by != "age":
+        table.drop((values == 0) & np.logical_not(classes), f"a {name} of 0 (not measured)")
+    return values

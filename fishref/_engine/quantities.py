@@ -1,0 +1,27 @@
+"""The names of all that can be asked of a model at an F."""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias
+
+from fishref._numerics import Array
+
+Quantity: TypeAlias = Literal[
+    "f", "peak_f", "ypr", "rpr", "ssbpr", "spr", "bpr", "exploitable_biomass", "catch_numbers",
+    "discards", "mean_weight", "mean_length",
+    "recruits", "ssb", "landings", "revenue", "cost", "profit",
+    "numbers", "natural_deaths", "discard_deaths", "catch_length",
+]  # fmt: skip
+Totals: TypeAlias = dict[Quantity, Array]
+
+# The sums over a cohort's life. Kernels give what the fleets take per unit F.
+TAKEN: tuple[Quantity, ...] = ("ypr", "rpr", "catch_numbers", "discards", "discard_deaths")
+STANDING: tuple[Quantity, ...] = (
+    "numbers",
+    "bpr",
+    "exploitable_biomass",
+    "ssbpr",
+    "natural_deaths",
+)
+# These need a stock-recruit curve.
+WHOLE_STOCK: tuple[Quantity, ...] = ("recruits", "ssb", "landings", "revenue", "cost", "profit")

@@ -1,0 +1,61 @@
+"""Where the classes of release 1.0.0 now live, since a pickle names each by its module."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# Each old module, and the module that now has what it had.
+_MOVED = {
+    "analysis.blocks": "analysis.uncertainty.monte_carlo",
+    "analysis.choices": "analysis.tradeoffs.backward_induction",
+    "analysis.plans": "analysis.tradeoffs.efficient_edge",
+    "analysis.probe": "_released",
+    "analysis.search": "analysis.points.per_recruit_search",
+    "assessment": "workflows.length_assessment",
+    "fit.binomial": "fit.ogives.binomial",
+    "fit.formula": "fit.ogives.formula",
+    "fit.kernel": "fit.stock_recruit.kernel_smoother",
+    "fit.size_at_age": "fit.growth_curves.size_at_age",
+    "io.sources": "io",
+    "models.cohorts": "_engine.cohorts",
+}
+for _package, _modules in {
+    "analysis": "elasticities ensembles equilibria frontiers history intervals isopleths "
+    "scenarios stock_status",
+    "fit": "catch_curves empirical_m frequencies lbspr limbs mean_length modal_growth ogive_fit "
+    "periods trends",
+}.items():
+    _MOVED |= {f"{_package}.{module}": _package for module in _modules.split()}
+
+
+class _MovedModules:
+    """A finder and loader for Python's imports, asked only for what no file provides."""
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
+        package, _dot, module = name.partition(".")
+        loader: Any = self
+        return ModuleSpec(name, loader) if package == "fishref" and module in _MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        home = import_module(f"fishref.{_MOVED[module.__name__.removeprefix('fishref.')]}")
+        vars(module).update({x: y for x, y in vars(home).items() if not x.startswith("__")})
+
+
+def find_moved_modules() -> None:
+    sys.meta_path.append(_MovedModules())
+
+
+class Probe(ABC):  # noqa: B024
+    """What pickled reference points held. It loads as the evaluator of the same model."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        evaluator = import_module("fishref.models._evaluator").evaluator_of(state["model"])
+        self.__class__, self.__dict__ = type(evaluator), vars(evaluator)

@@ -1,0 +1,32 @@
+"""What an analysis needs of a model, with an error that says what is lacking."""
+
+from __future__ import annotations
+
+from fishref._engine.quantities import Quantity
+from fishref.errors import FishrefError
+from fishref.models import Model
+from fishref.models._evaluator import is_built_in
+from fishref.models._groups import each_fleet, groups_of
+from fishref.models._labels import LABELS
+from fishref.models.base import require_single
+
+
+def require_one_model(model: object, what: str) -> None:
+    if not is_built_in(model):
+        raise FishrefError(f"{what} needs one of fishref's own models, not {model!r:.60}.")
+    require_single(model, what)
+
+
+def require_value(model: Model, quantity: Quantity) -> None:
+    """An error if the model lacks what a per-recruit quantity needs."""
+    fleets = [fleet for _, fleet, _ in each_fleet(model)]
+    if quantity == "rpr" and any(fleet.price is None for fleet in fleets):
+        raise FishrefError("Revenue needs a price in every fleet. Give fleets.0.price.")
+    if quantity == "mean_length" and any(x.compiled.fish.length is None for x in groups_of(model)):
+        raise FishrefError(f"{LABELS[quantity]} needs stock.growth.")
+
+
+def current_f(model: Model) -> float:
+    if model.f is None:
+        raise FishrefError("This starts from the current fishery. Give each fleet its f.")
+    return float(model.f)

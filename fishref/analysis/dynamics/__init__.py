@@ -1,0 +1,1 @@
+"""A stock through the years."""

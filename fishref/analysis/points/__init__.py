@@ -1,0 +1,6 @@
+"""Reference points, the equilibrium stock, and status against a point."""
+
+# Pickles of release 1.0.0 look for these here.
+from fishref.analysis.points.reference import ReferencePoint, ReferencePoints
+
+__all__ = ["ReferencePoint", "ReferencePoints"]

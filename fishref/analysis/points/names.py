@@ -1,0 +1,47 @@
+"""The names of reference points: as keys, and as a paper would print them."""
+
+from __future__ import annotations
+
+import re
+
+_NAMES = {
+    "fmax": "Fmax",
+    "max_revenue": "F of most revenue",
+    "current": "Current F",
+    "unfished": "Unfished",
+    "msy": "FMSY",
+    "msy_lower": "Lower FMSY",
+    "msy_upper": "Upper FMSY",
+    "crash": "Fcrash",
+    "mey": "FMEY",
+    "flow": "Flow",
+    "fmed": "Fmed",
+    "fhigh": "Fhigh",
+}
+
+
+def targets_for(name: str) -> dict[str, float]:
+    kind, target = _parse(name)
+    return {kind: target} if kind else {}
+
+
+def describe(name: str) -> str:
+    """A point's name as a paper would print it."""
+    kind, target = _parse(name)
+    forms = {
+        "slope": f"F{target:g}",
+        "spr": f"F{100 * target:g}%",
+        "ssbpr": f"F at SSB/R {target:g}",
+        "ssb": f"F at {100 * target:g}% SSB",
+        "biomass": f"F at {100 * target:g}% biomass",
+    }
+    return forms.get(kind) or _NAMES.get(name, name)
+
+
+def _parse(name: str) -> tuple[str, float]:
+    """The argument of `reference_points`, and the target, that give a point this name."""
+    if found := re.fullmatch(r"f0(\d+)", str(name)):
+        return "slope", float(f"0.{found[1]}")
+    if found := re.fullmatch(r"(spr|ssbpr|ssb|biomass)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)):
+        return found[1], float(found[2]) / (1 if found[1] == "ssbpr" else 100)
+    return "", 0.0

@@ -1,0 +1,263 @@
+"""Reference points."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._core.results import Result, context_of, flat_frame, labelled_frame
+from fishref._data import Columns
+from fishref._engine.quantities import Quantity
+from fishref._numerics import Values, plain
+from fishref._spec import NON_NEGATIVE, POSITIVE, Range
+from fishref._spec.arguments import number, numbers
+from fishref.analysis.points.msy_search import StockSearch
+from fishref.analysis.points.names import targets_for
+from fishref.analysis.points.per_recruit_search import Search, Solution
+from fishref.errors import FishrefError, suggest
+from fishref.models._evaluator import NO_RECRUITMENT, Evaluator, HasPerRecruit, evaluator_of
+from fishref.models._labels import QUANTITIES
+from fishref.models._warning import cautious
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHARE = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
+_SLOPE = Range("between 0 and 0.99", 0, 0.99, True, _SHARE.hint_if_high)
+_LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
+
+
+class _AtPoint:
+    """A quantity at a point, computed when first read."""
+
+    def __set_name__(self, owner: type, name: Quantity) -> None:
+        self.name = name
+
+    def __get__(self, point: ReferencePoint | None, owner: type | None = None) -> Values:
+        if point is None:
+            return self  # type: ignore[return-value]
+        return values_at(point, [self.name])[self.name]
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class ReferencePoint(Result):
+    """An F and the values there, as in `PerRecruit` and, given recruitment, `Equilibrium`.
+
+    Where the point does not exist, every value is NaN and `note` says why.
+    """
+
+    _evaluator: Evaluator
+    _solution: Solution
+
+    f = _AtPoint()
+    peak_f = _AtPoint()
+    ypr = _AtPoint()
+    rpr = _AtPoint()
+    ssbpr = _AtPoint()
+    spr = _AtPoint()
+    bpr = _AtPoint()
+    exploitable_biomass = _AtPoint()
+    catch_numbers = _AtPoint()
+    discards = _AtPoint()
+    mean_weight = _AtPoint()
+    mean_length = _AtPoint()
+    recruits = _AtPoint()
+    ssb = _AtPoint()
+    landings = _AtPoint()
+    revenue = _AtPoint()
+    cost = _AtPoint()
+    profit = _AtPoint()
+
+    def __attrs_post_init__(self) -> None:
+        if not self._evaluator.is_built_in:
+            # A user's model may change after this call, so nothing is left to be read later.
+            values_at(self, QUANTITIES)
+
+    @property
+    def _context(self) -> tuple[Evaluator, Solution]:
+        return self._evaluator, self._solution
+
+    @property
+    def note(self) -> str:
+        return self._solution.note(self._evaluator.shape)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row, or one for each member of a batch."""
+        return flat_frame(_columns(self))
+
+
+def values_at(point: ReferencePoint, names: Collection[Quantity]) -> dict[Quantity, Values]:
+    """Several quantities, in one pass. The point keeps them."""
+    if unread := [name for name in names if name not in vars(point)]:
+        evaluator, solution = context_of(point)
+        found = evaluator.values(np.broadcast_to(solution.f, evaluator.shape), unread)
+        vars(point).update({name: plain(x) for name, x in found.items()})
+    return {name: vars(point)[name] for name in names}
+
+
+def point_as_data(point: ReferencePoint) -> dict[str, Any]:
+    return {str(name): x for name, x in values_at(point, QUANTITIES).items()} | {"note": point.note}
+
+
+def _columns(point: ReferencePoint) -> dict[str, Any]:
+    noted = np.isnan(point.f) | (np.ndim(point.f) == 0)
+    return point_as_data(point) | {"note": np.where(noted, np.array(point.note, dtype=object), "")}
+
+
+class _MissingPoint(FishrefError, KeyError):
+    """A KeyError, as a mapping needs, that prints as a sentence."""
+
+    __str__ = FishrefError.__str__
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class ReferencePoints(Result, Mapping[str, ReferencePoint]):
+    """Reference points by name."""
+
+    _evaluator: Evaluator
+    _points: dict[str, ReferencePoint]
+
+    @property
+    def _context(self) -> Evaluator:
+        return self._evaluator
+
+    def __getitem__(self, name: str) -> ReferencePoint:
+        if name in self._points:
+            return self._points[name]
+        if self._evaluator.recruitment is None and re.match(
+            r"f?(msy|crash|mey|ssb\d)", str(name).lower()
+        ):
+            raise _MissingPoint(f'"{name}" {NO_RECRUITMENT}')
+        if name == "mey":
+            raise _MissingPoint('"mey" needs a price and a variable_cost in every fleet.')
+        raise _MissingPoint(f'There is no point "{name}". {suggest(name, self._points)}')
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    @cached_property
+    def generation_time(self) -> Values:
+        """Mean age in years of unfished spawners, weighted by output. NaN if ages are unknown."""
+        return plain(self._evaluator.generation_time())
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each point, indexed by its name, and for each member of a batch."""
+        return labelled_frame("point", list(self), [_columns(point) for point in self.values()])
+
+    def _caption(self) -> str:
+        labels = self._evaluator.labels()
+        sentences = [labels.f_meaning, labels.recruitment, labels.caveat]
+        return " ".join(["Reference points.", *filter(None, sentences)])
+
+
+@cautious
+def reference_points(
+    model: HasPerRecruit,
+    spr: ArrayLike = (0.2, 0.3, 0.4),
+    *,
+    slope: ArrayLike = 0.1,
+    ssbpr: ArrayLike = (),
+    biomass: ArrayLike = (),
+    ssb: ArrayLike = (),
+    f_limit: float = 20.0,
+) -> ReferencePoints:
+    """Solve a model, or a batch of models, for its reference points.
+
+    The result always has "unfished", "current" and "fmax", the highest peak of yield per recruit.
+    With prices it has "max_revenue". With recruitment it has "msy", the range "msy_lower" to
+    "msy_upper" that gives 95% of it, "crash" and, with costs, "mey". F is solved to 1e-8 relative.
+    A point that does not exist up to `f_limit` has NaN for F, and a note.
+
+    Parameters
+    ----------
+    model
+        Any object whose `per_recruit(f)` gives `ypr` and `ssbpr`, smooth in F.
+    spr
+        Shares of unfished spawning per recruit. 0.4 gives the point "spr40".
+    slope
+        Slopes of yield per recruit, as shares of its slope at F = 0. 0.1 gives "f01".
+    ssbpr
+        Levels of spawning per recruit, in the model's units. 2.5 gives "ssbpr2.5".
+    biomass
+        Shares of unfished total biomass per recruit. 0.5 gives "biomass50".
+    ssb
+        Shares of the unfished spawning stock, given recruitment. 0.4 gives "ssb40".
+    f_limit
+        The highest F searched, per year.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> points = reference_points(fr.example("pacific-cod"), spr=0.2)
+    >>> round(points["fmax"].f, 4), round(points["spr20"].f, 3)
+    (0.3041, 0.315)
+    """
+    slopes, sprs = _targets(slope, "slope", _SLOPE), _targets(spr, "spr", _SHARE)
+    levels, biomasses = _targets(ssbpr, "ssbpr", POSITIVE), _targets(biomass, "biomass", _SHARE)
+    evaluator = evaluator_of(model)
+    search = Search(evaluator, number(f_limit, "f_limit", _LIMIT))
+    current = evaluator.current_f()
+    solutions = {
+        "unfished": Solution(0.0),
+        "current": Solution(current).because("No current F is given."),
+    }
+    for share in slopes:
+        solutions["f" + np.format_float_positional(share).replace(".", "")] = search.slope(share)
+    solutions["fmax"] = search.peak("ypr")
+    if search.has("rpr"):
+        solutions["max_revenue"] = search.peak("rpr")
+    for share in sprs:
+        solutions[f"spr{100 * share:.10g}"] = search.share("ssbpr", share)
+    for level in levels:
+        solutions[f"ssbpr{level:.10g}"] = search.level("ssbpr", level)
+    for share in biomasses:
+        solutions[f"biomass{100 * share:.10g}"] = search.share("bpr", share)
+    stock_shares = _targets(ssb, "ssb", _SHARE)
+    if evaluator.recruitment:
+        stock = StockSearch(search, evaluator.recruitment)
+        solutions |= {f"ssb{100 * share:.10g}": stock.ssb(share) for share in stock_shares}
+        solutions |= stock.msy() | {"crash": stock.crash}
+        if search.has("rpr") and not np.isnan(evaluator.costs.variable).any():
+            solutions["mey"] = stock.mey()
+    elif stock_shares:
+        raise FishrefError(f"A share of unfished ssb {NO_RECRUITMENT}")
+    return ReferencePoints(
+        evaluator, {name: ReferencePoint(evaluator, x) for name, x in solutions.items()}
+    )
+
+
+@cautious
+def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
+    """Flow, Fmed and Fhigh: the F that recruitment has replaced in 90%, 50% and 10% of years.
+
+    At each, `ssbpr` is one over that quantile of recruits per spawner. `pairs` has the columns
+    `ssb` and `recruits`, in the model's units, as from `History.pairs`.
+    """
+    table = Columns(pairs)
+    ssb, recruits = table.complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
+    table.account()
+    evaluator = evaluator_of(model)
+    search, survival = Search(evaluator, 20.0), np.quantile(recruits / ssb, [0.1, 0.5, 0.9])
+    levels = zip(("flow", "fmed", "fhigh"), 1 / np.maximum(survival, 1e-200), strict=True)
+    return ReferencePoints(
+        evaluator, {name: ReferencePoint(evaluator, search.level("ssbpr", x)) for name, x in levels}
+    )
+
+
+def points_including(model: HasPerRecruit, name: str) -> ReferencePoints:
+    """Reference points among which is the one of this name, whatever target that needs."""
+    targets: dict[str, Any] = {"spr": ()} | targets_for(name)
+    return reference_points(model, **targets)
+
+
+def _targets(values: ArrayLike, name: str, allowed: Range) -> list[float]:
+    return list(numbers(values, name, allowed).ravel().tolist())

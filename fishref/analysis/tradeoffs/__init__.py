@@ -1,0 +1,1 @@
+"""What other ways of fishing would give: frontiers, scenarios, paths and isopleths."""

@@ -1,0 +1,281 @@
+"""A cohort's life as a series of choices of how hard to fish, solved by backward induction.
+
+A plan gives each choice's fishing mortality x over its step. What a plan achieves is a point
+(SPR, value), held along an array's first axis. The best plan for a weight w maximises
+w SPR + value, and many weights are solved at once along the last axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from fishref._engine.cohorts import AgeSteps, SizeSteps, Steps
+from fishref._engine.quantities import Quantity
+from fishref._engine.rates import FleetRates
+from fishref._numerics import Array, Indices, Values, along_first_axis, ratio
+from fishref.models import Fleet
+from fishref.models._compiled.fish import Fish
+from fishref.models._groups import Group
+from fishref.models.parts import fleet_names
+
+# The fishing mortality that takes every fish.
+ALL = 1e300
+_Rows: TypeAlias = int | slice | Indices
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Choices:
+    """One stock's steps. Selectivity is what is being chosen, so the fleets' own is ignored."""
+
+    steps: Steps
+    labels: dict[str, Any]
+    years: Array
+    cap: Array
+    # For each spawner, and for each fish that fishing kills, at each step.
+    spawning: Array
+    value: Array
+    fleet: Any
+
+    def outcome(self, x: Array, rows: _Rows = slice(None)) -> tuple[Array, Array]:
+        """The point that one fish adds in a step, and its chance of surviving it."""
+        steps = _single_steps(self.steps, self.steps.m[rows, None])
+        spawned = self.spawning[rows, None] * steps.share("spawning", x)
+        earned = self.value[rows, None] * x * steps.share("exposed", x) / steps.duration
+        return np.stack(np.broadcast_arrays(spawned, earned)), np.exp(-steps.m - x)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Is every outcome linear in the share of fish that a step takes?"""
+        return self.steps.pulse and self._spawning_is_linear
+
+    @cached_property
+    def all_or_nothing(self) -> bool:
+        """Is the best choice always none or the cap? Baranov's catch is convex in that share."""
+        return self.is_linear or (self._spawning_is_linear and bool(np.all(self.value >= 0)))
+
+    @property
+    def _spawning_is_linear(self) -> bool:
+        return self.steps.f_before.item() in (0, 1)
+
+    @cached_property
+    def _ends(self) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+        return self.outcome(np.zeros(1)), self.outcome(self.cap[:, None])
+
+    def _choose(
+        self, rows: _Rows, weight: Array, onward: Array, repeats: bool = False
+    ) -> tuple[Array, Array]:
+        """The best x for these steps, and its point, given the point of a survivor's later life."""
+
+        def whole(now: Array, alive: Array, later: Array = onward) -> Array:
+            return later + now / (1 - alive) if repeats else now + alive * later
+
+        spared, fished = (whole(now[:, rows], alive[rows]) for now, alive in self._ends)
+        cap = self.cap[rows, None]
+        x, point = _better(weight, (0.0, spared), (cap, fished))
+        if self.all_or_nothing:
+            return x, point
+
+        def score(x: Array) -> Array:
+            now, alive = self.outcome(x, rows)
+            return whole(_score(weight, now), alive, _score(weight, onward))
+
+        between = _inner_maximum(score, cap, x.shape)
+        return _better(weight, (x, point), (between, whole(*self.outcome(between, rows))))
+
+    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
+        """The best point for each weight. The plans are appended to `plans`, last choice first."""
+        raise NotImplementedError
+
+    def entering(self, plan: Array) -> Array:
+        """The fish per recruit that meet each choice of a plan."""
+        raise NotImplementedError
+
+    def rows(self) -> Indices:
+        """The step of each choice."""
+        return np.arange(len(self.cap))
+
+    def table(self) -> dict[str, Any]:
+        """Labels for the choices."""
+        return self.labels
+
+    def run(self, plan: Array) -> Array:
+        return np.asarray(self.outcome(plan[:, None], self.rows())[0][..., 0] @ self.entering(plan))
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Chain(Choices):
+    """Ages or months. In an endless plus group, one choice holds for all its years."""
+
+    endless: bool
+
+    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
+        point: Array = np.zeros((2, len(weight)))
+        last = len(self.cap) - 1
+        for row in range(last, -1, -1):
+            x, point = self._choose(row, weight, point, repeats=self.endless and row == last)
+            if plans is not None:
+                plans.append(x[None])
+        return point
+
+    def entering(self, plan: Array) -> Array:
+        steps = self.steps
+        return AgeSteps(
+            m=steps.m,
+            lethal=plan,
+            m_before=steps.m_before,
+            f_before=steps.f_before,
+            last_repeats=np.inf if self.endless else 1,
+        ).entering(1.0)
+
+    def wipeouts(self) -> Array:
+        """For each step, the point of sparing the cohort until then and taking it all."""
+        alive = attrs.evolve(self, endless=False).entering(np.zeros(len(self.cap)))
+        spared, fished = (alive * x[..., 0] for x, _ in self._ends)
+        return np.asarray(spared.cumsum(axis=1) - spared + fished)
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Classes(Choices):
+    """Size classes. With a last year, each class in each year is a choice of its own."""
+
+    steps: SizeSteps
+
+    def _year(self, weight: Array, point: Array) -> tuple[Array, Array]:
+        return self._choose(slice(None), weight, self.steps.transition @ point)
+
+    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
+        point: Array = np.zeros((2, len(self.cap), len(weight)))
+        chosen = []
+        if self.steps.years is None:
+            x, point = self._policy_iteration(weight, point)
+            chosen.append(x)
+        else:
+            for _ in range(self.steps.years + 1):
+                x, point = self._year(weight, point)
+                chosen += [] if plans is None else [x]
+        if plans is not None:
+            plans += chosen
+        return np.asarray(self.steps.recruits @ point)
+
+    def _policy_iteration(self, weight: Array, point: Array) -> tuple[Array, Array]:
+        """Howard's method: value a plan over all years, and improve it until that gains nothing."""
+        score = np.full(point.shape[1:], -np.inf)
+        for _ in range(100):
+            x, _ = self._year(weight, point)
+            now, alive = self.outcome(x)
+            system = np.eye(len(x)) - alive.T[:, :, None] * self.steps.transition
+            point = np.asarray(np.linalg.solve(system, now.T).T, dtype=float)
+            score, before = _score(weight, point), score
+            if np.all(
+                score - before
+                <= (1e-13 if self.all_or_nothing else 1e-9) * _score(abs(weight), abs(point))
+            ):
+                break
+        return x, point
+
+    def rows(self) -> Indices:
+        return np.tile(super().rows(), 1 + (self.steps.years or 0))
+
+    def table(self) -> dict[str, Any]:
+        rows = self.rows()
+        year = {} if self.steps.years is None else {"year": np.arange(len(rows)) // len(self.cap)}
+        return year | {name: np.asarray(labels)[rows] for name, labels in self.labels.items()}
+
+    def entering(self, plan: Array) -> Array:
+        if self.steps.years is None:
+            return attrs.evolve(self.steps, lethal=plan).entering(1.0)
+        numbers = [self.steps.recruits]
+        for x in plan.reshape(-1, len(self.cap))[:-1]:
+            numbers.append(self.steps.grow(numbers[-1] * np.exp(-self.steps.m - x)))
+        return np.concatenate(numbers)
+
+
+def _single_steps(like: Steps, m: Array) -> Steps:
+    """Steps with the timing of others, but no link from one to the next."""
+    timing = {name: getattr(like, name) for name in ("m_before", "f_before", "pulse", "duration")}
+    return Steps(m=m, lethal=m, **timing)
+
+
+def _score(weight: Array, point: Array) -> Array:
+    return np.asarray(weight * point[0] + point[1])
+
+
+def _better(
+    weight: Array, one: tuple[Values, Array], other: tuple[Values, Array]
+) -> tuple[Array, Array]:
+    """The better of two (x, point); the first if they tie. Differences keep small terms alive."""
+    gains = _score(weight, other[1] - one[1]) > 0
+    return np.where(gains, other[0], one[0]), np.where(gains, other[1], one[1])
+
+
+def _inner_maximum(score: Callable[[Array], Array], cap: Array, shape: tuple[int, ...]) -> Array:
+    """The best x up to the cap, by ever finer grids of log(1 + 5 x) around the two best peaks."""
+    top = np.broadcast_to(np.log1p(5 * np.minimum(cap, 1e6)), shape)
+    scores = score(np.expm1(np.linspace(0, top, 33)) / 5)
+    rises = np.diff(scores, axis=0, prepend=-np.inf, append=-np.inf) > 0
+    best = np.argsort(np.where(rises[:-1] & ~rises[1:], -scores, np.inf), axis=0)[:2] * top / 32
+    offsets = along_first_axis([-2, -1, 0, 1, 2], best.ndim)
+    for zoom in range(1, 9):
+        grid = np.clip(best + offsets * top / 32 / 3**zoom, 0, top)
+        scores = score(np.expm1(grid) / 5)
+        best = np.choose(scores.argmax(axis=0), grid)
+    best = np.choose(scores.max(axis=0).argmax(axis=0), best)
+    return np.asarray(np.minimum(np.expm1(best) / 5, cap))
+
+
+def _retentions(fleet: Fleet, rates: FleetRates, fish: Fish) -> list[Values]:
+    """The shares kept between which a free choice of selectivity can choose.
+
+    Where a size limit divides a class, a gear may meet only the part that is kept, or the other.
+    """
+    if not fish.divides_classes(fleet.retention):
+        return [rates.retention]
+    kept = fish.read(fleet.retention, "")
+    return [1.0 * (kept > 1e-9), 1.0 * (kept > 1 - 1e-9)]
+
+
+def choices_of(
+    group: Group, quantity: Quantity, max_f: float, closed: Collection[int], sign: int
+) -> Choices:
+    """A stock's choices. A `sign` of -1 makes value a loss, so the best plans are the worst."""
+    stock = group.compiled
+    kernel, years, labels = stock.discrete_steps()
+    steps, count = kernel.cohort, len(years)
+    values = []
+    for fleet, rates in zip(stock.fleets, kernel.rates.fleets, strict=True):
+        worth = []
+        for retention in _retentions(fleet, rates, stock.caught):
+            free = rates._replace(effort=1.0, selectivity=np.ones(count), retention=retention)
+            alone = attrs.evolve(kernel.rates, fleets=(free,))
+            worth.append(sign * ratio(alone.term(quantity).each, alone.lethal()))
+        value = np.fmax.reduce(worth)
+        if (calendar := stock.calendar) is not None:
+            shut = np.isin(calendar, list(closed)) | (
+                np.array(fleet.season or [1] * 12)[calendar - 1] == 0
+            )
+            value = np.where(shut, np.nan, value)
+        values.append(np.where(np.isnan(value), -np.inf, value))
+    is_open = np.isfinite(values).any(axis=0)
+    fields: dict[str, Any] = {
+        "years": years,
+        "cap": np.where(is_open, np.minimum(max_f * years, ALL), 0),
+        "spawning": kernel.term("ssbpr").each * group.share * group.spawns,
+        "value": np.where(is_open, np.max(values, axis=0), 0) * group.share,
+        "fleet": np.array(fleet_names(stock.fleets))[np.argmax(values, axis=0)],
+    }
+    if isinstance(steps, SizeSteps):
+        return Classes(steps=steps, labels=labels, **fields)
+    assert isinstance(steps, AgeSteps)
+    endless = np.isinf(steps.last_repeats)
+    if not endless and steps.last_repeats > 1:
+        # A plus group that ends is written out, a choice for each of its ages.
+        rows = np.minimum(np.arange(count - 1 + int(steps.last_repeats)), count - 1)
+        steps = _single_steps(steps, steps.m[rows])
+        fields = {name: array[rows] for name, array in fields.items()}
+        labels = {"age": labels["age"][0] + np.arange(len(rows))}
+    return Chain(steps=steps, labels=labels, endless=bool(endless), **fields)

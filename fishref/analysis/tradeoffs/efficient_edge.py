@@ -1,0 +1,127 @@
+"""The best fishing plans for a whole model, and the edge of the region that they trace."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._engine.quantities import Quantity
+from fishref._numerics import Array, ratio
+from fishref._numerics.hull import OVERRIDING, trace_upper_hull, upper_hull
+from fishref._numerics.roots import first_true
+from fishref.analysis.tradeoffs.backward_induction import ALL, Chain, Choices, choices_of
+from fishref.models import Model
+from fishref.models._groups import groups_of
+
+_WEIGHTS_AT_ONCE = 512
+
+
+@attrs.frozen(eq=False)
+class Planner:
+    """The choices of every group in a model. A plan is a list with an array for each group."""
+
+    groups: dict[str, Choices]
+    # The value that counts as 1 within the groups, so that tolerances need no unit.
+    unit: float
+
+    @classmethod
+    def of(
+        cls, model: Model, quantity: Quantity, max_f: float, closed: Collection[int], sign: int
+    ) -> Planner:
+        groups = {x.label: choices_of(x, quantity, max_f, closed, sign) for x in groups_of(model)}
+        spared = [(x, x.entering(np.zeros(len(x.rows())))) for x in groups.values()]
+        unfished = sum(x.run(np.zeros(len(alive)))[0] for x, alive in spared)
+        unit = (
+            max(float(abs(x.value[x.rows()] * np.minimum(alive, 1)).max()) for x, alive in spared)
+            or 1.0
+        )
+        scaled = {
+            label: attrs.evolve(x, spawning=x.spawning / unfished, value=x.value / unit)
+            for label, x in groups.items()
+        }
+        return cls(scaled, unit)
+
+    @property
+    def chain(self) -> Chain | None:
+        """The model's one series of steps, if it has that and any of them can be wiped out."""
+        first, *others = self.groups.values()
+        uncapped = np.isin(first.cap, (0, ALL)).all()
+        return first if isinstance(first, Chain) and not others and uncapped else None
+
+    def best(self, weight: Array) -> Array:
+        batches = np.split(weight, range(_WEIGHTS_AT_ONCE, len(weight), _WEIGHTS_AT_ONCE))
+        return np.hstack([sum(x.best(batch) for x in self.groups.values()) for batch in batches])
+
+    def highest(self) -> float:
+        return float(self.best(np.zeros(1))[1, 0] * self.unit)
+
+    def upper_edge(self, highest: float, tolerance: float) -> Array:
+        """The corners (SPR, value) of the region's upper edge, from its lowest SPR to 1.
+
+        A curved edge lies within `tolerance` of these chords, when value is scaled by `highest`.
+        """
+        polygon, chain = all(x.all_or_nothing for x in self.groups.values()), self.chain
+        if polygon and chain:
+            points = np.hstack([chain.wipeouts()[:, chain.cap > 0], [[1], [0]]])
+        else:
+            scale = np.array([[1], [highest / self.unit]])
+            points = scale * trace_upper_hull(
+                lambda weight: self.best(weight * scale[1]) / scale, 1e-12 if polygon else tolerance
+            )
+        spr = snapped(points[0])
+        corners = upper_hull(spr, points[1])
+        return np.stack([spr[corners], points[1, corners] * self.unit])
+
+    def run(self, plan: list[Array]) -> Array:
+        point = sum(x.run(part) for x, part in zip(self.groups.values(), plan, strict=True))
+        return np.asarray(np.multiply(point, [1, self.unit]))
+
+    def plan_for(self, spr: float) -> list[Array]:
+        """The plan of most value that keeps at least this SPR."""
+        low, high = 1 / OVERRIDING, OVERRIDING
+        # Find the weight at which the best plan's SPR passes the target, and mix the plans on
+        # either side of it.
+        for _ in range(8):
+            weights = np.geomspace(low, high, 65)
+            enough = self.best(weights)[0] >= spr - 1e-14
+            index = int(enough.argmax()) if enough.any() else len(weights) - 1
+            low, high = weights[max(index - 1, 0)], weights[index]
+            if index == 0:
+                break
+        heavier, lighter = self._plan(low), self._plan(high)
+        if self.run(lighter)[0] <= spr + 1e-14:
+            return self._mix(heavier, lighter, 1.0)
+
+        def enough_with(share: Array) -> Any:
+            return self.run(self._mix(heavier, lighter, float(share)))[0] >= spr
+
+        return self._mix(heavier, lighter, float(first_true(enough_with, 0, 1)))
+
+    def _plan(self, weight: float) -> list[Array]:
+        plan = []
+        for choices in self.groups.values():
+            backwards: list[Array] = []
+            choices.best(np.array([weight]), backwards)
+            plan.append(np.concatenate(backwards[::-1])[:, 0])
+        return plan
+
+    def _mix(self, one: list[Array], other: list[Array], share: float) -> list[Array]:
+        """The plan that leaves as many fish alive as giving `share` of the recruits the other."""
+        mixed = []
+        for choices, x, y in zip(self.groups.values(), one, other, strict=True):
+            meet_x, meet_y = (1 - share) * choices.entering(x), share * choices.entering(y)
+            spared = ratio(meet_x * np.exp(-x) + meet_y * np.exp(-y), meet_x + meet_y, 1)
+            blend = np.where(spared > 0, -np.log(np.maximum(spared, 1e-300)), ALL)
+            blend = np.select(
+                [meet_x + meet_y == 0, meet_y == 0, (meet_x == 0) | (x == y)], [0, x, y], blend
+            )
+            mixed.append(blend)
+        return mixed
+
+
+def snapped(spr: Array) -> Array:
+    """SPR that is 1 but for rounding, made 1."""
+    return np.where(spr > 1 - 1e-13, 1.0, spr)

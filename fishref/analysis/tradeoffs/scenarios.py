@@ -1,0 +1,211 @@
+"""Where a management rule would move the current fishery."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._core.results import Result, flat_frame
+from fishref._engine.quantities import Quantity
+from fishref._numerics import Array, Values, ratio
+from fishref._spec import NON_NEGATIVE, Choice
+from fishref._spec.arguments import argument, number, numbers
+from fishref.analysis._requirements import current_f, require_one_model
+from fishref.analysis.tradeoffs.first_capture import FirstCapture
+from fishref.analysis.tradeoffs.measures import RULES, calendar_months, closures, with_rules
+from fishref.errors import FishrefError, warn
+from fishref.models import Model, MonthlyModel, vary
+from fishref.models._effort import own_f, pinned
+from fishref.models._evaluator import evaluator_of
+from fishref.models._groups import each_fleet, groups_of
+from fishref.models._warning import cautions_of, cautious
+from fishref.models.base import labels_of
+from fishref.models.variation import split_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN: tuple[Quantity, ...] = ("f", "ypr", "rpr", "spr")
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class Path(Result):
+    """The fishery as one rule is tightened.
+
+    `setting` is the multiple of current effort, the first capture, or the number of months closed.
+    """
+
+    rule: str
+    setting: Array
+    f: Array
+    ypr: Array
+    rpr: Array
+    spr: Array
+
+    def to_frame(self) -> pd.DataFrame:
+        return flat_frame({self.rule: self.setting} | {x: getattr(self, x) for x in _SHOWN})
+
+    def _caption(self) -> str:
+        return tightening(self.rule)
+
+
+def tightening(rule: str) -> str:
+    labels = {"effort": "Less effort", "closed_season": "Longer closed season"}
+    return labels.get(rule, "Later first capture")
+
+
+@cautious
+def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
+    """The path from the current fishery as one rule is tightened and all else stays.
+
+    Effort stays too, so under `fbar_ages` the path's `f` may fall as fish are spared.
+
+    Parameters
+    ----------
+    model
+        A model with a current F.
+    rule
+        "effort", "first_capture" or "closed_season". First capture is in the measure that
+        selectivity is read by; "age_at_first_capture", "length_at_first_capture" and
+        "weight_at_first_capture" choose another.
+    settings
+        Multiples of current effort (default: 1 down to 0); ages or sizes (default: the current one
+        and up); or calendar months in the order in which they close (default: from the first
+        spawning month on).
+    """
+    require_one_model(model, "A path")
+    argument(Choice(*RULES), rule, "rule")
+    f: Values = current_f(model)
+    if rule == "effort":
+        setting = np.linspace(1, 0, 101) if settings is None else _settings(settings)
+        f = f * setting
+    elif rule == "closed_season":
+        calendar_months(model, 1, "settings")
+        spawners: list[Any] = [x.model for x in groups_of(model) if x.spawns and x.share > 0]
+        first = min(x.spawning_months[0] for x in spawners)
+        usual = (first - 1 + np.arange(12)) % 12 + 1
+        order = calendar_months(model, usual if settings is None else settings, "settings")
+        closing = np.arange(1, 13) == np.array([0, *dict.fromkeys(order)])[:, None]
+        model = vary(model, closures(model, 1.0 - closing.cumsum(axis=0)))
+        setting = np.arange(len(closing), dtype=float)
+    else:
+        model = pinned(model)
+        capture = FirstCapture.named(model, rule, given=settings is not None)
+        now, usual = capture.now(), capture.usual_values()
+        setting = np.append(now, usual[usual > now]) if settings is None else _settings(settings)
+        model = vary(model, capture.changes(setting))
+    return Path(rule=rule, setting=setting, **_shown(model, f))
+
+
+def _shown(model: Model, f: Values) -> dict[Any, Array]:
+    """The values at an F in today's units, with F as the changed fishery quotes it."""
+    values = evaluator_of(model).values(f, _SHOWN)
+    return values | {"f": np.asarray(own_f(model, values["f"]))}
+
+
+def _settings(settings: ArrayLike) -> Array:
+    return numbers(settings, "settings", NON_NEGATIVE).ravel()
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class Comparison(Result):
+    """Scenarios, the current fishery first. Its table adds each value's change from that."""
+
+    names: tuple[str, ...]
+    f: Array
+    ypr: Array
+    rpr: Array
+    spr: Array
+    _meanings: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """`ypr_change` and the like are relative: 0.1 is 10% more than now."""
+        columns = {name: getattr(self, name) for name in _SHOWN}
+        changes = {f"{x}_change": ratio(columns[x], columns[x][0]) - 1 for x in _SHOWN[1:]}
+        return flat_frame({"scenario": np.array(self.names)} | columns | changes).set_index(
+            "scenario"
+        )
+
+    def _caption(self) -> str:
+        if len(set(self._meanings)) == 1:
+            return f"Scenarios. {self._meanings[0]}"
+        return "Scenarios.\n" + "\n".join(map("{}: {}".format, self.names, self._meanings))
+
+
+@cautious
+def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) -> Comparison:
+    """Compare named scenarios with the current fishery.
+
+    A scenario is a model at its own current F, or a dict of changes: paths as in `vary`, and the
+    rules of `path`. Changes leave each fleet's effort as it is, and a new `f` is in today's units.
+    The result's `f` is each scenario's own, as the model quotes it.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> rules = {"half": {"effort": 0.5}, "3.5 kg": {"first_capture": 3.5}}
+    >>> compare(fr.example("pacific-cod"), rules).ypr.round(2)
+    array([1.06, 1.18, 1.62])
+    """
+    if not isinstance(scenarios, Mapping) or "current" in scenarios:
+        raise FishrefError('Give scenarios as a dict by name. The name "current" is taken.')
+    rows, meanings = [], []
+    for name, scenario in {"current": model, **scenarios}.items():
+        try:
+            changed, effort, cautions = _scenario(model, scenario)
+            rows.append(_shown(changed, effort * current_f(changed)))
+        except FishrefError as error:
+            raise FishrefError(f'Scenario "{name}": {error}') from None
+        for sentence in cautions:
+            warn(f'Scenario "{name}": {sentence}')
+        meanings.append(labels_of(changed).f_meaning)
+    columns = {name: np.array([row[name] for row in rows]) for name in _SHOWN}
+    return Comparison(names=("current", *scenarios), meanings=tuple(meanings), **columns)
+
+
+def _scenario(model: Model, scenario: Model | Mapping[str, Any]) -> tuple[Model, float, list[str]]:
+    """A scenario's model, its multiple of that model's effort, and what is new to warn of."""
+    given = scenario if isinstance(scenario, Mapping) else {}
+    rules = {key: x for key, x in given.items() if key in RULES}
+    changes = {key: x for key, x in given.items() if key not in RULES}
+    effort = number(rules.get("effort", 1), "effort", NON_NEGATIVE)
+    closed = {split_path(key) for key, x in changes.items() if isinstance(x, Real) and not x}
+    if closed >= (every := set(_f_paths(model))) and len(every) > 1:
+        # A model cannot share F among fleets that all have none.
+        effort, changes = 0, {key: x for key, x in changes.items() if split_path(key) not in every}
+    changed = pinned(model, changes) if isinstance(scenario, Mapping) else scenario
+    require_one_model(changed, "A scenario")
+    # A rule may rightly pass the largest fish that some fleet or group has.
+    cautions = [x for key, x in cautions_of(changed).items() if key not in cautions_of(model)]
+    changed = with_rules(changed, rules)
+    require_one_model(changed, "A scenario")
+    return changed, effort, cautions + _f_not_as_set(changed, changes)
+
+
+def _f_paths(model: Model) -> list[tuple[str, ...]]:
+    return [split_path(f"{path}.f") for path, x, _ in each_fleet(model) if x.f is not None]
+
+
+def _f_not_as_set(scenario: Model, changes: Mapping[str, Any]) -> list[str]:
+    """A sentence if the changes set every fleet's f, which looks like setting the mean F."""
+    keys = [split_path(path) for path in changes]
+    all_set = all(any(path[: len(key)] == key for key in keys) for path in _f_paths(scenario))
+    f = current_f(scenario)
+    if not all_set or np.isclose(own := own_f(scenario, f), f, rtol=1e-6, atol=0):
+        return []
+    return [
+        f"f is set to {f:.4g}, but the mean F comes to {own:.4g}. In a scenario f is effort, in "
+        "today's units. To set the mean F itself, give the scenario as a model, made with vary."
+    ]
+
+
+def usual_paths(model: Model) -> list[Path]:
+    """Every kind of path that the model has."""
+    seasonal = all(isinstance(group.model, MonthlyModel) for group in groups_of(model))
+    rules = ["effort", "first_capture"] + ["closed_season"] * seasonal
+    return [path(model, rule) for rule in rules] if model.f else []

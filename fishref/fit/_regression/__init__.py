@@ -1,0 +1,1 @@
+"""The statistics that fits on every topic share."""

@@ -1,0 +1,186 @@
+"""Curves and lines by least squares, on y or on its logarithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NamedTuple
+
+import attrs
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from fishref._numerics import Array, Values
+from fishref._spec import Choice
+from fishref._spec.arguments import argument, generator, repeats, tails
+from fishref.fit._regression.base import Fit, percentiles, require_converged
+
+ERRORS = Choice("additive", "lognormal")
+
+
+def on_scale(values: Values, error: str) -> Array:
+    """Values on the scale at which the error adds."""
+    return np.asarray(np.log(np.maximum(values, 1e-300)) if error == "lognormal" else values)
+
+
+def jacobian(function: Callable[[Array], Any], at: ArrayLike, scale: ArrayLike = 0.0) -> Array:
+    """Derivatives by central differences: a row for each output and a column for each input."""
+    at = np.asarray(at, dtype=float)
+    steps = 1e-6 * np.maximum(abs(at), scale)
+    steps[steps == 0] = 1e-6
+    changes = [np.subtract(function(at + step), function(at - step)) for step in np.diag(steps)]
+    return np.asarray(np.column_stack(changes) / (2 * steps))
+
+
+def least_squares_covariance(slopes: Array, residuals: Array) -> Array:
+    """s² (J'J)⁻¹, as R's nls gives. NaN if the parameters cannot be told apart."""
+    norms = np.linalg.norm(slopes, axis=0)
+    if not norms.all() or np.linalg.cond(slopes / norms) > 1e7:
+        return np.full((len(norms),) * 2, np.nan)
+    inverse = np.linalg.pinv(slopes / norms) / norms[:, None]
+    return np.asarray(residuals @ residuals / (len(residuals) - len(norms)) * inverse @ inverse.T)
+
+
+def line_through(x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """The least-squares (intercept, slope), their covariance, and the residuals."""
+    line = stats.linregress(x, y)
+    residuals = y - line.intercept - line.slope * x
+    covariance = least_squares_covariance(np.column_stack([np.ones(len(x)), x]), residuals)
+    return np.array([line.intercept, line.slope]), covariance, residuals
+
+
+class Limit(NamedTuple):
+    """A simpler curve, which a fitted one becomes as coefficients go to 0 or to infinity."""
+
+    deviance: float
+    # Where each of those coefficients goes.
+    ends: Mapping[str, float]
+    meaning: str
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class CurveFit(Fit):
+    """A curve through points (x, y), by least squares on y or on its logarithm.
+
+    Attributes
+    ----------
+    error
+        "additive" or "lognormal". Under lognormal error the coefficients give the median of y.
+    residuals
+        On the scale of the error, and so about that median.
+    """
+
+    x: Array
+    y: Array
+    error: Literal["additive", "lognormal"]
+    residuals: Array
+    _labels: tuple[str, str]
+
+    @property
+    def _context(self) -> tuple[str, str]:
+        return self._labels
+
+    @property
+    def deviance(self) -> float:
+        """The residual sum of squares."""
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the error."""
+        return float(np.sqrt(self.deviance / self._df))
+
+    @property
+    def aic(self) -> float:
+        """AIC of y itself, so that fits with either error compare. Sigma counts as a parameter."""
+        jacobian = 2 * np.log(self.y).sum() if self.error == "lognormal" else 0
+        fit = self.n * (np.log(2 * np.pi * max(self.deviance, 1e-300) / self.n) + 1)
+        return float(fit + jacobian + 2 * (len(self.coefficients) + 1))
+
+    def predict(self, x: ArrayLike) -> Array:
+        """The fitted curve at x. It is the same curve as `schedule`."""
+        return self._median(x) * self._correction()
+
+    def _median(self, x: ArrayLike) -> Array:
+        raise NotImplementedError
+
+    def _wants_mean(self) -> bool:
+        return False
+
+    def _correction(self) -> float:
+        return mean_over_median(self) if self._wants_mean() else 1.0
+
+    def _limits(self) -> list[Limit]:
+        return []
+
+    def _warn_if_lopsided(self, level: float) -> None:
+        """Warn where Wald's symmetric interval is known to be far too short on one side."""
+
+    def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
+        if not bootstrap:
+            self._warn_if_lopsided(0.95)
+        return super()._coefficient_draws(count, random, bootstrap)
+
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        for limit in plausible(self, self._limits, level):
+            for name, end in limit.ends.items():
+                bounds.loc[name, "upper" if end > 0 else "lower"] = end
+        return bounds
+
+    def _unbounded(self) -> tuple[str, ...]:
+        return unbounded(self, self._limits)
+
+    def _refit(self, y: Array) -> Any:
+        """The coefficients for other values of y."""
+        raise NotImplementedError
+
+    def intervals(
+        self,
+        level: float = 0.95,
+        method: Literal["wald", "bootstrap"] = "wald",
+        *,
+        draws: int = 1000,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Intervals for the coefficients: Wald's, or percentiles of a bootstrap.
+
+        An end that the data do not bound is 0 or infinite.
+        """
+        if argument(Choice("wald", "bootstrap"), method, "method") == "wald":
+            self._warn_if_lopsided(level)
+            return super().intervals(level)
+        return self._with_ends(self._bounds(percentiles(self._refits(draws, seed), level)), level)
+
+    def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
+        """Coefficients refitted to the curve plus resampled residuals: a row for each draw."""
+        self._warn_of_narrow_draws()
+        return self._refits(draws, seed)
+
+    def _refits(self, draws: int, seed: int) -> pd.DataFrame:
+        require_converged(self)
+        errors = (self.residuals - self.residuals.mean()) * np.sqrt(self.n / self._df)
+        curve, random = self._median(self.x), generator(seed)
+        noises = (random.choice(errors, self.n) for _ in range(repeats(draws, "draws")))
+        samples = (curve * np.exp(x) if self.error == "lognormal" else curve + x for x in noises)
+        return pd.DataFrame([self._refit(y) for y in samples], columns=self.coefficients.index)
+
+    def _statistics(self) -> str:
+        return f"{self.error.capitalize()} error, sigma {self.sigma:.4g}, AIC {self.aic:.2f}."
+
+
+def mean_over_median(fit: CurveFit) -> float:
+    """exp(sigma² / 2) under lognormal error."""
+    return float(np.exp(fit.sigma**2 / 2)) if fit.error == "lognormal" else 1.0
+
+
+def plausible(fit: CurveFit, limits: Callable[[], list[Limit]], level: float) -> list[Limit]:
+    """The limits that an F test does not reject, so that a profile interval would reach them."""
+    if not fit.converged:
+        return []
+    t = stats.t.ppf(tails(level)[1], fit.n - len(fit.coefficients))
+    return [limit for limit in limits() if limit.deviance <= fit.deviance + (fit.sigma * t) ** 2]
+
+
+def unbounded(fit: CurveFit, limits: Callable[[], list[Limit]]) -> tuple[str, ...]:
+    return tuple(limit.meaning for limit in plausible(fit, limits, 0.95))

@@ -1,0 +1,1 @@
+"""Natural, fishing and total mortality."""

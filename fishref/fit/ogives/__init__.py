@@ -1,0 +1,1 @@
+"""The proportion mature at age or size."""

@@ -1,0 +1,6 @@
+"""Recruits against spawners."""
+
+# Pickles of release 1.0.0 look for this here.
+from fishref.fit.stock_recruit.curves import RecruitmentFit
+
+__all__ = ["RecruitmentFit"]

@@ -1,0 +1,109 @@
+"""A model from any kind of file: a spec, a table at age, or an assessment's history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from fishref._data import Columns
+from fishref._data.units import require_alike
+from fishref.errors import FishrefError, SpecError, reported_at
+from fishref.io.assessments.any_history import Source, require_known
+from fishref.io.files import FilePath, as_path
+from fishref.io.specs.at_age import COLUMNS, at_age_spec
+from fishref.io.specs.convert import from_dict, to_dict
+from fishref.io.specs.toml_and_json import parse_spec, set_value
+from fishref.models import Model, vary
+from fishref.models._effort import requoted
+from fishref.models.variation import split_path
+
+
+class ReadModel(NamedTuple):
+    """A model, and sentences that say how its file was read, and what in it was not used."""
+
+    model: Model
+    notes: tuple[str, ...]
+
+
+def read_model(
+    path: FilePath,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    plus_group: bool | None = None,
+    years: Iterable[int] | None = None,
+    fbar_ages: Sequence[int] | None = None,
+    tables: Mapping[str, FilePath] | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
+) -> ReadModel:
+    """A model from a spec, from a table with a row for each age, or from a history.
+
+    Parameters
+    ----------
+    changes
+        Values by path, as a spec would have them. They can stand in for a missing column.
+    plus_group
+        Whether the last age is one. It is needed unless the file says, as by "5+".
+    years
+        For a history: the years to average.
+    fbar_ages
+        Quote F as the mean over these ages. The fishery stays as it is, unless `changes` set its F.
+    tables, columns, options
+        As in `read_history`.
+    """
+    path, years = as_path(path), None if years is None else list(years)
+    given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
+    edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
+    notes: Sequence[str]
+    if path.suffix.lower() in (".toml", ".json"):
+        if years or tables or columns or any(options.values()):
+            raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
+        spec, notes = parse_spec(path)
+    else:
+        source = Source(path, tables or {}, columns or {}, options)
+        opened = source.open(edits.get("ages.plus_group"))
+        table = Columns(opened.frame, source.columns)
+        if table.has("year"):
+            history = source.history(opened, table, edits.get("ages.plus_group"))
+            if table.has("weight"):
+                given_unit = {"units.weight": edits.get("units.weight")}
+                require_alike({table.title("weight"): table.unit("weight")} | given_unit)
+            if years is None:
+                raise FishrefError(
+                    f"{path} has the years {history.years[0]} to {history.years[-1]}. Name "
+                    "those to average, with --years."
+                )
+            spec = to_dict(history.model(years, edits.get("fbar_ages", fbar_ages)))
+            fbar_ages = None
+            span = f"{len(set(years))} years from {min(years)} to {max(years)}"
+            notes = [*history.notes, f"These are means over {span}."]
+        elif years or tables:
+            raise FishrefError(f'{path} has no column "year". Name it with --column year=HEADING.')
+        else:
+            require_known(source.columns, COLUMNS, "--column")
+            spec, notes = at_age_spec(opened.frame, edits, source.columns)
+            # F at age says what the fishery is, however its F is then quoted.
+            fbar_ages = edits.pop("fbar_ages", fbar_ages)
+    with reported_at("", path.name):
+        model = _model(spec, edits, fbar_ages)
+    if fbar_ages is not None and model.f is not None:
+        notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
+    return ReadModel(model, tuple(notes))
+
+
+def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:
+    for path, value in changes.items():
+        set_value(spec, path, value)
+    if fbar_ages is None:
+        return from_dict(spec)
+    try:
+        model = requoted(from_dict(spec), fbar_ages)
+    except SpecError:
+        # A selectivity in percent is valid only under a mean F, so it may be given one at once.
+        quoted = from_dict(spec | {"fbar_ages": fbar_ages}) if isinstance(spec, dict) else None
+        if quoted is None or (quoted.f is not None and "fleets.0.f" not in changes):
+            raise
+        return quoted
+    # An F that was set for every fleet is already such a mean.
+    paths = [f"fleets.{n}.f" for n in range(len(getattr(model, "fleets", ())))]
+    return vary(model, {x: changes[x] for x in paths}) if {*paths} <= {*changes} else model

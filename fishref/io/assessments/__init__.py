@@ -1,0 +1,1 @@
+"""What stock assessments leave behind, with a file for each format."""

@@ -1,0 +1,1 @@
+"""Specs: their files, their schema, and the tables that fill them."""

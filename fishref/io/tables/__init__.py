@@ -1,0 +1,1 @@
+"""Tables, with a file for each format."""

@@ -1,0 +1,1 @@
+"""A declared model, with its schedules read into the engine's arrays."""

@@ -1,0 +1,169 @@
+"""The fish of each step of a model, and the reading of a schedule for them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeGuard, cast
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array, Values, ratio, stack
+from fishref._spec import NON_NEGATIVE, Range, require
+from fishref.errors import SpecError, invalid, reported_at
+from fishref.models.parts import Stock
+from fishref.schedules import Curve, Power
+from fishref.schedules._shapes import inverse_power, landmarks
+from fishref.schedules._slots import Schedule
+from fishref.schedules.curves import Thresholds
+
+
+@attrs.frozen(eq=False, slots=False)
+class Fish:
+    """Age, length and weight at each step (first axis), as far as the model knows them."""
+
+    stock: Stock
+    # The measure in which the steps are laid out, and its value at each.
+    axis: str
+    places: Array
+    # What a list has one value for, in the plural. None where time is continuous.
+    steps: str | None
+    edges: Array | None = None
+    # The last steps, within a plus group, for which a list repeats its last value.
+    unlisted: int = 0
+
+    @classmethod
+    def at_ages(
+        cls, stock: Stock, ages: Array, steps: str | None = None, unlisted: int = 0
+    ) -> Fish:
+        return cls(stock, "age", ages, steps, unlisted=unlisted)
+
+    @classmethod
+    def in_classes(cls, stock: Stock, by: str, edges: Array) -> Fish:
+        return cls(stock, by, (edges[:-1] + edges[1:]) / 2, "classes", edges)
+
+    @cached_property
+    def length(self) -> Array | None:
+        if self.axis != "age":
+            known = self.converts_to("length")
+            return self.convert(self.places, self.axis, "length") if known else None
+        if self.stock.growth is None:
+            return None
+        length = self.stock.growth.length_at(self.places)
+        message = "gives a length of {:.4g} at age {:g}. Start at a later age, or lower t0."
+        require(length >= 0, "stock.growth", message, length, self.places, steps=1)
+        return length
+
+    @cached_property
+    def weight(self) -> Array:
+        """The weight that a fish adds to biomass.
+
+        In weight classes a curve by length only converts between the two, but a list overrides
+        the midpoints, as the mean weight of the open last class may need to.
+        """
+        schedule = self.stock.weight
+        if self.axis == "weight" and length_weight(self.stock) is not None:
+            return self.places
+        if self.axis != "weight" and isinstance(schedule, Curve) and schedule.by == "weight":
+            raise self.unknown("weight", "stock.weight")
+        return self.read(schedule, "stock.weight")
+
+    def converts_to(self, by: str) -> bool:
+        """Can the edges of size classes be given in this measure?"""
+        return by == self.axis or (by != "age" and length_weight(self.stock) is not None)
+
+    def convert(self, size: Values, given: str, wanted: str) -> Array:
+        """A length as a weight, or a weight as a length."""
+        if given == wanted:
+            return np.asarray(size)
+        curve = length_weight(self.stock)
+        if curve is None:
+            raise self.unknown("length")
+        return curve(size) if wanted == "weight" else inverse_power(curve, size)
+
+    def read(self, schedule: Schedule, path: str, allowed: Range = NON_NEGATIVE) -> Array:
+        """The schedule's value at each step."""
+        places = self.places
+        if isinstance(schedule, Curve):
+            values = self._read_curve(schedule, path)
+            allowed.check(values, path, f" at {self.axis} {{:g}}", places)
+        elif isinstance(schedule, tuple):
+            if self.steps is None:
+                raise invalid("a continuous model has no steps for a list. Use a table.", path)
+            if len(schedule) != (listed := len(places) - self.unlisted):
+                raise invalid(
+                    f"has {len(schedule)} values for {listed} {self.steps}. "
+                    "Give one for each, a single number, or a table.",
+                    path,
+                )
+            values = stack(schedule + schedule[-1:] * self.unlisted, places.ndim - 1)
+        else:
+            values = stack([cast(Values, schedule)], places.ndim - 1)
+        return np.broadcast_to(values, (len(places), *values.shape[1:]))
+
+    def _read_curve(self, curve: Curve, path: str) -> Array:
+        x = self.places if curve.by == self.axis else getattr(self, curve.by, None)
+        if x is None:
+            raise self.unknown(curve.by, path)
+        if self.divides_classes(curve):
+            return self._share_within([curve])
+        with reported_at(path):
+            return curve(x)
+
+    def divides_classes(self, curve: object) -> TypeGuard[Thresholds]:
+        """Is this curve read as the share of each size class that it covers?"""
+        return (
+            self.edges is not None and isinstance(curve, Thresholds) and self.converts_to(curve.by)
+        )
+
+    def _pieces(self, curves: Sequence[Thresholds]) -> tuple[Array, Array]:
+        """Each class in pieces: where they start, and their widths if all these curves are 1."""
+        assert self.edges is not None
+        lower, upper = self.edges[:-1], self.edges[1:]
+        marks = [self.convert(at, x.by, self.axis) for x in curves for at in landmarks(x)]
+        cuts = np.broadcast_arrays(lower, upper, *(np.clip(mark, lower, upper) for mark in marks))
+        pieces = np.sort(cuts, axis=0)
+        middles, within = (pieces[:-1] + pieces[1:]) / 2, np.diff(pieces, axis=0)
+        for curve in curves:
+            within = within * curve(self.convert(middles, self.axis, curve.by))
+        return pieces[:-1], within
+
+    def _share_within(self, curves: Sequence[Thresholds]) -> Array:
+        """The share of each class in which all these curves are 1."""
+        assert self.edges is not None
+        covered = self._pieces(curves)[1].sum(axis=0)
+        return np.asarray(np.minimum(covered / np.diff(self.edges, axis=0), 1))
+
+    def starts_within(self, *schedules: object) -> Array:
+        """The size in each class from which none of these shuts fish out; infinite if none is."""
+        starts, widths = self._pieces([x for x in schedules if self.divides_classes(x)])
+        return np.asarray(np.where(widths > 0, starts, np.inf).min(axis=0))
+
+    def overlap(self, *schedules: object) -> Values:
+        """What corrects the product of schedules that each cover a part of the same size class."""
+        curves = [curve for curve in schedules if self.divides_classes(curve)]
+        if len(curves) < 2:
+            return 1.0
+        apart = math.prod(self._share_within([curve]) for curve in curves)
+        return ratio(self._share_within(curves), apart, 1)
+
+    def unknown(self, measure: str, path: str = "") -> SpecError:
+        if measure == "age":
+            reason = "a size model does not know a fish's age. Read it by length or weight"
+        elif measure == "weight":
+            reason = "weight is what it defines. Read it by length or age"
+        elif self.axis == "age":
+            reason = "the stock has no growth curve. Give stock.growth"
+        else:
+            reason = "stock.weight is not a rising power curve by length, so length is unknown"
+        return invalid(f"needs {measure}, but {reason}.", path)
+
+
+def length_weight(stock: Stock) -> Power | None:
+    """The stock's weight curve, if it converts between length and weight in both directions."""
+    curve = stock.weight
+    if isinstance(curve, Power) and curve.by == "length" and np.all(curve.b > 0):
+        return curve
+    return None

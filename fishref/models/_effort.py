@@ -1,0 +1,205 @@
+"""Changing a fishery while each fleet's effort stays as it is.
+
+Under `fbar_ages` the effort behind a unit of F depends on the gear, the discards and the fleets'
+shares, so `vary` moves it with any of them. A *pinned* model keeps today's effort for each unit
+of F through such changes. It is *released* by quoting its efforts as its own mean F again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fishref._numerics import Array, Values, ratio
+from fishref._spec import POSITIVE, Number, Parameter, declare, require, spec, varied
+from fishref.errors import FishrefError, reported_at
+from fishref.models._compiled.base import compile_model, compiled
+from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
+from fishref.models._groups import each_stock, groups_of
+from fishref.models._sampling import rescaled
+from fishref.models.age import NO_DEATHS, AgeModel, compile_ages, mean_deaths
+from fishref.models.base import Model, StockModel, require_single
+from fishref.models.parts import Fleet, fleet_names
+from fishref.models.variation import split_path, vary
+from fishref.schedules import Curve, Table
+
+
+@spec
+class PinnedAgeModel(AgeModel):
+    """An age model in which a unit of F stands for a set effort, whatever that kills."""
+
+    effort_per_f: Parameter = declare(Number(POSITIVE), "F at a selectivity of 1, per unit of f.")
+
+    def deaths_per_effort(self) -> dict[str, tuple[Values, Values]]:
+        """Each fleet's share of a unit of effort, and what that share adds to the quoted F."""
+        arrays = compiled_stock(self)
+        shares = [fleet.share for fleet in arrays.kernel.rates.fleets]
+        deaths = mean_deaths(self, arrays.fish, arrays.caught) if self.fbar_ages else shares
+        return dict(zip(fleet_names(self.fleets), zip(shares, deaths, strict=True), strict=True))
+
+
+@compile_model.register
+def _(model: PinnedAgeModel) -> CompiledStock:
+    return compile_ages(model, model.effort_per_f)
+
+
+def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
+    """The model after these changes, with F in today's units. They stay so through `vary`."""
+    changes = changes or {}
+    stocks = [group.model for group in groups_of(model)]
+    requotes = any("fbar_ages" in split_path(path) for path in changes)
+    if not all(isinstance(x, AgeModel) and (x.fbar_ages or requotes) for x in stocks):
+        return vary(model, changes) if changes else model
+
+    peak = (
+        _replaced_peak(model, changes) if all(getattr(x, "fbar_ages", None) for x in stocks) else 1
+    )
+
+    def pin(whole: Model, today: Model | None = None) -> Model:
+        return each_stock(
+            whole,
+            lambda x: (
+                _rebuilt(x, compiled(today or x).effort_per_f * peak)
+                if isinstance(x, AgeModel)
+                else x
+            ),
+        )
+
+    # A group that is put in whole meets today's effort too.
+    changes = {path: pin(x, model) if isinstance(x, Model) else x for path, x in changes.items()}
+    with reported_at("", f"The varied {type(model).__name__}"):
+        return vary(pin(model), changes) if changes else pin(model)
+
+
+def _replaced_peak(model: Model, changes: Mapping[str, Any]) -> float:
+    """The peak above 1 of a lone fleet's selectivity, if a new one that peaks at 1 replaces it.
+
+    Under `fbar_ages` such a scale is arbitrary, so the new gear gets the old one's highest F.
+    """
+    new = [x for path, x in changes.items() if split_path(path)[-1] == "selectivity"]
+    fleets = [x for group in groups_of(model) for x in group.compiled.kernel.rates.fleets]
+    if model.shape or len(new) != len(fleets) or any(x.model.fleets[1:] for x in groups_of(model)):
+        return 1.0
+    for x in new:
+        values = np.asarray(x.values if isinstance(x, Table) else 1 if isinstance(x, Curve) else x)
+        if values.ndim > 1 or values.dtype.kind not in "iuf" or values.max(initial=0) != 1:
+            return 1.0
+    return max(1.0, *(float(x.selectivity.max()) for x in fleets))
+
+
+def own_f(model: Model, f: Values) -> Values:
+    """The F that a pinned model would quote for an F in today's units.
+
+    Where groups have come to differ, it is their mean by share of recruits.
+    """
+    if not _is_pinned(model):
+        return f
+    factor = compiled(model).effort_per_f * _totals(model, lambda _: True)[1]
+    return f * np.where(np.abs(factor - 1) < 1e-12, 1, factor)
+
+
+def at_same_effort(model: Model, changes: Mapping[str, Any], quoted: Collection[str] = ()) -> Model:
+    """The model after these changes, with the same efforts and costs, quoting its own F.
+
+    A new `f` is in today's units, unless its path is in `quoted`: the result then has that `f`.
+    """
+    changed = pinned(model, changes)
+    if not _is_pinned(changed):
+        return changed
+    keys = {split_path(path) for path in quoted}
+    given = {
+        name
+        for group in groups_of(changed)
+        for index, name in enumerate(fleet_names(group.model.fleets))
+        if split_path(f"{group.path}fleets.{index}.f") in keys
+    }
+    return _released(changed, given)
+
+
+def requoted(model: Model, fbar_ages: Sequence[int] | None) -> Model:
+    """The same fishery, with F as the mean over other ages, or with None at a selectivity of 1."""
+    groups = groups_of(model)
+    if not all(isinstance(group.model, AgeModel) for group in groups):
+        if fbar_ages is None:
+            return model
+        raise FishrefError("Only an age model can give F as a mean over ages. Leave out fbar_ages.")
+    if model.uncertainty:
+        require_single(model, "Quoting an uncertain F over other ages")
+    with reported_at("", "The model, with its F quoted anew,"):
+        result = at_same_effort(model, {f"{group.path}fbar_ages": fbar_ages for group in groups})
+    if _is_pinned(result):
+        raise FishrefError(
+            "The groups differ in their mean selectivity over these ages, so one effort is not "
+            "one mean F. Choose ages at which they are fished alike, or leave out fbar_ages."
+        )
+    return result
+
+
+def _is_pinned(model: Model) -> bool:
+    return all(isinstance(group.model, PinnedAgeModel) for group in groups_of(model))
+
+
+def _totals(model: Model, counts: Callable[[str], bool]) -> tuple[Values, Values]:
+    """The share of effort, and the quoted F for a unit of effort, of the fleets that count."""
+    shares: Values = 0.0
+    deaths: Values = 0.0
+    for group in groups_of(model):
+        assert isinstance(group.model, PinnedAgeModel)
+        for name, (share, killed) in group.model.deaths_per_effort().items():
+            if counts(name):
+                shares, deaths = shares + group.share * share, deaths + group.share * killed
+    return shares, deaths
+
+
+def _released(model: Model, given: Collection[str]) -> Model:
+    """A pinned model, quoting its own F. The fleets named keep their `f`, the rest their effort."""
+    today = compiled(model).effort_per_f
+    share, deaths = _totals(model, lambda name: name in given)
+    held, held_deaths = (today * x for x in _totals(model, lambda name: name not in given))
+    # At s units of effort for each of F, the fleets' f must sum to what they kill:
+    # share + held / s = deaths s + held_deaths. With no f given, s is held / held_deaths.
+    b = held_deaths - share
+    root = np.sqrt(b**2 + 4 * deaths * held)
+    scale = np.where(b > 0, ratio(2 * held, b + root, 0), ratio(root - b, 2 * deaths, 0))
+    require(scale > 0, "fbar_ages", NO_DEATHS)
+    factor = np.where(abs(today / scale - 1) < 1e-12, 1, today / scale)
+    # Groups that differ have no mean F in common, so they stay pinned, at their joint one.
+    groups = [group.model for group in groups_of(model)]
+    alike = len(groups) == 1 or all(
+        np.allclose(_totals(x, counts)[1], _totals(groups[0], counts)[1], rtol=1e-9, atol=0)
+        for x in groups[1:]
+        for counts in (lambda name: name in given, lambda name: name not in given)
+    )
+
+    def release(stock: StockModel) -> Model:
+        assert isinstance(stock, AgeModel)
+        fleets = [
+            _in_new_units(fleet, factor, keeps_f=name in given)
+            for name, fleet in zip(fleet_names(stock.fleets), stock.fleets, strict=True)
+        ]
+        return _rebuilt(stock, None if alike else scale, fleets=fleets)
+
+    result = each_stock(model, release)
+    if model.uncertainty and not model.shape:
+        factors = {"f": float(factor), "variable_cost": float(1 / factor)}
+        return vary(result, {"uncertainty": rescaled(model.uncertainty, factors)})
+    return result
+
+
+def _in_new_units(fleet: Fleet, factor: Array, keeps_f: bool) -> Fleet:
+    if np.all(factor == 1):
+        return fleet
+    f, cost = fleet.f, fleet.variable_cost
+    changes = {} if f is None or keeps_f else {"f": f * factor}
+    return vary(fleet, changes | ({} if cost is None else {"variable_cost": cost / factor}))
+
+
+def _rebuilt(model: AgeModel, effort_per_f: Values | None, **changes: Any) -> AgeModel:
+    """The model pinned at this effort, or with None not pinned."""
+    fields = {name: getattr(model, name) for name in attrs.fields_dict(AgeModel)} | changes
+    if effort_per_f is None:
+        return AgeModel(**fields)
+    return PinnedAgeModel(effort_per_f=varied(effort_per_f), **fields)

@@ -1,0 +1,218 @@
+"""The one way in which an analysis asks for a model's values: fishref's own, or a user's."""
+
+from __future__ import annotations
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ClassVar, Protocol, TypeGuard, cast
+
+import numpy as np
+
+from fishref._engine.quantities import WHOLE_STOCK, Quantity, Totals
+from fishref._numerics import Array, Shape, Values, roots
+from fishref._spec import NON_NEGATIVE, replaced
+from fishref._spec.arguments import numbers
+from fishref.errors import FishrefError
+from fishref.models._compiled.base import Costs, compiled
+from fishref.models._groups import Group, groups_of
+from fishref.models._labels import Labels
+from fishref.models.base import Model, labels_of
+from fishref.models.parts import Fleet, Spawning
+from fishref.schedules import Recruitment
+from fishref.schedules.recruitment import stock_recruit
+
+NO_RECRUITMENT = (
+    "needs a stock-recruit curve in stock.recruitment. Without one there is only Fmax, the peak of "
+    'yield per recruit ("fmax"), which ignores lost recruitment and is not FMSY.'
+)
+
+
+class HasPerRecruit(Protocol):
+    """Anything whose `per_recruit(f)` has `ypr` and `ssbpr`, as attributes or as keys."""
+
+    def per_recruit(self, f: Any, /) -> Any: ...
+
+
+# What a total for the whole stock needs besides ssbpr.
+_FOLLOWS_FROM: dict[Quantity, Quantity] = {"landings": "ypr", "revenue": "rpr", "profit": "rpr"}
+
+
+class Evaluator(ABC):
+    """All that an analysis may ask of a model. A quantity that the model lacks is NaN."""
+
+    # False for a user's own class, which may be rough in F, and may change after it is read.
+    is_built_in: ClassVar[bool]
+
+    def __init__(
+        self, shape: Shape, unfished: Array, recruitment: Recruitment | None, costs: Costs
+    ) -> None:
+        self.shape, self.costs = shape, costs
+        self.recruitment = stock_recruit(recruitment, unfished) if recruitment else None
+
+    @abstractmethod
+    def _per_recruit(self, f: Values, names: Collection[Quantity]) -> Totals: ...
+
+    @abstractmethod
+    def current_f(self) -> Values:
+        """NaN if there is none."""
+
+    @abstractmethod
+    def labels(self) -> Labels: ...
+
+    def generation_time(self) -> Values:
+        """Mean age of unfished spawners, weighted by their output."""
+        return np.nan
+
+    def values(self, f: Values, names: Collection[Quantity]) -> Totals:
+        """The quantities at F, which are NaN wherever F is."""
+        if (missing := np.isnan(f)).any():
+            values = self.values(np.where(missing, 0.0, f), names)
+            return {name: np.where(missing, np.nan, value) for name, value in values.items()}
+        if not any(name in WHOLE_STOCK for name in names):
+            return self._per_recruit(f, names)
+        needed = {_FOLLOWS_FROM.get(x, "ssbpr") if x in WHOLE_STOCK else x for x in names}
+        values = self._per_recruit(f, {*needed, "ssbpr"})
+        ssbpr = values["ssbpr"]
+        recruits = self.recruitment.equilibrium(ssbpr) if self.recruitment else ssbpr * np.nan
+        revenue, landings = (recruits * values.get(x, np.nan) for x in ("rpr", "ypr"))
+        cost = self.costs.variable * f + self.costs.fixed + 0 * recruits
+        totals = recruits, recruits * ssbpr, landings, revenue, cost, revenue - cost
+        values |= dict(zip(WHOLE_STOCK, totals, strict=True))
+        return {name: np.asarray(values[name]) for name in names}
+
+    def curve(self, name: Quantity) -> roots.Function:
+        return lambda f: self.values(f, [name])[name]
+
+    def slopes(self, f: Array, names: Collection[Quantity]) -> Totals:
+        """The quantities' slopes against F, by differences."""
+        f = np.expand_dims(f, tuple(range(len(self.shape) - f.ndim)))
+
+        def slope(curve: roots.Function) -> Array:
+            at_zero = roots.slope_at_zero(curve, curve(np.zeros((1,) * f.ndim)))
+            return np.where(f > 0, roots.slope_at(curve, f) if f.any() else 0, at_zero)
+
+        return {name: slope(self.curve(name)) for name in names}
+
+
+class _BuiltIn(Evaluator):
+    is_built_in = True
+
+    def __init__(self, model: Model) -> None:
+        self._model, arrays = model, compiled(model)
+        super().__init__(model.shape, arrays.unfished, arrays.recruitment, arrays.costs)
+
+    def _per_recruit(self, f: Values, names: Collection[Quantity]) -> Totals:
+        values = compiled(self._model).values(f if np.ndim(f) else float(f), names)
+        return {name: np.asarray(value) for name, value in values.items()}
+
+    def current_f(self) -> Values:
+        return np.nan if self._model.f is None else self._model.f
+
+    def labels(self) -> Labels:
+        return labels_of(self._model)
+
+    def generation_time(self) -> Values:
+        spawners, whole = (
+            [x for x in groups_of(self._model) if x.spawns],
+            compiled(self._model).unfished,
+        )
+        return sum(x.share * x.compiled.unfished / whole * _generation_time(x) for x in spawners)
+
+
+def _generation_time(group: Group) -> Array:
+    # Fishing that acts equally on all fish, from one spawning to the next, discounts spawning by
+    # exp(-F t), t years after recruitment. So the slope of SPR at F = 0 is minus the mean of t, in
+    # a plus group or a size class too.
+    changes: dict[str, object] = {"fleets": [Fleet(selectivity=1)]}
+    if spawning := getattr(group.model, "spawning", None):
+        changes["spawning"] = Spawning(m_before=spawning.m_before)
+    model = replaced(group.model, **changes)
+    slope = _BuiltIn(model).slopes(np.zeros(group.model.shape), ["spr"])["spr"]
+    return group.compiled.recruit_age - slope / compiled(model).effort_per_f
+
+
+class _UsersOwn(Evaluator):
+    is_built_in = False
+
+    def __init__(self, model: HasPerRecruit) -> None:
+        self._model, unfished = model, model.per_recruit(0.0)
+        self._unfished, ypr = _get(unfished, "ssbpr"), _get(unfished, "ypr")
+        if not np.all(self._unfished > 0) or np.isnan(ypr).any():
+            raise FishrefError("The model's per_recruit(0) must give ypr, and an ssbpr above 0.")
+        # A subclass of one of fishref's models keeps what that declares.
+        declared = compiled(model) if isinstance(model, Model) else None
+        curve = getattr(declared or model, "recruitment", None)
+        self._curve = curve if isinstance(curve, Recruitment) else None
+        shape = np.broadcast_shapes(self._unfished.shape, ypr.shape)
+        super().__init__(
+            shape, self._unfished, self._curve, declared.costs if declared else Costs()
+        )
+
+    def current_f(self) -> Values:
+        """The model's `f`, or else the F at which `per_recruit()` answers."""
+        f, ask = (
+            getattr(self._model, "f", None),
+            cast(Callable[[], object], self._model.per_recruit),
+        )
+        parameters = inspect.signature(ask).parameters.values()
+        if f is None and all(x.default is not x.empty for x in parameters):
+            f = _get(ask(), "f")
+            f = None if np.isnan(f).all() else f
+        if f is None:
+            return np.nan
+        f = numbers(f, "The model's f", NON_NEGATIVE)
+        if f.ndim and f.shape != self.shape:
+            raise FishrefError(f"The model's f has shape {f.shape}, but its answers {self.shape}.")
+        return f
+
+    def labels(self) -> Labels:
+        return Labels(self._curve)
+
+    def _per_recruit(self, f: Values, names: Collection[Quantity]) -> Totals:
+        f = np.asarray(f, dtype=float)
+        shape = np.broadcast_shapes(f.shape, self.shape)
+        asked: set[Quantity] = {*names, "ypr", "ssbpr"}
+        if self.shape:
+            answer = self._model.per_recruit(f)
+            values = {name: _get(answer, name) for name in asked}
+        else:
+            # One F at a time: a function written for one F can take an array and sum it wrongly.
+            answers = [self._model.per_recruit(one) for one in f.ravel().tolist()]
+            found = {name: [_get(answer, name) for answer in answers] for name in asked}
+            # A quantity by age is not the total of that name.
+            values = {
+                name: np.reshape([np.nan if x.ndim else x for x in column], shape)
+                for name, column in found.items()
+            }
+        finite = np.isfinite(values["ypr"]) & np.isfinite(values["ssbpr"])
+        if not np.all(finite):
+            raise FishrefError(
+                f"The model's ypr or ssbpr is not finite at F = "
+                f"{np.broadcast_to(f, shape)[~np.broadcast_to(finite, shape)][0]:g}."
+            )
+        values |= {"f": f, "spr": values["ssbpr"] / self._unfished}
+        return {name: np.broadcast_to(values[name], shape).astype(float) for name in names}
+
+
+def evaluator_of(model: HasPerRecruit) -> Evaluator:
+    if isinstance(model, type) or not callable(getattr(model, "per_recruit", None)):
+        raise FishrefError(
+            f"{model!r:.60} is not a model: an object with a per_recruit method. "
+            "To read a spec file, use fishref.load."
+        )
+    return _BuiltIn(model) if is_built_in(model) else _UsersOwn(model)
+
+
+def is_built_in(model: object) -> TypeGuard[Model]:
+    """Do fishref's kernels give its answers? A subclass may give its own."""
+    return isinstance(model, Model) and type(model).per_recruit is Model.per_recruit
+
+
+def _get(answer: object, name: str) -> Array:
+    value = answer.get(name) if isinstance(answer, Mapping) else getattr(answer, name, None)
+    try:
+        array = np.asarray(np.nan if value is None else value, dtype=float)
+    except (TypeError, ValueError):
+        return np.asarray(np.nan)
+    return array.reshape(()) if array.size == 1 else array

@@ -1,0 +1,58 @@
+"""Warning of a model's cautions once for each call, and not for the variants that it builds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import singledispatch, wraps
+from typing import ParamSpec, TypeVar
+
+from fishref._spec import Spec
+from fishref._spec.base import remembered
+from fishref.errors import warn
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_QUIET = ContextVar("quiet", default=False)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Within this, no model is searched for cautions."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
+@singledispatch
+def find_cautions(model: Spec) -> dict[str, str]:
+    """A sentence for each contradiction, by the field that it is about. `_cautions` finds them."""
+    return {}
+
+
+@remembered
+def cautions_of(model: Spec) -> dict[str, str]:
+    return find_cautions(model)
+
+
+def warn_of(model: object) -> None:
+    """Warn of each of a model's cautions. A user's own class has none."""
+    if isinstance(model, Spec) and not _QUIET.get():
+        for sentence in cautions_of(model).values():
+            warn(sentence)
+
+
+def cautious(analysis: Callable[P, R]) -> Callable[P, R]:
+    """Make an analysis warn of the cautions of its first argument, `model`, and of no other."""
+
+    @wraps(analysis)
+    def warned(*args: P.args, **kwargs: P.kwargs) -> R:
+        warn_of(args[0] if args else kwargs.get("model"))
+        with quietly():
+            return analysis(*args, **kwargs)
+
+    return warned

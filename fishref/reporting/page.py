@@ -1,0 +1,74 @@
+"""Filling in the template of the report."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fishref._spec import PROPORTION
+from fishref._spec.arguments import number
+from fishref._version import __version__
+from fishref.analysis._requirements import require_one_model
+from fishref.analysis.points.names import describe
+from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
+from fishref.errors import FishrefError, FishrefWarning, warn
+from fishref.io.files import FilePath, write_whole
+from fishref.io.specs.toml_and_json import as_toml
+from fishref.models import Model
+from fishref.models.base import labels_of
+from fishref.reporting.parts import report_parts
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("fishref.reporting"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    keep_trailing_newline=True,
+)
+_TEMPLATES.filters["point"] = describe
+_TEMPLATES.tests["left_out"] = lambda part: isinstance(part, FishrefError)
+
+
+def report(
+    model: Model,
+    path: FilePath,
+    *,
+    reference: str = "spr40",
+    spr_limit: float = 0.2,
+    draws: int | None = None,
+    seed: int = 0,
+) -> None:
+    """Write a self-contained HTML page: status, reference points, figures, inputs and the spec.
+
+    Parameters
+    ----------
+    reference, spr_limit
+        The thresholds of the stock's status, as in `status`.
+    draws, seed
+        For a model with `uncertainty`. The default is 1000 draws; 0 gives no intervals.
+    """
+    require_one_model(model, "A report")
+    if Path(str(path)).suffix.lower() not in (".html", ".htm"):
+        raise FishrefError(f"{path}: a report's name must end in .html.")
+    limit = number(spr_limit, "spr_limit", PROPORTION)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FishrefWarning)
+        parts = report_parts(model, reference, limit, draws, seed)
+    cautions = list(dict.fromkeys(str(x.message) for x in caught))
+    options = f"--reference {reference} --spr-limit {limit!r}"
+    if model.uncertainty:
+        options += f" --draws {USUAL_DRAWS if draws is None else draws} --seed {seed}"
+    page = _TEMPLATES.get_template("report.html").render(
+        parts,
+        labels=labels_of(model),
+        reference=reference,
+        cautions=cautions,
+        version=__version__,
+        options=options,
+        spec=as_toml(model),
+    )
+    write_whole(path, page)
+    for text in cautions:
+        warn(text)

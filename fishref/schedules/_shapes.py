@@ -1,0 +1,69 @@
+"""What models and analyses need to know of a curve's shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fishref._numerics import Array
+from fishref._spec import Parameter
+from fishref.schedules.curves import (
+    Curve,
+    Dome,
+    HarvestSlot,
+    KnifeEdge,
+    Ogive,
+    Power,
+    ProtectedSlot,
+    Table,
+    Thresholds,
+    spreads,
+    upper_point,
+)
+
+
+def landmarks(curve: Curve) -> Sequence[Parameter]:
+    """Where a curve jumps, bends or changes fastest. Quadrature breaks there."""
+    match curve:
+        case KnifeEdge():
+            return (curve.at,)
+        case HarvestSlot() | ProtectedSlot():
+            return curve.lower, curve.upper
+        case Ogive():
+            reach = 4 * (upper_point(curve)[2] - curve.x50)
+            return curve.x50 - reach, curve.x50, curve.x50 + reach
+        case Dome():
+            left, right = spreads(curve)
+            return curve.peak - 5 * left, curve.peak, curve.peak + 5 * right
+        case Table():
+            return curve.at
+    return ()
+
+
+def is_stepped(curve: Curve) -> bool:
+    """Is it constant between its landmarks?"""
+    return isinstance(curve, Thresholds) or (isinstance(curve, Table) and not curve.interpolate)
+
+
+def halfway_up(curve: object) -> float | None:
+    """Where a curve that can slide along its axis first reaches half its height."""
+    if isinstance(curve, KnifeEdge | HarvestSlot):
+        return float(landmarks(curve)[0])
+    if isinstance(curve, Dome):
+        return float(curve.peak - spreads(curve)[0] * math.sqrt(2 * math.log(2)))
+    return float(curve.x50) if isinstance(curve, Ogive) else None
+
+
+def slid(curve: Curve, start: float, to: Array) -> dict[str, Array]:
+    """The changes that move such a curve's half-way point from `start`, keeping its shape."""
+    if isinstance(curve, KnifeEdge | HarvestSlot):
+        return {"at" if isinstance(curve, KnifeEdge) else "lower": to}
+    names = ("x50", upper_point(curve)[0]) if isinstance(curve, Ogive) else ("peak",)
+    return {name: to + (getattr(curve, name) - start) for name in names}
+
+
+def inverse_power(curve: Power, value: ArrayLike) -> Array:
+    return np.asarray((np.maximum(value, 0) / curve.a) ** (1 / curve.b))

@@ -1,0 +1,30 @@
+"""What a field that takes a schedule may hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from fishref._numerics import Array
+from fishref._spec import ListOf, Nested, Number, Range, Spec
+from fishref._spec.kinds import is_list
+from fishref.schedules.curves import Curve
+
+Schedule: TypeAlias = float | Sequence[float] | Array | Curve
+
+
+class ScheduleOf:
+    """The kind of a slot that takes a number, a list with a value for each step, or a curve."""
+
+    def __init__(self, allowed: Range) -> None:
+        self.allowed = allowed
+        self.number = Number(allowed)
+        self.curve = Nested(Curve)
+
+    def clean(self, value: Any) -> Any:
+        if is_list(value):
+            return ListOf(self.number).clean(value)
+        return (self.curve if isinstance(value, Spec | dict) else self.number).clean(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [kind.schema() for kind in (self.number, ListOf(self.number), self.curve)]}

@@ -1,0 +1,1 @@
+"""Chains of steps that need both fits and analyses."""
