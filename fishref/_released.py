@@ -1,7 +1,5 @@
 """Where the classes of release 1.0.0 now live, since a pickle names each by its module."""
 
-from __future__ import annotations
-
 import sys
 from abc import ABC
 from importlib import import_module

@@ -1,7 +1,5 @@
 """Loading what an earlier release pickled."""
 
-from __future__ import annotations
-
 from typing import Any, ClassVar
 
 import attrs

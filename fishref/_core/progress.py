@@ -1,7 +1,5 @@
 """A progress bar for long work, shown only on a terminal."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TypeVar

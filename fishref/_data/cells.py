@@ -1,7 +1,5 @@
 """Text, numbers, and the words and codes that stand where a number should."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import cache

@@ -1,7 +1,5 @@
 """Dates as people write them. Every word and number of one is understood, or it is no date."""
 
-from __future__ import annotations
-
 import calendar
 import datetime
 import math

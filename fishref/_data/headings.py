@@ -1,7 +1,5 @@
 """What a column's heading says: its quantity and its unit."""
 
-from __future__ import annotations
-
 import re
 
 from fishref._data.cells import tidy

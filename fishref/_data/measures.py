@@ -1,7 +1,5 @@
 """Whether a column's name says that it is an age, a length or a weight."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The units that headings state. Nothing is converted, so units that differ are refused."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import NamedTuple

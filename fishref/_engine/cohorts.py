@@ -1,7 +1,5 @@
 """How many of one recruit are alive, exposed to the gear, and spawning, at each step."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Self, TypeAlias

@@ -1,7 +1,5 @@
 """Sums a cohort's counts into per-recruit totals, a cache-sized block of the batch at a time."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Iterator
 

@@ -1,7 +1,5 @@
 """Which panels of a quadrature rule are too wide for a cohort in continuous time."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from fishref._engine.quantities import Quantity

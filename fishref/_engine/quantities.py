@@ -1,7 +1,5 @@
 """The names of all that can be asked of a model at an F."""
 
-from __future__ import annotations
-
 from typing import Literal, TypeAlias
 
 from fishref._numerics import Array

@@ -1,7 +1,5 @@
 """Recruits from spawning output, S, and the recruits at which a stock settles."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import attrs

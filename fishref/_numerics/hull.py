@@ -1,7 +1,5 @@
 """Convex hulls in the plane. Qhull refuses collinear points, which frontiers often have."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

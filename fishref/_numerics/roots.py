@@ -8,8 +8,6 @@ SciPy's array solvers are not used because they drop solved elements between ite
 model that holds its own batch of parameters cannot follow.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any, TypeAlias

@@ -14,9 +14,11 @@ from fishref._spec.base import (
 from fishref._spec.kinds import Choice, Flag, Kind, ListOf, Number, Text, Whole
 from fishref._spec.values import (
     FINITE,
+    IF_PERCENT,
     NON_NEGATIVE,
     POSITIVE,
     PROPORTION,
+    SHARE,
     Parameter,
     Range,
     Varied,

@@ -8,7 +8,7 @@ import numpy as np
 
 from fishref._numerics import Array
 from fishref._spec.kinds import Kind, Number, Whole, wrong_type
-from fishref._spec.values import FINITE, Range
+from fishref._spec.values import FINITE, IF_PERCENT, Range
 from fishref.errors import FishrefError, SpecError
 
 
@@ -42,7 +42,7 @@ class _Numbers(Number):
         return array.astype(float, copy=False)
 
 
-CHANCE = Range("between 0 and 1", 0, 1 - 1e-9, True, "If this is a percentage, divide by 100.")
+CHANCE = Range("between 0 and 1", 0, 1 - 1e-9, True, IF_PERCENT)
 
 
 def tails(level: float) -> list[float]:

@@ -1,7 +1,5 @@
 """The kinds of value that a field can hold. Each checks a value and describes itself."""
 
-from __future__ import annotations
-
 import math
 import numbers
 import reprlib

@@ -93,7 +93,9 @@ class Range(NamedTuple):
         return {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
 
 
+IF_PERCENT = "If this is a percentage, divide by 100."
 FINITE = Range("a finite number")
 NON_NEGATIVE = Range("zero or more", 0)
 POSITIVE = Range("above zero", 0, low_excluded=True)
+SHARE = Range("above 0 and at most 1", 0, 1, True, IF_PERCENT)
 PROPORTION = Range("between 0 and 1", 0, 1, hint_if_high="If these are percentages, divide by 100.")

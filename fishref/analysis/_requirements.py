@@ -1,8 +1,6 @@
 """What an analysis needs of a model, with an error that says what is lacking."""
 
-from __future__ import annotations
-
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._evaluator import is_built_in

@@ -1,7 +1,5 @@
 """The `fishref` command: arguments in, library calls, text out."""
 
-from __future__ import annotations
-
 import sys
 import warnings
 from typing import Annotated, Any

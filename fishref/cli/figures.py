@@ -1,7 +1,5 @@
 """`fishref plot`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated, Any
 

@@ -1,7 +1,5 @@
 """The commands that read a table: `fishref fit ...` and `fishref replacement`."""
 
-from __future__ import annotations
-
 import re
 from typing import Annotated, Any
 
@@ -16,7 +14,7 @@ from fishref.cli.inputs import HistoryInput, TableInput, ages_of, years_of
 from fishref.cli.options import number_list, pairs, with_shared_options
 from fishref.cli.output import Output, print_frame, say
 from fishref.errors import FishrefError
-from fishref.fit._regression.base import require_converged
+from fishref.fit._regression import require_converged
 from fishref.io.specs.convert import unstructure
 from fishref.io.specs.toml_and_json import inline
 from fishref.models.base import labels_of

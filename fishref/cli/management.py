@@ -1,7 +1,5 @@
 """`fishref frontier` and `fishref isopleth`."""
 
-from __future__ import annotations
-
 import math
 from typing import Annotated, Any
 

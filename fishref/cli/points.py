@@ -9,7 +9,7 @@ import attrs
 
 from fishref._core.number_formats import as_shown, figure, percent
 from fishref._core.results import context_of
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref.analysis import Intervals, ReferencePoints
 from fishref.analysis.points.reference import point_as_data
 from fishref.cli.output import print_table, printable, say

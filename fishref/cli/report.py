@@ -1,7 +1,5 @@
 """`fishref report`."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 from typing import Annotated

@@ -1,7 +1,5 @@
 """The commands that help with writing a spec."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated, Any, cast
 

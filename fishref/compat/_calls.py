@@ -1,7 +1,5 @@
 """Taking R's arguments, and giving R's tables."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps

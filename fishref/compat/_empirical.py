@@ -1,7 +1,5 @@
 """Empirical natural mortality, as both R packages lay it out."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,12 +7,14 @@ from fishref.errors import FishrefError
 from fishref.fit import natural_mortality
 from fishref.fit.mortality.empirical_m import needs
 
+R_NAMES = {"linf": "Linf", "winf": "Winf", "max_age": "tmax", "gsi": "GSI", "length": "Bl"}
+R_NAMES |= {"dry_weight": "Wdry", "weight": "Wwet", "max_energy": "BM"}
 
-def rounded_estimate(estimator: str, facts: Mapping[str, tuple[str, Any]]) -> float:
-    """One estimate, to R's three decimals. `facts` has R's name and value for each of fishref's."""
-    if missing := [facts[name][0] for name in needs(estimator) if facts[name][1] is None]:
+
+def rounded_estimate(estimator: str, r_names: Mapping[str, str], given: Mapping[str, Any]) -> float:
+    """One estimate, to R's three decimals. `r_names` says which of `given` each fact is."""
+    facts = {name: given[r_names[name]] for name in needs(estimator)}
+    if missing := [r_names[name] for name, x in facts.items() if x is None]:
         raise FishrefError(f"The method {estimator} needs {' and '.join(missing)}.")
-    given = {name: facts[name][1] for name in needs(estimator)}
-    return round(
-        float(natural_mortality(length_unit="cm", weight_unit="g", **given).estimates[estimator]), 3
-    )
+    found = natural_mortality(length_unit="cm", weight_unit="g", **facts)
+    return round(float(found.estimates[estimator]), 3)

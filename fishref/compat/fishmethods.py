@@ -1,7 +1,5 @@
 """`ypr`, `sbpr`, `epr`, `M.empirical` and `bheq` of R's fishmethods 1.13-1, by Gary Nelson."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -14,11 +12,11 @@ from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, ListOf, Range, Whole
 from fishref._spec.arguments import argument, number
 from fishref.analysis.points.per_recruit_search import Search
 from fishref.compat._calls import F_LIMIT, RList, consecutive_ages, differs, frame, r_function
-from fishref.compat._empirical import rounded_estimate
+from fishref.compat._empirical import R_NAMES, rounded_estimate
 from fishref.errors import FishrefError
 from fishref.fit.mortality.mean_size import from_lengths, z_from_mean_length
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
-from fishref.models._compiled.base import compiled
+from fishref.models._compiled import compiled
 from fishref.models._evaluator import evaluator_of
 from fishref.schedules import VonBertalanffy
 
@@ -208,30 +206,12 @@ def M_empirical(
     method: Any = range(1, 14),
 ) -> RList:
     """Natural mortality, to three decimals, from lengths in cm and weights in g."""
-    facts = {
-        "linf": ("Linf", Linf),
-        "winf": ("Winf", Winf),
-        "k": ("Kl", Kl),
-        "temperature": ("TC", TC),
-    }
-    facts |= {
-        "max_age": ("tmax", tmax),
-        "maturity_age": ("tm", tm),
-        "gsi": ("GSI", GSI),
-        "length": ("Bl", Bl),
-    }
-    facts |= {"dry_weight": ("Wdry", Wdry), "weight": ("Wwet", Wwet), "max_energy": ("BM", BM)}
-    own = {
-        "pauly_weight": {"k": ("Kw", Kw)},
-        "brey": {"temperature": ("TK", TK and number(TK, "TK") - 273.15)},
-        "charnov": {"length": ("L", L)},
-    }
+    given = locals() | {"TK": TK and number(TK, "TK") - 273.15}
+    names = R_NAMES | {"k": "Kl", "temperature": "TC", "maturity_age": "tm"}
+    own = {"pauly_weight": {"k": "Kw"}, "brey": {"temperature": "TK"}, "charnov": {"length": "L"}}
     chosen = argument(ListOf(Whole(1, 13)), method, "method")
-    rows = {
-        row: rounded_estimate(name, facts | own.get(name, {}))
-        for n, name, row in _METHODS
-        if n in chosen
-    }
+    methods = ((x, row) for n, x, row in _METHODS if n in chosen)
+    rows = {row: rounded_estimate(x, names | own.get(x, {}), given) for x, row in methods}
     return {"M": pd.Series(rows)}
 
 

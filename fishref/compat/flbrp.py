@@ -3,8 +3,6 @@
 F is the mean over ages `minfbar` to `maxfbar`. Yield is landings only.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -25,7 +23,7 @@ from fishref.compat._calls import (
 )
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
-from fishref.models._compiled.base import compiled
+from fishref.models._compiled import compiled
 from fishref.models._evaluator import evaluator_of
 from fishref.schedules import BevertonHolt, ConstantRecruitment, HockeyStick, Ricker
 
@@ -64,10 +62,8 @@ def _model(
     plus = plusgroup is not None and not np.isnan(plusgroup)
     if plus and plusgroup != last:
         raise FishrefError(f"plusgroup must be the last age, {last:g}, or None.")
-    landed, discarded = (
-        vector(landings_sel, "landings_sel", NON_NEGATIVE),
-        vector(discards_sel, "discards_sel", NON_NEGATIVE),
-    )
+    landed = vector(landings_sel, "landings_sel", NON_NEGATIVE)
+    discarded = vector(discards_sel, "discards_sel", NON_NEGATIVE)
     if len(discarded) not in (1, len(landed)):
         raise FishrefError(
             f"discards_sel has {len(discarded)} values, and landings_sel {len(landed)}."

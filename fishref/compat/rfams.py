@@ -1,7 +1,5 @@
 """`yprBH_func` and `yprBH_slot_func` of R's rFAMS 0.0.2. `N0` is the number of fish at age 0."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,7 @@ from fishref._spec.arguments import number
 from fishref.compat._calls import Parameters, RList, differs, r_function, vector
 from fishref.errors import FishrefError
 from fishref.models import BevertonHoltModel, Fleet, Stock, vary
-from fishref.models._compiled.base import compiled
+from fishref.models._compiled import compiled
 from fishref.schedules import Power, Table, VonBertalanffy
 from fishref.schedules._shapes import inverse_power
 

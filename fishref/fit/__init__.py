@@ -3,8 +3,7 @@
 Each function takes a data frame, or a dict of columns, and returns a frozen result.
 """
 
-from fishref.fit._regression.base import Fit
-from fishref.fit._regression.least_squares import CurveFit
+from fishref.fit._regression import CurveFit, Fit
 from fishref.fit._regression.lines import LineFit, SizeFit
 from fishref.fit.growth_curves.length_weight import LengthWeightFit, length_weight
 from fishref.fit.growth_curves.size_at_age import GrowthFit, growth

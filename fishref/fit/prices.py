@@ -1,7 +1,5 @@
 """Price at size."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 from fishref._spec import Choice

@@ -1,7 +1,5 @@
 """A model from any kind of file: a spec, a table at age, or an assessment's history."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 

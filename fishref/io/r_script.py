@@ -1,7 +1,5 @@
 """An R script that repeats an age model in fishmethods or FLBRP, and prints the differences."""
 
-from __future__ import annotations
-
 import json
 import math
 from typing import Any, Literal
@@ -9,15 +7,14 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from fishref._engine.stock_recruit import StockRecruit
+from fishref._engine import StockRecruit
 from fishref._numerics import ratio
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis import reference_points
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Model
-from fishref.models._compiled.base import compiled
-from fishref.models._compiled.one_stock import compiled_stock
+from fishref.models._compiled import compiled, compiled_stock
 from fishref.models._evaluator import evaluator_of, is_built_in
 from fishref.models._warning import cautious
 from fishref.models.age import years_at_last

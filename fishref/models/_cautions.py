@@ -1,7 +1,5 @@
 """Finding where a valid model contradicts itself."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,10 +11,7 @@ import numpy as np
 from fishref._numerics import Array
 from fishref._spec import Spec, Varied, field_values
 from fishref.errors import SpecError
-from fishref.models._compiled.base import compiled
-from fishref.models._compiled.continuous import CompiledContinuous
-from fishref.models._compiled.fish import Fish
-from fishref.models._compiled.one_stock import compiled_stock
+from fishref.models._compiled import CompiledContinuous, Fish, compiled, compiled_stock
 from fishref.models._groups import Group, each_stock, groups_of, two_efforts
 from fishref.models._warning import find_cautions, quietly
 from fishref.models.age import AgeModel

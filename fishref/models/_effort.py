@@ -5,8 +5,6 @@ shares, so `vary` moves it with any of them. A *pinned* model keeps today's effo
 of F through such changes. It is *released* by quoting its efforts as its own mean F again.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -16,8 +14,7 @@ import numpy as np
 from fishref._numerics import Array, Values, ratio
 from fishref._spec import POSITIVE, Number, Parameter, declare, require, spec, varied
 from fishref.errors import FishrefError, reported_at
-from fishref.models._compiled.base import compile_model, compiled
-from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
+from fishref.models._compiled import CompiledStock, compile_model, compiled, compiled_stock
 from fishref.models._groups import each_stock, groups_of
 from fishref.models._sampling import rescaled
 from fishref.models.age import NO_DEATHS, AgeModel, compile_ages, mean_deaths

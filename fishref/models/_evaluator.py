@@ -1,7 +1,5 @@
 """The one way in which an analysis asks for a model's values: fishref's own, or a user's."""
 
-from __future__ import annotations
-
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
@@ -9,12 +7,12 @@ from typing import Any, ClassVar, Protocol, TypeGuard, cast
 
 import numpy as np
 
-from fishref._engine.quantities import WHOLE_STOCK, Quantity, Totals
+from fishref._engine import WHOLE_STOCK, Quantity, Totals
 from fishref._numerics import Array, Shape, Values, roots
 from fishref._spec import NON_NEGATIVE, replaced
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
-from fishref.models._compiled.base import Costs, compiled
+from fishref.models._compiled import Costs, compiled
 from fishref.models._groups import Group, groups_of
 from fishref.models._labels import Labels
 from fishref.models.base import Model, labels_of
@@ -113,10 +111,8 @@ class _BuiltIn(Evaluator):
         return labels_of(self._model)
 
     def generation_time(self) -> Values:
-        spawners, whole = (
-            [x for x in groups_of(self._model) if x.spawns],
-            compiled(self._model).unfished,
-        )
+        spawners = [x for x in groups_of(self._model) if x.spawns]
+        whole = compiled(self._model).unfished
         return sum(x.share * x.compiled.unfished / whole * _generation_time(x) for x in spawners)
 
 
@@ -151,10 +147,8 @@ class _UsersOwn(Evaluator):
 
     def current_f(self) -> Values:
         """The model's `f`, or else the F at which `per_recruit()` answers."""
-        f, ask = (
-            getattr(self._model, "f", None),
-            cast(Callable[[], object], self._model.per_recruit),
-        )
+        f = getattr(self._model, "f", None)
+        ask = cast(Callable[[], object], self._model.per_recruit)
         parameters = inspect.signature(ask).parameters.values()
         if f is None and all(x.default is not x.empty for x in parameters):
             f = _get(ask(), "f")

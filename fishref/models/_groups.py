@@ -1,7 +1,5 @@
 """The one-stock models within any model, and their fleets."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import singledispatch
 from typing import NamedTuple
@@ -10,7 +8,7 @@ import numpy as np
 
 from fishref._numerics import Values
 from fishref.errors import Problem
-from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
+from fishref.models._compiled import CompiledStock, compiled_stock
 from fishref.models.base import Model, StockModel
 from fishref.models.parts import Fleet, fleet_names
 from fishref.models.variation import vary

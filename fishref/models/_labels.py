@@ -1,13 +1,11 @@
 """What tables, figures and the page call a model's quantities, and what they say of it."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
 
-from fishref._engine.quantities import WHOLE_STOCK, Quantity
-from fishref.models._compiled.base import Compiled
+from fishref._engine import WHOLE_STOCK, Quantity
+from fishref.models._compiled import Compiled
 from fishref.models._compiled.groups import CompiledGroups
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment

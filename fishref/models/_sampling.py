@@ -1,7 +1,5 @@
 """Drawing a model's parameters from their declared distributions."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

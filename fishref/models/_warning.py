@@ -1,7 +1,5 @@
 """Warning of a model's cautions once for each call, and not for the variants that it builds."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -1,15 +1,12 @@
 """The age-structured model."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
-from fishref._engine.cohorts import AgeSteps
-from fishref._engine.kernel import Kernel
+from fishref._engine import AgeSteps, Kernel
 from fishref._numerics import Array, Values, along_first_axis, stack
 from fishref._spec import (
     PROPORTION,
@@ -27,10 +24,7 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import Problems
-from fishref.models._compiled.base import compile_model, require_room
-from fishref.models._compiled.fish import Fish
-from fishref.models._compiled.one_stock import CompiledStock
-from fishref.models._compiled.reading import read_rates
+from fishref.models._compiled import CompiledStock, Fish, compile_model, read_rates, require_room
 from fishref.models.base import StockModel
 from fishref.models.parts import Spawning
 

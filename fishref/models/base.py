@@ -14,8 +14,7 @@ from fishref._numerics import Shape, Values, plain
 from fishref._spec import ListOf, Nested, Range, Spec, Text, batch_shape, declare, require, spec
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError, Problem, Problems, SpecError
-from fishref.models._compiled.base import compiled
-from fishref.models._compiled.one_stock import compiled_stock
+from fishref.models._compiled import compiled, compiled_stock
 from fishref.models._labels import ModelLabels
 from fishref.models._warning import cautions_of, warn_of
 from fishref.models.parts import Fleet, Stock, Units, fleet_names

@@ -1,12 +1,8 @@
 """The continuous model of Beverton and Holt."""
 
-from __future__ import annotations
-
 from fishref._spec import NON_NEGATIVE, POSITIVE, Number, Parameter, declare, require, spec
 from fishref.errors import Problems
-from fishref.models._compiled.base import compile_model
-from fishref.models._compiled.continuous import CompiledContinuous, Life
-from fishref.models._compiled.one_stock import CompiledStock
+from fishref.models._compiled import CompiledContinuous, CompiledStock, Life, compile_model
 from fishref.models.base import StockModel
 
 

@@ -23,7 +23,7 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import Problems
-from fishref.models._compiled.base import Compiled, compile_model, compiled
+from fishref.models._compiled import Compiled, compile_model, compiled
 from fishref.models._compiled.groups import CompiledGroups, Part
 from fishref.models._groups import Group, groups_of, two_efforts
 from fishref.models.base import Model

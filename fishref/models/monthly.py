@@ -1,22 +1,16 @@
 """The monthly model."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
-from fishref._engine.cohorts import AgeSteps
-from fishref._engine.kernel import Kernel
+from fishref._engine import AgeSteps, Kernel
 from fishref._numerics import Indices, along_first_axis, stack
 from fishref._spec import NON_NEGATIVE, ListOf, Number, Parameter, Whole, declare, spec
 from fishref.errors import Problems
-from fishref.models._compiled.base import compile_model, require_room
-from fishref.models._compiled.fish import Fish
-from fishref.models._compiled.one_stock import CompiledStock
-from fishref.models._compiled.reading import read_rates
+from fishref.models._compiled import CompiledStock, Fish, compile_model, read_rates, require_room
 from fishref.models.base import StockModel
 
 _MONTH = Whole(1, 12)

@@ -1,7 +1,5 @@
 """The parts that every model shares: the stock, its fleets, and labels for their units."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import attrs
 
 from fishref._core.results import Result, context_of, flat_frame, labelled_frame
-from fishref._engine.quantities import TAKEN, Quantity
+from fishref._engine import TAKEN, Quantity
 from fishref._numerics import Values, plain
 from fishref._spec import Spec
-from fishref.models._compiled.base import Compiled, Rows, compiled
+from fishref.models._compiled import Compiled, Rows, compiled
 from fishref.models._labels import PER_RECRUIT, ModelLabels
 from fishref.models.parts import Units
 

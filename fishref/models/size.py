@@ -1,7 +1,5 @@
 """The size-class model."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import partial
@@ -10,8 +8,7 @@ from typing import Literal, cast
 import numpy as np
 
 from fishref._core.limits import CLASSES
-from fishref._engine.cohorts import SizeSteps
-from fishref._engine.kernel import Kernel
+from fishref._engine import Kernel, SizeSteps
 from fishref._numerics import Array, Values, along_first_axis, ratio, stack
 from fishref._spec import (
     NON_NEGATIVE,
@@ -31,10 +28,14 @@ from fishref._spec import (
     spec,
 )
 from fishref.errors import Problems, invalid, reported_at, warn
-from fishref.models._compiled.base import compile_model, require_room
-from fishref.models._compiled.fish import Fish
-from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
-from fishref.models._compiled.reading import read_rates
+from fishref.models._compiled import (
+    CompiledStock,
+    Fish,
+    compile_model,
+    compiled_stock,
+    read_rates,
+    require_room,
+)
 from fishref.models.base import StockModel
 from fishref.models.parts import Spawning
 from fishref.schedules import MatrixTransition, Transition

@@ -1,7 +1,5 @@
 """How well a model's parameters are known."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

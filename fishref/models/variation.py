@@ -1,7 +1,5 @@
 """Replacing parameters by path, with one value or a batch of them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypeVar

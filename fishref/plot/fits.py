@@ -1,7 +1,5 @@
 """The diagnostic figure of each kind of fit."""
 
-from __future__ import annotations
-
 from functools import singledispatch
 from typing import Any
 
@@ -13,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from fishref._core.results import context_of
 from fishref.errors import FishrefError
 from fishref.fit import KernelFit, MaturityFit, Split
-from fishref.fit._regression.least_squares import CurveFit
+from fishref.fit._regression import CurveFit
 from fishref.plot import style
 
 

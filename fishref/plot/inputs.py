@@ -1,7 +1,5 @@
 """What a model was given: its schedules and its size transition."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Labels for points, placed clear of each other and, where there is room, of the lines."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import Any

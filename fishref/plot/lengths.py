@@ -1,7 +1,5 @@
 """The diagnostic figures of the length-based fits."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Figures for managers: isopleths, the trade-off diagram and the Kobe plot."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Per-recruit curves with their reference points."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """An assessment's history, year by year (Shelton & Morgan 1993)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,14 +1,12 @@
 """Bands and tornado plots."""
 
-from __future__ import annotations
-
 from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from fishref._core.results import context_of
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref.analysis import Intervals, Sensitivity
 from fishref.errors import FishrefError
 from fishref.plot import style

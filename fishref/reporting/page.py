@@ -1,7 +1,5 @@
 """Filling in the template of the report."""
 
-from __future__ import annotations
-
 import warnings
 from pathlib import Path
 

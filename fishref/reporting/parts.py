@@ -1,7 +1,5 @@
 """The results and figures that the report's template is given."""
 
-from __future__ import annotations
-
 import base64
 import math
 from collections.abc import Callable
@@ -11,7 +9,7 @@ from typing import Any
 from fishref import analysis, plot
 from fishref._core.number_formats import as_shown
 from fishref._core.results import context_of
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref.analysis.points.names import targets_for
 from fishref.analysis.points.stock_status import verdicts
 from fishref.analysis.tradeoffs.scenarios import usual_paths

@@ -1,7 +1,5 @@
 """What models and analyses need to know of a curve's shape."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """What a field that takes a schedule may hold."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 

@@ -1,7 +1,5 @@
 """Curves of age, length or weight: selectivity, maturity, weight, mortality, price."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Literal, cast
@@ -13,12 +11,12 @@ from fishref._numerics import Array, pick, stack
 from fishref._spec import (
     NON_NEGATIVE,
     POSITIVE,
+    SHARE,
     Choice,
     Flag,
     ListOf,
     Number,
     Parameter,
-    Range,
     Spec,
     batch_shape,
     declare,
@@ -29,7 +27,6 @@ from fishref.errors import Problems
 
 # An age such as 0.1 + 0.7 is meant to reach a threshold at 0.8, though it falls a bit short.
 _ROUNDING = 1e-12
-TOP = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
 
 
 def _reaches(x: Array, threshold: Parameter) -> Array:
@@ -106,7 +103,7 @@ class Ogive(Curve):
     x95: Parameter | None = declare(Number(), "Where it is 95% up. Or give x75.", default=None)
     x75: Parameter | None = declare(Number(), "Where it is 75% up. Or give x95.", default=None)
     top: Parameter | None = declare(
-        Number(TOP), "The value at which it levels off, if that is not 1.", default=None
+        Number(SHARE), "The value at which it levels off, if that is not 1.", default=None
     )
 
     @staticmethod

@@ -1,7 +1,5 @@
 """Growth in length. Ages are years, and lengths are in the stock's own unit."""
 
-from __future__ import annotations
-
 from typing import cast
 
 import numpy as np

@@ -1,13 +1,11 @@
 """Stock-recruit curves. S is spawning output: a number of recruits times `ssbpr`."""
 
-from __future__ import annotations
-
 from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishref._engine.stock_recruit import StockRecruit
+from fishref._engine import StockRecruit
 from fishref._numerics import Array, Values
 from fishref._spec import (
     NON_NEGATIVE,

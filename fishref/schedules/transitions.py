@@ -1,13 +1,12 @@
 """How fish move between size classes in a year."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from fishref._numerics import Array, stack
 from fishref._spec import (
+    IF_PERCENT,
     PROPORTION,
     ListOf,
     Number,
@@ -22,7 +21,7 @@ from fishref._spec import (
 )
 from fishref.errors import Problems
 
-_CV = Range("between 0 and 3", 0, 3, hint_if_high="If this is a percentage, divide by 100.")
+_CV = Range("between 0 and 3", 0, 3, hint_if_high=IF_PERCENT)
 
 
 class Transition(Spec):

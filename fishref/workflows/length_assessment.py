@@ -1,7 +1,5 @@
 """From dated lengths to a model and its status: the workflow of Pattarapongpan (2018)."""
 
-from __future__ import annotations
-
 import contextlib
 import inspect
 import warnings
@@ -20,7 +18,7 @@ from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref.analysis import ReferencePoints, Status, reference_points, status
 from fishref.errors import FishrefError, FishrefWarning, suggest, warn
-from fishref.fit._regression.base import percentiles
+from fishref.fit._regression import percentiles
 from fishref.fit.lengths.descending_limb import yearly
 from fishref.fit.lengths.frequencies import classed
 from fishref.fit.lengths.samples import read_samples

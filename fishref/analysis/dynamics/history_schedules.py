@@ -1,7 +1,5 @@
 """Some years of a history, as the schedules of an age model."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

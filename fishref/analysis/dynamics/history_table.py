@@ -1,7 +1,5 @@
 """A history's table as a grid for each quantity, with years down and ages across."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

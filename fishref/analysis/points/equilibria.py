@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame, public_fields
-from fishref._engine.quantities import WHOLE_STOCK
+from fishref._engine import WHOLE_STOCK
 from fishref._numerics import Values, plain
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import numbers

@@ -1,11 +1,8 @@
 """Solving for the reference points of the whole stock: MSY, collapse and MEY."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from fishref._engine.quantities import Quantity
-from fishref._engine.stock_recruit import StockRecruit
+from fishref._engine import Quantity, StockRecruit
 from fishref._numerics import Array, Values, along_first_axis, ratio, roots
 from fishref.analysis.points.per_recruit_search import Search, Solution
 

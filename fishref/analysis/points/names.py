@@ -1,7 +1,5 @@
 """The names of reference points: as keys, and as a paper would print them."""
 
-from __future__ import annotations
-
 import re
 
 _NAMES = {

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from fishref._core.pickles import Restorable
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, Mask, Shape, Values, roots
 from fishref.errors import FishrefError, warn
 from fishref.models._evaluator import Evaluator

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, context_of, flat_frame, labelled_frame
 from fishref._data import Columns
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Values, plain
-from fishref._spec import NON_NEGATIVE, POSITIVE, Range
+from fishref._spec import IF_PERCENT, NON_NEGATIVE, POSITIVE, SHARE, Range
 from fishref._spec.arguments import number, numbers
 from fishref.analysis.points.msy_search import StockSearch
 from fishref.analysis.points.names import targets_for
@@ -28,8 +28,7 @@ from fishref.models._warning import cautious
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHARE = Range("above 0 and at most 1", 0, 1, True, "If this is a percentage, divide by 100.")
-_SLOPE = Range("between 0 and 0.99", 0, 0.99, True, _SHARE.hint_if_high)
+_SLOPE = Range("between 0 and 0.99", 0, 0.99, True, IF_PERCENT)
 _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
 
 
@@ -201,8 +200,8 @@ def reference_points(
     >>> round(points["fmax"].f, 4), round(points["spr20"].f, 3)
     (0.3041, 0.315)
     """
-    slopes, sprs = _targets(slope, "slope", _SLOPE), _targets(spr, "spr", _SHARE)
-    levels, biomasses = _targets(ssbpr, "ssbpr", POSITIVE), _targets(biomass, "biomass", _SHARE)
+    slopes, sprs = _targets(slope, "slope", _SLOPE), _targets(spr, "spr", SHARE)
+    levels, biomasses = _targets(ssbpr, "ssbpr", POSITIVE), _targets(biomass, "biomass", SHARE)
     evaluator = evaluator_of(model)
     search = Search(evaluator, number(f_limit, "f_limit", _LIMIT))
     current = evaluator.current_f()
@@ -221,7 +220,7 @@ def reference_points(
         solutions[f"ssbpr{level:.10g}"] = search.level("ssbpr", level)
     for share in biomasses:
         solutions[f"biomass{100 * share:.10g}"] = search.share("bpr", share)
-    stock_shares = _targets(ssb, "ssb", _SHARE)
+    stock_shares = _targets(ssb, "ssb", SHARE)
     if evaluator.recruitment:
         stock = StockSearch(search, evaluator.recruitment)
         solutions |= {f"ssb{100 * share:.10g}": stock.ssb(share) for share in stock_shares}

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, context_of, flat_frame, public_fields
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, Mask, Values, ratio
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument, number, numbers

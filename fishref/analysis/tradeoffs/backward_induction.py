@@ -5,8 +5,6 @@ A plan gives each choice's fishing mortality x over its step. What a plan achiev
 w SPR + value, and many weights are solved at once along the last axis.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -14,12 +12,10 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from fishref._engine.cohorts import AgeSteps, SizeSteps, Steps
-from fishref._engine.quantities import Quantity
-from fishref._engine.rates import FleetRates
+from fishref._engine import AgeSteps, FleetRates, Quantity, SizeSteps, Steps
 from fishref._numerics import Array, Indices, Values, along_first_axis, ratio
 from fishref.models import Fleet
-from fishref.models._compiled.fish import Fish
+from fishref.models._compiled import Fish
 from fishref.models._groups import Group
 from fishref.models.parts import fleet_names
 

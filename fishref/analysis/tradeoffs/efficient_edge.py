@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, ratio
 from fishref._numerics.hull import OVERRIDING, trace_upper_hull, upper_hull
 from fishref._numerics.roots import first_true

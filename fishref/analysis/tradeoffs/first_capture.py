@@ -15,8 +15,7 @@ from fishref._spec import replaced
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError, warn
 from fishref.models import Fleet, Model, vary
-from fishref.models._compiled.fish import Fish, length_weight
-from fishref.models._compiled.one_stock import CompiledStock
+from fishref.models._compiled import CompiledStock, Fish, length_weight
 from fishref.models._groups import Gear, each_fleet, groups_of
 from fishref.schedules import Curve, HarvestSlot, KnifeEdge
 from fishref.schedules._shapes import halfway_up, inverse_power, slid
@@ -36,11 +35,9 @@ def _knife_edges_by(model: Model, by: str) -> Model:
     """The same model, with knife edges restated in another measure so that they can move in it."""
     changes: dict[str, Any] = {}
     for path, fleet, owner in each_fleet(model):
-        edge, growth, weight = (
-            fleet.selectivity,
-            owner.fish.stock.growth,
-            length_weight(owner.fish.stock),
-        )
+        edge = fleet.selectivity
+        growth = owner.fish.stock.growth
+        weight = length_weight(owner.fish.stock)
         if not isinstance(edge, KnifeEdge) or edge.by == by:
             continue
         to_length: Any = {

@@ -21,7 +21,8 @@ from fishref.analysis.tradeoffs.efficient_edge import Planner, snapped
 from fishref.analysis.tradeoffs.measures import calendar_months
 from fishref.errors import FishrefError, warn
 from fishref.models import Model
-from fishref.models._compiled.continuous import FINE_STEPS, CompiledContinuous
+from fishref.models._compiled import CompiledContinuous
+from fishref.models._compiled.continuous import FINE_STEPS
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of
 from fishref.models._labels import ModelLabels

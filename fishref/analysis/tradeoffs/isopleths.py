@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, Mask
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, numbers

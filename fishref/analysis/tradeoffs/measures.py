@@ -1,7 +1,5 @@
 """Management measures, as changes to a model: less effort, a later first capture, closed months."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

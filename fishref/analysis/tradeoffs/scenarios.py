@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, Values, ratio
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref._spec.arguments import argument, number, numbers

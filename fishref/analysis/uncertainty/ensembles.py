@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from fishref._core.limits import NUMBERS, require_within
 from fishref._core.results import Drawable, Result, context_of, draws_of, flat_frame
 from fishref._data import Columns
-from fishref._engine.quantities import Quantity
+from fishref._engine import Quantity
 from fishref._numerics import Array, Values
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Varied, Whole
 from fishref._spec.arguments import argument, generator, numbers, repeats, tails
@@ -27,7 +27,7 @@ from fishref.analysis.uncertainty.monte_carlo import Answers, Question, answer_i
 from fishref.analysis.uncertainty.risk import Risk, risk_from
 from fishref.errors import FishrefError, reported_at
 from fishref.models import Model
-from fishref.models._compiled.base import compiled
+from fishref.models._compiled import compiled
 from fishref.models._effort import at_same_effort, pinned
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of

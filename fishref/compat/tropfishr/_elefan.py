@@ -1,7 +1,5 @@
 """`lfqRestructure`, `lfqFitCurves` and `ELEFAN`."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -91,18 +89,14 @@ def lfqFitCurves(
     """The score of one growth curve against the result of `lfqRestructure`."""
     given = Parameters({"Linf": 100, "K": 0.1, "t_anchor": 0.25} if par is None else par, "par")
     linf, k = (given.number(name, allowed=POSITIVE) for name in ("Linf", "K"))
-    anchor, c, ts = (
-        given.number("t_anchor"),
-        given.number("C", 0, PROPORTION),
-        given.number("ts", 0),
-    )
+    anchor = given.number("t_anchor")
+    c = given.number("C", 0, PROPORTION)
+    ts = given.number("ts", 0)
     scorer = _scorer(lfq, agemax, flagging_out)
     explained, oldest = scorer.at(linf, k, anchor, c, ts), int(scorer.oldest_at(k))
     # R's table runs a little past the last sample, for drawing.
-    born, dates = (
-        _births(scorer, k, anchor)[:, None],
-        np.append(scorer.dates, scorer.dates.max() + 0.2),
-    )
+    born = _births(scorer, k, anchor)[:, None]
+    dates = np.append(scorer.dates, scorer.dates.max() + 0.2)
     ages = dates - born
     cohort, sample = np.nonzero((ages > 0) & (ages <= oldest))
     lengths = _length(linf, k, born, c, ts, dates)[cohort, sample]
@@ -142,10 +136,8 @@ def ELEFAN(
 ) -> RList:
     """The score of each K (row of `score_mat`) and Linf (column), and the best of them."""
     result = lfqRestructure(lfq, MA, addl_sqrt)
-    scorer, season = (
-        _scorer(result, agemax, flagging_out),
-        (number(C, "C", PROPORTION), number(ts, "ts")),
-    )
+    scorer = _scorer(result, agemax, flagging_out)
+    season = (number(C, "C", PROPORTION), number(ts, "ts"))
     midpoints = Parameters(lfq, "lfq").vector("midLengths")
     if Linf_fix is None and Linf_range is None:
         Linf_range = np.arange(-5, 6) + midpoints.max()

@@ -1,7 +1,5 @@
 """`catchCurve`, `Z_BevertonHolt`, `powell_wetherall` and `M_empirical`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,9 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Choice, ListOf, Whole
 from fishref._spec.arguments import argument, number, numbers
 from fishref.compat._calls import Parameters, RList, differs, frame, r_function, vector
-from fishref.compat._empirical import rounded_estimate
+from fishref.compat._empirical import R_NAMES, rounded_estimate
 from fishref.errors import FishrefError
-from fishref.fit._regression.least_squares import line_through
+from fishref.fit._regression import line_through
 from fishref.fit.lengths.descending_limb import limb_line
 from fishref.schedules import VonBertalanffy
 
@@ -91,11 +89,9 @@ def catchCurve(
         limb = np.minimum(limb, classes[-2])
     curve = fit.catch_curve(table, growth, cumulative=cumulative, limb=limb)
     used = np.flatnonzero(curve.used)
-    x, y, names = (
-        curve.x,
-        curve.y,
-        ("t_midL" if growth else "tplusdt_2", "lnC_dt" if open_end else "lnC"),
-    )
+    x = curve.x
+    y = curve.y
+    names = ("t_midL" if growth else "tplusdt_2", "lnC_dt" if open_end else "lnC")
     if cumulative:
         above = table["count"][::-1].cumsum()[::-1]
         y = np.log(np.where(above > 0, above, np.nan))
@@ -106,10 +102,8 @@ def catchCurve(
         x, names = np.log(growth.linf - growth.length_at(x)), ("ln_Linf_L", "lnC")
         differs("R's confidenceInt for this method is that of Z / K.")
     elif open_end:
-        x, y = (
-            (np.where(np.isinf(x), np.nan, x) if growth else np.append(x[:-1], np.nan)),
-            np.append(y[:-1], np.nan),
-        )
+        x = np.where(np.isinf(x), np.nan, x) if growth else np.append(x[:-1], np.nan)
+        y = np.append(y[:-1], np.nan)
     result: RList = {
         names[0]: x,
         names[1]: y,
@@ -171,11 +165,9 @@ def powell_wetherall(param: Any, catch_columns: Any = None, reg_int: Any = None)
         "R's standard errors and intervals are not those of Linf and Z / K. These are "
         "the delta method's."
     )
-    (linf, ratio), errors, bounds = (
-        found.coefficients,
-        found.standard_errors.to_numpy(),
-        found.intervals().to_numpy(),
-    )
+    linf, ratio = found.coefficients
+    errors = found.standard_errors.to_numpy()
+    bounds = found.intervals().to_numpy()
     result = {"Lmean_Lprime": found.y, "Lprime": found.x, "Linf_est": linf, "se_Linf": errors[0]}
     return result | {
         "confidenceInt_Linf": bounds[0],
@@ -219,42 +211,23 @@ def M_empirical(
     method: Any,
 ) -> RList:
     """Natural mortality, to three decimals: a table under "value", and Gislason's under "Ml"."""
-    chosen = argument(
-        ListOf(Choice(*dict.fromkeys(row[0] for row in _METHODS), "Gislason")), method, "method"
-    )
-    facts = {
-        "linf": ("Linf", Linf),
-        "winf": ("Winf", Winf),
-        "k": ("K_l", K_l),
-        "temperature": ("temp", temp),
-    }
-    facts |= {"max_age": ("tmax", tmax), "maturity_age": ("tm50", tm50), "gsi": ("GSI", GSI)}
-    facts |= {"dry_weight": ("Wdry", Wdry), "weight": ("Wwet", Wwet)}
+    given, known = dict(locals()), Choice(*dict.fromkeys(row[0] for row in _METHODS), "Gislason")
+    chosen = argument(ListOf(known), method, "method")
+    names = R_NAMES | {"k": "K_l", "temperature": "temp", "maturity_age": "tm50"}
     rows = {
-        row: rounded_estimate(name, facts | ({"k": ("K_w", K_w)} if name == "pauly_weight" else {}))
+        row: rounded_estimate(name, names | ({"k": "K_w"} if name == "pauly_weight" else {}), given)
         * (0.8 if schooling and "pauly" in name else 1)
         for key, name, row in _METHODS
         if key in chosen
     }
-    result: RList = (
-        {
-            "value": frame({"M": list(rows.values())}, list(rows)),
-            "rownames": list(rows),
-            "colnames": "M",
-        }
-        if rows
-        else {}
-    )
+    value = frame({"M": list(rows.values())}, list(rows))
+    result: RList = {"value": value, "rownames": list(rows), "colnames": "M"} if rows else {}
     if "GundersonDygert" in chosen:
         differs("R gives NA for Gunderson and Dygert's method.")
     if "Gislason" in chosen:
         if rows:
             differs("With Gislason's method, R drops the others.")
         lengths = vector(Bl, "Bl")
-        result |= {
-            "Bl": lengths,
-            "Ml": np.array(
-                [rounded_estimate("gislason", facts | {"length": ("Bl", x)}) for x in lengths]
-            ),
-        }
+        m = [rounded_estimate("gislason", names, given | {"Bl": x}) for x in lengths]
+        result |= {"Bl": lengths, "Ml": np.array(m)}
     return result

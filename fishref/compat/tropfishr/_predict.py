@@ -1,7 +1,5 @@
 """`predict_mod` and `VBGF`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -39,10 +37,8 @@ def predict_mod(
     Yield under an ogive is integrated exactly, so `Lmin` and `Lincr`, which set R's classes for
     that sum, change nothing.
     """
-    given, by_formula = (
-        Parameters(param, "param"),
-        argument(Choice("ypr", "ThompBell"), type, "type") == "ypr",
-    )
+    given = Parameters(param, "param")
+    by_formula = argument(Choice("ypr", "ThompBell"), type, "type") == "ypr"
     foreign = (
         {
             "FM_relative": FM_relative,
@@ -96,10 +92,8 @@ def VBGF(param: Any, t: Any = None, L: Any = None) -> RList:
     if (t is None) == (L is None):
         raise FishrefError("Give either t or L.")
     d, c = given.number("D", 1), given.number("C", 0)
-    t0, power = (
-        given.number("t_anchor", given.number("t0", 0)),
-        1 if "Linf" in given else given.number("b", 3),
-    )
+    t0 = given.number("t_anchor", given.number("t0", 0))
+    power = 1 if "Linf" in given else given.number("b", 3)
     linf, k = given.number("Linf" if "Linf" in given else "Winf"), given.number("K") * d
     if (c or "L0" in given) and (power / d != 1 or (c and "L0" in given)):
         raise FishrefError(

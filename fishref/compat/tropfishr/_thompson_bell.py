@@ -1,7 +1,5 @@
 """`predict_mod(type="ThompBell")`: a cohort stepped through age groups or length classes."""
 
-from __future__ import annotations
-
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,7 +14,7 @@ from fishref.compat._calls import F_LIMIT, Parameters, RList, differs, frame, ve
 from fishref.compat.tropfishr._grid import Selection, grid_points, nearest
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Ages, Fleet, Stock
-from fishref.models._compiled.one_stock import compiled_stock
+from fishref.models._compiled import compiled_stock
 from fishref.schedules import Logistic, Power, VonBertalanffy
 
 
@@ -247,10 +245,8 @@ def _by_first_capture(
     scale: Any,
     recruits: float,
 ) -> RList:
-    changes, own = (
-        vector(lc_change, "Lc_change", POSITIVE),
-        [given.number("Lc")] if "Lc" in given else [],
-    )
+    changes = vector(lc_change, "Lc_change", POSITIVE)
+    own = [given.number("Lc")] if "Lc" in given else []
     lengths = np.append(own, changes)
     fishery = _Fishery(cohort, gear.curve(lengths[:, None])(cohort.lengths) * scale, recruits)
     _check_survival(fishery, f)

@@ -1,7 +1,5 @@
 """`predict_mod(type="ypr")`: Beverton and Holt's model, with weight cubic in length."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Straight lines, on plain or log scales."""
 
-from __future__ import annotations
-
 from typing import Any, TypeVar
 
 import attrs

@@ -1,7 +1,5 @@
 """Whether a least-squares curve fits its data."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from scipy import stats

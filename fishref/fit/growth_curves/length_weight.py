@@ -1,7 +1,5 @@
 """Weight at length."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs

@@ -1,7 +1,5 @@
 """Growth from aged fish."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from functools import partial
 from typing import Any, Literal
@@ -18,17 +16,21 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice
 from fishref._spec.arguments import argument, numbers
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, FishrefWarning
-from fishref.fit._regression.base import estimates, noted, require_converged
+from fishref.fit._regression import (
+    CurveFit,
+    curve_misfit,
+    estimates,
+    jacobian,
+    noted,
+    require_converged,
+)
 from fishref.fit._regression.least_squares import (
     ERRORS,
-    CurveFit,
     Limit,
-    jacobian,
     least_squares_covariance,
     on_scale,
     unbounded,
 )
-from fishref.fit._regression.misfit import curve_misfit
 from fishref.schedules import Gompertz, Growth, Power, Richards, VonBertalanffy
 from fishref.schedules._shapes import inverse_power
 
@@ -121,10 +123,8 @@ class _Problem:
 
     def solve(self, sizes: Array, start: Array) -> tuple[Array, bool]:
         """The least-squares estimates, and whether they lie at a proper minimum."""
-        scale, observed = (
-            np.array([start[0], start[1], 1, 1][: len(start)]),
-            on_scale(sizes, self.error),
-        )
+        scale = np.array([start[0], start[1], 1, 1][: len(start)])
+        observed = on_scale(sizes, self.error)
         low, high = np.array([[1e-2, 1e-3, -np.inf, 1e-2], [1e2, 1e2, np.inf, 1e2]])[
             :, : len(start)
         ]

@@ -1,7 +1,5 @@
 """The classes past the peak of a catch, and a line through them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs
@@ -11,8 +9,7 @@ from fishref._numerics import Array, Mask, Values
 from fishref._spec import ListOf, Number
 from fishref._spec.arguments import argument
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression.base import Fit, noted
-from fishref.fit._regression.least_squares import line_through
+from fishref.fit._regression import Fit, line_through, noted
 from fishref.fit.lengths.frequencies import LengthFrequencies
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 

@@ -18,7 +18,8 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, generator, number, numbers
 from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
-from fishref.fit._regression.base import Fit, estimates, note_failures, noted, percentiles
+from fishref.fit._regression import Fit, estimates, noted, percentiles
+from fishref.fit._regression.base import note_failures
 from fishref.fit.lengths.elefan_score import Scorer, anchor_at
 from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.lengths.wetherall import powell_wetherall

@@ -1,7 +1,5 @@
 """Length frequencies: counts of fish in even classes, for each sample."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 import attrs

@@ -1,7 +1,5 @@
 """Length-based SPR, with growth-type groups (Hordyk et al. 2016)."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs
@@ -9,17 +7,16 @@ import numpy as np
 from scipy.optimize import minimize
 
 from fishref._numerics import Array, ratio
-from fishref._spec import POSITIVE, Range
+from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ConvergenceWarning, FishrefError, SearchEdgeWarning
-from fishref.fit._regression.base import Fit, estimates, noted, require_converged
-from fishref.fit._regression.least_squares import jacobian
+from fishref.fit._regression import Fit, estimates, jacobian, noted, require_converged
 from fishref.fit.lengths.descending_limb import beyond_linf
 from fishref.fit.lengths.frequencies import LengthFrequencies, is_closed, length_frequencies
 from fishref.schedules import Curve, Logistic
 
 _GROUPS, _STEPS = 41, 400
-_CV = Range("above 0 and at most 0.4", 0, 0.4, True, "If this is a percentage, divide by 100.")
+_CV = Range("above 0 and at most 0.4", 0, 0.4, True, IF_PERCENT)
 _F_OVER_M = (1e-3, 20.0)
 
 
@@ -142,10 +139,8 @@ def length_based_spr(
     def loss(x: Any) -> float:
         return float(-counts @ np.log(solve(x)[0]) / counts.sum())
 
-    bounds, mode = (
-        np.log([_F_OVER_M, (0.01, 1.5), (0.002, 1)]),
-        frequencies.midpoints[(counts * is_closed(frequencies)).argmax()] / linf,
-    )
+    bounds = np.log([_F_OVER_M, (0.01, 1.5), (0.002, 1)])
+    mode = frequencies.midpoints[(counts * is_closed(frequencies)).argmax()] / linf
     starts = (
         np.log([f, share * mode, mode / 5]).clip(*bounds.T) for f, share in ((0.5, 0.8), (2, 1))
     )

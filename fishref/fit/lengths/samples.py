@@ -1,7 +1,5 @@
 """The layouts of a table of lengths: single fish, counts, or a column of counts for each date."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

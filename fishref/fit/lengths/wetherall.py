@@ -1,13 +1,10 @@
 """Asymptotic length and Z / K from the mean length above each length."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from fishref._numerics import Array, ratio
 from fishref.errors import FishrefError
-from fishref.fit._regression.base import estimates
-from fishref.fit._regression.least_squares import jacobian, line_through
+from fishref.fit._regression import estimates, jacobian, line_through
 from fishref.fit.lengths.descending_limb import LimbFit, descending_limb
 from fishref.fit.lengths.frequencies import is_closed, length_frequencies
 

@@ -1,7 +1,5 @@
 """Reading the catch at each age."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Total mortality from the descending limb of a catch, and selectivity from the rising limb."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs
@@ -12,8 +10,7 @@ from fishref._core.results import context_of
 from fishref._data.classes import looks_pooled, pooled_sentence
 from fishref._numerics import Array
 from fishref.errors import ExtrapolationWarning, FishrefError, FishrefWarning
-from fishref.fit._regression.base import estimates, noted
-from fishref.fit._regression.least_squares import jacobian, line_through
+from fishref.fit._regression import estimates, jacobian, line_through, noted
 from fishref.fit.lengths.descending_limb import (
     FEWEST_FISH,
     Limb,

@@ -1,14 +1,12 @@
 """Natural mortality and catchability, from total mortality against effort."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs
 import numpy as np
 
 from fishref.errors import ConvergenceWarning
-from fishref.fit._regression.base import estimates, noted
+from fishref.fit._regression import estimates, noted
 from fishref.fit._regression.lines import LineFit, checked_line, line_fields
 
 

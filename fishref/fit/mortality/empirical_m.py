@@ -10,10 +10,10 @@ import attrs
 import pandas as pd
 
 from fishref._core.results import Result
-from fishref._spec import POSITIVE, Range
+from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression.base import noted
+from fishref.fit._regression import noted
 
 # Each formula's arguments are the facts that it needs.
 ESTIMATORS: dict[str, Callable[..., float]] = {
@@ -54,7 +54,7 @@ _UNITS = {
 }
 _RANGES = {
     "temperature": Range("a water temperature, above 0 and at most 40 °C", 0, 40, True),
-    "gsi": Range("between 0 and 1", 0, 1, True, "If this is a percentage, divide by 100."),
+    "gsi": Range("between 0 and 1", 0, 1, True, IF_PERCENT),
 }
 
 

@@ -1,7 +1,5 @@
 """Total mortality from the mean length or age of the fish that are fully caught."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 import attrs
@@ -14,8 +12,7 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import number
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression.base import estimates, noted
-from fishref.fit._regression.least_squares import jacobian
+from fishref.fit._regression import estimates, jacobian, noted
 from fishref.fit.lengths.class_edges import is_below
 from fishref.fit.lengths.descending_limb import yearly
 from fishref.fit.lengths.frequencies import LengthFrequencies, classed, length_frequencies

@@ -1,13 +1,11 @@
 """A fit of total mortality, and the F that it leaves."""
 
-from __future__ import annotations
-
 import attrs
 
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import number
 from fishref.errors import FishrefError
-from fishref.fit._regression.base import Fit
+from fishref.fit._regression import Fit
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)

@@ -1,7 +1,5 @@
 """Which of a formula's terms is the age or size."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from fishref._data.measures import name_says, named_measure
 from fishref._numerics import Array
 from fishref.errors import FishrefWarning
-from fishref.fit._regression.base import noted
+from fishref.fit._regression import noted
 from fishref.fit.ogives.formula import Variable
 
 _SETTING = r"years?|yr|cohort|month|week|day|doy|depth|temp|temperature|lat|latitude|lon|longitude"

@@ -1,7 +1,5 @@
 """A maturity regression as one ogive in x for each group of the other terms."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

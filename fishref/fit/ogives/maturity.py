@@ -14,7 +14,7 @@ from fishref._data import Columns, plain_name
 from fishref._data.measures import MEASURE, measure_of, read_measure
 from fishref._data.unused import warn_of_counts
 from fishref._numerics import Array, ratio
-from fishref._spec import FINITE, NON_NEGATIVE, PROPORTION, Choice
+from fishref._spec import FINITE, NON_NEGATIVE, PROPORTION, SHARE, Choice
 from fishref._spec.arguments import argument, number
 from fishref.errors import (
     ConvergenceWarning,
@@ -23,7 +23,7 @@ from fishref.errors import (
     FishrefWarning,
     SeparationWarning,
 )
-from fishref.fit._regression.base import estimates, noted
+from fishref.fit._regression import estimates, noted
 from fishref.fit.ogives.age_or_size import choose_x
 from fishref.fit.ogives.binomial import LINKS, Counts
 from fishref.fit.ogives.formula import (
@@ -40,7 +40,6 @@ from fishref.fit.ogives.maturity_fit import MaturityFit
 from fishref.fit.ogives.maturity_stages import read_stages
 from fishref.fit.ogives.misfit import ogive_misfit
 from fishref.fit.ogives.plateau import PlateauCounts
-from fishref.schedules.curves import TOP
 
 _TOTALS = ("total", "tot", "all", "n_total", "total_n", "sampled", "examined", "sample_size")
 
@@ -93,7 +92,7 @@ def maturity(
     by = by if by is None else argument(MEASURE, by, "by")
     if isinstance(top, str):
         argument(Choice("estimate"), top, "top")
-    held = None if top is None or isinstance(top, str) else number(top, "top", TOP)
+    held = None if top is None or isinstance(top, str) else number(top, "top", SHARE)
     table, (response, terms) = Columns(data), parse(formula)
     yes, no, notes = _response(table, response, weights, mature, immature)
     factors = {term[0]: is_factor(table, term[0]) for term in terms if len(term) == 1}

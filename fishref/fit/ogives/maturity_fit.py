@@ -13,10 +13,10 @@ from scipy.optimize import brentq
 
 from fishref._data import Columns
 from fishref._numerics import Array, ratio
-from fishref._spec import Choice, Range
+from fishref._spec import IF_PERCENT, Choice, Range
 from fishref._spec.arguments import argument, generator, number, repeats
 from fishref.errors import ExtrapolationWarning, FishrefError, warn
-from fishref.fit._regression.base import Fit, percentiles, require_converged
+from fishref.fit._regression import Fit, percentiles, require_converged
 from fishref.fit.ogives.binomial import LINKS, Counts
 from fishref.fit.ogives.by_group import Ogives
 from fishref.fit.ogives.formula import Design, Variable, read_variable, term_name
@@ -24,7 +24,7 @@ from fishref.fit.ogives.plateau import LOWEST_TOP
 from fishref.schedules import Cloglog, Curve, Logistic, Probit, Table
 
 _OGIVES = {"logit": Logistic, "probit": Probit, "cloglog": Cloglog}
-_P = Range("between 0 and 1", 0, 1 - 1e-12, True, "If this is a percentage, divide by 100.")
+_P = Range("between 0 and 1", 0, 1 - 1e-12, True, IF_PERCENT)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -212,10 +212,8 @@ class MaturityFit(Fit):
         matrix, link = self._design.matrix(given), LINKS[self._counts.link]()
         counts, eta = self._counts, matrix @ self._context.beta()
         share, slope = counts.probability(eta), self.top * counts.steepness(eta)
-        p, errors = (
-            self.top * share,
-            self._context.errors(self._context.with_top(matrix * slope[:, None], share)),
-        )
+        p = self.top * share
+        errors = self._context.errors(self._context.with_top(matrix * slope[:, None], share))
         if self._context.top_is_free():
             # The interval may pass the estimated top, so it is made on the link of p itself.
             bounds = counts.probability(self._wald(link(p), errors * link.deriv(p), level))

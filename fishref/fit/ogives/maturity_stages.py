@@ -1,7 +1,5 @@
 """Reading which fish are mature."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 
@@ -11,7 +9,7 @@ import pandas as pd
 from fishref._data import Columns
 from fishref._numerics import Array
 from fishref.errors import FishrefError, FishrefWarning
-from fishref.fit._regression.base import noted
+from fishref.fit._regression import noted
 from fishref.fit.ogives.formula import level_name
 
 _MATURE, _IMMATURE = {"1", "true", "mature"}, {"0", "false", "immature"}

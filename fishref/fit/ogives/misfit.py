@@ -1,7 +1,5 @@
 """Whether an ogive fits its data, and if not, why."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

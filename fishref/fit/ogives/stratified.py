@@ -1,7 +1,5 @@
 """Maturity at age from samples that were stratified by length."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -78,10 +76,8 @@ def corrected_maturity(
     for key, group in fish.groupby(keys) if keys else [((), fish)]:
         own = stock[(stock[keys] == list(key)).all(axis=1)]
         where = f" for {dict(zip(keys, key, strict=True))}" if keys else ""
-        index, numbers = (
-            np.searchsorted(own.length, group.length, "right") - 1,
-            own.numbers.to_numpy(),
-        )
+        index = np.searchsorted(own.length, group.length, "right") - 1
+        numbers = own.numbers.to_numpy()
         if index.min() < 0 or not numbers[index].all():
             length = group.length[np.append(numbers, 0)[index] == 0].min()
             raise FishrefError(

@@ -1,7 +1,5 @@
 """Fitting stock-recruit curves."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any, Literal
 
@@ -21,18 +19,23 @@ from fishref.errors import (
     FishrefWarning,
     warn,
 )
-from fishref.fit._regression.base import Fit, estimates, noted, require_converged
+from fishref.fit._regression import (
+    CurveFit,
+    Fit,
+    curve_misfit,
+    estimates,
+    jacobian,
+    noted,
+    require_converged,
+)
 from fishref.fit._regression.least_squares import (
     ERRORS,
-    CurveFit,
     Limit,
-    jacobian,
     least_squares_covariance,
     mean_over_median,
     on_scale,
     unbounded,
 )
-from fishref.fit._regression.misfit import curve_misfit
 from fishref.fit.stock_recruit.pairs import pair_doubts, pair_years, read_pairs
 from fishref.schedules import BevertonHolt, HockeyStick, Recruitment, Ricker
 from fishref.schedules.recruitment import EQUATIONS

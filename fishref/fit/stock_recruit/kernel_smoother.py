@@ -1,7 +1,5 @@
 """Recruitment predicted with no curve: a Gaussian kernel mean (Shelton & Morgan 1993)."""
 
-from __future__ import annotations
-
 import itertools
 from typing import Any, Literal
 
@@ -17,7 +15,7 @@ from fishref._numerics import Array, Values, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
 from fishref.errors import FishrefError, FishrefWarning, SearchEdgeWarning
-from fishref.fit._regression.base import noted
+from fishref.fit._regression import noted
 from fishref.fit.stock_recruit.pairs import pair_doubts, read_pairs
 
 _KERNELS = {"ssb": ("ssb",), "year": ("year",), "both": ("ssb", "year")}

@@ -1,7 +1,5 @@
 """Reading pairs of spawners and recruits."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np
@@ -11,7 +9,7 @@ from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref.errors import FishrefError, FishrefWarning
-from fishref.fit._regression.base import noted
+from fishref.fit._regression import noted
 
 _FEWEST_PAIRS = 4
 

@@ -1,7 +1,5 @@
 """Which file of an assessment's folder holds what, and which are left."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The schedules that a spec takes from columns of files."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager

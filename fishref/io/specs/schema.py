@@ -1,7 +1,5 @@
 """The JSON Schema of a spec, generated from the classes."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs

@@ -1,7 +1,5 @@
 """Which rows of a sheet are its title, its headings, its data and the notes below."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections import Counter

@@ -3,8 +3,6 @@
 A small file can unpack to a large one, hold one far-off cell, or repeat a cell or a text.
 """
 
-from __future__ import annotations
-
 import zipfile
 from xml.parsers import expat
 

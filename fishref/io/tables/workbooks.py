@@ -1,7 +1,5 @@
 """The cells of a spreadsheet."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import zipfile

@@ -1,7 +1,5 @@
 """What every model compiles to, and the way there."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
@@ -11,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fishref._core.limits import NUMBERS
-from fishref._engine.quantities import STANDING, TAKEN, Quantity, Totals
+from fishref._engine import STANDING, TAKEN, Quantity, Totals
 from fishref._numerics import Array, Shape, Values, ratio
 from fishref._spec import Spec
 from fishref._spec.base import remembered

@@ -9,11 +9,9 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from fishref._engine.cohorts import AgeSteps, Nodes, Segments, before_each
-from fishref._engine.kernel import Kernel
+from fishref._engine import STANDING, TAKEN, AgeSteps, Kernel, Nodes, Rates, Segments
+from fishref._engine.cohorts import before_each
 from fishref._engine.panels import rough_panels
-from fishref._engine.quantities import STANDING, TAKEN
-from fishref._engine.rates import Rates
 from fishref._numerics import Array, Mask, Shape, Values, along_first_axis, pick, stack
 from fishref._numerics.quadrature import Mesh
 from fishref._numerics.roots import first_true

@@ -1,14 +1,12 @@
 """Groups that share the recruits, summed."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from fishref._engine.quantities import Quantity, Totals
+from fishref._engine import Quantity, Totals
 from fishref._numerics import Array, Shape, Values
 from fishref.errors import FishrefError
 from fishref.models._compiled.base import Compiled, Rows
@@ -30,11 +28,9 @@ class CompiledGroups(Compiled):
         self.parts, self.shape, self.recruitment = parts, shape, recruitment
         # The same fleets fish every group, so their effort and their costs count once.
         first = parts[0].model
-        self.costs, self.effort_per_f, self.fbar_ages = (
-            first.costs,
-            first.effort_per_f,
-            first.fbar_ages,
-        )
+        self.costs = first.costs
+        self.effort_per_f = first.effort_per_f
+        self.fbar_ages = first.fbar_ages
         self.counts_eggs = any(part.spawns and part.model.counts_eggs for part in parts)
         self.has_first_capture = any(part.model.has_first_capture for part in parts)
 

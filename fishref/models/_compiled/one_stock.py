@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 import numpy as np
 
-from fishref._engine.cohorts import Steps
-from fishref._engine.kernel import Kernel
-from fishref._engine.quantities import STANDING, TAKEN, Quantity, Totals
+from fishref._engine import STANDING, TAKEN, Kernel, Quantity, Steps, Totals
 from fishref._numerics import Array, Indices, Values
 from fishref._spec import Spec
 from fishref.models._compiled.base import Compiled, Costs, Rows, compiled
@@ -87,10 +85,8 @@ class CompiledStock(Compiled):
 
     def by_class(self, f: Values) -> tuple[str, Rows]:
         """The steps of a plus group that grows are one class."""
-        columns, count = (
-            self.kernel.by_step(f, STANDING + TAKEN),
-            len(self.labels) - self.fish.unlisted,
-        )
+        columns = self.kernel.by_step(f, STANDING + TAKEN)
+        count = len(self.labels) - self.fish.unlisted
         return self.step, {
             label: {
                 name: x[n] if n < count - 1 else x[n:].sum(axis=0) for name, x in columns.items()

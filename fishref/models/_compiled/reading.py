@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import flat_frame
-from fishref._engine.rates import FleetRates, Rates
+from fishref._engine import FleetRates, Rates
 from fishref._numerics import Values, ratio
 from fishref._spec import PROPORTION, Spec, kind_of
 from fishref.errors import Problems
