@@ -1,6 +1,6 @@
 """Recruits from spawning output, S, and the recruits at which a stock settles."""
 
-from typing import Literal
+from typing import Literal, assert_never
 
 import attrs
 import numpy as np
@@ -22,7 +22,9 @@ class StockRecruit:
                 return self.a * ssb * np.exp(-self.b * ssb)
             case "hockey_stick":
                 return self.a * np.minimum(ssb, self.b)
-        return self.a + 0 * ssb
+            case "constant":
+                return self.a + 0 * ssb
+        assert_never(self.form)
 
     @property
     def replacement(self) -> Values:
@@ -41,7 +43,9 @@ class StockRecruit:
                 return np.log(self.a * spawned) / (self.b * spawned)
             case "hockey_stick":
                 return self.a * self.b + 0 * ssbpr
-        return self.a + 0 * ssbpr
+            case "constant":
+                return self.a + 0 * ssbpr
+        assert_never(self.form)
 
     def equilibrium(self, ssbpr: Array) -> Array:
         return np.asarray(np.where(ssbpr > self.replacement, self.sustained(ssbpr), 0 * ssbpr))

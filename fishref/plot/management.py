@@ -13,7 +13,7 @@ from fishref.analysis.points.names import describe
 from fishref.analysis.tradeoffs.scenarios import tightening
 from fishref.errors import FishrefError
 from fishref.plot import style
-from fishref.plot.labels import label_points
+from fishref.plot.point_labels import label_points
 
 _MOST_STEP_LABELS = 12
 

@@ -12,7 +12,7 @@ from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError, suggest
 from fishref.models._labels import QUANTITIES
 from fishref.plot import style
-from fishref.plot.labels import label_points
+from fishref.plot.point_labels import label_points
 
 
 def curves(

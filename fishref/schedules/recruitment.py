@@ -108,8 +108,7 @@ class Steepness(Recruitment, tag="steepness"):
 def stock_recruit(curve: Recruitment, unfished: Values | None = None) -> StockRecruit:
     """The curve as the engine takes it, for a stock with this unfished spawning per recruit."""
     if not isinstance(curve, Steepness):
-        values = (x for name, x in field_values(curve).items() if name in ("a", "b", "r"))
-        return StockRecruit(cast(Any, tag_of(curve)), *values)
+        return StockRecruit(cast(Any, tag_of(curve)), *field_values(curve).values())
     if unfished is None:
         raise FishrefError("A steepness curve needs a model's S0. Use fishref.equilibrium.")
     h, s0 = curve.h, curve.r0 * unfished
