@@ -29,7 +29,8 @@ class Spec(Restorable):
     Where a slot can hold several classes, each has a `tag`: the `type` that picks it in a file.
     """
 
-    def __init_subclass__(cls, tag: str = "") -> None:
+    def __init_subclass__(cls, tag: str = "", **others: object) -> None:
+        super().__init_subclass__(**others)
         if tag:
             _TAGS[cls] = tag
 

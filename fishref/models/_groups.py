@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref._numerics import Values
-from fishref.errors import Problem
+from fishref.errors import FishrefError, Problem
 from fishref.models._compiled import CompiledStock, compiled_stock
 from fishref.models.base import Model, StockModel
 from fishref.models.parts import Fleet, fleet_names
@@ -38,7 +38,8 @@ class Gear(NamedTuple):
 
 @singledispatch
 def groups_of(model: Model) -> list[Group]:
-    assert isinstance(model, StockModel)
+    if not isinstance(model, StockModel):
+        raise FishrefError(f"This needs one of fishref's own models, not a {type(model).__name__}.")
     return [Group(model)]
 
 

@@ -20,6 +20,7 @@ from fishref._spec import (
     require,
     spec,
     tag_of,
+    varied,
 )
 from fishref.errors import FishrefError, Problems
 
@@ -113,5 +114,7 @@ def stock_recruit(curve: Recruitment, unfished: Values | None = None) -> StockRe
         raise FishrefError("A steepness curve needs a model's S0. Use fishref.equilibrium.")
     h, s0 = curve.h, curve.r0 * unfished
     if curve.curve == "ricker":
-        return StockRecruit("ricker", (5 * h) ** 1.25 / unfished, 1.25 * np.log(5 * h) / s0)
-    return StockRecruit("beverton_holt", 4 * h * curve.r0 / (5 * h - 1), s0 * (1 - h) / (5 * h - 1))
+        a, b = (5 * h) ** 1.25 / unfished, 1.25 * np.log(5 * h) / s0
+        return stock_recruit(Ricker(a=varied(a), b=varied(b)))
+    a, b = 4 * h * curve.r0 / (5 * h - 1), s0 * (1 - h) / (5 * h - 1)
+    return stock_recruit(BevertonHolt(a=varied(a), b=varied(b)))

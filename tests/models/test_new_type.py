@@ -10,6 +10,8 @@ from pathlib import Path
 from pytest import approx
 from scipy.optimize import brentq
 
+import fishref as fr
+
 PAGE = Path(__file__).parents[2] / "docs/contributing.md"
 SHOW = """
 import json
@@ -52,3 +54,16 @@ def test_a_model_type_in_one_file(tmp_path):
     assert "Left out" not in page
     assert page.count("<img") == 6
     assert f"{f40(0.3):.4f}\n(" in page
+
+
+def test_a_subclass_may_have_mixins_of_its_own():
+    seen = []
+
+    class Registry:
+        def __init_subclass__(cls, **others):
+            seen.append(cls.__name__)
+
+    class Mine(fr.AgeModel, Registry):
+        pass
+
+    assert seen == ["Mine"]

@@ -17,6 +17,7 @@ from fishref.io.assessments.flstock import YearsAndAges, read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lowestoft import contradiction, files_in_index, is_index, is_lowestoft
 from fishref.io.files import FilePath, as_path
+from fishref.io.specs.at_age import COLUMNS
 from fishref.io.tables.any_table import read_table
 from fishref.io.tables.r_files import R_FILES, RFile
 
@@ -74,6 +75,7 @@ class Source:
     def open(self, plus_group: bool | None) -> YearsAndAges:
         """Its contents as one table, which has no years if it is a table at age."""
         require_known(self.tables, STEMS, "--table")
+        require_known(self.columns, ["year", *STEMS, *COLUMNS, "age"], "--column")
         if self.has_many_files:
             return self._from_files(plus_group)
         if self.path.suffix.lower() not in R_FILES:
