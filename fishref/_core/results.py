@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fishref._core.pickles import Restorable
 from fishref._numerics import Array
+from fishref._pickles import Restorable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 Arrays have steps (ages, classes, months or nodes) on their first axis, and the batch on the rest.
 """
 
-from fishref._engine.cohorts import AgeSteps, Nodes, Segments, SizeSteps, Steps
+from fishref._engine.cohorts import AgeSteps, HarvestSteps, Nodes, Segments, SizeSteps, Steps
 from fishref._engine.kernel import Kernel
 from fishref._engine.quantities import STANDING, TAKEN, WHOLE_STOCK, Quantity, Totals
 from fishref._engine.rates import FleetRates, Rates

@@ -10,6 +10,7 @@ import numpy as np
 from fishref._engine.rates import Count, Term
 from fishref._numerics import Array, Values, ratio
 from fishref._numerics.quadrature import decaying_power
+from fishref._pickles import Restorable
 
 Counter: TypeAlias = Callable[[Term], Array]
 
@@ -31,12 +32,25 @@ def before_each(values: Array) -> Array:
     return sums
 
 
-@attrs.frozen(eq=False, kw_only=True)
-class Cohort:
-    """Natural mortality, and fishing deaths per unit F, at each step."""
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class Cohort(Restorable):
+    """Natural mortality, fishing deaths per unit F, and deaths from fixed fleets, at each step."""
 
     m: Array
     lethal: Array
+    held: Values = 0.0
+
+    def fished(self, f: Values) -> Array:
+        """Fishing mortality at each step."""
+        fished: Array = f * self.lethal
+        return fished if isinstance(self.held, float) else fished + self.held
+
+    def rate(self, f: Values) -> Array:
+        """The same, per year."""
+        return self.fished(f)
+
+    def without_fixed_fleets(self) -> Self:
+        return attrs.evolve(self, held=0.0)
 
     def at(self, f: Values) -> Counter:
         """A function that gives the count of fish, at each step, which a term needs."""
@@ -56,7 +70,7 @@ class Cohort:
         return attrs.evolve(self, **arrays)
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Steps(Cohort):
     """Discrete steps, `duration` years each, in which `m` and `lethal` are the step's own."""
 
@@ -64,7 +78,10 @@ class Steps(Cohort):
     f_before: Array
     # Fishing is a pulse at mid-step (Pope), not continuous (Baranov).
     pulse: bool = False
-    duration: float = 1.0
+    duration: Values = 1.0
+
+    def rate(self, f: Values) -> Array:
+        return self.fished(f) / self.duration
 
     def entering(self, f: Values) -> Array:
         """Fish that start each step."""
@@ -82,17 +99,19 @@ class Steps(Cohort):
             if count == "alive":
                 return 1.0
             exposed = mean_survival(self.m + fished)
-            return exposed if count == "exposed" else exposed * self.m
+            if count == "dying":
+                return exposed * self.m
+            return exposed * self.duration if np.ndim(self.duration) else exposed
         half: Array = np.exp(-self.m / 2)
         if count == "exposed":
             return self.duration * half * mean_survival(fished)
         if count == "dying":
             return -np.expm1(-self.m / 2) * (1 + half * np.exp(-fished))
-        # A year's biomass is that at its start; that of shorter steps is their mean at mid-step.
-        return 1.0 if self.duration == 1 else self.duration * half
+        # Biomass is that at the start of a year or a season, but the mean at mid-month.
+        return 1.0 if np.ndim(self.duration) or self.duration == 1 else self.duration * half
 
     def at(self, f: Values) -> Counter:
-        entering, fished = self.entering(f), f * self.lethal
+        entering, fished = self.entering(f), self.fished(f)
         counts: dict[Count, Array] = {}
 
         def count(term: Term) -> Array:
@@ -106,11 +125,14 @@ class Steps(Cohort):
         return count
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class AgeSteps(Steps):
-    """Steps that follow one another. A plus group is a last step that repeats."""
+    """Steps that follow one another. In a plus group the last year's `seasons` steps repeat."""
 
     last_repeats: float = 1
+    seasons: int = 1
+    # The share of recruits that enters at each of the first steps. By default, all at the first.
+    recruits: Array | None = None
     m_so_far: Array = attrs.field()
     lethal_so_far: Array = attrs.field()
 
@@ -122,20 +144,75 @@ class AgeSteps(Steps):
     def _sum_lethal(self) -> Array:
         return before_each(self.lethal)
 
+    def _log_survival(self, f: Values) -> Array:
+        """From the first step to each."""
+        logs: Array = -f * self.lethal_so_far - self.m_so_far
+        return logs if isinstance(self.held, float) else logs - before_each(self.held)
+
+    def _from_each_entry(self, recruits: Array, f: Values) -> Array:
+        z = self.m + self.fished(f)
+        numbers = np.zeros((len(z), *np.broadcast_shapes(z.shape[1:], recruits.shape[1:])))
+        for first, share in enumerate(recruits):
+            if share.any():
+                numbers[first:] += share * np.exp(-before_each(z[first:]))
+        return numbers
+
+    def _last_year(self, f: Values) -> Array:
+        """Total mortality over the steps that repeat."""
+        if self.seasons == 1 and isinstance(self.held, float):
+            return np.asarray(self.m[-1] + f * self.lethal[-1])
+        return np.asarray((self.m + self.fished(f))[-self.seasons :].sum(axis=0))
+
     def entering(self, f: Values) -> Array:
-        numbers: Array = -f * self.lethal_so_far - self.m_so_far
-        np.exp(numbers, out=numbers)
-        if self.last_repeats > 1:
-            z = self.m[-1] + f * self.lethal[-1]
-            if math.isinf(self.last_repeats):
-                numbers[-1] /= -np.expm1(-z)
+        if self.recruits is None:
+            numbers = self._log_survival(f)
+            np.exp(numbers, out=numbers)
+        else:
+            numbers = self._from_each_entry(self.recruits, f)
+        if (repeats := self.last_repeats) > 1:
+            z = self._last_year(f)
+            if math.isinf(repeats):
+                numbers[-self.seasons :] /= -np.expm1(-z)
             else:
-                repeats = self.last_repeats
-                numbers[-1] *= repeats * mean_survival(repeats * z) / mean_survival(z)
+                numbers[-self.seasons :] *= repeats * mean_survival(repeats * z) / mean_survival(z)
         return numbers
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
+class HarvestSteps(AgeSteps):
+    """A pulse takes a share of the fish that is in proportion to their selectivity.
+
+    `full` is the mortality per unit F at a selectivity of 1, in the step of most effort. There
+    the pulse takes 1 - exp(-F full).
+    """
+
+    full: Array
+
+    def harvest(self, f: Values) -> Array:
+        """The share that is taken for each unit of `lethal`, per unit F."""
+        return mean_survival(f * self.full)
+
+    def _taken(self, f: Values) -> Array:
+        return np.asarray(f * self.harvest(f) * self.lethal)
+
+    def fished(self, f: Values) -> Array:
+        return np.asarray(-np.log1p(-np.minimum(self._taken(f), 1 - 1e-16)))
+
+    def _log_survival(self, f: Values) -> Array:
+        return np.asarray(-before_each(self.fished(f)) - self.m_so_far)
+
+    def _last_year(self, f: Values) -> Array:
+        return np.asarray((self.m + self.fished(f))[-self.seasons :].sum(axis=0))
+
+    def at(self, f: Values) -> Counter:
+        count = super().at(f)
+        # A selectivity above 1 cannot take more fish than there are.
+        caught = self.duration * np.exp(-self.m / 2) * self.harvest(f)
+        exposed = self.entering(f) * caught / np.maximum(self._taken(f), 1)
+        return lambda term: exposed if term.of == "exposed" else count(term)
+
+
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class SizeSteps(Steps):
     """Size classes. A class's count is summed over all the years in which fish start in it."""
 
@@ -149,7 +226,7 @@ class SizeSteps(Steps):
 
     def entering(self, f: Values) -> Array:
         survival, recruits = np.broadcast_arrays(
-            np.exp(-self.m - f * self.lethal), self.recruits, self.transition[0]
+            np.exp(-self.m - self.fished(f)), self.recruits, self.transition[0]
         )[:2]
         if self.years is None:
             # The totals N satisfy N = recruits + A N, where A is survival and then growth.
@@ -170,20 +247,24 @@ class SizeSteps(Steps):
         return np.asarray(np.einsum("ij...,i...->j...", self.transition, numbers))
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Continuous(Cohort):
     """Continuous time, in which every count is in fish-years. The rates are per year."""
 
     m_so_far: Array
     lethal_so_far: Array
+    held_so_far: Values = 0.0
     # The years that each step stands for.
     span: Array
 
+    def without_fixed_fleets(self) -> Self:
+        return attrs.evolve(self, held=0.0, held_so_far=0.0)
+
     def _alive(self, f: Values) -> Array:
-        return np.asarray(np.exp(-f * self.lethal_so_far - self.m_so_far))
+        return np.asarray(np.exp(-f * self.lethal_so_far - (self.m_so_far + self.held_so_far)))
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Nodes(Continuous):
     """The nodes of a quadrature rule, whose weights are `span`."""
 
@@ -192,7 +273,7 @@ class Nodes(Continuous):
         return lambda term: years * self.m if term.of == "dying" else years
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, slots=False)
 class Segments(Continuous):
     """Spans of constant rates, over which von Bertalanffy growth integrates in closed form."""
 
@@ -203,7 +284,7 @@ class Segments(Continuous):
     read_at: Array
 
     def at(self, f: Values) -> Counter:
-        alive, z = self._alive(f), self.m + f * self.lethal
+        alive, z = self._alive(f), self.m + self.fished(f)
         years: dict[str, Array] = {}
 
         def count(term: Term) -> Array:

@@ -52,7 +52,8 @@ class Kernel:
         """The same before the sum, with the steps on the first axis."""
         shape = np.broadcast_shapes(np.shape(f), self.shape)
         whole = (slice(None),) * len(shape)
-        count = self._cohort_in(whole).at(_cut(np.asarray(f), 0, whole))
+        cohort, f = self.aligned(f)
+        count = cohort.at(f)
         terms = {name: self.term(name) for name in names}
         return {
             name: np.broadcast_to(
@@ -60,6 +61,11 @@ class Kernel:
             )
             for name, term in terms.items()
         }
+
+    def aligned(self, f: Values) -> tuple[Cohort, Array]:
+        """The cohort and F, with as many axes as each other after that of the steps."""
+        whole = (slice(None),) * len(np.broadcast_shapes(np.shape(f), self.shape))
+        return self._cohort_in(whole), _cut(np.asarray(f), 0, whole)
 
     def _cohort_in(self, block: tuple[slice, ...]) -> Cohort:
         return self.cohort.map_arrays(lambda array: self._cut(array, block))

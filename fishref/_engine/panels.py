@@ -13,18 +13,21 @@ _TOLERANCE = 1e-11
 def rough_panels(mesh: Mesh, rates: Rates, highest_f: float) -> Mask:
     """The panels that are too wide for some member of the batch."""
     lethal = rates.lethal()
-    fished, natural = mesh.to_edges(lethal), mesh.to_edges(rates.m)
+    m = rates.m + rates.held()
+    fished, natural = mesh.to_edges(lethal), mesh.to_edges(m)
     alive = np.exp(-natural[:-1])
     rough = [
         (np.diff(natural, axis=0) > 10) & (alive > 1e-16),
         mesh.errors(lethal) * alive > _TOLERANCE * np.maximum(fished[1:], 1 / highest_f),
-        mesh.errors(rates.m) * alive > _TOLERANCE,
+        mesh.errors(m) * alive > _TOLERANCE,
     ]
     names: list[Quantity] = ["ypr", "rpr", "ssbpr", "bpr", "catch_length"]
     each = {name: rates.term(name).each for name in names}
     unfished = np.exp(-np.maximum(mesh.to_nodes(rates.m), 0))
     # Alone, discards can be rounding error in 1 - retention, which no rule resolves.
-    for values in (*each.values(), each["ypr"] + rates.term("discards").each):
+    met = each["ypr"] + rates.term("discards").each
+    fixed = [rates.of_fixed_fleets().term(x).each for x in ("dead_weight", "rpr")]
+    for values in (*each.values(), met, *fixed):
         integrand = values * unfished
         rough.append(mesh.errors(integrand) > _TOLERANCE * mesh.to_edges(integrand)[-1])
     # At a high F, nearly all of a total comes from the moment at which it starts to accrue. So

@@ -8,12 +8,15 @@ Quantity: TypeAlias = Literal[
     "f", "peak_f", "ypr", "rpr", "ssbpr", "spr", "bpr", "exploitable_biomass", "catch_numbers",
     "discards", "mean_weight", "mean_length",
     "recruits", "ssb", "landings", "revenue", "cost", "profit",
+    "dead_weight", "dead_catch", "reported_f",
     "numbers", "natural_deaths", "discard_deaths", "catch_length",
 ]  # fmt: skip
 Totals: TypeAlias = dict[Quantity, Array]
 
 # The sums over a cohort's life. Kernels give what the fleets take per unit F.
-TAKEN: tuple[Quantity, ...] = ("ypr", "rpr", "catch_numbers", "discards", "discard_deaths")
+TAKEN: tuple[Quantity, ...] = (
+    "ypr", "rpr", "catch_numbers", "discards", "discard_deaths", "dead_weight",
+)  # fmt: skip
 STANDING: tuple[Quantity, ...] = (
     "numbers",
     "bpr",
@@ -22,4 +25,6 @@ STANDING: tuple[Quantity, ...] = (
     "natural_deaths",
 )
 # These need a stock-recruit curve.
-WHOLE_STOCK: tuple[Quantity, ...] = ("recruits", "ssb", "landings", "revenue", "cost", "profit")
+WHOLE_STOCK: tuple[Quantity, ...] = (
+    "recruits", "ssb", "landings", "revenue", "cost", "profit", "dead_catch",
+)  # fmt: skip

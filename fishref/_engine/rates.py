@@ -25,7 +25,10 @@ class Term(NamedTuple):
 
 
 class FleetRates(NamedTuple):
-    """One fleet at each step. `effort` is its rate of meeting fully selected fish per unit F."""
+    """One fleet at each step. `effort` is its rate of meeting fully selected fish per unit F.
+
+    A `fixed` fleet has no share of F, and its effort is that rate itself.
+    """
 
     share: Values
     effort: Values
@@ -34,6 +37,8 @@ class FleetRates(NamedTuple):
     discard_mortality: Values
     weight: Array
     price: Values
+    discard_weight: Array
+    fixed: bool = False
 
     def kept(self) -> Array:
         return np.asarray(self.effort * self.retention * self.selectivity)
@@ -48,7 +53,6 @@ class Rates:
 
     m: Array
     weight: Array
-    caught_weight: Array
     caught_length: Values
     maturity: Array
     # A mature fish's spawning output in a year: weight, or fecundity.
@@ -56,6 +60,8 @@ class Rates:
     fleets: tuple[FleetRates, ...]
     # The share of a year's spawning that falls in each step.
     spawning_share: Values = 1.0
+    # 1 in the steps at which biomass is counted, and otherwise 0.
+    census: Values = 1.0
 
     def with_effort(self, factors: Iterable[Values]) -> Rates:
         """Multiply each fleet's effort, as a season or another meaning of F does."""
@@ -66,8 +72,17 @@ class Rates:
     def only(self, fleet: int) -> Rates:
         return attrs.evolve(self, fleets=(self.fleets[fleet],))
 
+    def of_fixed_fleets(self) -> Rates:
+        """The rates of which the sums, at an F of 1, are those of the fixed fleets."""
+        return attrs.evolve(self, fleets=tuple(x._replace(fixed=not x.fixed) for x in self.fleets))
+
     def _over_fleets(self, value: Callable[[FleetRates], Values]) -> Array:
-        return np.asarray(reduce(np.add, map(value, self.fleets)))
+        values = [value(x) for x in self.fleets if not x.fixed]
+        return np.asarray(reduce(np.add, values) if values else np.zeros(self.m.shape))
+
+    def held(self) -> Values:
+        """The rate of deaths from fixed fleets."""
+        return self.of_fixed_fleets().lethal() if any(x.fixed for x in self.fleets) else 0.0
 
     def lethal(self) -> Array:
         """The rate of fishing deaths, landed or released, per unit F."""
@@ -86,16 +101,19 @@ class Rates:
             case "catch_length":
                 return Term("exposed", total(FleetRates.kept) * self.caught_length, "length")
             case "discards":
-                return Term("exposed", total(FleetRates.released) * self.caught_weight, "weight")
+                return Term("exposed", total(lambda x: x.released() * x.discard_weight), "weight")
+            case "dead_weight":
+                lost = total(lambda x: x.released() * x.discard_mortality * x.discard_weight)
+                return Term("exposed", self.term("ypr").each + lost, "weight")
             case "discard_deaths":
                 return Term("exposed", total(lambda x: x.released() * x.discard_mortality))
             case "ssbpr":
                 return Term("spawning", self.maturity * self.output * self.spawning_share, "weight")
             case "bpr":
-                return Term("alive", self.weight, "weight")
+                return Term("alive", self.weight * self.census, "weight")
             case "exploitable_biomass":
                 selected = total(lambda x: x.share * x.selectivity)
-                return Term("alive", selected * self.weight, "weight")
+                return Term("alive", selected * self.weight * self.census, "weight")
             case "numbers":
                 return Term("entering", ones)
             case "natural_deaths":

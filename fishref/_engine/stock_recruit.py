@@ -8,11 +8,28 @@ import numpy as np
 from fishref._numerics import Array, Values, ratio
 
 
+def _odd_power(x: Values, power: Values) -> Array:
+    """x^power, continued through zero so that a solver can pass it."""
+    return np.asarray(np.sign(x) * np.abs(x) ** power)
+
+
 @attrs.frozen(eq=False)
 class StockRecruit:
-    form: Literal["beverton_holt", "ricker", "hockey_stick", "constant"]
+    """Every form is in proportion to `a`. `recruits` has their equations."""
+
+    form: Literal[
+        "beverton_holt",
+        "ricker",
+        "hockey_stick",
+        "constant",
+        "shepherd",
+        "ricker_power",
+        "survival",
+    ]
     a: Values
     b: Values = 0.0
+    c: Values = 1.0
+    s0: Values = 1.0
 
     def recruits(self, ssb: Array) -> Array:
         match self.form:
@@ -24,14 +41,27 @@ class StockRecruit:
                 return self.a * np.minimum(ssb, self.b)
             case "constant":
                 return self.a + 0 * ssb
+            case "shepherd":
+                return np.asarray(self.a * ssb / (1 + (ssb / self.b) ** self.c))
+            case "ricker_power":
+                return self.a * ssb * np.exp(self.b * _odd_power(1 - ssb / self.s0, self.c))
+            case "survival":
+                return np.asarray(self.a * ssb * np.exp(self.b * (1 - (ssb / self.s0) ** self.c)))
         assert_never(self.form)
 
     @property
     def replacement(self) -> Values:
         """The spawning per recruit at which the stock collapses: one over the slope at S = 0."""
-        if self.form == "constant":
-            return -1.0
-        return (self.b if self.form == "beverton_holt" else 1) / self.a
+        match self.form:
+            case "constant":
+                return -1.0
+            case "beverton_holt":
+                return self.b / self.a
+            case "ricker" | "hockey_stick" | "shepherd":
+                return 1 / self.a
+            case "ricker_power" | "survival":
+                return np.exp(-self.b) / self.a
+        assert_never(self.form)
 
     def sustained(self, ssbpr: Array) -> Array:
         """The R that equals R(R ssbpr). The formula runs on smoothly past collapse, for solvers."""
@@ -45,7 +75,22 @@ class StockRecruit:
                 return self.a * self.b + 0 * ssbpr
             case "constant":
                 return self.a + 0 * ssbpr
+            case "shepherd":
+                return self.b * _odd_power(self.a * spawned - 1, 1 / self.c) / spawned
+            case "ricker_power":
+                # Rounding must not move the unfished stock, where this root is steep.
+                loss = -np.log(self.a * spawned) / self.b
+                loss = np.where(abs(loss) < 1e-13, 0, loss)
+                return self.s0 * (1 - _odd_power(loss, 1 / self.c)) / spawned
+            case "survival":
+                left = 1 + np.log(self.a * spawned) / self.b
+                return self.s0 * _odd_power(left, 1 / self.c) / spawned
         assert_never(self.form)
 
     def equilibrium(self, ssbpr: Array) -> Array:
         return np.asarray(np.where(ssbpr > self.replacement, self.sustained(ssbpr), 0 * ssbpr))
+
+    def steepness(self, unfished: Array) -> Array:
+        """The share of the unfished stock's recruits that a fifth of it gives."""
+        r0 = self.equilibrium(unfished)
+        return ratio(self.recruits(0.2 * r0 * unfished), r0)

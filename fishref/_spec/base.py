@@ -12,8 +12,8 @@ from weakref import WeakKeyDictionary
 import attrs
 import numpy as np
 
-from fishref._core.pickles import Restorable
 from fishref._numerics import Shape
+from fishref._pickles import Restorable
 from fishref._spec.kinds import Kind, wrong_type
 from fishref._spec.values import Varied
 from fishref.errors import FishrefError, Problems, invalid, suggest

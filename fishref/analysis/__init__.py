@@ -2,6 +2,7 @@
 
 from fishref.analysis.dynamics.history import History
 from fishref.analysis.dynamics.replacement import Replacement
+from fishref.analysis.points.agreement import Agreement
 from fishref.analysis.points.equilibria import Equilibrium, equilibrium
 from fishref.analysis.points.reference import (
     ReferencePoint,
@@ -19,6 +20,7 @@ from fishref.analysis.uncertainty.intervals import Intervals
 from fishref.analysis.uncertainty.risk import Risk
 
 __all__ = [
+    "Agreement",
     "Comparison",
     "Ensemble",
     "Equilibrium",

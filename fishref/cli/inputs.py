@@ -16,7 +16,7 @@ from fishref.analysis import History
 from fishref.cli.options import pairs
 from fishref.cli.output import printable
 from fishref.errors import FishrefError, suggest, warn
-from fishref.io.any_model import read_model
+from fishref.io.any_model import ReadModel, read_model
 from fishref.io.assessments.any_history import read_history, require_known
 from fishref.io.specs.toml_and_json import example_names, example_path
 from fishref.io.tables.any_table import read_table
@@ -99,7 +99,8 @@ class ModelInput(_ByYear):
     spec: Annotated[
         str,
         typer.Argument(
-            metavar="SPEC", help="A spec, a table at age, a history, or an example's name."
+            metavar="SPEC",
+            help="A spec, a table at age, a history, an assessment's output, or an example's name.",
         ),
     ]
     edits: Annotated[
@@ -118,17 +119,20 @@ class ModelInput(_ByYear):
     ] = None
 
     def read(self) -> Model:
-        """The model. How its files were read is printed apart from the result, which may be CSV."""
+        return self.read_whole().model
+
+    def read_whole(self) -> ReadModel:
+        """How its files were read is printed apart from the result, which may be CSV."""
         changes = pairs(self.edits, "--set", "path=value")
-        model, notes = read_model(
+        found = read_model(
             _path(self.spec, ".csv" if self.spec in example_names(".csv") else ".toml"),
             {path: _toml_value(text) for path, text in changes.items()},
             years=years_of(self.years),
             fbar_ages=ages_of(self.fbar_ages),
             **self._options(),
         )
-        print_notes(notes)
-        return model
+        print_notes(found.notes)
+        return found
 
 
 def print_notes(notes: Collection[str]) -> None:

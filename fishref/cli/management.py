@@ -86,7 +86,9 @@ def _print_frontier(model: Model, edge: Frontier, schedules: dict[float, Harvest
             )
     tenths = np.arange(1, 11) / 10
     shown = (
-        edge.spr if len(edge.spr) <= _MOST_ROWS else [edge.spr[0], *tenths[tenths > edge.spr[0]]]
+        edge.spr
+        if len(edge.spr) <= _MOST_ROWS
+        else [edge.spr[0], *tenths[(tenths > edge.spr[0]) & (tenths <= edge.spr[-1])]]
     )
     print()
     rows = ([percent(x), figure(float(edge.at(x)))] for x in shown)

@@ -10,7 +10,8 @@ import attrs
 from fishref._core.number_formats import as_shown, figure, percent
 from fishref._core.results import context_of
 from fishref._engine import Quantity
-from fishref.analysis import Intervals, ReferencePoints
+from fishref.analysis import Agreement, Intervals, ReferencePoints
+from fishref.analysis.points.agreement import as_text, gaps
 from fishref.analysis.points.reference import point_as_data
 from fishref.cli.output import print_table, printable, say
 from fishref.models import Model
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _COLUMNS: dict[Quantity, str] = {
     "f": "F",
+    "reported_f": "Reported F",
     "peak_f": "Peak F",
     "ypr": "YPR",
     "rpr": "RPR",
@@ -30,6 +32,7 @@ _COLUMNS: dict[Quantity, str] = {
     "recruits": "Recruits",
     "ssb": "SSB",
     "landings": "Landings",
+    "dead_catch": "Dead catch",
     "profit": "Profit",
 }
 
@@ -81,13 +84,15 @@ def points_as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
         "f_meaning": labels_of(model).f_meaning,
         "note": labels_of(model).caveat,
         "generation_time": points.generation_time,
+        "steepness": points.steepness,
         "reference_points": {name: point_as_data(point) for name, point in points.items()},
     }
 
 
 def print_points(title: str, model: Model, points: ReferencePoints) -> None:
     print(printable(f"{title}\n\n{_headline(model, points)}\n".removeprefix("\n")))
-    shown = [name for name in _COLUMNS if not math.isnan(getattr(points["unfished"], name))]
+    known = [name for name in _COLUMNS if not math.isnan(getattr(points["unfished"], name))]
+    shown = list(filter(labels_of(model).is_telling, known))
     units = {name: labels_of(model).unit(name) or "" for name in shown} | {
         "f": "/year",
         "peak_f": "/year",
@@ -104,8 +109,25 @@ def print_points(title: str, model: Model, points: ReferencePoints) -> None:
         if point.note:
             print(f"{label}: {point.note}")
     say(labels_of(model).f_meaning, labels_of(model).recruitment, labels_of(model).caveat)
+    if not math.isnan(points.steepness) and " h = " not in labels_of(model).recruitment:
+        print(f"Steepness: {figure(float(points.steepness), 3)}.")
     if not math.isnan(points.generation_time):
         print(f"Generation time: {figure(float(points.generation_time), 3)} years.")
+
+
+def print_agreement(agreement: Agreement) -> None:
+    rows = context_of(agreement)
+    print("\nThe file's own values, for the model as it has it:\n")
+    print_table(["Value", "File", "fishref", "Difference"], map(as_text, rows))
+    for sentence in gaps(rows):
+        say(f"\n{sentence}")
+
+
+def agreement_as_data(agreement: Agreement) -> dict[str, Any]:
+    names = ("file", "fishref", "difference", "note", "point")
+    return {
+        "agreement": {x[0]: dict(zip(names, x[1:], strict=True)) for x in context_of(agreement)}
+    }
 
 
 def _headline(model: Model, points: ReferencePoints) -> str:

@@ -24,6 +24,14 @@ def report(
     seed: Seed = 0,
 ) -> None:
     """Write a stock's assessment as one page."""
-    model = source.read()
-    fishref.report(model, file, reference=reference, spr_limit=spr_limit, draws=draws, seed=seed)
+    found = source.read_whole()
+    fishref.report(
+        found.model,
+        file,
+        reference=reference,
+        spr_limit=spr_limit,
+        draws=draws,
+        seed=seed,
+        agreement=found.agreement,
+    )
     print(printable(f"Wrote {file}"), file=sys.stderr)

@@ -9,14 +9,17 @@ import typer
 
 import fishref
 from fishref.analysis import reference_points
+from fishref.analysis.points.agreement import spr_targets
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
 from fishref.cli.inputs import ModelInput
 from fishref.cli.options import Draws, Seed, number_list, with_shared_options
 from fishref.cli.output import Output
 from fishref.cli.points import (
+    agreement_as_data,
     intervals_as_columns,
     intervals_as_data,
     points_as_data,
+    print_agreement,
     print_intervals,
     print_points,
 )
@@ -39,6 +42,7 @@ def run(
     ssbpr: Annotated[list[str] | None, _targets("Targets for spawning per recruit.")] = None,
     biomass: Annotated[list[str] | None, _targets("Shares of unfished biomass.")] = None,
     ssb: Annotated[list[str] | None, _targets("Shares of the unfished spawning stock.")] = None,
+    spawners: Annotated[list[str] | None, _targets("Levels of the spawning stock.")] = None,
     f_limit: Annotated[float, typer.Option(help="The highest F searched, per year.")] = 20.0,
     draws: Draws = None,
     seed: Seed = 0,
@@ -46,12 +50,16 @@ def run(
         Path | None, typer.Option(metavar="SPEC", help="Save the model as a spec.")
     ] = None,
 ) -> None:
-    """Print the reference points of a spec, a table at age, or an assessment's history."""
-    model = source.read()
+    """Print the reference points of a spec, a table at age, a history or an assessment."""
+    found = source.read_whole()
+    model, agreement = found.model, found.agreement
     if save:
         fishref.save(model, save)
     given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
+    given["spawners"] = spawners
     targets = {name: number_list(texts, f"--{name}") for name, texts in given.items() if texts}
+    if agreement and not spr:
+        targets["spr"] = sorted({0.2, 0.3, 0.4, *spr_targets(agreement)})
     points = reference_points(model, f_limit=f_limit, **targets)
     spread = None
     if drawn := ensemble_if_wanted(model, draws, seed):
@@ -61,6 +69,8 @@ def run(
         print_points(model.name or source.spec, model, points)
         if spread:
             print_intervals(spread)
+        if agreement:
+            print_agreement(agreement)
 
     def table() -> pd.DataFrame:
         frame = points.to_frame().assign(f_meaning=labels_of(model).f_meaning)
@@ -69,6 +79,10 @@ def run(
     output.give(
         text=text,
         table=table,
-        data=lambda: points_as_data(model, points) | (intervals_as_data(spread) if spread else {}),
+        data=lambda: (
+            points_as_data(model, points)
+            | (intervals_as_data(spread) if spread else {})
+            | (agreement_as_data(agreement) if agreement else {})
+        ),
         draw=lambda page: fishref.plot.curves(points, ax=page),
     )

@@ -68,9 +68,8 @@ def _model(
         raise FishrefError(
             f"discards_sel has {len(discarded)} values, and landings_sel {len(landed)}."
         )
-    before = [np.unique(vector(x, "m_spwn and harvest_spwn")) for x in (m_spwn, harvest_spwn)]
-    if any(len(x) != 1 for x in before):
-        raise FishrefError("m_spwn or harvest_spwn that differs between ages is not supported.")
+    shares = [vector(x, "m_spwn and harvest_spwn") for x in (m_spwn, harvest_spwn)]
+    m_before, f_before = (x if np.ptp(x) else x[0] for x in shares)
     kept = ratio(landed, landed + discarded, 1)
     return AgeModel(
         ages=Ages(first=first, last=last, plus_group=plus),  # type: ignore[arg-type]
@@ -83,7 +82,7 @@ def _model(
                 discard_mortality=1,
             )
         ],
-        spawning=Spawning(m_before=before[0][0], f_before=before[1][0]),
+        spawning=Spawning(m_before=m_before, f_before=f_before),
         fbar_ages=(minfbar, maxfbar),
     )
 

@@ -1,12 +1,16 @@
-"""A model from any kind of file: a spec, a table at age, or an assessment's history."""
+"""A model from any kind of file: a spec, a table at age, a history or an assessment's output."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fishref._data import Columns
 from fishref._data.units import require_alike
-from fishref.errors import FishrefError, SpecError, reported_at
+from fishref.analysis.points.agreement import Agreement, gaps, rows_of
+from fishref.errors import FishrefError, SpecError, reported_at, warn
 from fishref.io.assessments.any_history import Source, require_known
+from fishref.io.assessments.any_output import open_output, reading
+from fishref.io.assessments.outputs import Output
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS, at_age_spec
 from fishref.io.specs.convert import from_dict, to_dict
@@ -16,11 +20,19 @@ from fishref.models._effort import requoted
 from fishref.models.variation import split_path
 
 
-class ReadModel(NamedTuple):
-    """A model, and sentences that say how its file was read, and what in it was not used."""
-
+class _ModelAndNotes(NamedTuple):
     model: Model
     notes: tuple[str, ...]
+
+
+class ReadModel(_ModelAndNotes):
+    """A model, and sentences that say how its file was read, and what in it was not used.
+
+    It unpacks as those two. `agreement` has an assessment's own reference points beside fishref's,
+    and is None for any other file.
+    """
+
+    agreement: Agreement | None = None
 
 
 def read_model(
@@ -34,7 +46,9 @@ def read_model(
     columns: Mapping[str, str] | None = None,
     **options: Any,
 ) -> ReadModel:
-    """A model from a spec, from a table with a row for each age, or from a history.
+    """A model from a spec, a table with a row for each age, a history or an assessment.
+
+    The outputs of Stock Synthesis, ASAP, BAM and frasyr are known by content, and need no option.
 
     Parameters
     ----------
@@ -53,7 +67,15 @@ def read_model(
     given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
     edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
     notes: Sequence[str]
-    if path.suffix.lower() in (".toml", ".json"):
+    agreement, output = None, open_output(path, options.get("sheet"))
+    if output and not (years and output.averages):
+        if years or tables or columns or options.get("decimal"):
+            raise FishrefError(
+                f"{path} is an assessment with its own benchmark, so the options for tables and "
+                "years do not apply."
+            )
+        spec, notes, agreement = _assessed(output, path)
+    elif path.suffix.lower() in (".toml", ".json"):
         if years or tables or columns or any(options.values()):
             raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
         spec, notes = parse_spec(path)
@@ -86,7 +108,19 @@ def read_model(
         model = _model(spec, edits, fbar_ages)
     if fbar_ages is not None and model.f is not None:
         notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
-    return ReadModel(model, tuple(notes))
+    found = ReadModel(model, tuple(notes))
+    found.agreement = agreement
+    return found
+
+
+def _assessed(output: Output, path: Path) -> tuple[Any, Sequence[str], Agreement | None]:
+    """An assessment's spec, notes and agreement. Whatever is amiss is warned of."""
+    with reading(path):
+        model, notes, claims, cautions = output.model()
+    rows = rows_of(model, claims) if claims else ()
+    for sentence in (*cautions, *gaps(rows)):
+        warn(sentence)
+    return to_dict(model), notes, Agreement(rows) if rows else None
 
 
 def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:

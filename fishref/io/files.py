@@ -1,6 +1,10 @@
 """Reading and writing whole files."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import os
 import shutil
 import uuid
@@ -9,7 +13,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from fishref._core.limits import TABLE_BYTES, require_within
 from fishref._data.cells import tidy
@@ -28,6 +32,7 @@ _MARKS = {
 }
 # Western European, Japanese and Thai. In each, a digit or a delimiter is what it is in ASCII.
 _CODE_PAGES = ["cp1252", "cp932", "cp874"]
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 
 
@@ -60,6 +65,17 @@ def read_bytes(path: FilePath, limit: int = TABLE_BYTES) -> bytes:
     if (inputs := _inputs.get()) is not None:
         inputs.add(path)
     return data
+
+
+def unpacked(data: bytes, path: FilePath, size: int = TABLE_BYTES + 1) -> bytes:
+    """A file's bytes, or the first `size` of them, undone from any gzip, bzip2 or xz."""
+    for mark, unpack in _COMPRESSED.items():
+        if data.startswith(mark):
+            with parsing(path, "a compressed file", "Is it truncated?"):
+                data = unpack(io.BytesIO(data)).read(size)
+            require_within(TABLE_BYTES, len(data), str(path), "bytes or more unpacked")
+            break
+    return data[:size]
 
 
 def decode(data: bytes, path: FilePath, encoding: str | None) -> str:

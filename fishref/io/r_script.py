@@ -2,12 +2,12 @@
 
 import json
 import math
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import attrs
 import numpy as np
 
-from fishref._engine import StockRecruit
+from fishref._engine import Steps, StockRecruit
 from fishref._numerics import ratio
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
@@ -25,6 +25,7 @@ _CURVES = {
     "ricker": "ricker",
     "hockey_stick": "segreg",
     "constant": "mean",
+    "shepherd": "shepherd",
 }
 _GRID = np.linspace(0, 1, 11)
 
@@ -86,10 +87,12 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
             "Only an age model can be repeated in R. Export the schedules as CSV instead."
         )
     require_single(model, "An R script")
+    _require_expressible(model)
     endless, curve = math.isinf(years_at_last(model.ages)), evaluator_of(model).recruitment
     package = package or ("flbrp" if endless or curve else "fishmethods")
     flbrp = argument(Choice("fishmethods", "flbrp"), package, "package") == "flbrp"
-    rates, ages, spawning = compiled_stock(model).kernel.rates, model.ages, model.spawning
+    kernel, ages = compiled_stock(model).kernel, model.ages
+    rates, steps = kernel.rates, cast(Steps, kernel.cohort)
     # A plus group that grows has steps past the last age.
     top = ages.first + len(rates.m) - 1
     lethal, last = rates.lethal(), (ages.oldest if flbrp else None) or top
@@ -99,7 +102,11 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     values: dict[str, Any] = {"age": ages.first + np.arange(len(rows))} | {
         name: x[rows] for name, x in at_age.items()
     }
-    values |= {"pF": spawning.f_before, "pM": spawning.m_before, "f": _GRID}
+    for name, share in (("pF", steps.f_before), ("pM", steps.m_before)):
+        if np.ptp(share) and not flbrp:
+            raise FishrefError("fishmethods has no shares before spawning by age. Use flbrp.")
+        values[name] = share[rows] if np.ptp(share) else share[0]
+    values["f"] = _GRID
     points = reference_points(model)
     if flbrp:
         low, high = model.fbar_ages or (ages.first, last)
@@ -109,9 +116,12 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
             "mean_partial": mean,
             "plusgroup": last if endless else math.nan,
         }
-        form, a, b = attrs.astuple(curve or StockRecruit("constant", 1))
+        form, a, b, c, _ = attrs.astuple(curve or StockRecruit("constant", 1))
+        if form not in _CURVES:
+            raise FishrefError(f'FLBRP has no "{form}" recruitment. Use fishmethods.')
         values["sr_model"] = _CURVES[form]
         values["sr_params"] = {"a": a} if form == "constant" else {"a": a, "b": b}
+        values["sr_params"] |= {"c": c} if form == "shepherd" else {}
         names = ["f01", "fmax", "spr30", *["msy", "crash"] * bool(curve)]
     else:
         # Fish in an endless plus group are followed until under a billionth are left.
@@ -132,8 +142,8 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
         "fishmethods has no endless plus group, so it ends at a great age.": endless and not flbrp,
         "fishmethods takes Fmax from a grid, and F0.1 from a chord.": not flbrp,
         "FLBRP refuses F before spawning with no M before it.": flbrp
-        and spawning.f_before
-        and not spawning.m_before,
+        and steps.f_before.any()
+        and not steps.m_before.any(),
     }
     result = model.per_recruit(_GRID)
     values |= {
@@ -147,6 +157,18 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     head = ["# Written by fishref. Run it with Rscript.", f"# {labels_of(model).f_meaning}"]
     head += [f"{name} <- {_r(value)}" for name, value in values.items()]
     return "\n".join(head) + "\n" + (_FLBRP if flbrp else _FISHMETHODS) + _COMPARE
+
+
+def _require_expressible(model: AgeModel) -> None:
+    lacking = {
+        "seasons": model.seasons,
+        "fixed fleets": compiled(model).has_fixed_fleets,
+        "harvest rates": model.catch_equation == "harvest_rate",
+        "MSY of the dead catch": model.msy_of == "dead_catch"
+        and any(fleet.retention is not None for fleet in model.fleets),
+    }
+    for what in filter(lacking.get, lacking):
+        raise FishrefError(f"The R script cannot express {what}.")
 
 
 def _r(value: Any) -> str:

@@ -1,12 +1,12 @@
 """A stock, its fleets, and the models that step them through time and size."""
 
 from fishref.models import _cautions as _cautions  # It registers its search.
-from fishref.models.age import AgeModel, Ages
+from fishref.models.age import AgeModel, Ages, Seasons
 from fishref.models.base import Model
 from fishref.models.beverton_holt import BevertonHoltModel
 from fishref.models.mixed import Component, MixedModel
 from fishref.models.monthly import MonthlyModel
-from fishref.models.parts import Fleet, Spawning, Stock, Units
+from fishref.models.parts import Fleet, ReportedF, Spawning, Stock, Units
 from fishref.models.per_recruit import PerRecruit
 from fishref.models.size import SizeClasses, SizeModel
 from fishref.models.uncertainty import (
@@ -34,6 +34,8 @@ __all__ = [
     "MonthlyModel",
     "Normal",
     "PerRecruit",
+    "ReportedF",
+    "Seasons",
     "SizeClasses",
     "SizeModel",
     "Spawning",

@@ -6,7 +6,7 @@ of F through such changes. It is *released* by quoting its efforts as its own me
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -15,10 +15,11 @@ from fishref._numerics import Array, Values, ratio
 from fishref._spec import POSITIVE, Number, Parameter, declare, require, spec, varied
 from fishref.errors import FishrefError, reported_at
 from fishref.models._compiled import CompiledStock, compile_model, compiled, compiled_stock
-from fishref.models._groups import each_stock, groups_of
+from fishref.models._groups import each_stock, free_fleets, groups_of
 from fishref.models._sampling import rescaled
 from fishref.models.age import NO_DEATHS, AgeModel, compile_ages, mean_deaths
 from fishref.models.base import Model, StockModel, require_single
+from fishref.models.mixed import MixedModel
 from fishref.models.parts import Fleet, fleet_names
 from fishref.models.variation import split_path, vary
 from fishref.schedules import Curve, Table
@@ -34,7 +35,8 @@ class PinnedAgeModel(AgeModel):
         """Each fleet's share of a unit of effort, and what that share adds to the quoted F."""
         arrays = compiled_stock(self)
         shares = [fleet.share for fleet in arrays.kernel.rates.fleets]
-        deaths = mean_deaths(self, arrays.fish, arrays.caught) if self.fbar_ages else shares
+        ages = self.fbar_ages
+        deaths = mean_deaths(self, ages, arrays.fish, arrays.caught) if ages else shares
         return dict(zip(fleet_names(self.fleets), zip(shares, deaths, strict=True), strict=True))
 
 
@@ -45,7 +47,7 @@ def _(model: PinnedAgeModel) -> CompiledStock:
 
 def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
     """The model after these changes, with F in today's units. They stay so through `vary`."""
-    changes = changes or {}
+    model, changes = _fbar_in_groups(model, dict(changes or {}))
     stocks = [group.model for group in groups_of(model)]
     requotes = any("fbar_ages" in split_path(path) for path in changes)
     if not all(isinstance(x, AgeModel) and (x.fbar_ages or requotes) for x in stocks):
@@ -69,6 +71,24 @@ def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
     changes = {path: pin(x, model) if isinstance(x, Model) else x for path, x in changes.items()}
     with reported_at("", f"The varied {type(model).__name__}"):
         return vary(pin(model), changes) if changes else pin(model)
+
+
+def _fbar_in_groups(model: Model, changes: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
+    """A mixed model's own `fbar_ages`, and a change to it, as those of groups pinned alike."""
+    if not isinstance(model, MixedModel):
+        return model, changes
+    groups = groups_of(model)
+    if "fbar_ages" in changes:
+        ages = changes.pop("fbar_ages")
+        changes |= {f"{group.path}fbar_ages": ages for group in groups}
+    if not model.fbar_ages:
+        return model, changes
+    effort, ages = compiled(model).effort_per_f, model.fbar_ages
+    stocks = {
+        x.path.rstrip("."): _rebuilt(cast(AgeModel, x.model), effort, fbar_ages=ages)
+        for x in groups
+    }
+    return vary(model, {"fbar_ages": None, **stocks}), changes
 
 
 def _replaced_peak(model: Model, changes: Mapping[str, Any]) -> float:
@@ -126,13 +146,7 @@ def requoted(model: Model, fbar_ages: Sequence[int] | None) -> Model:
     if model.uncertainty:
         require_single(model, "Quoting an uncertain F over other ages")
     with reported_at("", "The model, with its F quoted anew,"):
-        result = at_same_effort(model, {f"{group.path}fbar_ages": fbar_ages for group in groups})
-    if _is_pinned(result):
-        raise FishrefError(
-            "The groups differ in their mean selectivity over these ages, so one effort is not "
-            "one mean F. Choose ages at which they are fished alike, or leave out fbar_ages."
-        )
-    return result
+        return at_same_effort(model, {f"{group.path}fbar_ages": fbar_ages for group in groups})
 
 
 def _is_pinned(model: Model) -> bool:
@@ -163,7 +177,7 @@ def _released(model: Model, given: Collection[str]) -> Model:
     scale = np.where(b > 0, ratio(2 * held, b + root, 0), ratio(root - b, 2 * deaths, 0))
     require(scale > 0, "fbar_ages", NO_DEATHS)
     factor = np.where(abs(today / scale - 1) < 1e-12, 1, today / scale)
-    # Groups that differ have no mean F in common, so they stay pinned, at their joint one.
+    # Groups that differ have no mean F in common, so the whole quotes their joint one.
     groups = [group.model for group in groups_of(model)]
     alike = len(groups) == 1 or all(
         np.allclose(_totals(x, counts)[1], _totals(groups[0], counts)[1], rtol=1e-9, atol=0)
@@ -177,17 +191,23 @@ def _released(model: Model, given: Collection[str]) -> Model:
             _in_new_units(fleet, factor, keeps_f=name in given)
             for name, fleet in zip(fleet_names(stock.fleets), stock.fleets, strict=True)
         ]
-        return _rebuilt(stock, None if alike else scale, fleets=fleets)
+        return _rebuilt(stock, None, fleets=fleets, fbar_ages=stock.fbar_ages if alike else None)
 
     result = each_stock(model, release)
+    if not alike:
+        result = vary(result, {"fbar_ages": compiled(model).fbar_ages})
     if model.uncertainty and not model.shape:
-        factors = {"f": float(factor), "variable_cost": float(1 / factor)}
+        factors = {
+            split_path(f"{gear.path}.{name}"): float(x)
+            for gear in free_fleets(model)
+            for name, x in (("f", factor), ("variable_cost", 1 / factor))
+        }
         return vary(result, {"uncertainty": rescaled(model.uncertainty, factors)})
     return result
 
 
 def _in_new_units(fleet: Fleet, factor: Array, keeps_f: bool) -> Fleet:
-    if np.all(factor == 1):
+    if np.all(factor == 1) or fleet.fixed:
         return fleet
     f, cost = fleet.f, fleet.variable_cost
     changes = {} if f is None or keeps_f else {"f": f * factor}

@@ -13,10 +13,11 @@ from fishref._spec import NON_NEGATIVE, replaced
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.models._compiled import Costs, compiled
-from fishref.models._groups import Group, groups_of
+from fishref.models._groups import Group, each_fleet, groups_of
 from fishref.models._labels import Labels
 from fishref.models.base import Model, labels_of
-from fishref.models.parts import Fleet, Spawning
+from fishref.models.parts import Fleet
+from fishref.models.variation import vary
 from fishref.schedules import Recruitment
 from fishref.schedules.recruitment import stock_recruit
 
@@ -33,7 +34,12 @@ class HasPerRecruit(Protocol):
 
 
 # What a total for the whole stock needs besides ssbpr.
-_FOLLOWS_FROM: dict[Quantity, Quantity] = {"landings": "ypr", "revenue": "rpr", "profit": "rpr"}
+_FOLLOWS_FROM: dict[Quantity, Quantity] = {
+    "landings": "ypr",
+    "revenue": "rpr",
+    "profit": "rpr",
+    "dead_catch": "dead_weight",
+}
 
 
 class Evaluator(ABC):
@@ -41,6 +47,8 @@ class Evaluator(ABC):
 
     # False for a user's own class, which may be rough in F, and may change after it is read.
     is_built_in: ClassVar[bool]
+    # What MSY is the most of, per recruit.
+    msy_quantity: Quantity = "ypr"
 
     def __init__(
         self, shape: Shape, unfished: Array, recruitment: Recruitment | None, costs: Costs
@@ -58,6 +66,10 @@ class Evaluator(ABC):
     @abstractmethod
     def labels(self) -> Labels: ...
 
+    def unfished(self) -> "Evaluator":
+        """The evaluator whose values at F = 0 are those of the stock with no fishing at all."""
+        return self
+
     def generation_time(self) -> Values:
         """Mean age of unfished spawners, weighted by their output."""
         return np.nan
@@ -73,9 +85,11 @@ class Evaluator(ABC):
         values = self._per_recruit(f, {*needed, "ssbpr"})
         ssbpr = values["ssbpr"]
         recruits = self.recruitment.equilibrium(ssbpr) if self.recruitment else ssbpr * np.nan
-        revenue, landings = (recruits * values.get(x, np.nan) for x in ("rpr", "ypr"))
+        revenue, landings, dead = (
+            recruits * values.get(x, np.nan) for x in ("rpr", "ypr", "dead_weight")
+        )
         cost = self.costs.variable * f + self.costs.fixed + 0 * recruits
-        totals = recruits, recruits * ssbpr, landings, revenue, cost, revenue - cost
+        totals = recruits, recruits * ssbpr, landings, revenue, cost, revenue - cost, dead
         values |= dict(zip(WHOLE_STOCK, totals, strict=True))
         return {name: np.asarray(values[name]) for name in names}
 
@@ -99,6 +113,15 @@ class _BuiltIn(Evaluator):
     def __init__(self, model: Model) -> None:
         self._model, arrays = model, compiled(model)
         super().__init__(model.shape, arrays.unfished, arrays.recruitment, arrays.costs)
+        self.msy_quantity = "dead_weight" if model.msy_of == "dead_catch" else "ypr"
+
+    def unfished(self) -> Evaluator:
+        fixed = {
+            f"{path}.f": 0 * fleet.f
+            for path, fleet, _ in each_fleet(self._model)
+            if fleet.fixed and fleet.f is not None
+        }
+        return _BuiltIn(vary(self._model, fixed)) if fixed else self
 
     def _per_recruit(self, f: Values, names: Collection[Quantity]) -> Totals:
         values = compiled(self._model).values(f if np.ndim(f) else float(f), names)
@@ -122,7 +145,7 @@ def _generation_time(group: Group) -> Array:
     # a plus group or a size class too.
     changes: dict[str, object] = {"fleets": [Fleet(selectivity=1)]}
     if spawning := getattr(group.model, "spawning", None):
-        changes["spawning"] = Spawning(m_before=spawning.m_before)
+        changes["spawning"] = replaced(spawning, f_before=0.0)
     model = replaced(group.model, **changes)
     slope = _BuiltIn(model).slopes(np.zeros(group.model.shape), ["spr"])["spr"]
     return group.compiled.recruit_age - slope / compiled(model).effort_per_f
@@ -185,6 +208,8 @@ class _UsersOwn(Evaluator):
                 f"The model's ypr or ssbpr is not finite at F = "
                 f"{np.broadcast_to(f, shape)[~np.broadcast_to(finite, shape)][0]:g}."
             )
+        if "reported_f" in values:
+            values["reported_f"] = np.where(np.isnan(x := values["reported_f"]), f, x)
         values |= {"f": f, "spr": values["ssbpr"] / self._unfished}
         return {name: np.broadcast_to(values[name], shape).astype(float) for name in names}
 

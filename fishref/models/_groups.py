@@ -49,6 +49,11 @@ def each_fleet(model: Model) -> Iterator[Gear]:
             yield Gear(f"{group.path}fleets.{index}", fleet, group.compiled)
 
 
+def free_fleets(model: Model) -> Iterator[Gear]:
+    """Those that F, and a management rule, act on."""
+    return (gear for gear in each_fleet(model) if not gear.fleet.fixed)
+
+
 def each_stock(model: Model, change: Callable[[StockModel], Model]) -> Model:
     """The model with each one-stock model in it changed, all at once."""
     if isinstance(model, StockModel):
@@ -63,9 +68,11 @@ def two_efforts(model: Model, certain: bool = False) -> Iterator[Problem]:
     """
     seen: dict[str, tuple[Values, bool]] = {}
     groups = groups_of(model)
+    yield from _two_fixed_efforts(groups)
     several = {x for g in groups if g.model.fleets[1:] for x in fleet_names(g.model.fleets)}
     for group in groups:
         fleets, total = group.model.fleets, group.model.f
+        alone = sum(not fleet.fixed for fleet in fleets) == 1
         if several and total is None and not certain and fleet_names(fleets)[0] not in several:
             message = (
                 f"The lone fleet of group {group.label} has no f, so it has the effort of all the "
@@ -73,7 +80,9 @@ def two_efforts(model: Model, certain: bool = False) -> Iterator[Problem]:
             )
             yield Problem(f"{group.path}fleets.0", message)
         for index, (name, fleet) in enumerate(zip(fleet_names(fleets), fleets, strict=True)):
-            share = 1.0 if fleet.f is None or total is None or len(fleets) == 1 else fleet.f / total
+            if fleet.fixed:
+                continue
+            share = 1.0 if fleet.f is None or total is None or alone else fleet.f / total
             meant = fleet.name is None and fleet.f is not None
             earlier, earlier_meant = seen.setdefault(name, (share, meant))
             differs = np.abs(share - earlier) > 1e-6
@@ -87,3 +96,14 @@ def two_efforts(model: Model, certain: bool = False) -> Iterator[Problem]:
                     "the same name and f, and a selectivity of 0 where it catches nothing."
                 )
                 yield Problem(f"{group.path}fleets.{index}", message, differs)
+
+
+def _two_fixed_efforts(groups: list[Group]) -> Iterator[Problem]:
+    seen: dict[str, Fleet] = {}
+    for group in groups:
+        fleets = group.model.fleets
+        for index, (name, fleet) in enumerate(zip(fleet_names(fleets), fleets, strict=True)):
+            first = seen.setdefault(name, fleet)
+            if first.fixed != fleet.fixed or (fleet.fixed and np.any(first.f != fleet.f)):
+                message = f'"{name}" must be fixed, at one f, in every group or in none.'
+                yield Problem(f"{group.path}fleets.{index}", message)

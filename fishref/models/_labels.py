@@ -7,6 +7,7 @@ import numpy as np
 from fishref._engine import WHOLE_STOCK, Quantity
 from fishref.models._compiled import Compiled
 from fishref.models._compiled.groups import CompiledGroups
+from fishref.models._compiled.reported import WORDING
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment
 
@@ -30,6 +31,9 @@ _QUANTITIES: dict[Quantity, tuple[str, str]] = {
     "revenue": ("Revenue", "price"),
     "cost": ("Cost", "price"),
     "profit": ("Profit", "price"),
+    "dead_weight": ("Dead catch per recruit", "weight"),
+    "dead_catch": ("Dead catch", "weight"),
+    "reported_f": ("Reported F", ""),
 }
 LABELS = {name: label for name, (label, _) in _QUANTITIES.items()}
 QUANTITIES = tuple(_QUANTITIES)
@@ -53,19 +57,38 @@ class ModelLabels(Labels):
     def __init__(self, model: Compiled, units: Units, title: str | None = None) -> None:
         super().__init__(model.recruitment)
         self._model, self._units, self.title = model, units, title
+        if model.recruitment and model.msy_of == "dead_catch":
+            self.recruitment += " MSY is of the dead catch."
 
     @cached_property
     def f_meaning(self) -> str:  # type: ignore[override]
+        sentences = [self._plain_meaning()]
+        if self._model.has_fixed_fleets:
+            sentences.append("Fixed fleets fish besides, except in the unfished stock.")
+        if reported := self._model.reported_f:
+            ages = " at ages {} to {}".format(*reported.ages) if reported.ages else ""
+            sentences.append(f"Reported F is {WORDING[reported.measure].format(ages)}.")
+        return " ".join(sentences)
+
+    def is_telling(self, quantity: Quantity) -> bool:
+        """Does it say more than another quantity does, and so earn a column?"""
+        if quantity == "reported_f":
+            return self._model.reported_f is not None
+        return quantity != "dead_catch" or self._model.msy_of == "dead_catch"
+
+    def _plain_meaning(self) -> str:
         if not self._model.fbar_ages:
             return "F is the fishing mortality per year at a selectivity of 1."
         low, high = self._model.fbar_ages
         proviso = ", were there no first_capture" if self._model.has_first_capture else ""
+        if isinstance(self._model, CompiledGroups) and not self._model.parts[0].model.fbar_ages:
+            proviso = f", and over the groups by share of recruits{proviso}"
         return f"F is the mean rate of fishing deaths per year over ages {low} to {high}{proviso}."
 
     @cached_property
     def caveat(self) -> str:  # type: ignore[override]
         """A sentence if the model ends while many fish are alive, which understates spawning."""
-        left = 1 - np.min(self._model.totals(0.0, ["natural_deaths"])["natural_deaths"])
+        left = 1 - np.min(self._model.without_fishing("natural_deaths"))
         if left < 0.01:
             return ""
         return f"The model ends with {left:.1%} of unfished recruits alive, and leaves them out."

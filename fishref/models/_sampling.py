@@ -40,11 +40,11 @@ def check_against(uncertainty: Uncertainty, model: Spec) -> None:
     problems.raise_any()
 
 
-def rescaled(uncertainty: Uncertainty, factors: Mapping[str, float]) -> Uncertainty:
-    """The same, with parameters in new units. Each factor is for a last key of a path."""
+def rescaled(uncertainty: Uncertainty, factors: Mapping[tuple[str, ...], float]) -> Uncertainty:
+    """The same, with parameters in new units. The factors are by the keys of a path."""
 
     def times(x: Distribution) -> Distribution:
-        factor = 1 if x.scale else factors.get(split_path(x.path)[-1], 1)
+        factor = 1 if x.scale else factors.get(split_path(x.path), 1)
         # A lognormal's sd is that of the logarithm, and so has no unit.
         names = ["mean", "median", "mode", "lower", "upper"] + ["sd"] * (
             not isinstance(x, Lognormal)

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
+import attrs
 import numpy as np
 
-from fishref._engine import AgeSteps, Kernel
+from fishref._engine import AgeSteps, HarvestSteps, Kernel, Rates
+from fishref._engine.cohorts import before_each
 from fishref._numerics import Array, Values, along_first_axis, stack
 from fishref._spec import (
     PROPORTION,
+    SHARE,
     Choice,
     Flag,
     ListOf,
@@ -21,12 +24,21 @@ from fishref._spec import (
     declare,
     replaced,
     require,
+    shares,
     spec,
 )
 from fishref.errors import Problems
-from fishref.models._compiled import CompiledStock, Fish, compile_model, read_rates, require_room
+from fishref.models._compiled import (
+    CompiledStock,
+    Fish,
+    compile_model,
+    read_rates,
+    read_timing,
+    require_room,
+)
+from fishref.models._compiled.one_stock import yearly
 from fishref.models.base import StockModel
-from fishref.models.parts import Spawning
+from fishref.models.parts import Fleet, Spawning
 
 _AGE = Whole(0, 1000)
 NO_DEATHS = "fishing kills no fish of these ages."
@@ -67,11 +79,42 @@ class Ages(Spec):
 
 
 @spec
+class Seasons(Spec):
+    """The seasons of an age model's year. Ages turn over as the first one starts."""
+
+    lengths: Sequence[float] = declare(
+        ListOf(Number(SHARE, structural=True)), "Each season's share of the year. They sum to 1."
+    )
+    spawning: int = declare(Whole(1, 366), "The season in which fish spawn, from 1.", default=1)
+    recruits: Sequence[Parameter] | None = declare(
+        ListOf(Number(PROPORTION)),
+        "The share of recruits that enters as each season starts. By default, all in the first.",
+        default=None,
+    )
+
+    def _check(self, problems: Problems) -> None:
+        count = len(self.lengths)
+        if count < 2:
+            problems.add("lengths", "needs two or more. For one, leave out seasons.")
+        if self.spawning > count:
+            problems.add("spawning", f"is {self.spawning}, but there are {count} seasons.")
+        if self.recruits and len(self.recruits) != count:
+            problems.add("recruits", f"has {len(self.recruits)} values for {count} seasons.")
+        shares(np.array(self.lengths), "lengths", "the seasons", "Give shares of a year.")
+
+
+@spec
 class AgeModel(StockModel, tag="age"):
-    """Yearly steps of age.
+    """Steps of age: years, or the seasons of each.
 
     With Z = M + F s, survival is exp(-Z) and the catch is N F s (1 - exp(-Z)) / Z (Baranov), or
-    N exp(-M / 2) (1 - exp(-F s)) (Pope). Curves are read at the start of the year.
+    N exp(-M / 2) (1 - exp(-F s)) (Pope). Curves are read at the start of each step.
+
+    A harvest rate takes N exp(-M / 2) (1 - exp(-F)) s: the share taken is in proportion to
+    selectivity, and F is still the instantaneous rate at a selectivity of 1.
+
+    With seasons, rates are still per year, and biomass is that as the year starts. A list has a
+    value for each age, or one for each season of the first age, then of the second, and so on.
 
     Checked against fishmethods on Georges Bank haddock.
 
@@ -88,6 +131,7 @@ class AgeModel(StockModel, tag="age"):
     """
 
     ages: Ages = declare(Nested(Ages), "The ages: first, last and plus_group.")
+    seasons: Seasons | None = declare(Nested(Seasons), "Seasons within the year.", default=None)
     spawning: Spawning = declare(
         Nested(Spawning), "When fish spawn. By default, as the year starts.", default=Spawning()
     )
@@ -96,28 +140,41 @@ class AgeModel(StockModel, tag="age"):
         "First and last age over which F is the mean rate of fishing deaths, as ICES reports it.",
         default=None,
     )
-    catch_equation: Literal["baranov", "pope"] = declare(
-        Choice("baranov", "pope"),
-        'Fishing goes on all year ("baranov"), or is a pulse at mid-year ("pope").',
+    catch_equation: Literal["baranov", "pope", "harvest_rate"] = declare(
+        Choice("baranov", "pope", "harvest_rate"),
+        'Fishing goes on throughout each step ("baranov"), or is a pulse at its middle: "pope", or '
+        '"harvest_rate", which takes a share in proportion to selectivity.',
         default="baranov",
     )
     catch_time: Parameter = declare(
         Number(PROPORTION),
-        "How far into the year the catch's curves are read: its weight, selectivity and price.",
+        "How far into each step the catch's curves are read: its weight, selectivity and price.",
         default=0.0,
     )
 
     def _check_layout(self, problems: Problems) -> None:
-        super()._check_layout(problems)
-        first, last = self.ages.first, self.ages.last
-        if self.fbar_ages and not first <= self.fbar_ages[0] <= self.fbar_ages[1] <= last:
-            message = f"{list(self.fbar_ages)} is not a range within ages {first} to {last}."
-            problems.add("fbar_ages", message)
+        self._check_seasons(len(self.seasons.lengths) if self.seasons else 0, problems)
+        check_fbar_ages(self, self.fbar_ages, problems)
+        if self.catch_equation == "harvest_rate" and any(fleet.fixed for fleet in self.fleets):
+            problems.add("catch_equation", "harvest rates cannot have fixed fleets.")
+        if self.seasons and self.seasons.recruits and self.ages.first == self.ages.last:
+            problems.add("seasons.recruits", "needs a last age above the first.")
 
     def _check_selectivity(self) -> None:
         # A mean F makes the scale of a lone fleet's selectivity immaterial.
         if self.fbar_ages is None or len(self.fleets) > 1:
             super()._check_selectivity()
+
+
+def check_fbar_ages(model: AgeModel, ages: Sequence[int] | None, problems: Problems) -> None:
+    first, last = model.ages.first, model.ages.last
+    if ages and not first <= ages[0] <= ages[1] <= last:
+        problems.add("fbar_ages", f"{list(ages)} is not a range within ages {first} to {last}.")
+    elif ages and model.catch_equation == "harvest_rate":
+        message = (
+            'harvest rates have no one mean F per unit of effort. Use reported_f, as "z_minus_m".'
+        )
+        problems.add("fbar_ages", message)
 
 
 def years_at_last(ages: Ages) -> float:
@@ -140,49 +197,105 @@ def _growing_years(model: AgeModel) -> int:
     return int(min(span, most))
 
 
-def mean_deaths(model: AgeModel, fish: Fish, caught: Fish) -> list[Array]:
-    """What each fleet adds to the mean F, for a unit of effort among them all."""
-    assert model.fbar_ages
-    low, high = (age - model.ages.first for age in model.fbar_ages)
+def _lengths(model: AgeModel) -> Array:
+    """Each season's share of the year."""
+    lengths = np.array(model.seasons.lengths if model.seasons else [1.0])
+    return np.asarray(lengths / lengths.sum())
+
+
+def _every_year(by_season: Sequence[Values] | Array, fish: Fish) -> Array:
+    """A value for each step, from one for each season."""
+    values = stack(list(by_season), fish.places.ndim - 1)
+    return values[np.arange(len(fish.places)) % len(values)]
+
+
+def _in_season(rates: Rates, fleets: Sequence[Fleet], fish: Fish) -> Rates:
+    return rates.with_effort(
+        1.0 if x.season is None else _every_year(x.season, fish) for x in fleets
+    )
+
+
+def mean_deaths(model: AgeModel, ages: Sequence[int], fish: Fish, caught: Fish) -> list[Array]:
+    """What each fleet adds to the mean F over these ages, for a unit of effort among them all."""
+    low, high = (age - model.ages.first for age in ages)
     # Sparing young fish must not raise the effort on the rest.
     uncut = read_rates([replaced(x, first_capture=None) for x in model.fleets], fish, caught)
-    return [uncut.only(n).lethal()[low : high + 1].mean(axis=0) for n in range(len(model.fleets))]
+    uncut, years = _in_season(uncut, model.fleets, fish), _every_year(_lengths(model), fish)
+    return [
+        yearly(uncut.only(n).lethal() * years, fish.seasons)[low : high + 1].mean(axis=0)
+        for n in range(len(model.fleets))
+    ]
+
+
+def _cohort(model: AgeModel, rates: Rates, fish: Fish) -> AgeSteps:
+    """`rates` are per year, and the cohort's per step."""
+    fields: dict[str, Any] = {"m": rates.m, "lethal": rates.lethal(), "held": rates.held()}
+    years: Values = 1.0
+    if model.seasons:
+        years = _every_year(_lengths(model), fish)
+        fields = {name: x * years if np.ndim(x) else x for name, x in fields.items()}
+        if given := model.seasons.recruits:
+            entering = stack(given, len(model.shape))
+            fields["recruits"] = shares(entering, "seasons.recruits", "the shares")
+    if math.isinf(years_at_last(model.ages)):
+        message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
+        require(rates.m[-fish.seasons :].sum(axis=0) > 0, "stock.natural_mortality", message)
+    fields |= read_timing(model.spawning, fish) | {
+        "pulse": model.catch_equation != "baranov",
+        "duration": years,
+        "seasons": fish.seasons,
+        "last_repeats": years_at_last(model.ages) - fish.unlisted // fish.seasons,
+    }
+    if model.catch_equation != "harvest_rate":
+        return AgeSteps(**fields)
+    effort = sum(fleet.effort for fleet in rates.fleets) * years * np.ones(fish.places.shape)
+    return HarvestSteps(full=effort.max(axis=0, keepdims=True), **fields)
+
+
+def _recruit_age(model: AgeModel, cohort: AgeSteps, fish: Fish) -> Values:
+    """The mean age at which those recruits entered that live to the end of their first year."""
+    if cohort.recruits is None:
+        return model.ages.first
+    first = slice(fish.seasons)
+    left = cohort.recruits * np.exp(before_each(cohort.m[first]))
+    return np.asarray((left * fish.places[first]).sum(axis=0) / left.sum(axis=0))
 
 
 @compile_model.register(AgeModel)
 def compile_ages(model: AgeModel, effort_per_f: Values | None = None) -> CompiledStock:
-    axes, growing = len(model.shape), _growing_years(model)
-    labels = range(model.ages.first, model.ages.last + growing + 1)
-    require_room(len(labels) * math.prod(model.shape), model.shape)
-    ages = along_first_axis(labels, axes)
-    fish = caught = Fish.at_ages(model.stock, ages, "ages", growing)
-    if np.any(model.catch_time):
-        caught = Fish.at_ages(model.stock, ages + model.catch_time, "ages", growing)
-    rates = read_rates(model.fleets, fish, caught)
+    axes, growing, lengths = len(model.shape), _growing_years(model), _lengths(model)
+    whole, count = range(model.ages.first, model.ages.last + growing + 1), len(lengths)
+    require_room(len(whole) * count * math.prod(model.shape), model.shape)
+    ages = along_first_axis(np.add.outer(whole, before_each(lengths)), axes)
+    fish = Fish.at_ages(model.stock, ages, "ages", growing * count, count)
+
+    def later(share: Values) -> Fish:
+        if not np.any(share):
+            return fish
+        return attrs.evolve(fish, places=ages + share * _every_year(lengths, fish))
+
+    caught, spawners = later(model.catch_time), later(model.spawning.time)
+    rates = _in_season(read_rates(model.fleets, fish, caught, spawners), model.fleets, fish)
     if effort_per_f is None:
-        mean = sum(mean_deaths(model, fish, caught)) if model.fbar_ages else 1.0
+        mean = sum(mean_deaths(model, model.fbar_ages, fish, caught)) if model.fbar_ages else 1.0
         require(mean > 0, "fbar_ages", NO_DEATHS)
         effort_per_f = 1 / mean
-    rates = rates.with_effort([effort_per_f] * len(model.fleets))
-    if math.isinf(years_at_last(model.ages)):
-        message = "is 0 in the plus group, whose fish would live for ever. Give ages.oldest."
-        require(rates.m[-1] > 0, "stock.natural_mortality", message)
-    cohort = AgeSteps(
-        m=rates.m,
-        lethal=rates.lethal(),
-        m_before=stack([model.spawning.m_before], axes),
-        f_before=stack([model.spawning.f_before], axes),
-        pulse=model.catch_equation == "pope",
-        last_repeats=years_at_last(model.ages) - growing,
-    )
+    rates = rates.with_effort(1.0 if x.fixed else effort_per_f for x in model.fleets)
+    if model.seasons:
+        spawning, first = (np.eye(count)[n] for n in (model.seasons.spawning - 1, 0))
+        rates = attrs.evolve(
+            rates, spawning_share=_every_year(spawning, fish), census=_every_year(first, fish)
+        )
+    cohort = _cohort(model, rates, fish)
     return CompiledStock(
         fleets=model.fleets,
         kernel=Kernel(rates, cohort, model.shape),
         fish=fish,
         caught=caught,
+        spawners=spawners,
         step="age",
-        labels=labels,
-        recruit_age=model.ages.first,
+        labels=ages.ravel().round(10).tolist() if model.seasons else whole,
+        recruit_age=_recruit_age(model, cohort, fish),
         fbar_ages=model.fbar_ages,
         effort_per_f=effort_per_f,
     )

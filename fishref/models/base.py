@@ -4,20 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.limits import NUMBERS, require_within
 from fishref._numerics import Shape, Values, plain
-from fishref._spec import ListOf, Nested, Range, Spec, Text, batch_shape, declare, require, spec
+from fishref._spec import (
+    Choice,
+    ListOf,
+    Nested,
+    Range,
+    Spec,
+    Text,
+    batch_shape,
+    declare,
+    require,
+    spec,
+)
 from fishref._spec.arguments import numbers
-from fishref.errors import FishrefError, Problem, Problems, SpecError
+from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid, reported_at
 from fishref.models._compiled import compiled, compiled_stock
 from fishref.models._labels import ModelLabels
 from fishref.models._warning import cautions_of, warn_of
-from fishref.models.parts import Fleet, Stock, Units, fleet_names
+from fishref.models.parts import Fleet, ReportedF, Stock, Units, fleet_names
 from fishref.models.per_recruit import PerRecruit
 from fishref.models.uncertainty import Uncertainty
 from fishref.schedules.recruitment import stock_recruit
@@ -52,6 +63,14 @@ class Model(Spec):
     uncertainty: Uncertainty | None = declare(
         Nested(Uncertainty), "Distributions of parameters, for intervals.", default=None
     )
+    reported_f: ReportedF | None = declare(
+        Nested(ReportedF), "Other units in which to give F as well.", default=None
+    )
+    msy_of: Literal["landings", "dead_catch"] = declare(
+        Choice("landings", "dead_catch"),
+        'What MSY is the most of: "landings", or "dead_catch", which adds the dead discards.',
+        default="landings",
+    )
 
     @property
     def shape(self) -> Shape:
@@ -60,7 +79,7 @@ class Model(Spec):
 
     @property
     def f(self) -> Values | None:
-        """The current fishing mortality, per year: the sum over fleets. None if not given."""
+        """The current fishing mortality, per year: the sum over free fleets. None if not given."""
         raise NotImplementedError
 
     def per_recruit(self, f: ArrayLike | None = None) -> PerRecruit:
@@ -115,7 +134,8 @@ class Model(Spec):
     def _check_recruitment(self, path: str) -> None:
         if (curve := compiled(self).recruitment) is not None:
             unfished = compiled(self).unfished
-            needed = stock_recruit(curve, unfished).replacement
+            with reported_at(path):
+                needed = stock_recruit(curve, unfished).replacement
             message = (
                 "cannot sustain even the unfished stock: a recruit must spawn {:.4g} to replace "
                 "itself, but spawns {:.4g}. Check the units."
@@ -137,9 +157,17 @@ class StockModel(Model):
 
     def _check_layout(self, problems: Problems) -> None:
         """Problems with the model's own fields, which would stop its kernel being built."""
+        self._check_seasons(0, problems)
+
+    def _check_seasons(self, count: int, problems: Problems) -> None:
         for index, fleet in enumerate(self.fleets):
-            if fleet.season is not None:
-                problems.add(f"fleets[{index}].season", "only a monthly model has seasons.")
+            if fleet.season is not None and len(fleet.season) != count:
+                problems.add(
+                    f"fleets[{index}].season",
+                    f"needs {count} values, but has {len(fleet.season)}."
+                    if count
+                    else "only a monthly model has seasons, or an age model that declares them.",
+                )
 
     def _check(self, problems: Problems) -> None:
         self._check_layout(problems)
@@ -150,15 +178,19 @@ class StockModel(Model):
         _require_replacement(compiled(self).unfished > 0, "stock.maturity", message)
         self._check_selectivity()
         self._check_recruitment("stock.recruitment")
+        check_reported_f(self.reported_f, [self])
 
     def _check_fleets(self, problems: Problems) -> None:
         names = fleet_names(self.fleets)
+        free = sum(not fleet.fixed for fleet in self.fleets)
+        if not free:
+            problems.add("fleets", "every fleet is fixed, so F would do nothing.")
         for index, fleet in enumerate(self.fleets):
-            if fleet.f is None and len(names) > 1:
+            if fleet.f is None and free > 1:
                 problems.add(f"fleets[{index}].f", "missing. Fleets share F in proportion to it.")
             if names[index] in names[:index]:
                 problems.add(f"fleets[{index}].name", f'"{names[index]}" is used twice.')
-        if len(names) > 1 and self.f is not None:
+        if free > 1 and self.f is not None:
             require(self.f > 0, "fleets", "every f is 0, so the fleets have no shares of F.")
 
     def _check_selectivity(self) -> None:
@@ -172,8 +204,21 @@ class StockModel(Model):
 
     @property
     def f(self) -> Values | None:
-        given = [fleet.f for fleet in self.fleets if fleet.f is not None]
-        return plain(sum(given)) if len(given) == len(self.fleets) else None
+        free = [fleet for fleet in self.fleets if not fleet.fixed]
+        given = [fleet.f for fleet in free if fleet.f is not None]
+        return plain(sum(given)) if len(given) == len(free) else None
+
+
+def check_reported_f(reported: ReportedF | None, stocks: Sequence[StockModel]) -> None:
+    if reported is None or (reported.measure == "exploitation" and reported.ages is None):
+        return
+    spans = [getattr(stock, "ages", None) for stock in stocks]
+    if None in spans:
+        raise invalid('only "exploitation", with no ages, is for models of any type.', "reported_f")
+    first, last = min(x.first for x in spans if x), max(x.last for x in spans if x)
+    if reported.ages and not first <= reported.ages[0] <= reported.ages[1] <= last:
+        message = f"{list(reported.ages)} is not a range within ages {first} to {last}."
+        raise invalid(message, "reported_f.ages")
 
 
 def labels_of(model: Model) -> ModelLabels:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from fishref._numerics import Array, Values, stack
+from fishref._numerics import Array, Values, plain, stack
 from fishref._spec import (
     PROPORTION,
     Flag,
@@ -17,16 +17,18 @@ from fishref._spec import (
     Number,
     Parameter,
     Spec,
+    Whole,
     declare,
     require,
     shares,
     spec,
 )
-from fishref.errors import Problems
+from fishref.errors import Problems, invalid
 from fishref.models._compiled import Compiled, compile_model, compiled
 from fishref.models._compiled.groups import CompiledGroups, Part
 from fishref.models._groups import Group, groups_of, two_efforts
-from fishref.models.base import Model
+from fishref.models.age import NO_DEATHS, AgeModel, check_fbar_ages, mean_deaths
+from fishref.models.base import Model, check_reported_f
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment
 
@@ -59,8 +61,24 @@ class MixedModel(Model, tag="mixed"):
         "The recruits of all the groups together. Needed for MSY.",
         default=None,
     )
+    fbar_ages: Sequence[int] | None = declare(
+        ListOf(Whole(0, 1000), length=2),
+        "First and last age over which F is the mean rate of fishing deaths. The groups count by "
+        "their shares of recruits.",
+        default=None,
+    )
+
+    def _check_fbar_ages(self, problems: Problems) -> None:
+        for group in groups_of(self) if self.fbar_ages else ():
+            if not isinstance(group.model, AgeModel):
+                raise invalid("needs every group to be an age model.", "fbar_ages")
+            if group.model.fbar_ages:
+                raise invalid("is given to a group too. Give it in one place.", "fbar_ages")
+            check_fbar_ages(group.model, self.fbar_ages, problems)
+            problems.raise_any()
 
     def _check(self, problems: Problems) -> None:
+        self._check_fbar_ages(Problems())
         with problems.at():
             compiled(self)
         spawners = sum(part.share * part.spawns for part in self.components)
@@ -77,14 +95,23 @@ class MixedModel(Model, tag="mixed"):
             x.fbar_ages != first.fbar_ages or not np.allclose(x.effort_per_f, first.effort_per_f)
             for x in others
         ):
-            message = "F must mean the same effort in each group. Leave out fbar_ages."
+            message = (
+                "F must mean the same effort in each group. Leave out fbar_ages, or give it to the "
+                "mixed model instead."
+            )
             problems.add("components", message)
         if len({compiled(part.model).counts_eggs for part in self.components if part.spawns}) > 1:
             problems.add("components", "give fecundity to every group that spawns, or to none.")
         for index, model in enumerate(models):
             path = f"components[{index}].model"
-            if model.uncertainty:
-                problems.add(path, "give uncertainty to the mixed model instead.")
+            own = {
+                "uncertainty": model.uncertainty,
+                "reported_f": model.reported_f,
+                "msy_of": model.msy_of != "landings",
+                "fbar_ages": isinstance(model, MixedModel) and model.fbar_ages,
+            }
+            for name in filter(own.get, own):
+                problems.add(path, f"give {name} to the mixed model instead.")
             if compiled(model).recruitment is not None:
                 problems.add(path, "give recruitment to the mixed model instead.")
             costs = zip(compiled(model).costs, first.costs, strict=True)
@@ -103,6 +130,7 @@ class MixedModel(Model, tag="mixed"):
             problems.extend(two_efforts(self, certain=True))
         if not problems:
             self._check_recruitment("recruitment")
+            check_reported_f(self.reported_f, [group.model for group in groups_of(self)])
 
     @property
     def f(self) -> Values | None:
@@ -125,7 +153,16 @@ def _compile(model: MixedModel) -> Compiled:
         Part(compiled(x.model), share, x.spawns, x.model.units)
         for x, share in zip(model.components, _shares(model), strict=True)
     ]
-    return CompiledGroups(parts, model.shape, model.recruitment)
+    if not model.fbar_ages:
+        return CompiledGroups(parts, model.shape, model.recruitment)
+    mean: Values = 0.0
+    for group in groups_of(model):
+        assert isinstance(group.model, AgeModel)
+        arrays = group.compiled
+        deaths = mean_deaths(group.model, model.fbar_ages, arrays.fish, arrays.caught)
+        mean = mean + group.share * sum(deaths)
+    require(mean > 0, "fbar_ages", NO_DEATHS)
+    return CompiledGroups(parts, model.shape, model.recruitment, model.fbar_ages, plain(1 / mean))
 
 
 @groups_of.register

@@ -37,6 +37,7 @@ class MonthlyModel(StockModel, tag="monthly"):
     )
 
     def _check_layout(self, problems: Problems) -> None:
+        self._check_seasons(12, problems)
         if len(set(self.spawning_months)) < len(self.spawning_months):
             problems.add("spawning_months", f"{list(self.spawning_months)} repeats a month.")
         if not np.isin(_calendar(self), self.spawning_months).any():
@@ -65,6 +66,7 @@ def _(model: MonthlyModel) -> CompiledStock:
     cohort = AgeSteps(
         m=rates.m / 12,
         lethal=rates.lethal() / 12,
+        held=rates.held() / 12,
         m_before=whole_month,
         f_before=whole_month,
         pulse=True,

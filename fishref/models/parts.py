@@ -1,12 +1,15 @@
 """The parts that every model shares: the stock, its fleets, and labels for their units."""
 
 from collections.abc import Sequence
+from typing import Literal, get_args
 
 import numpy as np
 
 from fishref._spec import (
     NON_NEGATIVE,
     PROPORTION,
+    Choice,
+    Flag,
     ListOf,
     Nested,
     Number,
@@ -14,6 +17,7 @@ from fishref._spec import (
     Range,
     Spec,
     Text,
+    Whole,
     declare,
     spec,
 )
@@ -53,7 +57,8 @@ class Fleet(Spec):
     """A fleet's gear and prices.
 
     Fleets share F in proportion to their `f`. Each meets fish at its share of F times its
-    selectivity. Kept fish die, and released fish die at `discard_mortality`.
+    selectivity. Kept fish die, and released fish die at `discard_mortality`. A `fixed` fleet has
+    no share of F: it meets fish at its own `f` times its selectivity, whatever F is.
     """
 
     name: str | None = declare(Text(), "A label for tables.", default=None)
@@ -61,6 +66,9 @@ class Fleet(Spec):
         Number(NON_NEGATIVE),
         "Current fishing mortality, per year. Optional for a lone fleet.",
         default=None,
+    )
+    fixed: bool = declare(
+        Flag(), "true if the fleet keeps its f whatever F is, as bycatch may.", default=False
     )
     selectivity: Schedule = declare(
         ScheduleOf(NON_NEGATIVE), "Multiplies the fleet's F. It is used as given, not rescaled."
@@ -79,12 +87,16 @@ class Fleet(Spec):
     retention: Schedule | None = declare(
         ScheduleOf(PROPORTION), "Proportion of the fish met that is kept.", default=None
     )
-    discard_mortality: Parameter | None = declare(
-        Number(PROPORTION), "Proportion of the released fish that dies.", default=None
+    discard_mortality: Schedule | None = declare(
+        ScheduleOf(PROPORTION), "Proportion of the released fish that dies.", default=None
+    )
+    discard_weight: Schedule | None = declare(
+        ScheduleOf(NON_NEGATIVE), "Weight of one released fish, if not the stock's.", default=None
     )
     season: Sequence[Parameter] | None = declare(
-        ListOf(Number(_MULTIPLIER), length=12),
-        "Monthly model: multipliers of F from January to December, not rescaled. 0 closes a month.",
+        ListOf(Number(_MULTIPLIER)),
+        "Multipliers of F, not rescaled: from January to December in a monthly model, or by season "
+        "in an age model. 0 closes one.",
         default=None,
     )
     variable_cost: Parameter | None = declare(
@@ -104,8 +116,11 @@ class Fleet(Spec):
                 "discard_mortality",
                 "missing. With retention, give the proportion of released fish that dies.",
             )
-        if self.retention is None and self.discard_mortality is not None:
-            problems.add("retention", "missing. Without it, discard_mortality would do nothing.")
+        for name in ("discard_mortality", "discard_weight"):
+            if self.retention is None and getattr(self, name) is not None:
+                problems.add("retention", f"missing. Without it, {name} would do nothing.")
+        if self.fixed and self.f is None:
+            problems.add("f", "missing. It is the F that a fixed fleet keeps.")
 
 
 def fleet_names(fleets: Sequence[Fleet]) -> list[str]:
@@ -114,14 +129,52 @@ def fleet_names(fleets: Sequence[Fleet]) -> list[str]:
 
 @spec
 class Spawning(Spec):
-    """When in the year fish spawn."""
+    """When fish spawn: in the year or, if it has seasons, in their spawning season."""
 
-    m_before: Parameter = declare(
-        Number(PROPORTION), "Proportion of the year's M that comes before spawning.", default=0.0
+    m_before: Schedule = declare(
+        ScheduleOf(PROPORTION), "Proportion of the M that comes before spawning.", default=0.0
     )
-    f_before: Parameter = declare(
-        Number(PROPORTION), "Proportion of the year's F that comes before spawning.", default=0.0
+    f_before: Schedule = declare(
+        ScheduleOf(PROPORTION), "Proportion of the F that comes before spawning.", default=0.0
     )
+    time: Parameter = declare(
+        Number(PROPORTION),
+        "Age model: how far into the year the spawners' curves are read: weight, maturity and "
+        "fecundity.",
+        default=0.0,
+    )
+
+
+Measure = Literal[
+    "exploitation", "exploitation_numbers", "z_minus_m", "pooled_z_minus_m", "mean_by_numbers",
+    "mean_by_biomass", "sum",
+]  # fmt: skip
+
+
+@spec
+class ReportedF(Spec):
+    """The units of `reported_f`: those in which an assessment quotes F.
+
+    Each is at equilibrium, with all groups pooled, and counts dead discards and fixed fleets.
+    """
+
+    measure: Measure = declare(
+        Choice(*get_args(Measure)),
+        '"exploitation" or "exploitation_numbers": dead catch over the biomass, or the numbers, at '
+        'these ages as the year starts. "z_minus_m": the log of survivors under M alone over '
+        'actual survivors, averaged over the ages; "pooled_z_minus_m" pools the ages first. '
+        '"mean_by_numbers" or "mean_by_biomass": F at age, so weighted. "sum": the sum of the '
+        "fleets' F, or harvest rates, at a selectivity of 1.",
+    )
+    ages: Sequence[int] | None = declare(
+        ListOf(Whole(0, 1000), length=2), "The first and last age. By default, all.", default=None
+    )
+
+    def _check(self, problems: Problems) -> None:
+        if self.ages and self.measure == "sum":
+            problems.add("ages", "a sum over fleets has no ages.")
+        elif self.ages and self.ages[1] < self.ages[0]:
+            problems.add("ages", f"{self.ages[1]} is below {self.ages[0]}.")
 
 
 @spec

@@ -58,6 +58,8 @@ class PerRecruit(Result):
     discards = _Lazy("Weight of the fish released, dead or alive.")
     mean_weight = _Lazy("Mean weight of a landed fish.")
     mean_length = _Lazy("Mean length of a landed fish. NaN where length is unknown.")
+    dead_weight = _Lazy("Weight of the landings and the dead discards.")
+    reported_f = _Lazy("F in the units of the model's `reported_f`. Without one it is `f`.")
 
     @property
     def _context(self) -> tuple[Compiled, Values]:
@@ -80,9 +82,9 @@ class PerRecruit(Result):
         return self._table(*compiled(self._model).by_class(self._f))
 
     def _table(self, label: str, rows: Rows) -> pd.DataFrame:
-        f = self._f
+        f, per = self._f, compiled(self._model).divisor(self._f)
         columns = [
-            {"f": f} | {name: f * x if name in TAKEN else x for name, x in row.items()}
+            {"f": f} | {name: per * x if name in TAKEN else x for name, x in row.items()}
             for row in rows.values()
         ]
         return labelled_frame(label, list(rows), columns)

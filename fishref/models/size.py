@@ -34,6 +34,7 @@ from fishref.models._compiled import (
     compile_model,
     compiled_stock,
     read_rates,
+    read_timing,
     require_room,
 )
 from fishref.models.base import StockModel
@@ -106,6 +107,11 @@ class SizeModel(StockModel, tag="size"):
         matrix = np.moveaxis(_cohort(self).transition, (0, 1), (-2, -1))
         return np.broadcast_to(matrix, (*self.shape, *matrix.shape[-2:]))
 
+    def _check_layout(self, problems: Problems) -> None:
+        super()._check_layout(problems)
+        if np.any(self.spawning.time):
+            problems.add("spawning.time", "fish in a size model do not grow within the year.")
+
     def _check(self, problems: Problems) -> None:
         super()._check(problems)
         if problems or isinstance(self.transition, MatrixTransition):
@@ -157,8 +163,8 @@ def _(model: SizeModel) -> CompiledStock:
     cohort = SizeSteps(
         m=rates.m,
         lethal=rates.lethal(),
-        m_before=stack([model.spawning.m_before], axes),
-        f_before=stack([model.spawning.f_before], axes),
+        held=rates.held(),
+        **read_timing(model.spawning, fish),
         transition=transition,
         recruits=recruits,
         years=model.years,

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fishref._core.results import context_of
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
 from fishref._version import __version__
 from fishref.analysis._requirements import require_one_model
+from fishref.analysis.points.agreement import Agreement, as_text, gaps
 from fishref.analysis.points.names import describe
 from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
 from fishref.errors import FishrefError, FishrefWarning, warn
@@ -37,6 +39,7 @@ def report(
     spr_limit: float = 0.2,
     draws: int | None = None,
     seed: int = 0,
+    agreement: Agreement | None = None,
 ) -> None:
     """Write a self-contained HTML page: status, reference points, figures, inputs and the spec.
 
@@ -46,6 +49,8 @@ def report(
         The thresholds of the stock's status, as in `status`.
     draws, seed
         For a model with `uncertainty`. The default is 1000 draws; 0 gives no intervals.
+    agreement
+        An assessment's own values, from `read_model`, to show beside fishref's.
     """
     require_one_model(model, "A report")
     if Path(str(path)).suffix.lower() not in (".html", ".htm"):
@@ -55,6 +60,7 @@ def report(
         warnings.simplefilter("always", FishrefWarning)
         parts = report_parts(model, reference, limit, draws, seed)
     cautions = list(dict.fromkeys(str(x.message) for x in caught))
+    rows = context_of(agreement) if agreement else ()
     options = f"--reference {reference} --spr-limit {limit!r}"
     if model.uncertainty:
         options += f" --draws {USUAL_DRAWS if draws is None else draws} --seed {seed}"
@@ -62,7 +68,8 @@ def report(
         parts,
         labels=labels_of(model),
         reference=reference,
-        cautions=cautions,
+        cautions=[*cautions, *gaps(rows)],
+        agreement=[as_text(row) for row in rows],
         version=__version__,
         options=options,
         spec=as_toml(model),

@@ -16,9 +16,13 @@ from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
 from fishref.errors import FishrefError
 from fishref.models import Model
+from fishref.models._labels import ModelLabels
+from fishref.models.base import labels_of
 from fishref.plot.style import as_picture
 
-_COLUMNS: tuple[Quantity, ...] = ("f", "ypr", "rpr", "spr", "ssb", "landings")
+_COLUMNS: tuple[Quantity, ...] = (
+    "f", "reported_f", "ypr", "rpr", "spr", "ssb", "landings", "dead_catch",
+)  # fmt: skip
 
 
 def report_parts(
@@ -35,7 +39,7 @@ def report_parts(
             "verdicts": verdicts(analysis.status(model, reference, spr_limit=limit)),
             "chance": drawn.risk(reference).chance() if drawn else None,
         },
-        "table": partial(_table, points, drawn, targets),
+        "table": partial(_table, labels_of(model), points, drawn, targets),
         "curves": partial(_figure, plot.curves, points),
         "isopleths": partial(_isopleths, model),
         "frontier": partial(_frontier, model),
@@ -59,9 +63,16 @@ def _figure(draw: Callable[..., object], *results: object) -> str:
 
 
 def _table(
-    points: analysis.ReferencePoints, drawn: analysis.Ensemble | None, targets: dict[str, Any]
+    labels: ModelLabels,
+    points: analysis.ReferencePoints,
+    drawn: analysis.Ensemble | None,
+    targets: dict[str, Any],
 ) -> dict[str, object]:
-    names = [x for x in _COLUMNS if not math.isnan(getattr(points["unfished"], x))]
+    names = [
+        x
+        for x in _COLUMNS
+        if labels.is_telling(x) and not math.isnan(getattr(points["unfished"], x))
+    ]
     spread = drawn.reference_points(values=names, **targets) if drawn else None
     bounds: Any = spread.to_frame() if spread else None
 

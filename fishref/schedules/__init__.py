@@ -27,7 +27,10 @@ from fishref.schedules.recruitment import (
     HockeyStick,
     Recruitment,
     Ricker,
+    RickerPower,
+    Shepherd,
     Steepness,
+    SurvivalRecruitment,
 )
 from fishref.schedules.transitions import (
     GammaTransition,
@@ -59,8 +62,11 @@ __all__ = [
     "Recruitment",
     "Richards",
     "Ricker",
+    "RickerPower",
     "SeasonalVonBertalanffy",
+    "Shepherd",
     "Steepness",
+    "SurvivalRecruitment",
     "Table",
     "Transition",
     "VonBertalanffy",

@@ -109,7 +109,7 @@ def test_class_labels(labels, ends):
 
 
 def test_an_age_above_four_is_five():
-    ages, plus = Columns({"age": ["3", "4", ">4"]}).ages()
+    ages, plus = Columns({"age": ["3", "4", ">4"]}).ages
     assert (ages.tolist(), plus) == ([3, 4, 5], True)
 
 

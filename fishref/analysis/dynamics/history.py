@@ -52,6 +52,7 @@ class History(Result):
             `weight` and `maturity`. Optional: `landed_weight`; `landed_share` of the catch in
             numbers, the rest being dead discards; `m_before` and `f_before` spawning. Any two
             of `catch_n`, `landings_n` and `discards_n` give the landed share too.
+            `spawning_output`, for each fish, stands in for weight times maturity in spawning.
         plus_group
             Whether the last age holds all older fish too.
         """
@@ -86,8 +87,9 @@ class History(Result):
 
         rows = self._rows(years)
         chosen = self._in(rows)
+        own = from_age is None and "spawning_output" in self._cells
         mature: Any = (
-            chosen.get("maturity")
+            chosen.get("spawning_output" if own else "maturity")
             if from_age is None
             else np.array(self.ages) >= number(from_age, "from_age")
         )
@@ -96,6 +98,7 @@ class History(Result):
             before = chosen.get(share, 0.0, mature > 0)
             z = z + before * chosen.get(rate, needed=before * mature > 0)
         alive, weight = (chosen.get(x, needed=mature > 0) for x in ("numbers", "weight"))
+        weight = np.ones(weight.shape) if own else weight
         chosen.warn_of_zeros("weight", (weight == 0) & (alive * mature > 0))
         chosen.warn_of_zeros("maturity", late_zeros(mature * 1.0, "maturity") & (alive > 0))
         biomass = (alive * np.exp(-z) * weight * mature).sum(axis=1)

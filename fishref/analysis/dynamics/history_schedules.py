@@ -11,7 +11,7 @@ from fishref._numerics import Array, Mask, ratio
 from fishref._spec import ListOf, Whole
 from fishref._spec.arguments import argument
 from fishref.errors import FishrefError, warn
-from fishref.models import AgeModel, Ages, Fleet, Stock, vary
+from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
 
 # A share of the catch, or a difference between two weights, below which nothing is at stake.
 _SLIGHT = 0.01
@@ -153,7 +153,8 @@ class Years:
 
     def model(self, plus_group: bool, fbar_ages: Sequence[int] | None) -> AgeModel:
         """With no `fbar_ages` the model is for spawning alone, and its F multiplies F at age."""
-        f, maturity = self.get("f"), self._biology("maturity")
+        f = self.get("f")
+        maturity = f * 0 + 1 if "spawning_output" in self.cells else self._biology("maturity")
         if self.averaged and fbar_ages is not None:
             gone = (f == 0) & (f.max(axis=0) > 0.05) & (np.maximum.accumulate(f, axis=1) > 0)
             self.warn_of_zeros("F", gone)
@@ -170,16 +171,19 @@ class Years:
             "fleets.0.selectivity": f / fbar[:, None],
             **({} if fbar_ages is None else self._catch(f, weight)),
         }
+        ones, timing = [1.0] * len(self.ages), dict[str, Any]()
         for name in ("m_before", "f_before"):
             share = self.get(name, 0.0)
             if np.ptp(share, axis=1).any():
-                raise FishrefError(f"{name} differs between ages, but a model takes one value.")
-            values[f"spawning.{name}"] = share[:, 0]
-        ones = [1.0] * len(self.ages)
+                timing[name] = ones
+            values[f"spawning.{name}"] = share if name in timing else share[:, 0]
+        if "spawning_output" in self.cells:
+            values["stock.fecundity"] = self.get("spawning_output")
         template = AgeModel(
             ages=Ages(first=self.ages[0], last=self.ages[-1], plus_group=plus_group),
             stock=Stock(weight=ones, natural_mortality=ones, maturity=ones),
             fleets=[Fleet(f=1, selectivity=ones)],
+            spawning=Spawning(**timing),
             fbar_ages=fbar_ages,
         )
         changes: dict[str, Any] = {

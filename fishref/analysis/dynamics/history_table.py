@@ -14,7 +14,7 @@ from fishref.errors import FishrefError
 
 SHOWN = (
     *("numbers", "f", "natural_mortality", "weight", "maturity"),
-    *("landed_weight", "landed_share", "m_before", "f_before"),
+    *("landed_weight", "landed_share", "m_before", "f_before", "spawning_output"),
 )
 _CATCH = ("catch_n", "landings_n", "discards_n")
 _WEIGHTS = ("weight", "landed_weight", "catch_weight", "discard_weight")
@@ -35,7 +35,8 @@ def read_cells(table: Columns) -> tuple[tuple[int, ...], tuple[int, ...], dict[s
     # Lowestoft files have no numbers or F. What needs them says so.
     cells = {name: np.full((len(years), len(ages)), np.nan) for name in ("numbers", "f")}
     for name in _QUANTITIES:
-        if not table.has(name) and name not in _NEEDED:
+        needed = name in _NEEDED and not (name == "maturity" and table.has("spawning_output"))
+        if not (table.has(name) or needed):
             continue
         share = name in ("maturity", "m_before", "f_before") or (
             name == "landed_share" and not table.has("catch_n")

@@ -35,6 +35,7 @@ class Equilibrium(Result):
     revenue: Values
     cost: Values
     profit: Values
+    dead_catch: Values = np.nan
     _caption_text: str
 
     def to_frame(self) -> pd.DataFrame:

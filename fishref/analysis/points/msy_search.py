@@ -18,9 +18,11 @@ class StockSearch:
         self.search, self.evaluator, self.curve = search, search.evaluator, curve
         collapse = search.level("ssbpr", np.maximum(curve.replacement, 1e-300))
         f = np.where(curve.replacement > 0, collapse.f, np.nan)
+        doomed = search.scan("ssbpr")[0] < curve.replacement
         self.crash = (
             Solution(f * (1 + _JUST))
             .because("These recruits do not depend on spawners.", curve.replacement <= 0, np.inf)
+            .because("The fixed fleets alone collapse the stock.", doomed)
             .because(f"The stock still replaces itself at {search.end}.", limit=np.inf)
         )
         self.last = np.where(np.isnan(f), search.grid[-1], f * (1 - _JUST))
@@ -47,15 +49,16 @@ class StockSearch:
 
     def msy(self) -> dict[str, Solution]:
         """MSY, and the range of F around it that gives 95% of it."""
-        msy = self._peak(lambda f: self._total("ypr", f), "yield")
+        caught = self.evaluator.msy_quantity
+        msy = self._peak(lambda f: self._total(caught, f), "yield")
         missing, limit = np.isnan(msy.f), msy.limit()
         # With FMSY past the search, the range starts no sooner than that around the search's end.
         top = np.where(limit == np.inf, self.last, msy.f)
-        most = self._total("ypr", top)
+        most = self._total(caught, top)
 
         def closeness(f: Array) -> Array:
             # The solver works on logarithms, in which this is linear in yield.
-            return np.exp(ratio(self._total("ypr", f), most))
+            return np.exp(ratio(self._total(caught, f), most))
 
         def edge(to: Values) -> Array:
             grid = top + (to - top) * along_first_axis(np.linspace(0, 1, 7) ** 2, np.ndim(most))
@@ -80,15 +83,20 @@ class StockSearch:
             lambda f: self._total("rpr", f) - per_f * f, "revenue above variable cost"
         )
 
-    def ssb(self, share: float) -> Solution:
+    def ssb(self, target: float, is_share: bool = True) -> Solution:
+        """Where the spawning stock falls to a share of the unfished one, or to a level."""
+
         def ssb(f: Array) -> Array:
             return np.exp(self._total("ssbpr", f) / unfished)
 
-        unfished = self._total("ssbpr", self.grid[0])
+        unfished = self.search.unfished.curve("ssb")(self.grid[0])
+        share = target if is_share else np.minimum(target / unfished, 2)
+        start = self._total("ssbpr", self.grid[0]) / unfished
         f = roots.first_crossing(ssb, self.grid, ssb(self.grid), np.exp(share))
         corner = "The stock collapses from the hockey stick's corner, above this level."
         return (
             Solution(f)
+            .because(f"The stock is below this level with {self.search.no_fishing}.", start < share)
             .because(corner, self.corner, self.crash.f)
             .because(f"The stock is still above this level at {self.search.end}.", limit=np.inf)
         )

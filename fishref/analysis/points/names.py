@@ -31,6 +31,7 @@ def describe(name: str) -> str:
         "spr": f"F{100 * target:g}%",
         "ssbpr": f"F at SSB/R {target:g}",
         "ssb": f"F at {100 * target:g}% SSB",
+        "spawners": f"F at SSB {target:g}",
         "biomass": f"F at {100 * target:g}% biomass",
     }
     return forms.get(kind) or _NAMES.get(name, name)
@@ -40,6 +41,8 @@ def _parse(name: str) -> tuple[str, float]:
     """The argument of `reference_points`, and the target, that give a point this name."""
     if found := re.fullmatch(r"f0(\d+)", str(name)):
         return "slope", float(f"0.{found[1]}")
-    if found := re.fullmatch(r"(spr|ssbpr|ssb|biomass)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)):
-        return found[1], float(found[2]) / (1 if found[1] == "ssbpr" else 100)
+    if found := re.fullmatch(
+        r"(spr|ssbpr|ssb|biomass|spawners)(\d+(?:\.\d+)?(?:e[-+]\d+)?)", str(name)
+    ):
+        return found[1], float(found[2]) / (1 if found[1] in ("ssbpr", "spawners") else 100)
     return "", 0.0

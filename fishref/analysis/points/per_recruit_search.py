@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import TypeAlias
 
 import attrs
 import numpy as np
 
-from fishref._core.pickles import Restorable
 from fishref._engine import Quantity
 from fishref._numerics import Array, Mask, Shape, Values, roots
+from fishref._pickles import Restorable
 from fishref.errors import FishrefError, warn
 from fishref.models._evaluator import Evaluator
 from fishref.models._labels import LABELS
@@ -81,6 +82,14 @@ class Search:
                 "Points that depend on its slope are unreliable. Is it rounded, or simulated?"
             )
 
+    @cached_property
+    def no_fishing(self) -> str:
+        return "no fishing" if self.unfished is self.evaluator else "only the fixed fleets fishing"
+
+    @cached_property
+    def unfished(self) -> Evaluator:
+        return self.evaluator.unfished()
+
     def has(self, name: Quantity) -> bool:
         return name in self._scans
 
@@ -115,12 +124,16 @@ class Search:
         return self._unless_nothing(f, "ypr").because(reason, excess[-1] >= excess[-2], math.inf)
 
     def share(self, name: Quantity, share: float) -> Solution:
-        return self.level(name, share * self.scan(name)[0])
+        """Where it falls to a share of its value with no fishing, fixed fleets' included."""
+        whole = self.scan(name)[0]
+        if self.unfished is not self.evaluator:
+            whole = self.unfished.curve(name)(self.grid[0])
+        return self.level(name, share * whole)
 
     def level(self, name: Quantity, target: Values) -> Solution:
         values, label = self.scan(name), LABELS[name]
         f = roots.first_crossing(self.evaluator.curve(name), self.grid, values, target)
-        below = f"{label} is below the target even with no fishing."
+        below = f"{label} is below the target even with {self.no_fishing}."
         above = f"{label} is still above the target at {self.end}."
         return (
             Solution(f)

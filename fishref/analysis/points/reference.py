@@ -72,6 +72,9 @@ class ReferencePoint(Result):
     revenue = _AtPoint()
     cost = _AtPoint()
     profit = _AtPoint()
+    dead_weight = _AtPoint()
+    dead_catch = _AtPoint()
+    reported_f = _AtPoint()
 
     def __attrs_post_init__(self) -> None:
         if not self._evaluator.is_built_in:
@@ -148,6 +151,13 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
         """Mean age in years of unfished spawners, weighted by output. NaN if ages are unknown."""
         return plain(self._evaluator.generation_time())
 
+    @cached_property
+    def steepness(self) -> Values:
+        """The share of unfished recruits at a fifth of the unfished stock. NaN with no curve."""
+        curve, unfished = self._evaluator.recruitment, self._evaluator.unfished()
+        ssbpr = unfished.values(0.0, ["ssbpr"])["ssbpr"]
+        return plain(curve.steepness(ssbpr) if curve else ssbpr * np.nan)
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each point, indexed by its name, and for each member of a batch."""
         return labelled_frame("point", list(self), [_columns(point) for point in self.values()])
@@ -167,6 +177,7 @@ def reference_points(
     ssbpr: ArrayLike = (),
     biomass: ArrayLike = (),
     ssb: ArrayLike = (),
+    spawners: ArrayLike = (),
     f_limit: float = 20.0,
 ) -> ReferencePoints:
     """Solve a model, or a batch of models, for its reference points.
@@ -190,6 +201,8 @@ def reference_points(
         Shares of unfished total biomass per recruit. 0.5 gives "biomass50".
     ssb
         Shares of the unfished spawning stock, given recruitment. 0.4 gives "ssb40".
+    spawners
+        Levels of the spawning stock, in the model's units. 1500 gives "spawners1500".
     f_limit
         The highest F searched, per year.
 
@@ -221,17 +234,23 @@ def reference_points(
     for share in biomasses:
         solutions[f"biomass{100 * share:.10g}"] = search.share("bpr", share)
     stock_shares = _targets(ssb, "ssb", SHARE)
+    stock_levels = _targets(spawners, "spawners", POSITIVE)
     if evaluator.recruitment:
         stock = StockSearch(search, evaluator.recruitment)
         solutions |= {f"ssb{100 * share:.10g}": stock.ssb(share) for share in stock_shares}
+        solutions |= {f"spawners{x:.10g}": stock.ssb(x, is_share=False) for x in stock_levels}
         solutions |= stock.msy() | {"crash": stock.crash}
         if search.has("rpr") and not np.isnan(evaluator.costs.variable).any():
             solutions["mey"] = stock.mey()
     elif stock_shares:
         raise FishrefError(f"A share of unfished ssb {NO_RECRUITMENT}")
-    return ReferencePoints(
-        evaluator, {name: ReferencePoint(evaluator, x) for name, x in solutions.items()}
-    )
+    elif stock_levels:
+        raise FishrefError(f"A level of spawners {NO_RECRUITMENT}")
+    points = {
+        name: ReferencePoint(search.unfished if name == "unfished" else evaluator, x)
+        for name, x in solutions.items()
+    }
+    return ReferencePoints(evaluator, points)
 
 
 @cautious

@@ -14,6 +14,7 @@ import numpy as np
 
 from fishref._engine import AgeSteps, FleetRates, Quantity, SizeSteps, Steps
 from fishref._numerics import Array, Indices, Values, along_first_axis, ratio
+from fishref._pickles import Restorable
 from fishref.models import Fleet
 from fishref.models._compiled import Fish
 from fishref.models._groups import Group
@@ -21,11 +22,13 @@ from fishref.models.parts import fleet_names
 
 # The fishing mortality that takes every fish.
 ALL = 1e300
+# An endless plus group with seasons is followed until exp(-this) of its fish are left.
+_EXTINCTION = 25
 _Rows: TypeAlias = int | slice | Indices
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class Choices:
+class Choices(Restorable):
     """One stock's steps. Selectivity is what is being chosen, so the fleets' own is ignored."""
 
     steps: Steps
@@ -36,27 +39,37 @@ class Choices:
     spawning: Array
     value: Array
     fleet: Any
+    # What fixed fleets land at each step: the value of a death from them, times its mortality.
+    bycatch: Values = 0.0
 
     def outcome(self, x: Array, rows: _Rows = slice(None)) -> tuple[Array, Array]:
         """The point that one fish adds in a step, and its chance of surviving it."""
-        steps = _single_steps(self.steps, self.steps.m[rows, None])
-        spawned = self.spawning[rows, None] * steps.share("spawning", x)
-        earned = self.value[rows, None] * x * steps.share("exposed", x) / steps.duration
-        return np.stack(np.broadcast_arrays(spawned, earned)), np.exp(-steps.m - x)
+        steps = _single_steps(self.steps, (rows, None), len(self.cap))
+        fished = x + steps.held
+        spawned = self.spawning[rows, None] * steps.share("spawning", fished)
+        worth = self.value[rows, None] * x + _at(self.bycatch, (rows, None), len(self.cap))
+        earned = worth * steps.share("exposed", fished) / steps.duration
+        return np.stack(np.broadcast_arrays(spawned, earned)), np.exp(-steps.m - fished)
+
+    def unfished(self) -> float:
+        """Spawning when no fleet fishes, fixed or not."""
+        spared = attrs.evolve(self, steps=self.steps.without_fixed_fleets())
+        return float(spared.run(np.zeros(len(self.rows())))[0])
 
     @cached_property
     def is_linear(self) -> bool:
         """Is every outcome linear in the share of fish that a step takes?"""
-        return self.steps.pulse and self._spawning_is_linear
+        return self.steps.pulse and self._spawning_is_linear and not np.any(self.steps.held)
 
     @cached_property
     def all_or_nothing(self) -> bool:
         """Is the best choice always none or the cap? Baranov's catch is convex in that share."""
-        return self.is_linear or (self._spawning_is_linear and bool(np.all(self.value >= 0)))
+        convex = not self.steps.pulse and np.all(self.value >= 0) and not np.any(self.bycatch)
+        return self.is_linear or bool(self._spawning_is_linear and convex)
 
     @property
     def _spawning_is_linear(self) -> bool:
-        return self.steps.f_before.item() in (0, 1)
+        return bool(np.isin(self.steps.f_before, (0, 1)).all())
 
     @cached_property
     def _ends(self) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
@@ -108,21 +121,34 @@ class Chain(Choices):
     """Ages or months. In an endless plus group, one choice holds for all its years."""
 
     endless: bool
+    # The share of recruits that enters at each of the first steps. By default, all at the first.
+    recruits: Array | None = None
+
+    @property
+    def is_lone(self) -> bool:
+        """Is it one cohort, all of which is there from the start and is fished only by choice?"""
+        return not np.any(self.steps.held) and (self.recruits is None or self.recruits[0] == 1)
 
     def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
         point: Array = np.zeros((2, len(weight)))
+        total = point
+        shares = np.ones(1) if self.recruits is None else self.recruits
         last = len(self.cap) - 1
         for row in range(last, -1, -1):
             x, point = self._choose(row, weight, point, repeats=self.endless and row == last)
             if plans is not None:
                 plans.append(x[None])
-        return point
+            if row < len(shares):
+                total = total + shares[row] * point
+        return total
 
     def entering(self, plan: Array) -> Array:
         steps = self.steps
         return AgeSteps(
             m=steps.m,
             lethal=plan,
+            held=steps.held,
+            recruits=self.recruits,
             m_before=steps.m_before,
             f_before=steps.f_before,
             last_repeats=np.inf if self.endless else 1,
@@ -187,14 +213,22 @@ class Classes(Choices):
             return attrs.evolve(self.steps, lethal=plan).entering(1.0)
         numbers = [self.steps.recruits]
         for x in plan.reshape(-1, len(self.cap))[:-1]:
-            numbers.append(self.steps.grow(numbers[-1] * np.exp(-self.steps.m - x)))
+            numbers.append(
+                self.steps.grow(numbers[-1] * np.exp(-self.steps.m - self.steps.held - x))
+            )
         return np.concatenate(numbers)
 
 
-def _single_steps(like: Steps, m: Array) -> Steps:
-    """Steps with the timing of others, but no link from one to the next."""
-    timing = {name: getattr(like, name) for name in ("m_before", "f_before", "pulse", "duration")}
-    return Steps(m=m, lethal=m, **timing)
+def _at(values: Values, rows: Any, count: int) -> Any:
+    """Some rows of what has a value for each step. What is the same for all stays as it is."""
+    return np.asarray(values)[rows] if np.size(values) == count and np.ndim(values) else values
+
+
+def _single_steps(like: Steps, rows: Any, count: int) -> Steps:
+    """Some of the steps, with no link from one to the next."""
+    names = ("m", "held", "m_before", "f_before", "duration")
+    fields = {name: _at(getattr(like, name), rows, count) for name in names}
+    return Steps(lethal=fields["m"], pulse=like.pulse, **fields)
 
 
 def _score(weight: Array, point: Array) -> Array:
@@ -246,16 +280,18 @@ def choices_of(
     for fleet, rates in zip(stock.fleets, kernel.rates.fleets, strict=True):
         worth = []
         for retention in _retentions(fleet, rates, stock.caught):
-            free = rates._replace(effort=1.0, selectivity=np.ones(count), retention=retention)
+            free = rates._replace(
+                fixed=False, effort=1.0, selectivity=np.ones(count), retention=retention
+            )
             alone = attrs.evolve(kernel.rates, fleets=(free,))
             worth.append(sign * ratio(alone.term(quantity).each, alone.lethal()))
         value = np.fmax.reduce(worth)
         if (calendar := stock.calendar) is not None:
-            shut = np.isin(calendar, list(closed)) | (
-                np.array(fleet.season or [1] * 12)[calendar - 1] == 0
-            )
-            value = np.where(shut, np.nan, value)
-        values.append(np.where(np.isnan(value), -np.inf, value))
+            value = np.where(np.isin(calendar, list(closed)), np.nan, value)
+        if fleet.season:
+            season = np.arange(count) % len(fleet.season) if calendar is None else calendar - 1
+            value = np.where(np.array(fleet.season)[season] == 0, np.nan, value)
+        values.append(np.where(np.isnan(value) | fleet.fixed, -np.inf, value))
     is_open = np.isfinite(values).any(axis=0)
     fields: dict[str, Any] = {
         "years": years,
@@ -264,14 +300,25 @@ def choices_of(
         "value": np.where(is_open, np.max(values, axis=0), 0) * group.share,
         "fleet": np.array(fleet_names(stock.fleets))[np.argmax(values, axis=0)],
     }
+    if stock.has_fixed_fleets:
+        landed = kernel.rates.of_fixed_fleets().term(quantity).each
+        fields["bycatch"] = sign * landed * years * group.share
     if isinstance(steps, SizeSteps):
         return Classes(steps=steps, labels=labels, **fields)
     assert isinstance(steps, AgeSteps)
-    endless = np.isinf(steps.last_repeats)
-    if not endless and steps.last_repeats > 1:
-        # A plus group that ends is written out, a choice for each of its ages.
-        rows = np.minimum(np.arange(count - 1 + int(steps.last_repeats)), count - 1)
-        steps = _single_steps(steps, steps.m[rows])
+    seasons, repeats = steps.seasons, steps.last_repeats
+    if np.isinf(repeats) and seasons > 1:
+        repeats = np.ceil(_EXTINCTION / steps.m[-seasons:].sum())
+    recruits = steps.recruits
+    if 1 < repeats < np.inf:
+        # Such a plus group is written out, a choice for each of its steps.
+        later = np.arange(seasons * (int(repeats) - 1))
+        rows = np.append(np.arange(count), count - seasons + later % seasons)
+        steps = _single_steps(steps, rows, count)
         fields = {name: array[rows] for name, array in fields.items()}
-        labels = {"age": labels["age"][0] + np.arange(len(rows))}
-    return Chain(steps=steps, labels=labels, endless=bool(endless), **fields)
+        older = np.append(np.zeros(count, int), 1 + later // seasons)
+        labels = {"age": np.array(labels["age"])[rows] + older}
+    if recruits is not None:
+        fields["cap"][: np.argmax(recruits > 0)] = 0
+    endless = bool(np.isinf(repeats))
+    return Chain(steps=steps, labels=labels, endless=endless, recruits=recruits, **fields)

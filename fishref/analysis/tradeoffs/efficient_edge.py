@@ -33,13 +33,15 @@ class Planner:
     ) -> Planner:
         groups = {x.label: choices_of(x, quantity, max_f, closed, sign) for x in groups_of(model)}
         spared = [(x, x.entering(np.zeros(len(x.rows())))) for x in groups.values()]
-        unfished = sum(x.run(np.zeros(len(alive)))[0] for x, alive in spared)
+        unfished = sum(x.unfished() for x in groups.values())
         unit = (
             max(float(abs(x.value[x.rows()] * np.minimum(alive, 1)).max()) for x, alive in spared)
             or 1.0
         )
         scaled = {
-            label: attrs.evolve(x, spawning=x.spawning / unfished, value=x.value / unit)
+            label: attrs.evolve(
+                x, spawning=x.spawning / unfished, value=x.value / unit, bycatch=x.bycatch / unit
+            )
             for label, x in groups.items()
         }
         return cls(scaled, unit)
@@ -49,7 +51,11 @@ class Planner:
         """The model's one series of steps, if it has that and any of them can be wiped out."""
         first, *others = self.groups.values()
         uncapped = np.isin(first.cap, (0, ALL)).all()
-        return first if isinstance(first, Chain) and not others and uncapped else None
+        return (
+            first
+            if isinstance(first, Chain) and first.is_lone and not others and uncapped
+            else None
+        )
 
     def best(self, weight: Array) -> Array:
         batches = np.split(weight, range(_WEIGHTS_AT_ONCE, len(weight), _WEIGHTS_AT_ONCE))
@@ -59,7 +65,7 @@ class Planner:
         return float(self.best(np.zeros(1))[1, 0] * self.unit)
 
     def upper_edge(self, highest: float, tolerance: float) -> Array:
-        """The corners (SPR, value) of the region's upper edge, from its lowest SPR to 1.
+        """The corners (SPR, value) of the region's upper edge, from its lowest SPR to its highest.
 
         A curved edge lies within `tolerance` of these chords, when value is scaled by `highest`.
         """
@@ -92,6 +98,11 @@ class Planner:
             if index == 0:
                 break
         heavier, lighter = self._plan(low), self._plan(high)
+        # Where two plans all but tie, one weight alone may tip the other way than in a batch.
+        for nudge in np.geomspace(1e-12, 1, 13):
+            if self.run(lighter)[0] >= spr - 1e-14:
+                break
+            lighter = self._plan(high * (1 + nudge))
         if self.run(lighter)[0] <= spr + 1e-14:
             return self._mix(heavier, lighter, 1.0)
 

@@ -16,7 +16,7 @@ from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError, warn
 from fishref.models import Fleet, Model, vary
 from fishref.models._compiled import CompiledStock, Fish, length_weight
-from fishref.models._groups import Gear, each_fleet, groups_of
+from fishref.models._groups import Gear, free_fleets, groups_of
 from fishref.schedules import Curve, HarvestSlot, KnifeEdge
 from fishref.schedules._shapes import halfway_up, inverse_power, slid
 from fishref.schedules._slots import Schedule
@@ -34,7 +34,7 @@ FIRST_CAPTURE = {
 def _knife_edges_by(model: Model, by: str) -> Model:
     """The same model, with knife edges restated in another measure so that they can move in it."""
     changes: dict[str, Any] = {}
-    for path, fleet, owner in each_fleet(model):
+    for path, fleet, owner in free_fleets(model):
         edge = fleet.selectivity
         growth = owner.fish.stock.growth
         weight = length_weight(owner.fish.stock)
@@ -56,11 +56,12 @@ def _knife_edges_by(model: Model, by: str) -> Model:
 
 def _fishing(model: Model) -> list[Gear]:
     """The fleets that meet some fish now; all of them if none does."""
-    gears = list(each_fleet(model))
+    gears = list(free_fleets(model))
     meets = [
         group.share > 0 and np.any(rates.effort * rates.selectivity)
         for group in groups_of(model)
         for rates in group.compiled.kernel.rates.fleets
+        if not rates.fixed
     ]
     return [gear for gear, active in zip(gears, meets, strict=True) if active] or gears
 
@@ -160,7 +161,7 @@ class FirstCapture:
         starts = np.array([start(gear) for gear in self._gears])
         first = np.isclose(starts, starts.min(), rtol=1e-9, atol=0)
         # Nor does one size limit become several by being restated in each group's own age.
-        gear = {path: (x.selectivity, x.first_capture) for path, x, _ in each_fleet(self.written)}
+        gear = {path: (x.selectivity, x.first_capture) for path, x, _ in free_fleets(self.written)}
         shared = [gear[x.path] for x, is_first in zip(self._gears, first, strict=True) if is_first]
         return [
             x
@@ -215,7 +216,7 @@ class FirstCapture:
             raise FishrefError(self.before())
         changes: dict[str, Any] = {}
         earliest = {gear.path for gear in self._earliest}
-        for path, fleet, _ in each_fleet(self.model):
+        for path, fleet, _ in free_fleets(self.model):
             start, cut, curve = self._start(fleet), fleet.first_capture, fleet.selectivity
             if cut and cut.by != self.by:
                 raise FishrefError(

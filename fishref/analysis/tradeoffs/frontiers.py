@@ -21,7 +21,7 @@ from fishref.analysis.tradeoffs.efficient_edge import Planner, snapped
 from fishref.analysis.tradeoffs.measures import calendar_months
 from fishref.errors import FishrefError, warn
 from fishref.models import Model
-from fishref.models._compiled import CompiledContinuous
+from fishref.models._compiled import CompiledContinuous, compiled
 from fishref.models._compiled.continuous import FINE_STEPS
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of
@@ -62,7 +62,7 @@ class Frontier(Result):
     quantity
         What the value is: "ypr" or "rpr".
     spr, value
-        The corners of the efficient edge, from the highest point to an SPR of 1.
+        The corners of the efficient edge, from the highest point to the highest SPR.
     lowest_spr
         The lowest SPR that any schedule reaches.
     note
@@ -88,7 +88,7 @@ class Frontier(Result):
         spr = numbers(spr, "spr", PROPORTION)
         if note := self._out_of_reach(spr):
             warn(note)
-        return plain(np.interp(spr, self.spr, self.value))
+        return plain(np.interp(spr, self.spr, self.value, right=np.nan))
 
     def schedule(self, spr: float) -> Harvest:
         """The schedule that gives `at(spr)`. With no cap it fishes in at most two months."""
@@ -127,7 +127,8 @@ class Frontier(Result):
     def steps(self) -> pd.DataFrame:
         """A point for each open month or age: that of taking the whole cohort then, and only then.
 
-        It is empty under a cap, and for size classes and mixed models, which have no such points.
+        It is empty under a cap, and for size classes, mixed models, fixed fleets and recruits that
+        enter after the first season, which have no such points.
         """
         chain = self._planner.chain
         if chain is None:
@@ -165,6 +166,8 @@ class Frontier(Result):
         return flat_frame({"spr": self.spr, self.quantity: self.value})
 
     def _out_of_reach(self, spr: Values) -> str:
+        if np.any(spr > self.spr[-1]):
+            return f"The fixed fleets alone keep SPR at {self.spr[-1]:.4g} or less."
         if self._limits == (math.inf, ()) or np.all(spr >= self.lowest_spr - 1e-12):
             return ""
         return (
@@ -187,7 +190,7 @@ def frontier(
     """The most yield or revenue to be had at each SPR, by any schedule of fishing.
 
     A schedule sets F freely in each month, age or size class, so the fleets' selectivity plays no
-    part. Their weights, prices, retention and closed months do.
+    part. Their weights, prices, retention and closed seasons do. Fixed fleets fish as they are.
 
     Parameters
     ----------
@@ -248,6 +251,7 @@ def _caveats(model: Model, planner: Planner) -> str:
         "F may differ by year as well as by size.": any(
             isinstance(x, Classes) and x.steps.years is not None for x in groups
         ),
+        "Fixed fleets fish as they do now.": compiled(model).has_fixed_fleets,
         "Each group is fished apart, so this bounds what one gear can do.": len(groups) > 1,
     }
     return " ".join(caveat for caveat, applies in caveats.items() if applies)

@@ -21,7 +21,7 @@ from fishref.analysis.tradeoffs.first_capture import FIRST_CAPTURE, FirstCapture
 from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._effort import own_f, pinned
-from fishref.models._groups import each_fleet
+from fishref.models._groups import free_fleets
 from fishref.models._labels import PER_RECRUIT, ModelLabels
 from fishref.models._warning import cautious
 from fishref.models.base import labels_of
@@ -138,7 +138,7 @@ def isopleth(
         up.values.clip(up.start, up.limit)[:, None],
     ]
     one, other = across.changes(grids[0]), up.changes(grids[1])
-    lone_f = {x, y} == {"f", "fleets.0.f"} and len(list(each_fleet(model))) == 1
+    lone_f = [{x, y}] == [{"f", f"{gear.path}.f"} for gear in free_fleets(model)]
     if x == y or lone_f or one.keys() & other.keys():
         raise FishrefError(f'"{x}" and "{y}" set the same parameter. Choose two different ones.')
     batch = pinned(model, one | other)

@@ -12,7 +12,7 @@ from fishref._spec.arguments import argument
 from fishref.analysis.tradeoffs.first_capture import FIRST_CAPTURE, FirstCapture
 from fishref.errors import FishrefError
 from fishref.models import Model, MonthlyModel, vary
-from fishref.models._groups import each_fleet, groups_of
+from fishref.models._groups import free_fleets, groups_of
 
 RULES = ("effort", "closed_season", *FIRST_CAPTURE)
 
@@ -21,7 +21,9 @@ def calendar_months(model: Model, months: ArrayLike, name: str) -> tuple[int, ..
     if not np.size(months):
         return ()
     if not all(isinstance(group.model, MonthlyModel) for group in groups_of(model)):
-        raise FishrefError("A closed season needs a monthly model.")
+        raise FishrefError(
+            "A closed season needs a monthly model. In an age model, set each fleet's season."
+        )
     return tuple(argument(ListOf(Whole(1, 12)), months, name))
 
 
@@ -29,7 +31,7 @@ def closures(model: Model, is_open: Array) -> dict[str, Array]:
     """Changes that close months (last axis). Effort in the open months stays as it is."""
     return {
         f"{path}.season": is_open * np.array(fleet.season or 1)
-        for path, fleet, _ in each_fleet(model)
+        for path, fleet, _ in free_fleets(model)
     }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -18,14 +18,15 @@ from fishref._spec.arguments import argument, number, numbers
 from fishref.analysis._requirements import current_f, require_one_model
 from fishref.analysis.tradeoffs.first_capture import FirstCapture
 from fishref.analysis.tradeoffs.measures import RULES, calendar_months, closures, with_rules
-from fishref.errors import FishrefError, warn
+from fishref.errors import FishrefError, suggest, warn
 from fishref.models import Model, MonthlyModel, vary
 from fishref.models._effort import own_f, pinned
 from fishref.models._evaluator import evaluator_of
-from fishref.models._groups import each_fleet, groups_of
+from fishref.models._groups import free_fleets, groups_of
 from fishref.models._warning import cautions_of, cautious
 from fishref.models.base import labels_of
-from fishref.models.variation import split_path
+from fishref.models.parts import fleet_names
+from fishref.models.variation import require_apart, split_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,7 +143,9 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
     """Compare named scenarios with the current fishery.
 
     A scenario is a model at its own current F, or a dict of changes: paths as in `vary`, and the
-    rules of `path`. Changes leave each fleet's effort as it is, and a new `f` is in today's units.
+    rules of `path`. "effort" may be a dict by fleet: {"trawl": 0} closes that one.
+
+    Changes leave each fleet's effort as it is, and a new `f` is in today's units.
     The result's `f` is each scenario's own, as the model quotes it.
 
     Examples
@@ -173,6 +176,8 @@ def _scenario(model: Model, scenario: Model | Mapping[str, Any]) -> tuple[Model,
     given = scenario if isinstance(scenario, Mapping) else {}
     rules = {key: x for key, x in given.items() if key in RULES}
     changes = {key: x for key, x in given.items() if key not in RULES}
+    if isinstance(rules.get("effort"), Mapping):
+        changes |= _fleet_efforts(model, rules.pop("effort"), changes)
     effort = number(rules.get("effort", 1), "effort", NON_NEGATIVE)
     closed = {split_path(key) for key, x in changes.items() if isinstance(x, Real) and not x}
     if closed >= (every := set(_f_paths(model))) and len(every) > 1:
@@ -184,14 +189,37 @@ def _scenario(model: Model, scenario: Model | Mapping[str, Any]) -> tuple[Model,
     cautions = [x for key, x in cautions_of(changed).items() if key not in cautions_of(model)]
     changed = with_rules(changed, rules)
     require_one_model(changed, "A scenario")
-    return changed, effort, cautions + _f_not_as_set(changed, changes)
+    return changed, effort, cautions + _f_not_as_set(changed, changes.keys() & given.keys())
+
+
+def _fleet_efforts(
+    model: Model, multiples: Mapping[str, Any], changes: Collection[str]
+) -> dict[str, float]:
+    """The changes that multiply the named fleets' effort, in every group."""
+    current_f(model)
+    fleets = [
+        (name, f"{group.path}fleets.{n}.f", group.model.fleets[n].f)
+        for group in groups_of(model)
+        for n, name in enumerate(fleet_names(group.model.fleets))
+    ]
+    names = list(dict.fromkeys(name for name, *_ in fleets))
+    for name in multiples.keys() - names:
+        raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, names)}')
+    efforts = {
+        path: number(multiples[name], "effort", NON_NEGATIVE) * float(f)
+        for name, path, f in fleets
+        if name in multiples and f is not None
+    }
+    for path in changes:
+        require_apart([path, *efforts])
+    return efforts
 
 
 def _f_paths(model: Model) -> list[tuple[str, ...]]:
-    return [split_path(f"{path}.f") for path, x, _ in each_fleet(model) if x.f is not None]
+    return [split_path(f"{path}.f") for path, x, _ in free_fleets(model) if x.f is not None]
 
 
-def _f_not_as_set(scenario: Model, changes: Mapping[str, Any]) -> list[str]:
+def _f_not_as_set(scenario: Model, changes: Collection[str]) -> list[str]:
     """A sentence if the changes set every fleet's f, which looks like setting the mean F."""
     keys = [split_path(path) for path in changes]
     all_set = all(any(path[: len(key)] == key for key in keys) for path in _f_paths(scenario))

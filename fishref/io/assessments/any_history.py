@@ -12,10 +12,12 @@ from fishref._data import Columns
 from fishref.analysis import History
 from fishref.analysis.dynamics.history import history_from
 from fishref.errors import FishrefError, suggest, warn
+from fishref.io.assessments.any_output import open_output, reading
 from fishref.io.assessments.by_year import read_by_year
-from fishref.io.assessments.flstock import YearsAndAges, read_flstock
+from fishref.io.assessments.flstock import read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lowestoft import contradiction, files_in_index, is_index, is_lowestoft
+from fishref.io.assessments.outputs import YearsAndAges
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS
 from fishref.io.tables.any_table import read_table
@@ -39,7 +41,8 @@ def read_history(
     ----------
     path
         A table with a row for each year and age; an R file with an FLStock; a Lowestoft index
-        file; or a folder of ICES TAF tables or of SAM's input files.
+        file; a folder of ICES TAF tables or of SAM's input files. Or the output of Stock
+        Synthesis, ASAP, BAM, SAM or frasyr.
     plus_group
         Whether the last age is one. It is needed unless the files say.
     tables
@@ -76,6 +79,9 @@ class Source:
         """Its contents as one table, which has no years if it is a table at age."""
         require_known(self.tables, STEMS, "--table")
         require_known(self.columns, ["year", *STEMS, *COLUMNS, "age"], "--column")
+        if output := open_output(self.path, self.options.get("sheet")):
+            with reading(self.path):
+                return output.history()
         if self.has_many_files:
             return self._from_files(plus_group)
         if self.path.suffix.lower() not in R_FILES:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._data.units import read_unit
 from fishref.errors import FishrefError, warn
+from fishref.io.assessments.outputs import YearsAndAges
 from fishref.io.tables.r_files import RFile, as_floats
 
 if TYPE_CHECKING:
@@ -38,14 +39,6 @@ _AXES = {
     "areas": "In R, simplify(x) makes them one.",
     "iterations": "In R, iter(x, 1) is the first.",
 }
-
-
-class YearsAndAges(NamedTuple):
-    """A history's table, and what else its source says: None where it does not."""
-
-    frame: pd.DataFrame
-    plus_group: bool | None = None
-    fbar_ages: tuple[int, int] | None = None
 
 
 def read_flstock(file: RFile, stock: RObject, notes: list[str]) -> YearsAndAges:

@@ -108,10 +108,8 @@ def at_age_spec(
                 fleet["discard_mortality"] = 1.0
                 notes.append("The rest of the catch is taken as dead discards.")
             part, *_, key = path.split(".")
-            if part == "spawning" and np.ptp(values):
-                raise FishrefError(f"{name} differs between ages, but a model takes one value.")
             owner = fleet if part == "fleets" else spec[part]
-            owner[key] = values[0] if part == "spawning" else values.tolist()
+            owner[key] = values[0] if part == "spawning" and not np.ptp(values) else values.tolist()
             unit = read_unit(table.unit(source))
             if name.endswith("weight") or (name == "price" and unit and unit.measure == "weight"):
                 weights[table.title(source)] = table.unit(source)

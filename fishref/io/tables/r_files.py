@@ -57,11 +57,11 @@ class RFile:
                     b"compact_realseq": partial(self._sequence, "REAL"),
                 },
             ).object
-            self._top = dict(self._pairs(root)) if saved else {path.stem: root}
-            self.objects = dict(self._top)
-            for parent, node in self._top.items():
+            self.top = dict(self._pairs(root)) if saved else {path.stem: root}
+            self.objects = dict(self.top)
+            for parent, node in self.top.items():
                 for name, item in self._held(node).items():
-                    self.objects[f"{parent}${name}" if name in self._top and saved else name] = item
+                    self.objects[f"{parent}${name}" if name in self.top and saved else name] = item
                     if self.objects.get(parent) is node:
                         del self.objects[parent]
 
@@ -142,7 +142,7 @@ class RFile:
         if sheet is None:
             # A stock comes before a table, and what stands alone before what is in a list.
             alone = [
-                [x for x in kind if self._top.get(x) is self.objects[x]] for kind in (found, tables)
+                [x for x in kind if self.top.get(x) is self.objects[x]] for kind in (found, tables)
             ]
             names = next(filter(None, [*alone, found, tables]), [])
         name = choose(names, sheet, self.path)

@@ -11,4 +11,4 @@ from fishref.models._compiled.base import (
 from fishref.models._compiled.continuous import CompiledContinuous, Life
 from fishref.models._compiled.fish import Fish, length_weight
 from fishref.models._compiled.one_stock import CompiledStock, compiled_stock
-from fishref.models._compiled.reading import read_rates
+from fishref.models._compiled.reading import read_rates, read_timing

@@ -14,6 +14,8 @@ from fishref._numerics import Array, Shape, Values, ratio
 from fishref._spec import Spec
 from fishref._spec.base import remembered
 from fishref.errors import invalid
+from fishref.models._compiled.reported import ByAge, in_measure
+from fishref.models.parts import ReportedF
 from fishref.schedules import Recruitment
 
 # Totals by fleet, or by class.
@@ -23,6 +25,7 @@ Rows: TypeAlias = dict[Any, Totals]
 _NEEDS: dict[Quantity, tuple[Quantity, ...]] = {
     "f": (),
     "peak_f": (),
+    "reported_f": (),
     "spr": ("ssbpr",),
     "mean_weight": ("ypr", "catch_numbers"),
     "mean_length": ("catch_length", "catch_numbers"),
@@ -47,10 +50,36 @@ class Compiled(ABC):
     fbar_ages: Sequence[int] | None
     # Fishing mortality at a selectivity of 1, per unit F.
     effort_per_f: Values
+    has_fixed_fleets: bool
+    # Is fishing mortality at each step in proportion to F?
+    is_linear: bool
+    # The model's own declarations. They play no part in its sums.
+    reported_f: ReportedF | None = None
+    msy_of: str = "landings"
 
     @abstractmethod
     def totals(self, f: Values, names: Collection[Quantity]) -> Totals:
-        """Sums over the cohort's life. What the fleets take is per unit F."""
+        """Sums over the cohort's life. What the fleets take is per unit of `divisor(f)`."""
+
+    def divisor(self, f: Values) -> Values:
+        """F, but kept above 0 where fixed fleets take fish even there."""
+        return f + 1e-100 * (f == 0) if self.has_fixed_fleets else f
+
+    @abstractmethod
+    def without_fishing(self, name: Quantity) -> Array:
+        """A total when no fleet fishes, fixed or not."""
+
+    @abstractmethod
+    def by_age(self, f: Values) -> ByAge:
+        """Only for a model in years of age."""
+
+    @abstractmethod
+    def summed_f(self, f: Values) -> Values:
+        """The sum over fleets and seasons of what acts at a selectivity of 1."""
+
+    @abstractmethod
+    def highest_rate(self, f: Values) -> Array:
+        """The highest rate of fishing deaths at this F, among the steps."""
 
     @abstractmethod
     def by_fleet(self, f: Values) -> Rows: ...
@@ -69,7 +98,7 @@ class Compiled(ABC):
 
     @cached_property
     def unfished(self) -> Array:
-        return self.totals(0.0, ["ssbpr"])["ssbpr"]
+        return self.without_fishing("ssbpr")
 
     def values(self, f: Values, names: Iterable[Quantity]) -> Totals:
         """Several per-recruit quantities, in one pass over the cohort."""
@@ -78,18 +107,34 @@ class Compiled(ABC):
         values = {}
         for name, needed in needs.items():
             if name in TAKEN:
-                values[name] = f * totals[name]
+                values[name] = self.divisor(f) * totals[name]
             elif name in STANDING:
                 values[name] = totals[name]
             elif name == "spr":
                 # Rounding can differ between a batch and its unfished total; 1 stays exact.
-                values[name] = np.where(f == 0, 1, np.minimum(totals["ssbpr"] / self.unfished, 1))
+                spared = (f == 0) & (not self.has_fixed_fleets)
+                values[name] = np.where(spared, 1, np.minimum(totals["ssbpr"] / self.unfished, 1))
             elif needed:
                 # These totals are per unit F, so a mean has its limit at F = 0.
-                values[name] = ratio(totals[needed[0]], totals[needed[1]])
+                # One of a catch that has all but underflowed would have lost its digits.
+                count = totals[needed[1]]
+                values[name] = ratio(totals[needed[0]], count * (count > 1e-300))
             else:
-                values[name] = f * (self.peak if name == "peak_f" else 1) * np.ones(self.shape)
+                values[name] = self._f_as(name, f) * np.ones(self.shape)
         return values
+
+    def _f_as(self, name: Quantity, f: Values) -> Values:
+        if name == "peak_f":
+            return f * self.peak if self.is_linear else self.highest_rate(f)
+        if name == "f" or self.reported_f is None:
+            return f
+        measure, ages = self.reported_f.measure, self.reported_f.ages
+        if measure == "sum":
+            return self.summed_f(f)
+        taken = self.values(f, ["dead_weight", "catch_numbers", "discard_deaths", "bpr"])
+        if measure == "exploitation" and ages is None:
+            return ratio(taken["dead_weight"], taken["bpr"])
+        return in_measure(measure, self.by_age(f), ages, taken)
 
 
 @singledispatch
@@ -100,7 +145,10 @@ def compile_model(model: Spec) -> Compiled:
 
 @remembered
 def compiled(model: Spec) -> Compiled:
-    return compile_model(model)
+    found = compile_model(model)
+    found.reported_f = getattr(model, "reported_f", None)
+    found.msy_of = getattr(model, "msy_of", "landings")
+    return found
 
 
 def require_room(size: int, shape: Shape) -> None:

@@ -102,7 +102,7 @@ class Life:
             isinstance(stock.growth, VonBertalanffy)
             and weight is not None
             and stock.fecundity is None
-            and all(fleet.weight is None for fleet in self.fleets)
+            and all(x.weight is None and x.discard_weight is None for x in self.fleets)
             and sum(not is_stepped(curve) for curve in self.curves()) == 1
         ):
             return None
@@ -117,6 +117,8 @@ class Life:
             lethal=rates.lethal(),
             m_so_far=before_each(rates.m * span),
             lethal_so_far=before_each(rates.lethal() * span),
+            held=(held := rates.held()),
+            held_so_far=before_each(held * span) if np.ndim(held) else 0.0,
             span=span,
             k=stack([stock.growth.k], axes),
             b=stack([weight.b], axes),
@@ -141,6 +143,8 @@ class Life:
             lethal=rates.lethal(),
             m_so_far=mesh.to_nodes(rates.m),
             lethal_so_far=mesh.to_nodes(rates.lethal()),
+            held=(held := rates.held()),
+            held_so_far=0.0 if isinstance(held, float) else mesh.to_nodes(held),
             span=mesh.weights(),
         )
         return mesh.nodes(), Kernel(rates, cohort, self.shape)
@@ -203,6 +207,7 @@ class CompiledContinuous(CompiledStock):
         cohort = AgeSteps(
             m=rates.m * years,
             lethal=rates.lethal() * years,
+            held=rates.held() * years if self.has_fixed_fleets else 0.0,
             m_before=np.ones(1),
             f_before=np.ones(1),
             pulse=True,
@@ -217,7 +222,7 @@ class CompiledContinuous(CompiledStock):
         ages, kernel = self.life.quadrature(
             self.life.breaks(years), float(np.max(f, initial=_USUAL_F))
         )
-        columns = kernel.by_step(f, STANDING + TAKEN)
+        columns = self._summed(kernel, Kernel.by_step, f, STANDING + TAKEN)
         year = np.minimum(np.floor(ages), years[-1])
         year = np.expand_dims(year, tuple(range(1, columns["ypr"].ndim - len(self.shape))))
         return "age", {

@@ -33,12 +33,19 @@ class Fish:
     edges: Array | None = None
     # The last steps, within a plus group, for which a list repeats its last value.
     unlisted: int = 0
+    # The steps in each year of age. A list has a value for each step, or for each year.
+    seasons: int = 1
 
     @classmethod
     def at_ages(
-        cls, stock: Stock, ages: Array, steps: str | None = None, unlisted: int = 0
+        cls,
+        stock: Stock,
+        ages: Array,
+        steps: str | None = None,
+        unlisted: int = 0,
+        seasons: int = 1,
     ) -> Fish:
-        return cls(stock, "age", ages, steps, unlisted=unlisted)
+        return cls(stock, "age", ages, steps, unlisted=unlisted, seasons=seasons)
 
     @classmethod
     def in_classes(cls, stock: Stock, by: str, edges: Array) -> Fish:
@@ -92,16 +99,24 @@ class Fish:
         elif isinstance(schedule, tuple):
             if self.steps is None:
                 raise invalid("a continuous model has no steps for a list. Use a table.", path)
-            if len(schedule) != (listed := len(places) - self.unlisted):
-                raise invalid(
-                    f"has {len(schedule)} values for {listed} {self.steps}. "
-                    "Give one for each, a single number, or a table.",
-                    path,
-                )
-            values = stack(schedule + schedule[-1:] * self.unlisted, places.ndim - 1)
+            values = stack(self._at_each_step(schedule, path), places.ndim - 1)
         else:
             values = stack([cast(Values, schedule)], places.ndim - 1)
         return np.broadcast_to(values, (len(places), *values.shape[1:]))
+
+    def _at_each_step(self, listed: tuple[Values, ...], path: str) -> tuple[Values, ...]:
+        seasons = self.seasons
+        years = (len(self.places) - self.unlisted) // seasons
+        if len(listed) == years:
+            listed = tuple(x for x in listed for _ in range(seasons))
+        elif len(listed) != years * seasons:
+            each = f"one for each of their {years * seasons} seasons, " * (seasons > 1)
+            raise invalid(
+                f"has {len(listed)} values for {years} {self.steps}. "
+                f"Give one for each, {each}a single number, or a table.",
+                path,
+            )
+        return listed + listed[-seasons:] * (self.unlisted // seasons)
 
     def _read_curve(self, curve: Curve, path: str) -> Array:
         x = self.places if curve.by == self.axis else getattr(self, curve.by, None)

@@ -1,15 +1,16 @@
 """Groups that share the recruits, summed."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from fishref._engine import Quantity, Totals
+from fishref._engine import TAKEN, Quantity, Totals
 from fishref._numerics import Array, Shape, Values
 from fishref.errors import FishrefError
 from fishref.models._compiled.base import Compiled, Rows
+from fishref.models._compiled.reported import ByAge
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment
 
@@ -22,20 +23,56 @@ class Part(NamedTuple):
 
 
 class CompiledGroups(Compiled):
+    """`scale` is the groups' own F for each unit of the whole's, which is over `fbar_ages`."""
+
     def __init__(
-        self, parts: Sequence[Part], shape: Shape, recruitment: Recruitment | None
+        self,
+        parts: Sequence[Part],
+        shape: Shape,
+        recruitment: Recruitment | None,
+        fbar_ages: Sequence[int] | None = None,
+        scale: Values = 1.0,
     ) -> None:
-        self.parts, self.shape, self.recruitment = parts, shape, recruitment
+        self.parts, self.shape, self.recruitment, self._scale = parts, shape, recruitment, scale
         # The same fleets fish every group, so their effort and their costs count once.
         first = parts[0].model
         self.costs = first.costs
-        self.effort_per_f = first.effort_per_f
-        self.fbar_ages = first.fbar_ages
+        self.effort_per_f = first.effort_per_f * scale
+        self.fbar_ages = fbar_ages or first.fbar_ages
         self.counts_eggs = any(part.spawns and part.model.counts_eggs for part in parts)
         self.has_first_capture = any(part.model.has_first_capture for part in parts)
+        self.has_fixed_fleets = any(part.model.has_fixed_fleets for part in parts)
+        self.is_linear = all(part.model.is_linear for part in parts)
+
+    def _highest(self, rate: Callable[[Compiled], Array]) -> Array:
+        return reduce(np.maximum, (rate(part.model) * (part.share > 0) for part in self.parts))
 
     def _peak(self) -> Array:
-        return reduce(np.maximum, (part.model.peak * (part.share > 0) for part in self.parts))
+        return self._highest(lambda x: x.peak) * self._scale
+
+    def highest_rate(self, f: Values) -> Array:
+        return self._highest(lambda x: x.highest_rate(self._own(f)))
+
+    def _own(self, f: Values) -> Values:
+        """The groups' F."""
+        return self.divisor(f) * self._scale
+
+    def _spread(self, f: Values) -> Array:
+        """The same, with every axis of the batch."""
+        return np.asarray(self._own(f) * np.ones(self.shape))
+
+    def summed_f(self, f: Values) -> Values:
+        return self.parts[0].model.summed_f(self._own(f))
+
+    def without_fishing(self, name: Quantity) -> Array:
+        return self._sum({name: part.model.without_fishing(name)} for part in self.parts)[name]
+
+    def by_age(self, f: Values) -> ByAge:
+        sums: ByAge = {}
+        for part in self.parts:
+            for age, x in part.model.by_age(self._spread(f)).items():
+                sums[age] = sums.get(age, 0) + part.share * x
+        return sums
 
     def _sum(self, totals: Iterable[Totals]) -> Totals:
         """Add up one set of totals from each group."""
@@ -43,7 +80,9 @@ class CompiledGroups(Compiled):
         everyone = np.zeros(self.shape)
         for part, values in zip(self.parts, totals, strict=True):
             for name, value in values.items():
-                counts = part.spawns or name != "ssbpr"
+                counts: Values = part.spawns or name != "ssbpr"
+                if name in TAKEN or name == "catch_length":
+                    counts = self._scale
                 sums[name] = sums.get(name, everyone) + part.share * counts * value
         return sums
 
@@ -52,13 +91,15 @@ class CompiledGroups(Compiled):
         return {label: self._sum(table.get(label, {}) for table in tables) for label in labels}
 
     def totals(self, f: Values, names: Collection[Quantity]) -> Totals:
-        return self._sum(part.model.totals(f, names) for part in self.parts)
+        return self._sum(part.model.totals(self._own(f), names) for part in self.parts)
 
     def by_fleet(self, f: Values) -> Rows:
-        return self._sum_rows([part.model.by_fleet(f) for part in self.parts])
+        return self._sum_rows([part.model.by_fleet(self._own(f)) for part in self.parts])
 
     def by_class(self, f: Values) -> tuple[str, Rows]:
-        kinds, tables = zip(*(part.model.by_class(f) for part in self.parts), strict=True)
+        kinds, tables = zip(
+            *(part.model.by_class(self._own(f)) for part in self.parts), strict=True
+        )
         if len(set(kinds)) > 1:
             raise FishrefError(
                 f"The groups have classes of {' and '.join(sorted(set(kinds)))}, which cannot be "

@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 
-from fishref._engine import STANDING, TAKEN, Kernel, Quantity, Steps, Totals
+from fishref._engine import (
+    STANDING,
+    TAKEN,
+    FleetRates,
+    HarvestSteps,
+    Kernel,
+    Quantity,
+    Steps,
+    Totals,
+)
 from fishref._numerics import Array, Indices, Values
 from fishref._spec import Spec
 from fishref.models._compiled.base import Compiled, Costs, Rows, compiled
 from fishref.models._compiled.fish import Fish
 from fishref.models._compiled.reading import schedule_table
+from fishref.models._compiled.reported import ByAge, year_sums
 from fishref.models.parts import Fleet, fleet_names
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_Sums: TypeAlias = Callable[[Kernel, Values, Collection[Quantity]], Totals]
 
 
 class DiscreteSteps(NamedTuple):
@@ -63,9 +75,9 @@ class CompiledStock(Compiled):
         self.fbar_ages, self.effort_per_f = fbar_ages, effort_per_f
         self.counts_eggs = fish.stock.fecundity is not None
         self.has_first_capture = any(fleet.first_capture for fleet in fleets)
-        per_f = (np.nan if x.variable_cost is None else x.variable_cost for x in fleets)
-        variable = sum(cost * x.share for cost, x in zip(per_f, kernel.rates.fleets, strict=True))
-        self.costs = Costs(variable, sum(fleet.fixed_cost for fleet in fleets))
+        self.has_fixed_fleets = any(fleet.fixed for fleet in fleets)
+        self.is_linear = not (self.has_fixed_fleets or isinstance(kernel.cohort, HarvestSteps))
+        self.costs = _costs(fleets, kernel.rates.fleets)
 
     def _peak(self) -> Array:
         return np.asarray(self.kernel.rates.lethal().max(axis=0))
@@ -73,26 +85,68 @@ class CompiledStock(Compiled):
     def _kernel_for(self, f: Values) -> Kernel:
         return self.kernel
 
+    def _summed(
+        self, kernel: Kernel, add_up: _Sums, f: Values, names: Collection[Quantity]
+    ) -> Totals:
+        """A kernel's sums, with what the fixed fleets take."""
+        totals = add_up(kernel, f, names)
+        if self.has_fixed_fleets:
+            fixed = attrs.evolve(kernel, rates=kernel.rates.of_fixed_fleets())
+            taken = add_up(fixed, f, [x for x in names if kernel.term(x).of == "exposed"])
+            totals |= {name: totals[name] + x / self.divisor(f) for name, x in taken.items()}
+        return totals
+
     def totals(self, f: Values, names: Collection[Quantity]) -> Totals:
-        return self._kernel_for(f).totals(f, names)
+        return self._summed(self._kernel_for(f), Kernel.totals, f, names)
+
+    def without_fishing(self, name: Quantity) -> Array:
+        kernel = self.kernel
+        if self.has_fixed_fleets:
+            kernel = attrs.evolve(kernel, cohort=kernel.cohort.without_fixed_fleets())
+        return kernel.totals(0.0, [name])[name]
 
     def by_fleet(self, f: Values) -> Rows:
         kernel = self._kernel_for(f)
         return {
-            name: attrs.evolve(kernel, rates=kernel.rates.only(index)).totals(f, TAKEN)
+            name: self._summed(
+                attrs.evolve(kernel, rates=kernel.rates.only(index)), Kernel.totals, f, TAKEN
+            )
             for index, name in enumerate(fleet_names(self.fleets))
         }
 
+    def _folded(self, x: Array, seasons: int) -> list[Array]:
+        """A row for each listed step. The years of a plus group that grows are one."""
+        last = len(x) - self.fish.unlisted * seasons // self.fish.seasons - seasons
+        return [*x[:last], *(x[last + n :: seasons].sum(axis=0) for n in range(seasons))]
+
     def by_class(self, f: Values) -> tuple[str, Rows]:
-        """The steps of a plus group that grows are one class."""
-        columns = self.kernel.by_step(f, STANDING + TAKEN)
-        count = len(self.labels) - self.fish.unlisted
+        columns = self._summed(self.kernel, Kernel.by_step, f, STANDING + TAKEN)
+        rows = {name: self._folded(x, self.fish.seasons) for name, x in columns.items()}
+        listed = self.labels[: len(self.labels) - self.fish.unlisted]
         return self.step, {
-            label: {
-                name: x[n] if n < count - 1 else x[n:].sum(axis=0) for name, x in columns.items()
-            }
-            for n, label in enumerate(self.labels[:count])
+            label: {name: x[n] for name, x in rows.items()} for n, label in enumerate(listed)
         }
+
+    def by_age(self, f: Values) -> ByAge:
+        seasons, (cohort, at) = self.fish.seasons, self.kernel.aligned(f)
+        starts = self.kernel.by_step(f, ["numbers", "bpr"])
+        m, fished = (yearly(x, seasons) for x in (cohort.m, cohort.fished(at)))
+        sums = year_sums(starts["numbers"][::seasons], starts["bpr"][::seasons], m, fished)
+        return dict(enumerate(self._folded(np.moveaxis(sums, 1, 0), 1), int(self.labels[0])))
+
+    def summed_f(self, f: Values) -> Values:
+        cohort, year = self.kernel.cohort, slice(self.fish.seasons)
+        assert isinstance(cohort, Steps)
+        scale = f * cohort.harvest(f)[0] if isinstance(cohort, HarvestSteps) else f
+        steps = np.ones(cohort.m.shape) * cohort.duration
+        return sum(
+            (1 if x.fixed else scale) * (x.effort * steps)[year].sum(axis=0)
+            for x in self.kernel.rates.fleets
+        )
+
+    def highest_rate(self, f: Values) -> Array:
+        cohort, at = self._kernel_for(f).aligned(f)
+        return np.asarray(cohort.rate(at).max(axis=0))
 
     def schedules(self) -> pd.DataFrame:
         names = fleet_names(self.fleets)
@@ -102,7 +156,7 @@ class CompiledStock(Compiled):
         cohort, labels = self.kernel.cohort, {self.step: self.labels}
         assert isinstance(cohort, Steps)
         months = {"calendar_month": self.calendar, "age": self.fish.places}
-        years = np.full(len(cohort.m), cohort.duration)
+        years = np.ones(len(cohort.m)) * cohort.duration
         return DiscreteSteps(self.kernel, years, labels | ({} if self.calendar is None else months))
 
     def usual_catch(self) -> Fish:
@@ -112,6 +166,24 @@ class CompiledStock(Compiled):
     def whole_catch(self) -> Fish:
         """The same, up to the largest of all."""
         return self.caught
+
+
+def yearly(by_step: Array, seasons: int) -> Array:
+    """The sum over each year's seasons."""
+    return np.asarray(by_step.reshape(-1, seasons, *by_step.shape[1:]).sum(axis=1))
+
+
+def _costs(fleets: Sequence[Fleet], rates: Sequence[FleetRates]) -> Costs:
+    """What a fixed fleet's effort costs is the same at any F, and need not be given."""
+    variable: Values = 0.0
+    fixed: Values = sum(fleet.fixed_cost for fleet in fleets)
+    for fleet, rate in zip(fleets, rates, strict=True):
+        cost = fleet.variable_cost
+        if not fleet.fixed:
+            variable = variable + (np.nan if cost is None else cost) * rate.share
+        elif cost is not None and fleet.f is not None:
+            fixed = fixed + cost * fleet.f
+    return Costs(variable, fixed)
 
 
 def compiled_stock(model: Spec) -> CompiledStock:

@@ -15,7 +15,8 @@ from fishref._numerics import Values, ratio
 from fishref._spec import PROPORTION, Spec, kind_of
 from fishref.errors import Problems
 from fishref.models._compiled.fish import Fish
-from fishref.models.parts import Fleet
+from fishref.models.parts import Fleet, Spawning
+from fishref.schedules import Curve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,28 +43,30 @@ def read_rates(
     length = None
     with problems.at():
         length = None if fish.length is None else caught.length
-    total_f = sum(fleet.f for fleet in fleets if fleet.f is not None)
+    free = [fleet for fleet in fleets if not fleet.fixed]
+    total_f = sum(fleet.f for fleet in free if fleet.f is not None)
 
     def read_fleet(fleet: Fleet, path: str) -> FleetRates:
-        share = 1.0 if fleet.f is None or len(fleets) == 1 else fleet.f / total_f
+        share = 1.0 if fleet.f is None or len(free) < 2 else fleet.f / total_f
         gear = fleet.selectivity, fleet.first_capture
         met, kept = caught.overlap(*gear), caught.overlap(*gear, fleet.retention)
         selectivity = read(caught, fleet, path, "selectivity", 1.0)
         retention = read(caught, fleet, path, "retention", 1.0)
         return FleetRates(
-            share=share,
-            effort=share,
+            share=0.0 if fleet.fixed else share,
+            effort=fleet.f if fleet.fixed and fleet.f is not None else share,
             selectivity=selectivity * read(caught, fleet, path, "first_capture", 1.0) * met,
             retention=np.minimum(retention * ratio(kept, met, 1), 1),
-            discard_mortality=0.0 if fleet.discard_mortality is None else fleet.discard_mortality,
+            discard_mortality=read(caught, fleet, path, "discard_mortality", 0.0),
             weight=read(caught, fleet, path, "weight", caught_weight),
             price=read(caught, fleet, path, "price", np.nan),
+            discard_weight=read(caught, fleet, path, "discard_weight", caught_weight),
+            fixed=fleet.fixed,
         )
 
     rates = Rates(
         m=read(fish, stock, "stock", "natural_mortality"),
         weight=weight,
-        caught_weight=caught_weight,
         caught_length=np.nan if length is None else length,
         maturity=read(spawners, stock, "stock", "maturity"),
         output=read(spawners, stock, "stock", "fecundity", spawner_weight),
@@ -71,6 +74,16 @@ def read_rates(
     )
     problems.raise_any()
     return rates
+
+
+def read_timing(spawning: Spawning, fish: Fish) -> dict[str, Any]:
+    """The shares of M and F before spawning. One that is the same at every step has one row."""
+    timing = {}
+    for name in ("m_before", "f_before"):
+        schedule = getattr(spawning, name)
+        shares = fish.read(schedule, f"spawning.{name}", PROPORTION)
+        timing[name] = shares if isinstance(schedule, tuple | Curve) else shares[:1].copy()
+    return timing
 
 
 def schedule_table(

@@ -13,10 +13,11 @@ class Restorable:
     __attrs_attrs__: ClassVar[Any]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        held = vars(self)
+        held.update({_RENAMED_FIELDS.get(name, name): x for name, x in state.items()})
         for field in attrs.fields(type(self)):
-            default = (
-                field.default.factory() if hasattr(field.default, "factory") else field.default
-            )
-            if default is not attrs.NOTHING:
-                vars(self)[field.name] = default
-        vars(self).update({_RENAMED_FIELDS.get(name, name): x for name, x in state.items()})
+            default = field.default
+            if field.name not in held and default is not attrs.NOTHING:
+                if hasattr(default, "factory"):
+                    default = default.factory(*[self] * default.takes_self)
+                held[field.name] = default
