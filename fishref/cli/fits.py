@@ -28,6 +28,18 @@ def _words(text: str | None) -> list[str] | None:
     return None if text is None else [word.strip() for word in text.split(",")]
 
 
+def _held(texts: list[str] | None) -> dict[str, float]:
+    held: dict[str, float] = {}
+    for text in texts or ():
+        ((name, value),) = pairs([text], "--fix", "NAME=VALUE").items()
+        if name in held:
+            raise FishrefError(f'--fix: "{name}" is given twice.')
+        if "," in value:
+            raise FishrefError(f'--fix: "{value}" is not one number. Write it with no commas.')
+        held[name] = number_list([value], "--fix")[0]
+    return held
+
+
 def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, Any]) -> None:
     """A fit in any form. One with no proper estimate is shown, and is then an error."""
 
@@ -114,9 +126,14 @@ def recruitment(
     bias_correction: Annotated[
         bool, typer.Option("--bias-correction", help="Give the lognormal mean, not the median.")
     ] = False,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Hold a coefficient at a value, as in b=1500."),
+    ] = None,
 ) -> None:
     """Fit a stock-recruit curve to pairs that are already lagged."""
     options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
+    options["fixed"] = _held(fix)
     data = source.read((ssb, recruits, "year"))
     fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
     _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})

@@ -12,6 +12,7 @@ from fishref._core.results import context_of
 from fishref.errors import FishrefError
 from fishref.fit import KernelFit, MaturityFit, Split
 from fishref.fit._regression import CurveFit
+from fishref.fit._regression.held import held_in_words
 from fishref.plot import style
 
 
@@ -40,7 +41,7 @@ def _curve(result: CurveFit, ax: Any = None) -> list[Axes]:
     residuals.axhline(0, color=style.BLUE)
     residuals.plot(result.x, result.residuals, **style.DATA)
     across, up = context_of(result)
-    style.finish(curve, across, up)
+    style.finish(curve, across, up, held_in_words(result.fixed))
     style.finish(residuals, across, "Log residual" if result.error == "lognormal" else "Residual")
     flag_failure(curve, result.converged)
     return axes

@@ -136,7 +136,7 @@ class Fit(Result):
         if np.isnan(self.covariance.to_numpy()).any():
             raise FishrefError("This fit has no covariance to draw from.")
         # Coefficients can differ in size by many powers of ten, so they are drawn scaled.
-        errors = self.standard_errors.to_numpy()
+        errors = np.sqrt(np.diag(self.covariance))
         links = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
         scores = random.multivariate_normal(0 * errors, links, count, method="eigh")
         if np.isfinite(self._df):

@@ -11,10 +11,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from fishref._numerics import Array, Values
+from fishref._numerics import Array, Mask, Values
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, generator, repeats, tails
 from fishref.fit._regression.base import Fit, percentiles, require_converged
+from fishref.fit._regression.held import held_in_words
 
 ERRORS = Choice("additive", "lognormal")
 
@@ -40,6 +41,41 @@ def least_squares_covariance(slopes: Array, residuals: Array) -> Array:
         return np.full((len(norms),) * 2, np.nan)
     inverse = np.linalg.pinv(slopes / norms) / norms[:, None]
     return np.asarray(residuals @ residuals / (len(residuals) - len(norms)) * inverse @ inverse.T)
+
+
+def slopes_and_covariance(
+    curve: Callable[[Array], Any], at: Array, free: Mask, residuals: Array, scale: ArrayLike = 0.0
+) -> tuple[Array, Array]:
+    """Derivatives by the free coefficients, and the covariance of all: 0 for those held."""
+    steps = np.broadcast_to(scale, len(at))[free]
+    slopes = jacobian(lambda x: curve(with_free(at, free, x)), at[free], steps)
+    covariance = np.zeros((len(at), len(at)))
+    covariance[np.ix_(free, free)] = least_squares_covariance(slopes, residuals)
+    return slopes, covariance
+
+
+def with_free(values: Array, free: Mask, estimates: Array) -> Array:
+    """All of a curve's coefficients, with new estimates of the free ones."""
+    values = np.array(values, dtype=float)
+    values[free] = estimates
+    return values
+
+
+def best_multiple(
+    shapes: Array, y: Array, error: str, held: float | None = None
+) -> tuple[Array, Array]:
+    """For each row of `shapes`, the multiple of it that best fits y, and the sum of squares.
+
+    A `held` multiple is used as it is.
+    """
+    if held is not None:
+        gaps = on_scale(y, error) - on_scale(held * shapes, error)
+        return np.full(len(shapes), held), (gaps**2).sum(axis=1)
+    if error == "lognormal":
+        gaps = np.log(y) - on_scale(shapes, error)
+        return np.exp(gaps.mean(axis=1)), gaps.var(axis=1) * len(y)
+    a = np.maximum(shapes @ y / np.maximum((shapes**2).sum(axis=1), 1e-200), 1e-200)
+    return a, ((y - a[:, None] * shapes) ** 2).sum(axis=1)
 
 
 def line_through(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -69,17 +105,34 @@ class CurveFit(Fit):
         "additive" or "lognormal". Under lognormal error the coefficients give the median of y.
     residuals
         On the scale of the error, and so about that median.
+    fixed
+        The coefficients that were held, and their values. Their covariance is 0, and their
+        standard errors and intervals are NaN.
     """
 
     x: Array
     y: Array
     error: Literal["additive", "lognormal"]
     residuals: Array
+    fixed: Mapping[str, float] = attrs.Factory(dict)
     _labels: tuple[str, str]
 
     @property
     def _context(self) -> tuple[str, str]:
         return self._labels
+
+    @property
+    def _held(self) -> Mask:
+        return np.asarray(self.coefficients.index.isin(list(self.fixed)))
+
+    @property
+    def standard_errors(self) -> pd.Series[float]:
+        return super().standard_errors.mask(self._held)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each estimate, with its standard error and 95% Wald interval, and any that is `held`."""
+        table = super().to_frame()
+        return table.assign(held=self._held) if self.fixed else table
 
     @property
     def deviance(self) -> float:
@@ -96,7 +149,7 @@ class CurveFit(Fit):
         """AIC of y itself, so that fits with either error compare. Sigma counts as a parameter."""
         jacobian = 2 * np.log(self.y).sum() if self.error == "lognormal" else 0
         fit = self.n * (np.log(2 * np.pi * max(self.deviance, 1e-300) / self.n) + 1)
-        return float(fit + jacobian + 2 * (len(self.coefficients) + 1))
+        return float(fit + jacobian + 2 * (_estimated(self) + 1))
 
     def predict(self, x: ArrayLike) -> Array:
         """The fitted curve at x. It is the same curve as `schedule`."""
@@ -117,6 +170,11 @@ class CurveFit(Fit):
     def _warn_if_lopsided(self, level: float) -> None:
         """Warn where Wald's symmetric interval is known to be far too short on one side."""
 
+    def _draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> dict[str, Array]:
+        # A held coefficient is no source of uncertainty, and the schedule already has it.
+        drawn = super()._draws(count, random, bootstrap)
+        return {name: x for name, x in drawn.items() if name not in self.fixed}
+
     def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
         if not bootstrap:
             self._warn_if_lopsided(0.95)
@@ -126,6 +184,7 @@ class CurveFit(Fit):
         for limit in plausible(self, self._limits, level):
             for name, end in limit.ends.items():
                 bounds.loc[name, "upper" if end > 0 else "lower"] = end
+        bounds.loc[self._held] = np.nan
         return bounds
 
     def _unbounded(self) -> tuple[str, ...]:
@@ -166,7 +225,12 @@ class CurveFit(Fit):
         return pd.DataFrame([self._refit(y) for y in samples], columns=self.coefficients.index)
 
     def _statistics(self) -> str:
-        return f"{self.error.capitalize()} error, sigma {self.sigma:.4g}, AIC {self.aic:.2f}."
+        held = f", with {held_in_words(self.fixed)}" if self.fixed else ""
+        return f"{self.error.capitalize()} error, sigma {self.sigma:.4g}, AIC {self.aic:.2f}{held}."
+
+
+def _estimated(fit: CurveFit) -> int:
+    return len(fit.coefficients) - len(fit.fixed)
 
 
 def mean_over_median(fit: CurveFit) -> float:
@@ -178,7 +242,7 @@ def plausible(fit: CurveFit, limits: Callable[[], list[Limit]], level: float) ->
     """The limits that an F test does not reject, so that a profile interval would reach them."""
     if not fit.converged:
         return []
-    t = stats.t.ppf(tails(level)[1], fit.n - len(fit.coefficients))
+    t = stats.t.ppf(tails(level)[1], fit.n - _estimated(fit))
     return [limit for limit in limits() if limit.deviance <= fit.deviance + (fit.sigma * t) ** 2]
 
 

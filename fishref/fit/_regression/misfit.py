@@ -8,6 +8,7 @@ from statsmodels.regression.linear_model import OLS
 from fishref._numerics import Array
 from fishref.errors import FishrefWarning
 from fishref.fit._regression.base import noted
+from fishref.fit._regression.held import remedy_with
 from fishref.fit._regression.least_squares import CurveFit
 
 # A test of fit warns below this P, so that a true curve seldom does.
@@ -22,8 +23,8 @@ def curve_misfit(
 ) -> tuple[str, ...]:
     """Warn if the residuals bend with x, by more than chance and by enough to matter.
 
-    `slopes` has the curve's derivative by each coefficient, on the scale of the error. With
-    `years`, runs of good and bad years are allowed for.
+    `slopes` has the curve's derivative by each free coefficient, on the scale of the error.
+    With `years`, runs of good and bad years are allowed for.
     """
     count = slopes.shape[1]
     extra = min(2, len(set(fit.x)) - count, fit.n - count - 3)
@@ -51,6 +52,6 @@ def curve_misfit(
             return ()
     return noted(
         f"The curve does not fit: the data run above it in some ranges and below it in others, "
-        f"typically by {size / scale:.0%}. See its figure. {remedy}",
+        f"typically by {size / scale:.0%}. See its figure. {remedy_with(fit.fixed, remedy)}",
         FishrefWarning,
     )
