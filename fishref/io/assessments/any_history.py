@@ -18,6 +18,7 @@ from fishref.io.assessments.flstock import read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lowestoft import contradiction, files_in_index, is_index, is_lowestoft
 from fishref.io.assessments.outputs import YearsAndAges
+from fishref.io.assessments.sam import is_sam, read_sam
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS
 from fishref.io.tables.any_table import read_table
@@ -88,6 +89,8 @@ class Source:
             return YearsAndAges(read_table(self.path, **self.options))
         file = RFile(self.path)
         node, notes = file.chosen(self.options.get("sheet"), stocks=True)
+        if is_sam(file, node):
+            return read_sam(file, node, notes)
         if file.is_stock(node):
             return read_flstock(file, node, notes)
         return YearsAndAges(file.as_table(node, notes))

@@ -16,7 +16,10 @@ import numpy as np
 
 from fishref._core.limits import CELLS, ROWS, TABLE_BYTES, require_table_within, require_within
 from fishref._data.cells import is_missing, tidy
+from fishref.errors import FishrefError
 from fishref.io.files import choose, others_in, parsing, read_bytes
+from fishref.io.tables._r_code import without_code
+from fishref.io.tables._r_remedies import remedy_for_fit, remedy_for_wham
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,10 +49,11 @@ class RFile:
                 if data.startswith(mark):
                     data = unpack(io.BytesIO(data)).read(TABLE_BYTES + 1)
                     require_within(TABLE_BYTES, len(data), str(path), "bytes or more unpacked")
+        with parsing(path, "an R file", remedy_for_fit(data) or _REMEDY):
             self._require_few_items(data)
             saved = data.startswith(b"RD")
             root = rdata.parser.parse_data(
-                data,
+                without_code(data),
                 extension=".rda" if saved else ".rds",
                 altrep_constructor_dict={
                     **rdata.parser.DEFAULT_ALTREP_MAP,
@@ -114,17 +118,33 @@ class RFile:
         is_text = found is not None and found.info.type.name == "STR"
         return [str(self.value(x)) for x in found.value] if found and is_text else []
 
+    def items(self, node: RObject) -> dict[str, RObject]:
+        """A list's items by name."""
+        names = self.texts(node, "names") if node.info.type.name == "VEC" else []
+        return dict(zip(names, node.value, strict=True)) if names else {}
+
+    def is_a(self, node: RObject, kind: str) -> bool:
+        return kind in self.texts(node, "class")
+
     def is_table(self, node: RObject) -> bool:
-        return "data.frame" in self.texts(node, "class")
+        return self.is_a(node, "data.frame")
 
     def is_stock(self, node: RObject) -> bool:
         return "stock.wt" in self.attributes(node)
 
+    def _is_assessment(self, node: RObject) -> bool:
+        return self.is_stock(node) or self.is_a(node, "sam")
+
+    def _is_wham(self, node: RObject) -> bool:
+        """Its fits have no class."""
+        return {"rep", "ages.lab"} <= self.items(node).keys()
+
     def _held(self, node: RObject) -> dict[str, RObject]:
-        """A list's items by name, if any of them is a table or a stock."""
-        if node.info.type.name != "VEC" or self.is_table(node):
+        """A list's items by name, if any of them is a table, a stock or a fit."""
+        kinds = (self.is_table, self._is_assessment, self._is_wham)
+        if node.info.type.name != "VEC" or any(kind(node) for kind in kinds):
             return {}
-        if not any(self.is_table(x) or self.is_stock(x) for x in node.value):
+        if not any(kind(x) for x in node.value for kind in kinds):
             return {}
         names = self.texts(node, "names") or [""] * len(node.value)
         unique = len(set(names)) == len(names)
@@ -134,10 +154,15 @@ class RFile:
         }
 
     def chosen(self, sheet: str | None, stocks: bool) -> tuple[RObject, list[str]]:
-        """The named table or, if `stocks`, stock; and a note of the other objects."""
+        """The named table or, if `stocks`, stock or SAM fit; and a note of the other objects."""
         with self.parsing():
             tables = [name for name, x in self.objects.items() if self.is_table(x)]
-            found = [name for name, x in self.objects.items() if stocks and self.is_stock(x)]
+            found = [name for name, x in self.objects.items() if stocks and self._is_assessment(x)]
+            wham = [name for name, x in self.objects.items() if self._is_wham(x)]
+            if wham and (not found + tables or sheet in wham):
+                fit = self.objects[sheet if sheet in wham else wham[0]]
+                remedy = remedy_for_wham("FAA_by_region" in self.items(self.items(fit)["rep"]))
+                raise FishrefError(f"{self.path} holds a WHAM fit, which is not read. {remedy}")
         names = found + tables
         if sheet is None:
             # A stock comes before a table, and what stands alone before what is in a list.
