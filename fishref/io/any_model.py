@@ -11,6 +11,7 @@ from fishref.errors import FishrefError, SpecError, reported_at, warn
 from fishref.io.assessments.any_history import Source, require_known
 from fishref.io.assessments.any_output import open_output, reading
 from fishref.io.assessments.outputs import Output
+from fishref.io.assessments.sexes import mixed_model
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS, at_age_spec
 from fishref.io.specs.convert import from_dict, to_dict
@@ -93,10 +94,15 @@ def read_model(
                     f"{path} has the years {history.years[0]} to {history.years[-1]}. Name "
                     "those to average, with --years."
                 )
-            spec = to_dict(history.model(years, edits.get("fbar_ages", fbar_ages)))
-            fbar_ages = None
+            ages, fbar_ages = edits.get("fbar_ages", fbar_ages), None
+            if opened.groups:
+                histories = source.histories(opened, edits.pop("ages.plus_group", None))
+                mixed, notes = mixed_model(histories, years, ages)
+                spec = to_dict(mixed)
+            else:
+                spec, notes = to_dict(history.model(years, ages)), history.notes
             span = f"{len(set(years))} years from {min(years)} to {max(years)}"
-            notes = [*history.notes, f"These are means over {span}."]
+            notes = [*notes, f"These are means over {span}."]
         elif years or tables:
             raise FishrefError(f'{path} has no column "year". Name it with --column year=HEADING.')
         else:

@@ -19,6 +19,7 @@ from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lowestoft import contradiction, files_in_index, is_index, is_lowestoft
 from fishref.io.assessments.outputs import YearsAndAges
 from fishref.io.assessments.sam import is_sam, read_sam
+from fishref.io.assessments.sexes import pooled_history
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS
 from fishref.io.tables.any_table import read_table
@@ -55,6 +56,8 @@ def read_history(
     """
     source = Source(as_path(path), tables or {}, columns or {}, options)
     opened = source.open(plus_group)
+    if opened.groups:
+        return pooled_history(source.histories(opened, plus_group), source.path)
     return source.history(opened, Columns(opened.frame, source.columns), plus_group)
 
 
@@ -94,6 +97,13 @@ class Source:
         if file.is_stock(node):
             return read_flstock(file, node, notes)
         return YearsAndAges(file.as_table(node, notes))
+
+    def histories(self, opened: YearsAndAges, plus_group: bool | None) -> dict[str, History]:
+        """One for each of its groups."""
+        return {
+            name: self.history(opened, Columns(frame, self.columns), plus_group)
+            for name, frame in (opened.groups or {}).items()
+        }
 
     def history(self, opened: YearsAndAges, table: Columns, plus_group: bool | None) -> History:
         require_known(self.columns, ["year", "age", *STEMS], "--column")

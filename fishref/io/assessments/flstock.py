@@ -32,9 +32,8 @@ _SLOTS = [
     "m.spwn",
     "harvest.spwn",
 ]
-# Each axis after age and year, and the way on where it has several values.
+# Each axis after age, year and unit, and the way on where it has several values.
 _AXES = {
-    "units": "Save each apart, as x[,,1] in R, and join their models in a mixed model.",
     "seasons": "In R, simplify(x) makes them one.",
     "areas": "In R, simplify(x) makes them one.",
     "iterations": "In R, iter(x, 1) is the first.",
@@ -82,18 +81,22 @@ def read_flstock(file: RFile, stock: RObject, notes: list[str]) -> YearsAndAges:
         frame["year"].astype(str) + " at age " + frame["age"].astype(str), name="year"
     )
     fbar = ranges.get("minfbar", np.nan), ranges.get("maxfbar", np.nan)
-    return YearsAndAges(
-        frame, bool(plus >= 0), None if np.isnan(fbar).any() else (int(fbar[0]), int(fbar[1]))
-    )
+    ages = None if np.isnan(fbar).any() else (int(fbar[0]), int(fbar[1]))
+    groups = {x: frame[frame["unit"] == x].drop(columns="unit") for x in frame["unit"].unique()}
+    first, *others = groups.values()
+    return YearsAndAges(first, bool(plus >= 0), ages, groups if others else None)
 
 
 def _grid(file: RFile, slot: RObject, name: str) -> pd.Series[Any]:
-    """One FLQuant, by its own years and ages."""
+    """One FLQuant, by its own units, years and ages."""
     import pandas as pd
 
     require_within(CELLS, len(slot.value), str(file.path), "cells")
     axes = file.value(file.attributes(slot)["dimnames"])
-    quant, (ages, years, *others) = next(iter(axes)), [list(map(str, x)) for x in axes.values()]
+    quant, (ages, years, units, *others) = (
+        next(iter(axes)),
+        [list(map(str, x)) for x in axes.values()],
+    )
     for (axis, remedy), labels in zip(_AXES.items(), others, strict=True):
         if len(labels) > 1:
             raise FishrefError(
@@ -102,5 +105,7 @@ def _grid(file: RFile, slot: RObject, name: str) -> pd.Series[Any]:
             )
     if str(quant).startswith("len"):
         raise FishrefError(f"{file.path}: the stock is by length, but must be by age.")
-    index = pd.MultiIndex.from_product([years, ages], names=["year", "age"])
+    index = pd.MultiIndex.from_product(
+        [units if units[1:] else ["all"], years, ages], names=["unit", "year", "age"]
+    )
     return pd.Series(as_floats(slot.value), index)

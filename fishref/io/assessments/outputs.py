@@ -28,6 +28,8 @@ class YearsAndAges(NamedTuple):
     frame: pd.DataFrame
     plus_group: bool | None = None
     fbar_ages: tuple[int, int] | None = None
+    # A table for each of several groups, such as the sexes. `frame` is then the first.
+    groups: Mapping[str, pd.DataFrame] | None = None
 
 
 class Reading(NamedTuple):

@@ -169,7 +169,7 @@ def _structure(item: Any, given: dict[str, Any]) -> Any:
         values = np.array(item, dtype=float).reshape(np.array(shape, int), order="F")
         names = attributes.get("dimnames") or (None, None)
         return Matrix(values, *map(_labels, names.values() if isinstance(names, dict) else names))
-    if "names" in attributes and not isinstance(item, dict):
+    if attributes.get("names") is not None and not isinstance(item, dict):
         items = item if isinstance(item, list) else np.ravel(item)
         return dict(zip(_labels(attributes["names"]), items, strict=False))
     return item

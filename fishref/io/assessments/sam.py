@@ -10,7 +10,7 @@ from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._numerics import Array, Mask, ratio
 from fishref.errors import FishrefError, warn
-from fishref.io.assessments.flstock import YearsAndAges
+from fishref.io.assessments.outputs import YearsAndAges
 from fishref.io.tables.r_files import RFile, as_floats
 
 if TYPE_CHECKING:

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import bz2
-import gzip
-import io
-import lzma
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -14,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fishref._core.limits import CELLS, ROWS, TABLE_BYTES, require_table_within, require_within
+from fishref._core.limits import CELLS, ROWS, require_table_within, require_within
 from fishref._data.cells import is_missing, tidy
 from fishref.errors import FishrefError
-from fishref.io.files import choose, others_in, parsing, read_bytes
+from fishref.io.files import choose, others_in, parsing, read_bytes, unpacked
 from fishref.io.tables._r_code import without_code
 from fishref.io.tables._r_remedies import remedy_for_fit, remedy_for_wham
 
@@ -26,7 +22,6 @@ if TYPE_CHECKING:
     from rdata.parser import RObject
 
 R_FILES = (".rds", ".rdata", ".rda")
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _REMEDY = 'In R, save the table or stock alone, as with saveRDS(x, "x.rds").'
 # The start of a vector of texts or a list, with over four million items; and of one text.
 _LONG_LIST = re.compile(
@@ -43,12 +38,7 @@ class RFile:
         import rdata
 
         self.path, self._expanded = path, 0
-        data = read_bytes(path)
-        with self.parsing():
-            for mark, unpack in _COMPRESSED.items():
-                if data.startswith(mark):
-                    data = unpack(io.BytesIO(data)).read(TABLE_BYTES + 1)
-                    require_within(TABLE_BYTES, len(data), str(path), "bytes or more unpacked")
+        data = unpacked(read_bytes(path), path)
         with parsing(path, "an R file", remedy_for_fit(data) or _REMEDY):
             self._require_few_items(data)
             saved = data.startswith(b"RD")
