@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import least_squares, minimize_scalar
 
-from fishref._core.pickles import Restorable
 from fishref._data import Columns
 from fishref._data.measures import measure_of
 from fishref._data.unused import warn_of_counts
 from fishref._numerics import Array, Mask
+from fishref._pickles import Restorable
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Range, varied
 from fishref._spec.arguments import argument, number, numbers
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, FishrefWarning

@@ -52,7 +52,7 @@ def mixed_model(
     """A group for each, with its mean share of the recruits over these years. Also, notes."""
     first, grids = next(iter(histories.values())), _grids(histories)
     ages, rows = fbar_ages or first.fbar_ages, np.isin(first.years, years)
-    spawns = np.nan_to_num(grids["maturity"][:, rows]).any(axis=(1, 2))
+    spawns = [bool(np.any(x[rows] > 0)) for x in grids["maturity"]]
     # A group's own model must spawn, even where that does not count.
     models = [
         (x if counts else _all_mature(x)).model(years, ages)
@@ -68,7 +68,7 @@ def mixed_model(
         selectivity = np.multiply(model.fleets[0].selectivity, f / (shares @ own))  # type: ignore[arg-type]
         changes: dict[str, Any] = {"name": name, "fbar_ages": None, "fleets.0.f": shares @ own}
         group = vary(model, changes | {"fleets.0.selectivity": selectivity})
-        components.append(Component(share=share, spawns=bool(counts), model=group))
+        components.append(Component(share=share, spawns=counts, model=group))
         if counts and name.lower() in ("m", "male", "males"):
             warn(
                 f'Unit "{name}" has a maturity, so males count as spawners. For females alone, '
