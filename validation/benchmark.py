@@ -254,7 +254,18 @@ def importing():
     return np.min([[seconds("fishref"), seconds("numpy")] for _ in range(9)], axis=0)
 
 
-JOBS = [batch, points, brp, ypr, sbpr, ogive, allometric, elefan, single, importing]
+def assessment():
+    largest = public("ss3-southern-hake/Report.sso.gz")
+
+    def run(spec):
+        call = [sys.executable, "-m", "fishref", "run", spec]
+        return best(lambda: subprocess.run(call, check=True, capture_output=True), repeat=1)
+
+    assert fr.io.read_model(largest).agreement.to_frame().difference.abs().max() < 1e-4
+    return np.min([[run(largest), run("pacific-cod")] for _ in range(7)], axis=0)
+
+
+JOBS = [batch, points, brp, ypr, sbpr, ogive, allometric, elefan, single, importing, assessment]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fr.FishrefWarning)

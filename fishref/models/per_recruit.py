@@ -82,9 +82,9 @@ class PerRecruit(Result):
         return self._table(*compiled(self._model).by_class(self._f))
 
     def _table(self, label: str, rows: Rows) -> pd.DataFrame:
-        f, per = self._f, compiled(self._model).divisor(self._f)
+        f, taken = self._f, compiled(self._model).taken
         columns = [
-            {"f": f} | {name: per * x if name in TAKEN else x for name, x in row.items()}
+            {"f": f} | {name: taken(f, x) if name in TAKEN else x for name, x in row.items()}
             for row in rows.values()
         ]
         return labelled_frame(label, list(rows), columns)

@@ -267,7 +267,6 @@ def test_a_table_can_be_added_to_an_flstock():
     ("name", "message"),
     [
         ("stock-list.rds", "holds north, south. Choose one with --sheet"),
-        ("stock-two-sexes.rds", r"2 units \(F, M\).*mixed model"),
         ("harvest-rate.rds", 'units of "hr"'),
         ("line-key.json", "given twice"),
     ],

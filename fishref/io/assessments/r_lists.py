@@ -138,6 +138,8 @@ class _Parser:
             names, values = self.arguments(depth)
             if function == "structure":
                 return _structure(values[0], dict(zip(names[1:], values[1:], strict=True)))
+        except FishrefError:
+            raise
         except (ValueError, IndexError, TypeError):
             raise self.fault("these values are damaged, or do not fit their dimensions") from None
         if function in _EMPTY:

@@ -31,6 +31,9 @@ _NEEDS: dict[Quantity, tuple[Quantity, ...]] = {
     "mean_length": ("catch_length", "catch_numbers"),
 }
 
+# The F that stands in for 0, so that a fixed fleet's catch can be given per unit of it.
+_HARDLY_ANY = 1e-100
+
 
 class Costs(NamedTuple):
     """Yearly cost for each unit of F, and at any F. NaN unless every fleet has costs."""
@@ -63,7 +66,12 @@ class Compiled(ABC):
 
     def divisor(self, f: Values) -> Values:
         """F, but kept above 0 where fixed fleets take fish even there."""
-        return f + 1e-100 * (f == 0) if self.has_fixed_fleets else f
+        return f + _HARDLY_ANY * (f < _HARDLY_ANY**2) if self.has_fixed_fleets else f
+
+    def taken(self, f: Values, per_unit: Array) -> Array:
+        """What the fleets take, from one of `totals`."""
+        taken: Array = self.divisor(f) * per_unit
+        return taken * ((f > 0) | (taken > _HARDLY_ANY**0.5)) if self.has_fixed_fleets else taken
 
     @abstractmethod
     def without_fishing(self, name: Quantity) -> Array:
@@ -107,7 +115,7 @@ class Compiled(ABC):
         values = {}
         for name, needed in needs.items():
             if name in TAKEN:
-                values[name] = self.divisor(f) * totals[name]
+                values[name] = self.taken(f, totals[name])
             elif name in STANDING:
                 values[name] = totals[name]
             elif name == "spr":

@@ -51,18 +51,14 @@ class CompiledGroups(Compiled):
         return self._highest(lambda x: x.peak) * self._scale
 
     def highest_rate(self, f: Values) -> Array:
-        return self._highest(lambda x: x.highest_rate(self._own(f)))
+        return self._highest(lambda x: x.highest_rate(f * self._scale))
 
     def _own(self, f: Values) -> Values:
-        """The groups' F."""
+        """The groups' F, for totals that are per unit of it."""
         return self.divisor(f) * self._scale
 
-    def _spread(self, f: Values) -> Array:
-        """The same, with every axis of the batch."""
-        return np.asarray(self._own(f) * np.ones(self.shape))
-
     def summed_f(self, f: Values) -> Values:
-        return self.parts[0].model.summed_f(self._own(f))
+        return self.parts[0].model.summed_f(f * self._scale)
 
     def without_fishing(self, name: Quantity) -> Array:
         return self._sum({name: part.model.without_fishing(name)} for part in self.parts)[name]
@@ -70,7 +66,7 @@ class CompiledGroups(Compiled):
     def by_age(self, f: Values) -> ByAge:
         sums: ByAge = {}
         for part in self.parts:
-            for age, x in part.model.by_age(self._spread(f)).items():
+            for age, x in part.model.by_age(f * self._scale * np.ones(self.shape)).items():
                 sums[age] = sums.get(age, 0) + part.share * x
         return sums
 

@@ -1,0 +1,79 @@
+"""Real assessments, read in place from FISHREF_PUBLIC_DATA, against their own answers."""
+
+import json
+import re
+import warnings
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import fishref as fr
+
+DOCS = Path(__file__).parents[1] / "docs"
+# Each row of the table in the manual: the folder, and the largest difference that it states.
+ROWS = re.findall(
+    r"(?m)^\| `((?:ss3|asap|bam|frasyr)-\S+)` \|[^|]*\| (\S+) \|",
+    (DOCS / "validation.md").read_text("utf-8"),
+)
+# Values that are the limit of the assessment's own search.
+NOT_SOLUTIONS = {"ss3-flathead-sole": ("fmsy", "msy", "ssb_msy"), "asap-north-sea-cod": ("fmax",)}
+
+
+def opened(folder):
+    expected = json.loads((folder / "expected.json").read_text())
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        model = fr.io.read_model(folder / expected["file"]).model
+    return model, expected, " ".join(str(x.message) for x in caught)
+
+
+def test_the_table_has_every_folder(public_data):
+    folders = [x.name for x in public_data.iterdir() if re.match("ss3|asap|bam|frasyr", x.name)]
+    assert sorted(name for name, _ in ROWS) == sorted(folders)
+
+
+@pytest.mark.parametrize(("name", "stated"), ROWS)
+def test_reference_points(public_data, tmp_path, name, stated):
+    model, expected, said = opened(public_data / name)
+    theirs, target = expected["reported"], expected["reported"].pop("spr_target")
+    points = fr.reference_points(model, spr=target)
+    ours = {
+        "unfished_ssbpr": points["unfished"].ssbpr,
+        "ssb0": points["unfished"].ssb,
+        "f_spr": points[f"spr{100 * target:.10g}"].reported_f,
+    } | {x: points[x].reported_f for x in ("f01", "fmax")}
+    if "fmsy" in theirs:
+        msy = points["msy"]
+        ours |= {"fmsy": msy.reported_f, "msy": getattr(msy, model.msy_of), "ssb_msy": msy.ssb}
+    if name.startswith("bam"):
+        # BAM's SSB0 leaves out the bias correction.
+        plain = fr.vary(model, {"stock.recruitment.bias_correction": None})
+        ours["ssb0"] = fr.equilibrium(plain, 0).ssb
+    apart = NOT_SOLUTIONS.get(name, ())
+    assert bool(re.search("limit of (its|ASAP's) search", said)) == bool(apart)
+    gaps = {x: abs(ours[x] / value - 1) for x, value in theirs.items() if x not in apart}
+    assert f"{max(gaps.values()):.0e}".replace("e-0", "e-") == stated
+    for x, gap in gaps.items():
+        assert gap < max(1e-3, 1.02 * abs(expected["independent_relative_error"].get(x, 0)))
+    fr.save(model, tmp_path / "stock.toml")
+    assert fr.load(tmp_path / "stock.toml") == model
+
+
+@pytest.mark.parametrize("name", ["ss3-southern-hake", "ss3-swordfish", "asap-pollock"])
+def test_other_questions(public_data, name):
+    model = opened(public_data / name)[0]
+    edge, half = fr.frontier(model), fr.compare(model, {"half": {"effort": 0.5}})
+    assert edge.value_forgone > 0
+    assert half.spr[1] == approx(model.per_recruit(model.f / 2).spr)
+
+
+def test_the_guide(public_data, monkeypatch, tmp_path):
+    (tmp_path / "snapper").symlink_to(public_data / "ss3-vermilion-snapper")
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(
+        re.findall(r"(?s)```py\n(.*?)```", (DOCS / "assessments.md").read_text("utf-8"))
+    )
+    checked = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"assert \1 == printed('\2')", code)
+    assert checked != code
+    exec(f"from validation.figures import printed\n{checked}", {})
