@@ -126,7 +126,8 @@ def print_agreement(agreement: Agreement) -> None:
 def agreement_as_data(agreement: Agreement) -> dict[str, Any]:
     names = ("file", "fishref", "difference", "note", "point")
     return {
-        "agreement": {x[0]: dict(zip(names, x[1:], strict=True)) for x in context_of(agreement)}
+        "cautions": list(agreement.cautions),
+        "agreement": {x[0]: dict(zip(names, x[1:], strict=True)) for x in context_of(agreement)},
     }
 
 

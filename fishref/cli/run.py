@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import fishref
+from fishref._core.results import context_of
 from fishref.analysis import reference_points
 from fishref.analysis.points.agreement import spr_targets
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
@@ -69,7 +70,7 @@ def run(
         print_points(model.name or source.spec, model, points)
         if spread:
             print_intervals(spread)
-        if agreement:
+        if agreement and context_of(agreement):
             print_agreement(agreement)
 
     def table() -> pd.DataFrame:

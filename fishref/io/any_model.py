@@ -126,7 +126,7 @@ def _assessed(output: Output, path: Path) -> tuple[Any, Sequence[str], Agreement
     rows = rows_of(model, claims) if claims else ()
     for sentence in (*cautions, *gaps(rows)):
         warn(sentence)
-    return to_dict(model), notes, Agreement(rows) if rows else None
+    return to_dict(model), notes, Agreement(rows, tuple(cautions)) if rows or cautions else None
 
 
 def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:

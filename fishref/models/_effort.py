@@ -13,9 +13,9 @@ import numpy as np
 
 from fishref._numerics import Array, Values, ratio
 from fishref._spec import POSITIVE, Number, Parameter, declare, require, spec, varied
-from fishref.errors import FishrefError, reported_at
+from fishref.errors import FishrefError, invalid, reported_at
 from fishref.models._compiled import CompiledStock, compile_model, compiled, compiled_stock
-from fishref.models._groups import each_stock, free_fleets, groups_of
+from fishref.models._groups import each_fleet, each_stock, free_fleets, groups_of
 from fishref.models._sampling import rescaled
 from fishref.models.age import NO_DEATHS, AgeModel, compile_ages, mean_deaths
 from fishref.models.base import Model, StockModel, require_single
@@ -47,7 +47,12 @@ def _(model: PinnedAgeModel) -> CompiledStock:
 
 def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
     """The model after these changes, with F in today's units. They stay so through `vary`."""
-    model, changes = _fbar_in_groups(model, dict(changes or {}))
+    changes = _with_units_of_fixing(model, changes or {})
+    if isinstance(model, MixedModel) and model.fbar_ages:
+        return _jointly_pinned(model, changes)
+    if isinstance(model, MixedModel) and "fbar_ages" in changes:
+        ages = changes.pop("fbar_ages")
+        changes |= {f"{group.path}fbar_ages": ages for group in groups_of(model)}
     stocks = [group.model for group in groups_of(model)]
     requotes = any("fbar_ages" in split_path(path) for path in changes)
     if not all(isinstance(x, AgeModel) and (x.fbar_ages or requotes) for x in stocks):
@@ -73,22 +78,29 @@ def pinned(model: Model, changes: Mapping[str, Any] | None = None) -> Model:
         return vary(pin(model), changes) if changes else pin(model)
 
 
-def _fbar_in_groups(model: Model, changes: dict[str, Any]) -> tuple[Model, dict[str, Any]]:
-    """A mixed model's own `fbar_ages`, and a change to it, as those of groups pinned alike."""
-    if not isinstance(model, MixedModel):
-        return model, changes
-    groups = groups_of(model)
-    if "fbar_ages" in changes:
-        ages = changes.pop("fbar_ages")
-        changes |= {f"{group.path}fbar_ages": ages for group in groups}
-    if not model.fbar_ages:
-        return model, changes
-    effort, ages = compiled(model).effort_per_f, model.fbar_ages
-    stocks = {
-        x.path.rstrip("."): _rebuilt(cast(AgeModel, x.model), effort, fbar_ages=ages)
-        for x in groups
-    }
-    return vary(model, {"fbar_ages": None, **stocks}), changes
+def _jointly_pinned(model: MixedModel, changes: Mapping[str, Any]) -> Model:
+    """A mixed model that has its own `fbar_ages`, changed, as groups that are pinned alike."""
+    others = {path: x for path, x in changes.items() if split_path(path)[-1] != "fbar_ages"}
+    ages = next((x for path, x in changes.items() if path not in others), model.fbar_ages)
+    effort = compiled(model).effort_per_f * _replaced_peak(model, others)
+    changed = vary(model, {"fbar_ages": None, **others})
+    if not all(isinstance(group.model, AgeModel) for group in groups_of(changed)):
+        raise invalid("needs every group to be an age model.", "fbar_ages")
+    return each_stock(changed, lambda x: _rebuilt(cast(AgeModel, x), effort, fbar_ages=ages))
+
+
+def _with_units_of_fixing(model: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The changes, with a new `f` for a fleet that is fixed or freed, which keeps its effort."""
+    given, more = {split_path(path): x for path, x in changes.items()}, {}
+    for path, fleet, _ in each_fleet(model) if any("fixed" in key for key in given) else ():
+        if given.get(split_path(f"{path}.fixed"), fleet.fixed) != fleet.fixed:
+            factor = compiled(model).effort_per_f ** (-1 if fleet.fixed else 1)
+            for name, times in (("f", factor), ("variable_cost", 1 / factor)):
+                if (x := getattr(fleet, name)) is not None and split_path(
+                    f"{path}.{name}"
+                ) not in given:
+                    more[f"{path}.{name}"] = x * times
+    return {**changes, **more}
 
 
 def _replaced_peak(model: Model, changes: Mapping[str, Any]) -> float:

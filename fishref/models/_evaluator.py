@@ -47,8 +47,7 @@ class Evaluator(ABC):
 
     # False for a user's own class, which may be rough in F, and may change after it is read.
     is_built_in: ClassVar[bool]
-    # What MSY is the most of, per recruit.
-    msy_quantity: Quantity = "ypr"
+    _model: HasPerRecruit
 
     def __init__(
         self, shape: Shape, unfished: Array, recruitment: Recruitment | None, costs: Costs
@@ -68,7 +67,13 @@ class Evaluator(ABC):
 
     def unfished(self) -> "Evaluator":
         """The evaluator whose values at F = 0 are those of the stock with no fishing at all."""
-        return self
+        spared = _without_fixed_fleets(self._model)
+        return self if spared is self._model else evaluator_of(spared)
+
+    @property
+    def msy_quantity(self) -> Quantity:
+        """What MSY is the most of, per recruit."""
+        return "dead_weight" if getattr(self._model, "msy_of", "") == "dead_catch" else "ypr"
 
     def generation_time(self) -> Values:
         """Mean age of unfished spawners, weighted by their output."""
@@ -109,19 +114,11 @@ class Evaluator(ABC):
 
 class _BuiltIn(Evaluator):
     is_built_in = True
+    _model: Model
 
     def __init__(self, model: Model) -> None:
         self._model, arrays = model, compiled(model)
         super().__init__(model.shape, arrays.unfished, arrays.recruitment, arrays.costs)
-        self.msy_quantity = "dead_weight" if model.msy_of == "dead_catch" else "ypr"
-
-    def unfished(self) -> Evaluator:
-        fixed = {
-            f"{path}.f": 0 * fleet.f
-            for path, fleet, _ in each_fleet(self._model)
-            if fleet.fixed and fleet.f is not None
-        }
-        return _BuiltIn(vary(self._model, fixed)) if fixed else self
 
     def _per_recruit(self, f: Values, names: Collection[Quantity]) -> Totals:
         values = compiled(self._model).values(f if np.ndim(f) else float(f), names)
@@ -155,7 +152,7 @@ class _UsersOwn(Evaluator):
     is_built_in = False
 
     def __init__(self, model: HasPerRecruit) -> None:
-        self._model, unfished = model, model.per_recruit(0.0)
+        self._model, unfished = model, _without_fixed_fleets(model).per_recruit(0.0)
         self._unfished, ypr = _get(unfished, "ssbpr"), _get(unfished, "ypr")
         if not np.all(self._unfished > 0) or np.isnan(ypr).any():
             raise FishrefError("The model's per_recruit(0) must give ypr, and an ssbpr above 0.")
@@ -212,6 +209,13 @@ class _UsersOwn(Evaluator):
             values["reported_f"] = np.where(np.isnan(x := values["reported_f"]), f, x)
         values |= {"f": f, "spr": values["ssbpr"] / self._unfished}
         return {name: np.broadcast_to(values[name], shape).astype(float) for name in names}
+
+
+def _without_fixed_fleets(model: HasPerRecruit) -> HasPerRecruit:
+    if not (isinstance(model, Model) and compiled(model).has_fixed_fleets):
+        return model
+    fixed = [(path, x.f) for path, x, _ in each_fleet(model) if x.fixed and x.f is not None]
+    return vary(model, {f"{path}.f": 0 * f for path, f in fixed})
 
 
 def evaluator_of(model: HasPerRecruit) -> Evaluator:

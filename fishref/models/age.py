@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import attrs
 import numpy as np
 
 from fishref._engine import AgeSteps, HarvestSteps, Kernel, Rates
 from fishref._engine.cohorts import before_each
-from fishref._numerics import Array, Values, along_first_axis, stack
+from fishref._numerics import Array, Values, along_first_axis, ratio, stack
 from fishref._spec import (
     PROPORTION,
     SHARE,
@@ -252,13 +252,16 @@ def _cohort(model: AgeModel, rates: Rates, fish: Fish) -> AgeSteps:
     return HarvestSteps(full=effort.max(axis=0, keepdims=True), **fields)
 
 
-def _recruit_age(model: AgeModel, cohort: AgeSteps, fish: Fish) -> Values:
-    """The mean age at which those recruits entered that live to the end of their first year."""
+def _recruit_age(model: AgeModel, kernel: Kernel, fish: Fish) -> Values:
+    """The mean age at which recruits enter, each weighted by what it will spawn unfished."""
+    cohort, first = cast(AgeSteps, kernel.cohort), slice(fish.seasons)
     if cohort.recruits is None:
         return model.ages.first
-    first = slice(fish.seasons)
-    left = cohort.recruits * np.exp(before_each(cohort.m[first]))
-    return np.asarray((left * fish.places[first]).sum(axis=0) / left.sum(axis=0))
+    at_once = attrs.evolve(cohort.without_fixed_fleets(), recruits=None)
+    spawned = attrs.evolve(kernel, cohort=at_once).by_step(0.0, ["ssbpr"])["ssbpr"]
+    to_come = spawned.sum(axis=0) - before_each(spawned[first])
+    weights = cohort.recruits * np.exp(before_each(cohort.m[first])) * to_come
+    return ratio((weights * fish.places[first]).sum(axis=0), weights.sum(axis=0))
 
 
 @compile_model.register(AgeModel)
@@ -286,16 +289,16 @@ def compile_ages(model: AgeModel, effort_per_f: Values | None = None) -> Compile
         rates = attrs.evolve(
             rates, spawning_share=_every_year(spawning, fish), census=_every_year(first, fish)
         )
-    cohort = _cohort(model, rates, fish)
+    kernel = Kernel(rates, _cohort(model, rates, fish), model.shape)
     return CompiledStock(
         fleets=model.fleets,
-        kernel=Kernel(rates, cohort, model.shape),
+        kernel=kernel,
         fish=fish,
         caught=caught,
         spawners=spawners,
         step="age",
         labels=ages.ravel().round(10).tolist() if model.seasons else whole,
-        recruit_age=_recruit_age(model, cohort, fish),
+        recruit_age=_recruit_age(model, kernel, fish),
         fbar_ages=model.fbar_ages,
         effort_per_f=effort_per_f,
     )

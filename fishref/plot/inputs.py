@@ -1,18 +1,22 @@
 """What a model was given: its schedules and its size transition."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishref.errors import FishrefError
 from fishref.models import Model, SizeModel
-from fishref.models._groups import groups_of
+from fishref.models._groups import Group, groups_of
 from fishref.models._labels import with_unit
 from fishref.models.base import labels_of, require_single
 from fishref.models.size import edges_of
 from fishref.plot import style
+
+_MOST_LINES = 8
 
 
 def schedules(model: Model, ax: Any = None) -> list[Axes]:
@@ -32,9 +36,9 @@ def schedules(model: Model, ax: Any = None) -> list[Axes]:
         ),
     }
     drawn: dict[str, list[tuple[str, Any, str]]] = {}
-    for group in groups_of(model):
-        table = group.model.schedules()
-        table = table.set_index("age") if "age" in table else table
+    tables = [(x, x.model.schedules()) for x in groups_of(model)]
+    tables = [(x, table.set_index("age") if "age" in table else table) for x, table in tables]
+    for group, table in tables:
         for column, values in table.items():
             label = str(column).replace("_", " ").capitalize()
             label += f", group {group.label}" if group.label else ""
@@ -43,6 +47,8 @@ def schedules(model: Model, ax: Any = None) -> list[Axes]:
     measures = {measure for lines in drawn.values() for *_, measure in lines}
     if len(measures) > 1:
         raise FishrefError("The groups are not stepped alike. Draw each group's own model.")
+    if max(map(len, drawn.values())) > _MOST_LINES and (ax is None or isinstance(ax, Figure)):
+        return _by_fleet(tables, titles, labels.measure(*measures), ax)
     axes = style.panels(len(drawn), ax)
     for panel, (title, lines) in zip(axes, drawn.items(), strict=True):
         for index, (_, values, _) in enumerate(lines):
@@ -53,6 +59,39 @@ def schedules(model: Model, ax: Any = None) -> list[Axes]:
             panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         style.finish(panel, labels.measure(*measures), title)
         style.keyed(panel, [label for label, *_ in lines])
+    return axes
+
+
+def _by_fleet(
+    tables: Sequence[tuple[Group, Any]], titles: Mapping[str, str], measure: str, ax: Any
+) -> list[Axes]:
+    """With too many lines for a key: a panel for each schedule and fleet, a style by group."""
+    drawn: dict[str, list[tuple[int, str, Any]]] = {}
+    for index, (group, table) in enumerate(tables):
+        for column, values in table.items():
+            name, _, fleet = column.partition(": ")
+            idle = name in ("selectivity", "retention") and not values.any()
+            plain = name == "maturity" and (not group.spawns or (values == 1).all())
+            if not (idle or plain or name == "landed_weight"):
+                shown = "selectivity" if name == "retention" else name
+                drawn.setdefault(f"{shown}:{fleet}", []).append((index, name, values))
+    order = sorted(drawn, key=lambda key: key.startswith(("selectivity", "price")))
+    axes = style.panels(len(order), ax)
+    for panel, key in zip(axes, order, strict=True):
+        for index, name, values in drawn[key]:
+            look = (
+                {"color": style.GREY, "linewidth": 0.8}
+                if name == "retention"
+                else style.line(index)
+            )
+            panel.plot(values.index, values, **look)
+        shown, _, fleet = key.partition(":")
+        label = titles.get(shown, shown.capitalize())
+        label += "; retention in grey" * any(name == "retention" for _, name, _ in drawn[key])
+        panel.set_ylim(bottom=0)
+        style.finish(panel, measure, label, fleet)
+    if len(tables) <= _MOST_LINES:
+        style.keyed(axes[0], [x.model.name or f"Group {x.label}" for x, _ in tables])
     return axes
 
 

@@ -68,7 +68,7 @@ def report(
         parts,
         labels=labels_of(model),
         reference=reference,
-        cautions=[*cautions, *gaps(rows)],
+        cautions=[*(agreement.cautions if agreement else ()), *cautions, *gaps(rows)],
         agreement=[as_text(row) for row in rows],
         version=__version__,
         options=options,

@@ -162,6 +162,10 @@ class SurvivalRecruitment(Recruitment, tag="survival"):
     beta: Parameter = declare(Number(POSITIVE), "The shape. 1 gives Ricker's.")
     ssb0: Parameter | None = declare(Number(POSITIVE), _SSB0, default=None)
 
+    def _check(self, problems: Problems) -> None:
+        if self.ssb0 is not None:
+            require(self.ssb0 > self.r0, "ssb0", "{:g} young cannot give more recruits.", self.ssb0)
+
 
 def coefficients(curve: Recruitment) -> dict[str, Any]:
     return {name: x for name, x in field_values(curve).items() if name != "bias_correction"}
@@ -191,8 +195,6 @@ def _anchored(
     if isinstance(curve, RickerPower):
         b = np.log(5 * curve.h) * 1.25**curve.power
         return StockRecruit("ricker_power", 1 / unfished, b, curve.power, s0)
-    message = "needs more young than recruits, but a recruit has {:.4g}. Give stock.fecundity."
-    require(unfished > 1, "", message, unfished)
     b = curve.z_fraction * np.log(unfished)
     return StockRecruit("survival", 1 / unfished, b, curve.beta, s0)
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
@@ -315,3 +316,65 @@ def test_mistakes_are_named(base, changes, message):
 def test_r_is_not_given_what_it_cannot_express(base):
     with pytest.raises(fr.FishrefError, match="cannot express fixed fleets"):
         fr.io.to_r(bycatch(base))
+
+
+def halves(one, other, **more):
+    parts = [fr.Component(share=0.5, spawns=True, model=x) for x in (one, other)]
+    return fr.MixedModel(components=parts, **more)
+
+
+def test_summed_harvest_rates_and_fleets(base):
+    summed = {"reported_f": fr.ReportedF(measure="sum")}
+    f = np.array([0, 0.5, 2])
+    model = fr.vary(base, summed | {"catch_equation": "harvest_rate"})
+    assert model.per_recruit(f).reported_f == approx(1 - np.exp(-f))
+    assert halves(base, bycatch(base), **summed).per_recruit().reported_f == approx(0.4)
+
+
+def test_closing_a_fleet_leaves_the_others_harvest_rates(base):
+    idle = fr.Fleet(name="idle", f=0.5, selectivity=0)
+    model = fr.vary(base, {"fleets": [base.fleets[0], idle], "catch_equation": "harvest_rate"})
+    found = fr.compare(model, {"closed": {"effort": {"idle": 0}}})
+    assert found.spr[1] == approx(found.spr[0], rel=1e-12)
+
+
+def test_a_change_that_changes_nothing_keeps_the_effort(base):
+    mixed = halves(base, fr.vary(base, {"fleets.0.selectivity": 0.5}), fbar_ages=[1, 2])
+    same = {"all": {"components": mixed.components}, "one": {"components.0.model": base}}
+    assert fr.compare(mixed, same).ypr == approx(mixed.per_recruit().ypr)
+    model = fr.vary(bycatch(base), {"fbar_ages": [1, 2]})
+    freed = fr.compare(model, {"free": {"fleets.1.fixed": False}})
+    assert freed.ypr[1] == approx(freed.ypr[0])
+
+
+def test_a_subclass_keeps_the_meaning_of_unfished(base):
+    class Mine(fr.AgeModel):
+        def per_recruit(self, f=None):
+            return super().per_recruit(f)
+
+    model = Mine(ages=base.ages, stock=base.stock, fleets=bycatch(base).fleets)
+    assert fr.reference_points(model)["spr40"].f == approx(0.168883, abs=1e-6)
+
+
+def test_fixed_fleets_may_be_past_a_point_already(base):
+    heavy = fr.Fleet(name="heavy", f=0.8, fixed=True, selectivity=base.fleets[0].selectivity)
+    model = fr.vary(base, {"fleets": [base.fleets[0], heavy]})
+    points = with_curve(model, fr.Steepness(curve="beverton_holt", h=0.95, r0=1))
+    for name in ("fmax", "f01", "msy", "spr40"):
+        assert math.isnan(points[name].f)
+        assert "fixed fleets" in points[name].note
+    drawn = fr.ensemble(model, table={"stock.natural_mortality": [0.2, 0.21]})
+    assert drawn.frontier([0.9]).to_frame().missing.item() == 2
+
+
+def test_generation_time_with_recruits_in_two_seasons(base):
+    seasons = fr.Seasons(lengths=[0.5, 0.5], recruits=[0.5, 0.5])
+    model = fr.vary(base, {"seasons": seasons, "stock.maturity": 1, "stock.weight": 1})
+    ages = np.arange(1, 400)
+    alive = np.exp(-0.2 * (ages - 1)) + (ages > 1) * np.exp(-0.2 * (ages - 1.5))
+    assert fr.reference_points(model).generation_time == approx(np.average(ages, weights=alive))
+
+
+def test_many_fleets_and_groups_have_a_panel_for_each_fleet(whole):
+    titles = [x.get_title("left") for x in fr.plot.schedules(whole, Figure())]
+    assert titles[-2:] == ["trawl", "shrimp"]

@@ -48,10 +48,12 @@ class Agreement(Result):
     """A file's own values beside fishref's, for the model as the file has it.
 
     In its table, `difference` is relative: 0.01 means that fishref's value is 1% higher. A gap of
-    over 0.5% has a `note`, with its cause where that is known.
+    over 0.5% has a `note`, with its cause where that is known. `cautions` name what in the file
+    the model does not represent.
     """
 
     _context: tuple[Row, ...]
+    cautions: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd

@@ -1,5 +1,6 @@
 """Solving for the reference points of the whole stock: MSY, collapse and MEY."""
 
+import attrs
 import numpy as np
 
 from fishref._engine import Quantity, StockRecruit
@@ -42,7 +43,9 @@ class StockSearch:
         cornered = np.isnan(f) & at_end & self.corner
         remark = "At the hockey stick's corner: any higher F collapses the stock."
         return (
-            Solution(np.where(cornered, self.last, f), remarks={remark: cornered})
+            attrs.evolve(
+                self.search.solved(np.where(cornered, self.last, f)), remarks={remark: cornered}
+            )
             .because(f"No F gives any {what}.", nothing)
             .because(f"The {what} has no peak: it is highest at {self.search.end}.", at_end, np.inf)
         )
@@ -65,6 +68,8 @@ class StockSearch:
             return roots.first_crossing(closeness, grid, closeness(grid), np.exp(_MSY_SHARE))
 
         lower, upper = edge(0), edge(self.last)
+        if self.search.unfished is not self.evaluator:
+            lower = np.where(self._total(caught, 0 * top) >= _MSY_SHARE * most, 0, lower)
         upper = np.where(np.isnan(upper) & self.corner, self.last, upper)
         none, beyond = "There is no MSY.", f"Yield is still above 95% of MSY at {self.search.end}."
         return {

@@ -101,9 +101,17 @@ class Search:
             self._scans[name] = values
         return self._scans[name]
 
-    def _unless_nothing(self, f: Array, name: Quantity) -> Solution:
+    def _unless_nothing(self, f: Array, name: Quantity, falls: Where = False) -> Solution:
         nothing = ~self.scan(name).any(axis=0)
-        return Solution(f).because(f"{LABELS[name]} is 0 at every F.", nothing)
+        return self.solved(f, falls).because(f"{LABELS[name]} is 0 at every F.", nothing)
+
+    def solved(self, peak: Array, falls: Where = False) -> Solution:
+        """A peak, unless it is at F = 0, where only fixed fleets can put one."""
+        if self.unfished is self.evaluator:
+            return Solution(peak)
+        falls = falls | (peak < 1e-8)
+        reason = "The fixed fleets alone fish past this point."
+        return Solution(np.where(falls, np.nan, peak)).because(reason, falls)
 
     def peak(self, name: Quantity) -> Solution:
         values = self.scan(name)
@@ -121,7 +129,9 @@ class Search:
         ypr, excess = self.evaluator.curve("ypr"), self.scan("ypr") - slope * self.grid
         f = roots.first_peak(lambda f: ypr(f) - slope * f, self.grid, excess)
         reason = f"The slope of yield is still above the target at {self.end}."
-        return self._unless_nothing(f, "ypr").because(reason, excess[-1] >= excess[-2], math.inf)
+        return self._unless_nothing(f, "ypr", np.less(slope, 0)).because(
+            reason, excess[-1] >= excess[-2], math.inf
+        )
 
     def share(self, name: Quantity, share: float) -> Solution:
         """Where it falls to a share of its value with no fishing, fixed fleets' included."""

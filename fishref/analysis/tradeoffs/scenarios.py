@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
-from fishref._engine import Quantity
+from fishref._engine import HarvestSteps, Quantity
 from fishref._numerics import Array, Values, ratio
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref._spec.arguments import argument, number, numbers
@@ -22,7 +23,7 @@ from fishref.errors import FishrefError, suggest, warn
 from fishref.models import Model, MonthlyModel, vary
 from fishref.models._effort import own_f, pinned
 from fishref.models._evaluator import evaluator_of
-from fishref.models._groups import free_fleets, groups_of
+from fishref.models._groups import Group, free_fleets, groups_of
 from fishref.models._warning import cautions_of, cautious
 from fishref.models.base import labels_of
 from fishref.models.parts import fleet_names
@@ -197,22 +198,38 @@ def _fleet_efforts(
 ) -> dict[str, float]:
     """The changes that multiply the named fleets' effort, in every group."""
     current_f(model)
-    fleets = [
-        (name, f"{group.path}fleets.{n}.f", group.model.fleets[n].f)
-        for group in groups_of(model)
-        for n, name in enumerate(fleet_names(group.model.fleets))
-    ]
-    names = list(dict.fromkeys(name for name, *_ in fleets))
-    for name in multiples.keys() - names:
-        raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, names)}')
+    groups = groups_of(model)
+    fleets = [dict(zip(fleet_names(x.model.fleets), x.model.fleets, strict=True)) for x in groups]
+    if any(
+        x.keys() != fleets[0].keys() or group.model.f is None
+        for x, group in zip(fleets, groups, strict=True)
+    ):
+        raise FishrefError("Effort by fleet needs every fleet in every group, with its f.")
+    for name in multiples.keys() - fleets[0].keys():
+        raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, fleets[0])}')
+    times = {name: number(multiples.get(name, 1), "effort", NON_NEGATIVE) for name in fleets[0]}
     efforts = {
-        path: number(multiples[name], "effort", NON_NEGATIVE) * float(f)
-        for name, path, f in fleets
-        if name in multiples and f is not None
+        f"{group.path}fleets.{n}.f": times[name] * scale * float(fleet.f or 0)
+        for group, named in zip(groups, fleets, strict=True)
+        for scale in [_same_harvest_rates(group, [times[name] for name in named])]
+        for n, (name, fleet) in enumerate(named.items())
+        if times[name] * scale != 1
     }
     for path in changes:
         require_apart([path, *efforts])
     return efforts
+
+
+def _same_harvest_rates(group: Group, times: list[float]) -> float:
+    """What else must multiply each f for the fleets' harvest rates to be these multiples."""
+    cohort, f = group.compiled.kernel.cohort, current_f(group.model)
+    if not isinstance(cohort, HarvestSteps):
+        return 1.0
+    efforts = (n * x.effort for n, x in zip(times, group.compiled.kernel.rates.fleets, strict=True))
+    most = f * float(np.max(sum(efforts) * cohort.duration))
+    if (taken := most * cohort.harvest(f).item()) >= 1:
+        raise FishrefError("effort: these harvest rates would take more fish than there are.")
+    return -math.log1p(-taken) / most if most else 1.0
 
 
 def _f_paths(model: Model) -> list[tuple[str, ...]]:

@@ -184,7 +184,7 @@ def _frontier(
         for n in range(model.shape[0] if model.shape else 1)
     ]
     edges = [frontier(x, value, **limits) for x in members]
-    rows = np.transpose([np.interp(spr, edge.spr, edge.value) for edge in edges])
+    rows = np.transpose([np.interp(spr, edge.spr, edge.value, right=np.nan) for edge in edges])
     return {(value, x): row for x, row in zip(spr, rows, strict=True)}
 
 

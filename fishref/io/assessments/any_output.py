@@ -18,7 +18,7 @@ from fishref.io.assessments.stock_synthesis.report import Report
 from fishref.io.files import choose, read_bytes, unpacked
 from fishref.io.tables.r_files import RFile
 
-_REPORT = re.compile(rb"\s*#?\s*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE)
+_REPORT = re.compile(rb"\s*#?\s*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
 _R_TEXT = re.compile(rb"(\s*#[^\n]*\n)*\s*(structure\(\s*)?list\(")
 _FRASYR = re.compile(rb'(?m)^"?# *(RVPA outputs|VPA results)')
 _R_FILE = re.compile(rb"RD[XA]\d\n|[XA]\n")

@@ -13,12 +13,13 @@ import numpy as np
 from fishref._numerics import Array, ratio
 from fishref.analysis.points.agreement import Claim
 from fishref.errors import FishrefError
-from fishref.io.assessments.outputs import Reading, YearsAndAges, history_table
+from fishref.io.assessments.outputs import Reading, YearsAndAges, history_table, to_own_ssb
 from fishref.io.assessments.r_lists import RList
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, Units, vary
 from fishref.schedules import ConstantRecruitment, Recruitment, Ricker, Steepness
 
 _UNITS = {"klb": "1000 lb", "mt": "t", "lb": "lb", "kg": "kg"}
+_AT_TOP = "The file's value is the limit of BAM's grid of F, not a solution."
 
 
 @attrs.frozen
@@ -28,6 +29,17 @@ class Bam:
 
     def _at_age(self, name: str) -> Array:
         return self.file.vector(f"a.series${name}")
+
+    @property
+    def _output(self) -> str:
+        """The column of spawning output: the last year's, if it varies."""
+        names = ("reprod", "reprod.endyr")
+        return next((x for x in names if x in self.file.need("a.series")), names[0])
+
+    def _label(self, unit: str) -> str | None:
+        """A column's name can mislead, so the stated unit of the landings must agree."""
+        stated = re.sub(r"metric tons?|\bmt\b", "t", self.file.text("info$units.landings"))
+        return label if (label := _UNITS.get(unit)) and stated.startswith(label) else None
 
     def _weighted(self, kind: str) -> str | None:
         """The column of landed (L) or discarded (D) weight, in the unit of the landings."""
@@ -76,11 +88,11 @@ class Bam:
             weight=self._at_age(whole),
             natural_mortality=self._at_age("M"),
             maturity=1,
-            fecundity=self._at_age("reprod"),
+            fecundity=self._at_age(self._output),
         )
         model = AgeModel(
             name=file.text("info$title") or None,
-            units=Units(weight=_UNITS.get(unit), fecundity=file.text("info$units.ssb") or None),
+            units=Units(weight=self._label(unit), fecundity=file.text("info$units.ssb") or None),
             ages=Ages(first=int(ages[0]), last=int(ages[-1]), plus_group=True),
             stock=stock,
             fleets=[
@@ -96,10 +108,13 @@ class Bam:
         curve = self._recruitment(float(model.per_recruit(0.0).ssbpr))
         notes = [
             f"BAM. The fleets are one, with their weighted selectivity and the F of {year:g}.",
-            f"Weights are from {whole} and {landed}. Fecundity is reprod, maturity included.",
+            f"Weights are from {whole} and {landed}. Fecundity is {self._output}, maturity included.",
         ]
         model = vary(model, {"stock.recruitment": curve})
-        return Reading(model, notes, list(self._claims(unit)))
+        cautions = [
+            "No stock weight is in the unit of the landings, so biomass is at landed weights."
+        ]
+        return Reading(model, notes, list(self._claims(unit)), cautions * (whole == landed))
 
     def _claims(self, unit: str) -> Iterator[Claim]:
         value, grid = self.file.optional, self.file.get("eq.series$F.eq")
@@ -128,7 +143,9 @@ class Bam:
             Claim("MSY", value(f"parms$msy.{unit}"), "msy", "landings", cause),
             Claim("SSB at MSY", value("parms$SSBmsy"), "msy", "ssb", cause),
         ]
-        return iter({x.label: x for x in claims if math.isfinite(x.value)}.values())
+        for claim in {x.label: x for x in claims if math.isfinite(x.value)}.values():
+            at_top = grid is not None and claim.quantity == "f" and claim.value >= 0.999 * grid[-1]
+            yield claim._replace(cause=_AT_TOP) if at_top else claim
 
     def history(self) -> YearsAndAges:
         file, (landed, whole, _) = self.file, self._weights()
@@ -136,12 +153,19 @@ class Bam:
         years = [x for x in file.matrix("Z.age").rows if float(x) <= last]
         numbers, z = (file.by_year(x, years) for x in ("N.age", "Z.age"))
         f = np.maximum(z - self._at_age("M"), 0)
+        notes = ["BAM. F is Z less M. Every year has the M and the weights of a.series."]
+        spawners, output = numbers * np.exp(-before * z), self._at_age(self._output) + 0 * z
+        if file.get("SSB.age.pred") is not None:
+            output = ratio(file.by_year("SSB.age.pred", years), spawners, 0)
+        if file.get("t.series$SSB") is not None:
+            ssb = dict(zip(*(file.vector(f"t.series${x}") for x in ("year", "SSB")), strict=True))
+            output = to_own_ssb(output, spawners, np.array([ssb[int(x)] for x in years]), notes)
         grids = {
             "numbers": numbers,
             "f": f,
             "natural_mortality": self._at_age("M"),
             "weight": self._at_age(whole),
-            "spawning_output": self._at_age("reprod"),
+            "spawning_output": output,
             "landed_weight": self._at_age(landed),
             "m_before": before,
             "f_before": before,
@@ -149,7 +173,6 @@ class Bam:
         if file.get("D.age.pred.knum") is not None:
             kept, lost = (file.by_year(f"{x}.age.pred.knum", years) for x in "LD")
             grids["landed_share"] = ratio(kept, kept + lost, 1)
-        notes = ["BAM. F is Z less M. Every year has the biology and weights of a.series."]
         return YearsAndAges(
             history_table(file.path, years, self._at_age("age"), grids, notes), True
         )

@@ -39,6 +39,8 @@ class Frasyr:
                 rows = self._tables.setdefault(cells[0].lstrip("# ").lower(), [])
             elif cells:
                 rows.append(cells)
+        if "weight at age" in self._tables:
+            self._tables.setdefault(_TITLES["weight"], self._tables["weight at age"])
         head, *body = self._rows(_TITLES["f"])
         self.years = [int(x) for x in self._numbers(head[1:], "the years")]
         labels = [re.sub(r"\D+$", "", row[0]) for row in body]
@@ -59,18 +61,18 @@ class Frasyr:
         """Years down, and ages across."""
         head, *body = self._rows(title := _TITLES[name])
         years = self._numbers(head[1:], title)
-        if len(body) != len(self.ages) or not {*self.years} <= {*years}:
+        if [len(x) for x in body] != [len(head)] * len(self.ages) or not {*self.years} <= {*years}:
             raise FishrefError(f'{self.path}: "{title}" lacks some years or ages. Is it truncated?')
-        rows = [self._numbers((row[1:] + [""] * len(years))[: len(years)], title) for row in body]
+        rows = [self._numbers(row[1:], title) for row in body]
         return np.array(rows).T[[years.index(year) for year in self.years]]
 
-    def _grids(self, *without: str) -> dict[str, Array]:
+    def _grids(self) -> dict[str, Array]:
         has_own = _TITLES["landed_weight"] in self._tables
-        names = (x for x in _TITLES if x not in without and (has_own or x != "landed_weight"))
+        names = (x for x in _TITLES if has_own or x != "landed_weight")
         return {name: self._grid(name) for name in names}
 
     def model(self) -> Reading:
-        grids = self._grids("numbers")
+        grids = self._grids()
         # A plus group that was lowered leaves the oldest rows empty.
         count = int(np.isfinite(grids["f"][-1]).sum())
         last = {name: x[-1, :count] for name, x in grids.items()}

@@ -79,3 +79,12 @@ def pooled(numbers: Array, m: Array, f: Array, weight: Array) -> dict[str, Array
         "f": np.maximum(np.log(spared / mean(np.exp(-m - f))), 0),
         "weight": mean(weight),
     }
+
+
+def to_own_ssb(output: Array, spawners: Array, ssb: Array, notes: list[str]) -> Array:
+    """Spawning output by year and age, scaled so that the spawners give each year's stated SSB."""
+    scale = ratio(ssb, (output * spawners).sum(axis=1), 1)
+    scale = np.where(scale > 0, scale, 1)
+    if (most := scale[np.abs(scale - 1).argmax()]) != np.clip(most, 0.999, 1.001):
+        notes.append(f"spawning_output is scaled to the file's yearly SSB, at most by {most:.3g}.")
+    return np.asarray(output * scale[:, None])

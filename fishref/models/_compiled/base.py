@@ -82,8 +82,8 @@ class Compiled(ABC):
         """Only for a model in years of age."""
 
     @abstractmethod
-    def summed_f(self, f: Values) -> Values:
-        """The sum over fleets and seasons of what acts at a selectivity of 1."""
+    def f_by_fleet(self, f: Values) -> dict[str, Values]:
+        """Each fleet's F, or harvest rate, at a selectivity of 1, summed over a year."""
 
     @abstractmethod
     def highest_rate(self, f: Values) -> Array:
@@ -138,7 +138,7 @@ class Compiled(ABC):
             return f
         measure, ages = self.reported_f.measure, self.reported_f.ages
         if measure == "sum":
-            return self.summed_f(f)
+            return sum(self.f_by_fleet(f).values())
         taken = self.values(f, ["dead_weight", "catch_numbers", "discard_deaths", "bpr"])
         if measure == "exploitation" and ages is None:
             return ratio(taken["dead_weight"], taken["bpr"])

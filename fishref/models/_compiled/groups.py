@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,8 @@ class CompiledGroups(Compiled):
         """The groups' F, for totals that are per unit of it."""
         return self.divisor(f) * self._scale
 
-    def summed_f(self, f: Values) -> Values:
-        return self.parts[0].model.summed_f(f * self._scale)
+    def f_by_fleet(self, f: Values) -> dict[str, Values]:
+        return reduce(or_, (part.model.f_by_fleet(f * self._scale) for part in self.parts))
 
     def without_fishing(self, name: Quantity) -> Array:
         return self._sum({name: part.model.without_fishing(name)} for part in self.parts)[name]

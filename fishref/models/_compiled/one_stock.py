@@ -134,15 +134,17 @@ class CompiledStock(Compiled):
         sums = year_sums(starts["numbers"][::seasons], starts["bpr"][::seasons], m, fished)
         return dict(enumerate(self._folded(np.moveaxis(sums, 1, 0), 1), int(self.labels[0])))
 
-    def summed_f(self, f: Values) -> Values:
-        cohort, year = self.kernel.cohort, slice(self.fish.seasons)
+    def f_by_fleet(self, f: Values) -> dict[str, Values]:
+        cohort, scale = self.kernel.cohort, f
         assert isinstance(cohort, Steps)
-        scale = f * cohort.harvest(f)[0] if isinstance(cohort, HarvestSteps) else f
+        aligned, at = self.kernel.aligned(f)
+        if isinstance(aligned, HarvestSteps):
+            scale = f * aligned.harvest(at)[0]
         steps = np.ones(cohort.m.shape) * cohort.duration
-        return sum(
-            (1 if x.fixed else scale) * (x.effort * steps)[year].sum(axis=0)
-            for x in self.kernel.rates.fleets
-        )
+        return {
+            name: (1 if x.fixed else scale) * (x.effort * steps)[: self.fish.seasons].sum(axis=0)
+            for name, x in zip(fleet_names(self.fleets), self.kernel.rates.fleets, strict=True)
+        }
 
     def highest_rate(self, f: Values) -> Array:
         cohort, at = self._kernel_for(f).aligned(f)

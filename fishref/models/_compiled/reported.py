@@ -26,6 +26,8 @@ WORDING: dict[Measure, str] = {
 
 def year_sums(numbers: Array, biomass: Array, m: Array, fished: Array) -> Array:
     """The rows of `ByAge`, from a year's natural and fishing mortality."""
+    # An age that no fish starts still has a rate of deaths.
+    numbers = np.maximum(numbers, 1e-200)
     spared = numbers * np.exp(-m)
     sums = numbers, biomass, spared, spared * np.exp(-fished), numbers * fished, biomass * fished
     return np.stack(np.broadcast_arrays(*sums))

@@ -157,6 +157,21 @@ def test_frasyr(saved, current, f):
     assert found.agreement is None
 
 
+def test_names_that_vary(saved):
+    for content in (
+        vpa().replace(" for biomass calculation", ""),
+        r(bam()).replace("reprod", "reprod.endyr"),
+    ):
+        model = fr.io.read_model(saved(content)).model
+        assert model.per_recruit(0).ssbpr == approx(5.076766)
+
+
+def test_a_bam_history_has_the_files_own_ssb(saved):
+    content = bam()
+    content["t.series"]["SSB"] = [70, 90, -99999]
+    assert fr.io.read_history(saved(content)).spawning_biomass().tolist() == approx([70, 90])
+
+
 @pytest.mark.parametrize("content", [asap(), bam(), vpa()], ids=["asap", "bam", "frasyr"])
 def test_each_is_a_history_too(saved, content):
     path = saved(content)
@@ -174,9 +189,10 @@ def test_each_is_a_history_too(saved, content):
         ("list(a = 1)", "neither ASAP 3's fleet.FAA nor BAM's a.series"),
         (r(asap()).replace("c(2,5)", "c(3,5)"), "do not fit their dimensions"),
         (r(bam()).replace("reprod", "other"), r"has no a.series\$reprod"),
+        (vpa().partition(",0.3,0.44999999999999996\n\n")[0], "Is it truncated"),
         (vpa().partition("# fishing")[0], 'no table "fishing mortality at age"'),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_refusals_name_the_cause(saved, content, message):
     with pytest.raises(fr.FishrefError, match=message):

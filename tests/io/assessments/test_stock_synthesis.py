@@ -238,7 +238,8 @@ def test_what_is_amiss_is_warned_of(written, changes, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (("V3.30.22", "V3.24.22"), "version 3.24"),
+        (("V3.30.22.1;", "V3.24U\n"), "version 3.24"),
+        (("V3.30.22", "V3.30.01"), "3.30.03 and later"),
         ((r"(?s)\nMEAN_BODY_WT.*", "\n"), r"MEAN_BODY_WT\(Begin\).*truncated"),
         (("Y AGE_SELEX", "N AGE_SELEX", "\nAGE_SELEX", "\nOTHER"), "AGE_SELEX switched off"),
         ((r"\nbodywt 2 1998 2 2 2 .*", ""), "lacks the table AGE_SELEX, or a part"),
@@ -269,3 +270,22 @@ def test_other_curves(written, kind, recruits):
     model = fr.io.read_model(written("3 # SR_F", f"{kind} # SR_F")).model
     found = fr.reference_points(model, ssb=0.5)["ssb50"]
     assert found.recruits == approx(R0 * recruits, rel=1e-5)
+
+
+def test_a_history_has_the_files_own_ssb(written):
+    history = fr.io.read_history(written("SSB_unfished", "SSB_2002 123\nSSB_unfished"))
+    assert history.spawning_biomass()[2002] == approx(123)
+    assert any("scaled to the file's yearly SSB" in x for x in history.notes)
+
+
+@pytest.mark.filterwarnings("ignore:In the file")
+def test_one_sex_may_count_only_its_females_as_spawners(written):
+    females = [GROUPS[1] | {"share": 1}]
+    ssbpr = live(females, LENGTHS, 0, spawning=1, time=0.25, unfished=True)["ssbpr"]
+    path = written(
+        *(r"0.6 0\n2 2 .*", "1 0", r"\n3 1 1 2 .*\n.*\n.*", ""),
+        *("3 SR_sigmaR 0.6", "3 SR_sigmaR 0.6\n4 FracFemale_GP_1 0.5"),
+        *(r"SSB_unfished \S+", f"SSB_unfished {R0 * ssbpr / 2}"),
+    )
+    unfished = fr.reference_points(fr.io.read_model(path).model)["unfished"]
+    assert unfished.ssbpr == approx(ssbpr / 2, rel=1e-5)

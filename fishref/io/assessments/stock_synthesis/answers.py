@@ -29,7 +29,8 @@ def _spr_target(report: Report, model: Model) -> float | None:
     stated = report.after("DERIVED_QUANTITIES", r"SPR_\w*basis:.*SPR_([\d.]+)%")
     unfished, ssb = answers["ssb_unfished"], answers.get("ssb_spr", 0)
     implied = math.nan
-    if curve and ssb > 1e-3 * unfished:
+    # Survival recruitment has had more than one formula, so it implies nothing for certain.
+    if curve and curve.form != "survival" and ssb > 1e-3 * unfished:
         per_recruit = ssb / float(curve.recruits(np.array(ssb)))
         implied = round(per_recruit * answers["recr_unfished"] / unfished, 3)
     if stated:
@@ -79,9 +80,8 @@ def claims_of(
     elif report.release < 12:
         known += " This version does not print the fleets' shares of the benchmark F."
     known = known.strip()
-    at_msy = _msy_cause(report, model) or known
-    if isinstance(curve, SurvivalRecruitment):
-        at_msy = at_msy or "The formula of survival recruitment has changed between versions."
+    formula = "The formula of survival recruitment has changed between versions."
+    at_msy = _msy_cause(report, model) or formula * isinstance(curve, SurvivalRecruitment) or known
     landed = at_msy or "Retention is the forecast's, which may not be the benchmark's."
 
     def value(label: str) -> float:

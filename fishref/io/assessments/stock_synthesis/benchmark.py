@@ -26,6 +26,7 @@ from fishref.models import (
     vary,
 )
 from fishref.models._compiled import compiled
+from fishref.models._groups import groups_of
 from fishref.schedules import (
     ConstantRecruitment,
     Recruitment,
@@ -62,6 +63,7 @@ def read_benchmark(report: Report) -> Reading:
             for x, group in zip(layout.cohorts, groups, strict=True)
         ]
         model = MixedModel(components=components, **whole)
+    model = _females_alone(model, layout, notes)
     curve = _recruitment(report, float(compiled(model).unfished), cautions)
     model = vary(model, {"recruitment" if len(groups) > 1 else "stock.recruitment": curve})
     notes.append("Fecundity is the file's spawning output, maturity included.")
@@ -110,6 +112,21 @@ def _group(
         spawning=Spawning(m_before=time, f_before=time),
         catch_equation="harvest_rate" if layout.has_harvest_rates else "baranov",
     )
+
+
+def _females_alone(model: Model, layout: Layout, notes: list[str]) -> Model:
+    """A run of one sex may count only a share of it as spawners. Its answers alone show that."""
+    answers, share = layout.report.answers, layout.report.parameters.get("FracFemale_GP_1", 1)
+    kind = "unfished" if "ssb_unfished" in answers else "virgin"
+    if any(x.sex > 1 for x in layout.morphs) or not 0 < share < 1 or f"recr_{kind}" not in answers:
+        return model
+    found = answers[f"ssb_{kind}"] / answers[f"recr_{kind}"] / float(compiled(model).unfished)
+    if not abs(found - share) < abs(found - 1) / 4:
+        return model
+    notes.append(
+        f"The file counts {share:g} of the fish as spawning females, and so does maturity."
+    )
+    return vary(model, {f"{group.path}stock.maturity": share for group in groups_of(model)})
 
 
 def _stock_weights(layout: Layout, year: int, notes: list[str]) -> dict[tuple[int, int], Array]:

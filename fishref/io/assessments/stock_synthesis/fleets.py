@@ -17,6 +17,8 @@ from fishref.models import Fleet
 
 # Six digits cannot give the weight of a smaller share of the fish met than this.
 _FEW = 1e-4
+# A fleet of another area, which not even a frontier can turn on these fish.
+_ELSEWHERE: dict[str, Any] = {"selectivity": 0, "retention": 0, "discard_mortality": 0}
 
 
 class Factors:
@@ -125,7 +127,7 @@ class Fishery:
         fleets = []
         for line, (rates, fixed) in self.rates.items():
             f = float(rates @ self.layout.lengths)
-            gear = self._gear(line, cohort) if line.area == cohort.area else {"selectivity": 0}
+            gear = self._gear(line, cohort) if line.area == cohort.area else _ELSEWHERE
             season = rates / f if len(rates) > 1 else None
             fleets.append(Fleet(name=line.name, f=f, fixed=fixed, season=season, **gear))  # type: ignore[arg-type]
         return fleets

@@ -200,12 +200,22 @@ class Layout:
             raise report.missing("Natural_Mortality")
         return {key: m * self.year_length for key, m in found.items()}
 
+    def _by_area(self, title: str) -> dict[tuple[int, ...], Array]:
+        return {
+            row.whole("Yr", "Morph", "Seas", "Area"): self.report.values(row.at_age, title)
+            for row in self.report.table(title, "Area")
+            if row.cells.get("Beg/Mid") == "B" and row.cells["Era"] in ("TIME", "FORE")
+        }
+
+    @cached_property
+    def by_area(self) -> dict[tuple[int, ...], Array]:
+        """Numbers as each season starts, by year, morph, season and area."""
+        return self._by_area("NUMBERS_AT_AGE")
+
     def at_start(self, title: str) -> dict[tuple[int, int, int], Array]:
         """NUMBERS_AT_AGE or BIOMASS_AT_AGE as each season starts, by year, morph and season."""
         found: dict[tuple[int, int, int], Array] = {}
-        for row in self.report.table(title, "Area"):
-            if row.cells.get("Beg/Mid") == "B" and row.cells["Era"] in ("TIME", "FORE"):
-                year, morph, season = row.whole("Yr", "Morph", "Seas")
-                key = year, morph, season
-                found[key] = found.get(key, 0) + self.report.values(row.at_age, title)
+        rows = self.by_area if title == "NUMBERS_AT_AGE" else self._by_area(title)
+        for (year, morph, season, _), x in rows.items():
+            found[year, morph, season] = found.get((year, morph, season), 0) + x
         return found

@@ -5,7 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from fishref._numerics import Array, ratio
-from fishref.io.assessments.outputs import POOLED, YearsAndAges, history_table, mean_by, pooled
+from fishref.io.assessments.outputs import (
+    POOLED,
+    YearsAndAges,
+    history_table,
+    mean_by,
+    pooled,
+    to_own_ssb,
+)
 from fishref.io.assessments.stock_synthesis.fleets import Factors
 from fishref.io.assessments.stock_synthesis.layout import Cohort, Layout
 from fishref.io.assessments.stock_synthesis.report import Report
@@ -29,13 +36,15 @@ def read_past(report: Report) -> YearsAndAges:
     alive, m_year, f, weight, output, caught = np.transpose(by_year, (2, 1, 0, 3))[..., first:]
     grids = pooled(alive, m_year, f, weight) | {
         "spawning_output": mean_by(alive)(output),
-        "landed_weight": mean_by(alive * f)(caught),
+        "landed_weight": mean_by(alive * ratio(f, f + m_year, 0) * -np.expm1(-f - m_year))(caught),
     }
     notes = [
         f"Stock Synthesis {report.version}. F is the fall in numbers, less M. It counts dead "
         "discards, as if landed, and the last two ages share one Z.",
         *[POOLED] * (len(morphs) > 1 or layout.spawning_time > 0 or len(layout.seasons) > 1),
     ]
+    ssb = np.array([report.answers.get(f"ssb_{year}", np.nan) for year in years])
+    grids["spawning_output"] = to_own_ssb(grids["spawning_output"], grids["numbers"], ssb, notes)
     ages = np.arange(first, report.ages)
     return YearsAndAges(history_table(report.path, years, ages, grids, notes), True)
 
@@ -73,4 +82,9 @@ def _year(
     places = [(x.number, n, morph) for x in layout.fleets for n in seasons]
     met, weights = (np.array([factors.row(x, *at) for at in places]) for x in ("Asel2", "bodywt"))
     met *= (layout.f_by_year[year] * layout.lengths).reshape(-1, 1)
+    met *= [
+        layout.by_area.get((year, morph, n, x.area), 0 * start)
+        for x in layout.fleets
+        for n in seasons
+    ]
     return [start, natural, f, ratio(mass, start, 0), output, mean_by(met)(weights)]

@@ -15,7 +15,7 @@ from fishref._numerics import Array
 from fishref.errors import FishrefError
 
 _VERSION = re.compile(r"V(3\.\d\d)(?:\.(\d+))?")
-_NEWEST = 25
+_OLDEST, _NEWEST = 3, 25
 # Labels of DERIVED_QUANTITIES, as older versions spell them.
 _RENAMED = {
     "fstd_": "annf_",
@@ -51,6 +51,10 @@ class Report:
             version = f"version {found[1]}" if found else "an unknown version"
             raise FishrefError(f"{path} is from {version} of Stock Synthesis, but 3.30 is read.")
         self.version, self.release = found[0][1:], int(found[2] or 0)
+        if self.release < _OLDEST:
+            raise FishrefError(
+                f"{path} is from Stock Synthesis {self.version}, but 3.30.0{_OLDEST} and later are read."
+            )
         if self.release > _NEWEST:
             self.cautions.append(
                 f"Stock Synthesis {self.version} is newer than 3.30.{_NEWEST}, the last whose "
