@@ -111,9 +111,7 @@ class Bam:
             f"Weights are from {whole} and {landed}. Fecundity is {self._output}, maturity included.",
         ]
         model = vary(model, {"stock.recruitment": curve})
-        cautions = [
-            "No stock weight is in the unit of the landings, so biomass is at landed weights."
-        ]
+        cautions = ["No stock weight is in the landings' unit, so biomass is at landed weights."]
         return Reading(model, notes, list(self._claims(unit)), cautions * (whole == landed))
 
     def _claims(self, unit: str) -> Iterator[Claim]:
@@ -154,7 +152,8 @@ class Bam:
         numbers, z = (file.by_year(x, years) for x in ("N.age", "Z.age"))
         f = np.maximum(z - self._at_age("M"), 0)
         notes = ["BAM. F is Z less M. Every year has the M and the weights of a.series."]
-        spawners, output = numbers * np.exp(-before * z), self._at_age(self._output) + 0 * z
+        spawners = numbers * np.exp(-before * z)
+        output: Array = self._at_age(self._output) + 0 * z
         if file.get("SSB.age.pred") is not None:
             output = ratio(file.by_year("SSB.age.pred", years), spawners, 0)
         if file.get("t.series$SSB") is not None:

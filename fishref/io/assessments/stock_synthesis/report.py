@@ -53,7 +53,8 @@ class Report:
         self.version, self.release = found[0][1:], int(found[2] or 0)
         if self.release < _OLDEST:
             raise FishrefError(
-                f"{path} is from Stock Synthesis {self.version}, but 3.30.0{_OLDEST} and later are read."
+                f"{path} is from Stock Synthesis {self.version}, "
+                f"but 3.30.0{_OLDEST} and later are read."
             )
         if self.release > _NEWEST:
             self.cautions.append(
