@@ -108,7 +108,8 @@ class Bam:
         curve = self._recruitment(float(model.per_recruit(0.0).ssbpr))
         notes = [
             f"BAM. The fleets are one, with their weighted selectivity and the F of {year:g}.",
-            f"Weights are from {whole} and {landed}. Fecundity is {self._output}, maturity included.",
+            f"Weights are from {whole} and {landed}.",
+            f"Fecundity is {self._output}, maturity included.",
         ]
         model = vary(model, {"stock.recruitment": curve})
         cautions = ["No stock weight is in the landings' unit, so biomass is at landed weights."]

@@ -93,7 +93,16 @@ class Frasyr:
             "The file has no reference points, and does not give its catch equation. Baranov's is "
             "used: for Pope's, give --set catch_equation=pope.",
         ]
-        return Reading(model, notes)
+        unused = self._unused()
+        stocked = any("release" in title for title in unused)
+        caution = "Released fish are left out: results are for one recruit, wild or not."
+        return Reading(model, notes + unused, cautions=[caution] * stocked)
+
+    def _unused(self) -> list[str]:
+        used = {*map(str.lower, _TITLES.values()), "weight at age", "current f"}
+        titles = [title for title, rows in self._tables.items() if rows and title not in used]
+        return [f"Tables not used: {', '.join(titles)}."] * bool(titles)
 
     def history(self) -> YearsAndAges:
-        return YearsAndAges(history_table(self.path, self.years, self.ages, self._grids()), True)
+        frame = history_table(self.path, self.years, self.ages, self._grids(), self._unused())
+        return YearsAndAges(frame, True)

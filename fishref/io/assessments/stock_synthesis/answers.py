@@ -12,6 +12,7 @@ from fishref.analysis.points.agreement import Claim
 from fishref.io.assessments.stock_synthesis.report import Report, number
 from fishref.models import Model
 from fishref.models._evaluator import evaluator_of
+from fishref.models._groups import each_fleet
 from fishref.schedules import Recruitment, SurvivalRecruitment
 
 # The search for FMSY stops at this many times the multiplier of the biomass target.
@@ -82,7 +83,9 @@ def claims_of(
     known = known.strip()
     formula = "The formula of survival recruitment has changed between versions."
     at_msy = _msy_cause(report, model) or formula * isinstance(curve, SurvivalRecruitment) or known
-    landed = at_msy or "Retention is the forecast's, which may not be the benchmark's."
+    landed = at_msy
+    if any(fleet.retention is not None for _, fleet, _ in each_fleet(model)):
+        landed = f"{at_msy} Retention is the forecast's, which may not be the benchmark's.".strip()
 
     def value(label: str) -> float:
         return answers.get(label, math.nan)

@@ -127,24 +127,28 @@ class Layout:
 
     @cached_property
     def morphs(self) -> list[Morph]:
-        if rows := list(self.report.table("MORPH_INDEXING", "Index")):
-            keys = [x.whole("Index", "GP", "Sex", "Sex*GP*Settle") for x in rows]
-            return [
-                Morph(
-                    n,
-                    *kind,
-                    len({x[3] for x in keys if [*x[1:3]] == kind and x[3] <= order}),
-                    share,
-                )  # type: ignore[call-arg]
-                for (n, *kind, order), share in zip(
-                    keys, (number(x.cells["Platoon_Dist"]) for x in rows), strict=True
-                )
-            ]
-        rows = [x for x in self.report.table("Natural_Mortality", "Area") if "Morph" in x.cells]
-        if not rows or any(x.cells["Platoon"] != "1" for x in rows):
+        rows = list(self.report.table("MORPH_INDEXING", "Index"))
+        keys = [x.whole("Index", "GP", "Sex", "Sex*GP*Settle") for x in rows]
+        morphs = []
+        for (n, pattern, sex, order), row in zip(keys, rows, strict=True):
+            settlement = len({x[3] for x in keys if x[1:3] == (pattern, sex) and x[3] <= order})
+            morphs.append(Morph(n, pattern, sex, settlement, number(row.cells["Platoon_Dist"])))
+        return morphs or self._morphs_of_virgin_stock()
+
+    def _morphs_of_virgin_stock(self) -> list[Morph]:
+        """With MORPH_INDEXING switched off, the platoons' numbers give their shares."""
+        fish: dict[tuple[int, ...], float] = {}
+        rows = self.report.table("NUMBERS_AT_AGE", "Area")
+        for row in (x for x in rows if x.cells["Era"] == "VIRG"):
+            key = row.whole("Morph", "Bio_Pattern", "Sex", "Settlement")
+            fish[key] = fish.get(key, 0) + sum(map(number, row.at_age))
+        if not fish:
             raise self.report.missing("MORPH_INDEXING")
-        found = {x.whole("Morph", "Bio_Pattern", "Sex", "Settlement") for x in rows}
-        return [Morph(n, pattern, sex, settled, 1.0) for n, pattern, sex, settled in sorted(found)]
+        return [
+            Morph._make([*key, count / sum(x for y, x in fish.items() if y[1:] == key[1:])])
+            for key, count in sorted(fish.items())
+            if count
+        ]
 
     @cached_property
     def cohorts(self) -> list[Cohort]:
