@@ -49,7 +49,9 @@ def test_pickled_models_give_what_they_gave():
 def test_pickled_results_keep_their_tables():
     results, figures = unpickled("results")
     for name, total in figures.items():
-        table = results[name].to_frame().select_dtypes("number").to_numpy(float)
+        added = ["dead_weight", "dead_catch", "reported_f"]
+        frame = results[name].to_frame().drop(columns=added, errors="ignore")
+        table = frame.select_dtypes("number").to_numpy(float)
         assert abs(table[np.isfinite(table)]).sum() == pytest.approx(total), name
         assert repr(results[name])
     assert results["size_frontier"].schedule(0.4).spr == pytest.approx(0.4)

@@ -80,8 +80,7 @@ def unpacked(data: bytes, path: FilePath, size: int = TABLE_BYTES + 1) -> bytes:
 
 def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
     """Text with Unix line ends. A byte-order mark decides; with no `encoding`, it is detected."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or encoding or _detect(data, path)
+    encoding = marked_encoding(data) or encoding or _detect(data, path)
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
@@ -91,7 +90,15 @@ def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
         raise FishrefError(f'"{encoding}" is not an encoding, such as cp1252.') from None
     if "\0" in text:
         raise FishrefError(f"{path} is not {encoding} text. Save it as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return with_unix_ends(text)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+
+
+def with_unix_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _detect(data: bytes, path: FilePath) -> str:

@@ -88,7 +88,9 @@ class Fleet(Spec):
         ScheduleOf(PROPORTION), "Proportion of the fish met that is kept.", default=None
     )
     discard_mortality: Schedule | None = declare(
-        ScheduleOf(PROPORTION), "Proportion of the released fish that dies.", default=None
+        ScheduleOf(PROPORTION, usually_one=True),
+        "Proportion of the released fish that dies.",
+        default=None,
     )
     discard_weight: Schedule | None = declare(
         ScheduleOf(NON_NEGATIVE), "Weight of one released fish, if not the stock's.", default=None

@@ -21,7 +21,8 @@ def vary(model: S, changes: Mapping[str, Any]) -> S:
 
     The arrays broadcast against each other, and against F, by NumPy's rules. In a slot that takes
     a list, an array is a batch only in place of a number. Otherwise its last axis is the list,
-    and any axes before that are the batch.
+    and any axes before that are the batch. A `discard_mortality` that is not given counts as a
+    number.
 
     Parameters
     ----------
@@ -103,7 +104,9 @@ def _changed(node: Any, changes: _Changes) -> Any:
         with problems.at():
             old = _child(node, key)
             kind = kind_of(attrs.fields_dict(type(node))[key])
-            takes_lists = isinstance(kind, ListOf | ScheduleOf)
+            takes_lists = isinstance(kind, ListOf) or (
+                isinstance(kind, ScheduleOf) and not (kind.usually_one and old is None)
+            )
             if (
                 takes_lists
                 and is_list(below.get(()))

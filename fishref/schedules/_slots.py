@@ -12,10 +12,13 @@ Schedule: TypeAlias = float | Sequence[float] | Array | Curve
 
 
 class ScheduleOf:
-    """The kind of a slot that takes a number, a list with a value for each step, or a curve."""
+    """The kind of a slot that takes a number, a list with a value for each step, or a curve.
 
-    def __init__(self, allowed: Range) -> None:
-        self.allowed = allowed
+    In one that is `usually_one` number, `vary` takes an array for a batch even if none is given.
+    """
+
+    def __init__(self, allowed: Range, *, usually_one: bool = False) -> None:
+        self.allowed, self.usually_one = allowed, usually_one
         self.number = Number(allowed)
         self.curve = Nested(Curve)
 

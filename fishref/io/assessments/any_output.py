@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from fishref._core.limits import TABLE_BYTES
 from fishref.errors import FishrefError, reported_at
 from fishref.io.assessments.asap import Asap
 from fishref.io.assessments.bam import Bam
@@ -15,13 +16,13 @@ from fishref.io.assessments.outputs import Output
 from fishref.io.assessments.r_lists import RList, lists_in, parse_r_text
 from fishref.io.assessments.stock_synthesis import StockSynthesis
 from fishref.io.assessments.stock_synthesis.report import Report
-from fishref.io.files import choose, read_bytes, unpacked
+from fishref.io.files import choose, marked_encoding, read_bytes, unpacked, with_unix_ends
 from fishref.io.tables.r_files import RFile
 
-_REPORT = re.compile(rb"\s*#?\s*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
-_R_TEXT = re.compile(rb"(\s*#[^\n]*\n)*\s*(structure\(\s*)?list\(")
-_FRASYR = re.compile(rb'(?m)^"?# *(RVPA outputs|VPA results)')
-_R_FILE = re.compile(rb"RD[XA]\d\n|[XA]\n")
+_REPORT = re.compile(r"\s*#?\s*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
+_R_TEXT = re.compile(r"(\s*#[^\n]*\n)*\s*(structure\(\s*)?list\(")
+_FRASYR = re.compile(r'(?m)^"?# *(RVPA outputs|VPA results)')
+_R_FILE = re.compile(r"RD[XA]\d\n|[XA]\n")
 # An item that the lists of BAM, and of ASAP, have.
 _MARKS = ("a.series", "fleet.FAA")
 
@@ -36,12 +37,13 @@ def open_output(path: Path, sheet: str | None = None) -> Output | None:
     if not path.is_file():
         return None
     packed = read_bytes(path)
-    head = unpacked(packed, path, 4000).removeprefix(b"\xef\xbb\xbf")
 
-    def text() -> str:
+    def text(size: int = TABLE_BYTES + 1) -> str:
         # Only labels can be other than ASCII, so no byte need stop the reading.
-        data = unpacked(packed, path).decode("utf-8-sig", "replace")
-        return data.replace("\r\n", "\n").replace("\r", "\n") if "\r" in data else data
+        data = unpacked(packed, path, size)
+        return with_unix_ends(data.decode(marked_encoding(data) or "utf-8", "replace"))
+
+    head = text(4000)
 
     if _REPORT.match(head):
         return StockSynthesis(Report(text(), path))

@@ -30,11 +30,15 @@ class Frasyr:
     def __init__(self, text: str, path: Path) -> None:
         self.path, self._tables = path, dict[str, list[list[str]]]()
         rows: list[list[str]] = []
-        for row in csv.reader(text.splitlines()):
-            # A spreadsheet pads every row to the width of the widest.
-            cells = [
-                x.strip() for x in row[: max((n + 1 for n, x in enumerate(row) if x), default=0)]
-            ]
+        # A spreadsheet may have saved it with another delimiter, and then a decimal comma.
+        found = re.search(r"([,;\t])\d{4}\1\d{4}", text)
+        delimiter = found[1] if found else ","
+        text = text if delimiter == "," else text.replace(",", ".")
+        for row in csv.reader(text.splitlines(), delimiter=delimiter):
+            cells = [x.strip() for x in row]
+            # It also pads every row to the width of the widest.
+            while cells and not cells[-1]:
+                cells.pop()
             if cells and cells[0].startswith("#"):
                 rows = self._tables.setdefault(cells[0].lstrip("# ").lower(), [])
             elif cells:

@@ -177,10 +177,16 @@ def test_what_cannot_be_requoted(base, cod):
         (cod, [1, 3], "Only an age model"),
         (base, [2, 9], "not a range within"),
         (late, [1, 3], "kills no fish"),
-        (mixed(base, late), [2, 4], "groups differ"),
     ]:
         with pytest.raises(fr.FishrefError, match=message):
             requoted(model, ages)
+
+
+def test_groups_that_differ_are_requoted_jointly(base):
+    model = mixed(base, fr.vary(base, {"fleets.0.selectivity": edge(4)}))
+    quoted, shares = requoted(model, [2, 4]), [x.share for x in model.components]
+    assert quoted.f == approx(0.3 * np.dot(shares, [2.5 / 3, 1 / 3]))
+    assert quoted.per_recruit().ypr == approx(model.per_recruit().ypr)
 
 
 def test_a_group_that_starts_later_stays(base):

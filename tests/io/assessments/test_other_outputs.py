@@ -157,6 +157,13 @@ def test_frasyr(saved, current, f):
     assert found.agreement is None
 
 
+def test_files_saved_again_by_other_programs(saved):
+    for text in (vpa(), vpa().replace(",", ";").replace(".", ",") + " \n", f"#\r{r(asap())}"):
+        path = saved("")
+        path.write_text(text, "utf-16")
+        assert fr.io.read_model(path).model.per_recruit(0.3).ypr == approx(0.430233, abs=1e-6)
+
+
 def test_names_that_vary(saved):
     for content in (
         vpa().replace(" for biomass calculation", ""),
