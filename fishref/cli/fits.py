@@ -14,7 +14,6 @@ from fishref.cli.inputs import HistoryInput, TableInput, ages_of, years_of
 from fishref.cli.options import number_list, pairs, with_shared_options
 from fishref.cli.output import Output, print_frame, say
 from fishref.errors import FishrefError
-from fishref.fit._regression import require_converged
 from fishref.io.specs.convert import unstructure
 from fishref.io.specs.toml_and_json import inline
 from fishref.models.base import labels_of
@@ -65,6 +64,9 @@ def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, A
         },
         draw=lambda page: fishref.plot.fit(fit, page),
     )
+    # Loading the fits with the command would slow every other command.
+    from fishref.fit._regression import require_converged
+
     require_converged(fit)
 
 

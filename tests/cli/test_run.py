@@ -82,3 +82,9 @@ def test_import_loads_no_heavy_library():
     )
     heavy = {"scipy", "pandas", "cattrs", "matplotlib", "statsmodels", "typer", "rich"}
     assert heavy & set(loaded.stdout.split()) == set()
+
+
+def test_the_command_starts_without_the_heavy_libraries():
+    code = "import sys, fishref.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy", "pandas", "matplotlib"} & {*loaded}

@@ -105,6 +105,23 @@ def test_replaying_a_schedule_gives_its_point(kind, data, cap, value, spr):
         assert np.count_nonzero(rates) <= 2
 
 
+def test_a_schedule_keeps_its_spr_where_two_plans_tie():
+    stock = fr.Stock(
+        growth=fr.VonBertalanffy(linf=100, k=0.20932798395185556, t0=-0.33109327983951853),
+        weight=fr.Power(by="length", a=1.0912738214643933e-05, b=2.73370110330993),
+        natural_mortality=fr.Power(by="length", a=1.2647943831494484, b=-0.4737211634904714),
+        maturity=fr.KnifeEdge(by="length", at=5),
+    )
+    model = fr.SizeModel(
+        stock=stock,
+        fleets=[fr.Fleet(f=0.3, selectivity=1)],
+        classes=fr.SizeClasses(by="length", start=10, width=7.5, count=12),
+        transition=fr.GammaTransition(cv=0.9350050150451354),
+        spawning=fr.Spawning(m_before=0.6088264794383149, f_before=0.07923771313941826),
+    )
+    assert fr.frontier(model).schedule(0.6389167502507522).spr >= 0.6389167502507
+
+
 def most_by_linear_program(model, value, spr, cap, closed):
     """Katsukawa's problem: a[i] is the share of recruits removed in month i, were M zero."""
     stock, fleet, alive, worth, spawned, shut = model.stock, model.fleets[0], 1, [], [], []
