@@ -289,3 +289,12 @@ def test_one_sex_may_count_only_its_females_as_spawners(written):
     )
     unfished = fr.reference_points(fr.io.read_model(path).model)["unfished"]
     assert unfished.ssbpr == approx(ssbpr / 2, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:In the file")
+def test_the_current_f_gives_the_last_years_z_minus_m(written):
+    basis = r"Exploit\(bio\)", "Z-M;_for_ages_unweighted_1_3"
+    model = fr.io.read_model(written(*basis, "2002 1 0.4 1 1", "2002 1 0.4 1 0.25")).model
+    loop = at(model.f)
+    rates = [math.log(loop["spared", age] / loop["survivors", age]) for age in (1, 2, 3)]
+    assert np.mean(rates) == approx(0.25, rel=1e-5)

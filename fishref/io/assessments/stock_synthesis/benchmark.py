@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from fishref._numerics import Array, ratio
+from fishref._numerics import Array, Mask, ratio
+from fishref._numerics.roots import first_true
 from fishref.io.assessments.outputs import Reading
 from fishref.io.assessments.stock_synthesis.answers import claims_of, msy_basis
 from fishref.io.assessments.stock_synthesis.fleets import Factors, Fishery, in_steps
 from fishref.io.assessments.stock_synthesis.layout import PREDATOR, Cohort, Layout
-from fishref.io.assessments.stock_synthesis.report import Report
+from fishref.io.assessments.stock_synthesis.report import Report, number
 from fishref.models import (
     AgeModel,
     Ages,
@@ -26,7 +27,7 @@ from fishref.models import (
     vary,
 )
 from fishref.models._compiled import compiled
-from fishref.models._groups import groups_of
+from fishref.models._groups import free_fleets, groups_of
 from fishref.schedules import (
     ConstantRecruitment,
     Recruitment,
@@ -63,6 +64,7 @@ def read_benchmark(report: Report) -> Reading:
             for x, group in zip(layout.cohorts, groups, strict=True)
         ]
         model = MixedModel(components=components, **whole)
+    model = _at_current_f(model, layout, fishery.last_fished(), notes)
     model = _females_alone(model, layout, notes)
     curve = _recruitment(report, float(compiled(model).unfished), cautions)
     model = vary(model, {"recruitment" if len(groups) > 1 else "stock.recruitment": curve})
@@ -112,6 +114,25 @@ def _group(
         spawning=Spawning(m_before=time, f_before=time),
         catch_equation="harvest_rate" if layout.has_harvest_rates else "baranov",
     )
+
+
+def _at_current_f(model: Model, layout: Layout, year: int, notes: list[str]) -> Model:
+    """Where F is reported as Z - M, the year's own value says more than the fleets' sum does."""
+    found = layout.report.after("EXPLOITATION", r"F_std annual_F")
+    rows = (x for x in layout.report.lines("EXPLOITATION") if x[:2] == [str(year), "1"])
+    is_z = model.reported_f and "z_minus_m" in model.reported_f.measure
+    stated = number(next(rows)[4]) if found and is_z else math.nan
+    now = float(model.f or 0)
+
+    def reaches(f: Array) -> Mask:
+        return np.asarray(compiled(model).values(f, ["reported_f"])["reported_f"] >= stated)
+
+    if math.isnan(stated) or reaches(np.array(now / 10)) or not reaches(np.array(10 * now)):
+        notes.append(f"The current F is the fleets' sum in {year}, shared as in the benchmark.")
+        return model
+    notes.append(f"The current F gives the file's Z - M of {year}, shared as in the benchmark.")
+    scale = float(first_true(reaches, now / 10, 10 * now)) / now
+    return vary(model, {f"{path}.f": scale * (x.f or 0) for path, x, _ in free_fleets(model)})
 
 
 def _females_alone(model: Model, layout: Layout, notes: list[str]) -> Model:

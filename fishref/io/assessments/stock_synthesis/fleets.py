@@ -68,13 +68,13 @@ class Fishery:
 
         if factors.has("F") and (f := ratio(total("F"), total("Asel2"), 0)).any():
             return self._per_year(f)
-        year = self._last_fished()
+        year = self.last_fished()
         self.notes.append(
             f"The file has no benchmark F by fleet, so the shares are those of {year}."
         )
         return self._per_year(layout.f_by_year[year])
 
-    def _last_fished(self) -> int:
+    def last_fished(self) -> int:
         until = self.layout.years[-1]
         if not (years := [x for x, f in self.layout.f_by_year.items() if x <= until and f.any()]):
             raise FishrefError(f"{self.layout.report.path} has no fishing in any year.")
@@ -103,7 +103,7 @@ class Fishery:
     def rates(self) -> dict[FleetLine, tuple[Array, bool]]:
         """Each fleet's current F in each season, and whether it is fixed."""
         layout, benchmark = self.layout, self._benchmark_f
-        year = self._last_fished()
+        year = self.last_fished()
         free = [n not in self._fixed for n in range(len(layout.fleets))]
         now, then = (
             (x @ layout.lengths)[free].sum()
@@ -114,9 +114,6 @@ class Fishery:
             # An instantaneous rate takes 1 - exp(-F) in the season of most effort.
             most = scale * (benchmark.sum(axis=0) * layout.lengths).max()
             scale *= -math.log1p(-min(most, 0.999)) / most
-        self.notes.append(
-            f"The current F is the sum over the fleets in {year}, shared as in the benchmark."
-        )
         pairs = list(zip(layout.fleets, benchmark, free, strict=True))
         if idle := [fleet.name for fleet, f, _ in pairs if not f.any()]:
             self.notes.append(f"Left out, as the benchmark gives them no F: {', '.join(idle)}.")
