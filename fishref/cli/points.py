@@ -117,7 +117,7 @@ def print_points(title: str, model: Model, points: ReferencePoints) -> None:
 
 def print_agreement(agreement: Agreement) -> None:
     rows = context_of(agreement)
-    print("\nThe file's own values, for the model as it has it:\n")
+    print("\nThe file's own values, beside fishref's before any --set or --fbar-ages:\n")
     print_table(["Value", "File", "fishref", "Difference"], map(as_text, rows))
     for sentence in gaps(rows):
         say(f"\n{sentence}")
@@ -137,4 +137,7 @@ def _headline(model: Model, points: ReferencePoints) -> str:
     if math.isnan(now.f):
         return peak
     ypr = f"{figure(float(now.ypr), 3)} {labels_of(model).unit('ypr') or ''}".strip()
-    return f"At the current F of {now.f:g}: YPR {ypr}, SPR {percent(float(now.spr))}. {peak}"
+    reported = f" (reported as {figure(float(now.reported_f), 3)})" if model.reported_f else ""
+    return (
+        f"At the current F of {now.f:g}{reported}: YPR {ypr}, SPR {percent(float(now.spr))}. {peak}"
+    )

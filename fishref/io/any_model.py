@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fishref._data import Columns
 from fishref._data.units import require_alike
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
@@ -17,6 +19,7 @@ from fishref.io.specs.at_age import COLUMNS, at_age_spec
 from fishref.io.specs.convert import from_dict, to_dict
 from fishref.io.specs.toml_and_json import parse_spec, set_value
 from fishref.models import Model, vary
+from fishref.models._compiled import compiled
 from fishref.models._effort import requoted
 from fishref.models.variation import split_path
 
@@ -68,6 +71,7 @@ def read_model(
     given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
     edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
     notes: Sequence[str]
+    as_read: Model | None = None
     agreement, output = None, open_output(path, options.get("sheet"))
     if output and not (years and output.averages):
         if years or tables or columns or options.get("decimal"):
@@ -76,6 +80,7 @@ def read_model(
                 "years do not apply."
             )
         spec, notes, agreement = _assessed(output, path)
+        as_read = from_dict(spec) if given else None
     elif path.suffix.lower() in (".toml", ".json"):
         if years or tables or columns or any(options.values()):
             raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
@@ -103,6 +108,8 @@ def read_model(
                 spec, notes = to_dict(history.model(years, ages)), history.notes
             span = f"{len(set(years))} years from {min(years)} to {max(years)}"
             notes = [*notes, f"These are means over {span}."]
+            if output:
+                notes.append("With --years, the file's recruitment and answers are not used.")
         elif years or tables:
             raise FishrefError(f'{path} has no column "year". Name it with --column year=HEADING.')
         else:
@@ -112,6 +119,8 @@ def read_model(
             fbar_ages = edits.pop("fbar_ages", fbar_ages)
     with reported_at("", path.name):
         model = _model(spec, edits, fbar_ages)
+    if as_read:
+        notes = [*notes, *_of_changes(as_read, model, fbar_ages)]
     if fbar_ages is not None and model.f is not None:
         notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
     found = ReadModel(model, tuple(notes))
@@ -127,6 +136,18 @@ def _assessed(output: Output, path: Path) -> tuple[Any, Sequence[str], Agreement
     for sentence in (*cautions, *gaps(rows)):
         warn(sentence)
     return to_dict(model), notes, Agreement(rows, tuple(cautions)) if rows or cautions else None
+
+
+def _of_changes(before: Model, after: Model, fbar_ages: Sequence[int] | None) -> list[str]:
+    """What changing an assessment's model does that its user never declared."""
+    old, new = compiled(before), compiled(after)
+    factor = 1.0 if fbar_ages else float(np.max(new.effort_per_f / old.effort_per_f))
+    if abs(factor - 1) > 1e-6:
+        warn(
+            f"F is a mean over ages, so after these changes each unit of a fleet's f is {factor:.3g} "
+            'times the effort that it was. To hold effort, use fishref.compare, as with "effort".'
+        )
+    return ["The stock-recruit curve is not fitted again to these changes."] * bool(old.recruitment)
 
 
 def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:

@@ -92,6 +92,7 @@ def test_reported_f_equals_a_loop(whole):
     summed = fr.vary(whole, {"reported_f": fr.ReportedF(measure="sum")})
     assert summed.per_recruit(0.3).reported_f == approx(0.4)
     assert whole.per_recruit(0.3).reported_f == 0.3
+    assert fr.compare(summed, {"half": {"effort": 0.5}}).reported_f == approx([0.3, 0.2])
 
 
 def test_a_mean_f_is_weighted_by_numbers_or_biomass(base):

@@ -104,9 +104,9 @@ def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
     return Path(rule=rule, setting=setting, **_shown(model, f))
 
 
-def _shown(model: Model, f: Values) -> dict[Any, Array]:
+def _shown(model: Model, f: Values, *more: Quantity) -> dict[Any, Array]:
     """The values at an F in today's units, with F as the changed fishery quotes it."""
-    values = evaluator_of(model).values(f, _SHOWN)
+    values = evaluator_of(model).values(f, (*_SHOWN, *more))
     return values | {"f": np.asarray(own_f(model, values["f"]))}
 
 
@@ -124,11 +124,14 @@ class Comparison(Result):
     rpr: Array
     spr: Array
     _meanings: tuple[str, ...]
+    # Only for a model that declares one.
+    reported_f: Array | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """`ypr_change` and the like are relative: 0.1 is 10% more than now."""
         columns = {name: getattr(self, name) for name in _SHOWN}
         changes = {f"{x}_change": ratio(columns[x], columns[x][0]) - 1 for x in _SHOWN[1:]}
+        changes |= {} if self.reported_f is None else {"reported_f": self.reported_f}
         return flat_frame({"scenario": np.array(self.names)} | columns | changes).set_index(
             "scenario"
         )
@@ -162,13 +165,15 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
     for name, scenario in {"current": model, **scenarios}.items():
         try:
             changed, effort, cautions = _scenario(model, scenario)
-            rows.append(_shown(changed, effort * current_f(changed)))
+            rows.append(_shown(changed, effort * current_f(changed), "reported_f"))
         except FishrefError as error:
             raise FishrefError(f'Scenario "{name}": {error}') from None
         for sentence in cautions:
             warn(f'Scenario "{name}": {sentence}')
         meanings.append(labels_of(changed).f_meaning)
     columns = {name: np.array([row[name] for row in rows]) for name in _SHOWN}
+    if model.reported_f:
+        columns["reported_f"] = np.array([row["reported_f"] for row in rows])
     return Comparison(names=("current", *scenarios), meanings=tuple(meanings), **columns)
 
 

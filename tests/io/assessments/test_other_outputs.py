@@ -221,3 +221,9 @@ def test_an_flstock_with_two_sexes():
     assert (model.f, model.per_recruit().ypr) == approx((0.3, 0.430233), abs=1e-6)
     one, both = (fr.io.read_history(f"stock{x}.rds") for x in ("", "-two-sexes"))
     assert both.spawning_biomass().to_numpy() == approx(2 * one.spawning_biomass().to_numpy())
+
+
+def test_a_change_that_moves_the_other_fleets_effort_is_warned_of(saved):
+    path = saved(asap(0.1 * np.array([1, 1, 0.5, 0, 0]), Fcurrent=1))
+    with pytest.warns(fr.FishrefWarning, match="times the effort that it was"):
+        fr.io.read_model(path, {"fleets.0.f": 0})

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from fishref._numerics import Array, Mask, ratio
 from fishref._numerics.roots import first_true
 from fishref.io.assessments.outputs import Reading
