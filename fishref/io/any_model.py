@@ -144,8 +144,8 @@ def _of_changes(before: Model, after: Model, fbar_ages: Sequence[int] | None) ->
     factor = 1.0 if fbar_ages else float(np.max(new.effort_per_f / old.effort_per_f))
     if abs(factor - 1) > 1e-6:
         warn(
-            f"F is a mean over ages, so after these changes each unit of a fleet's f is {factor:.3g} "
-            'times the effort that it was. To hold effort, use fishref.compare, as with "effort".'
+            f"F is a mean over ages, so after these changes each unit of a fleet's f is "
+            f"{factor:.3g} times the effort that it was. To hold effort, use fishref.compare."
         )
     return ["The stock-recruit curve is not fitted again to these changes."] * bool(old.recruitment)
 

@@ -122,7 +122,7 @@ class MixedModel(Model, tag="mixed"):
                     np.isclose(model.f, self.f, rtol=1e-9, atol=0),
                     path,
                     "has a current F of {:g}, but an earlier group has {:g}. All meet the same F: "
-                    "change a fleet's f in every group, or put the difference in their selectivity.",
+                    "change f in every group, or put the difference in their selectivity.",
                     model.f,
                     self.f,
                 )
