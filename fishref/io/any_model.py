@@ -11,7 +11,7 @@ from fishref._data.units import require_alike
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
 from fishref.errors import FishrefError, SpecError, reported_at, warn
 from fishref.io.assessments.any_history import Source, require_known
-from fishref.io.assessments.any_output import open_output, reading
+from fishref.io.assessments.any_output import reading
 from fishref.io.assessments.outputs import Output
 from fishref.io.assessments.sexes import mixed_model
 from fishref.io.files import FilePath, as_path
@@ -70,23 +70,24 @@ def read_model(
     path, years = as_path(path), None if years is None else list(years)
     given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
     edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
+    spec: Any
     notes: Sequence[str]
     as_read: Model | None = None
-    agreement, output = None, open_output(path, options.get("sheet"))
+    source = Source(path, tables or {}, columns or {}, options)
+    agreement, output = None, source.output
     if output and not (years and output.averages):
         if years or tables or columns or options.get("decimal"):
             raise FishrefError(
                 f"{path} is an assessment with its own benchmark, so the options for tables and "
                 "years do not apply."
             )
-        spec, notes, agreement = _assessed(output, path)
-        as_read = from_dict(spec) if given else None
+        as_read, notes, agreement = _assessed(output, path)
+        spec = to_dict(as_read)
     elif path.suffix.lower() in (".toml", ".json"):
         if years or tables or columns or any(options.values()):
             raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
         spec, notes = parse_spec(path)
     else:
-        source = Source(path, tables or {}, columns or {}, options)
         opened = source.open(edits.get("ages.plus_group"))
         table = Columns(opened.frame, source.columns)
         if table.has("year"):
@@ -119,7 +120,7 @@ def read_model(
             fbar_ages = edits.pop("fbar_ages", fbar_ages)
     with reported_at("", path.name):
         model = _model(spec, edits, fbar_ages)
-    if as_read:
+    if as_read and given:
         notes = [*notes, *_of_changes(as_read, model, fbar_ages)]
     if fbar_ages is not None and model.f is not None:
         notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
@@ -128,14 +129,14 @@ def read_model(
     return found
 
 
-def _assessed(output: Output, path: Path) -> tuple[Any, Sequence[str], Agreement | None]:
-    """An assessment's spec, notes and agreement. Whatever is amiss is warned of."""
+def _assessed(output: Output, path: Path) -> tuple[Model, Sequence[str], Agreement | None]:
+    """An assessment's model, notes and agreement. Whatever is amiss is warned of."""
     with reading(path):
         model, notes, claims, cautions = output.model()
     rows = rows_of(model, claims) if claims else ()
     for sentence in (*cautions, *gaps(rows)):
         warn(sentence)
-    return to_dict(model), notes, Agreement(rows, tuple(cautions)) if rows or cautions else None
+    return model, notes, Agreement(rows, tuple(cautions)) if rows or cautions else None
 
 
 def _of_changes(before: Model, after: Model, fbar_ages: Sequence[int] | None) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from fishref.io.assessments.by_year import read_by_year
 from fishref.io.assessments.flstock import read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lowestoft import contradiction, files_in_index, is_index, is_lowestoft
-from fishref.io.assessments.outputs import YearsAndAges
+from fishref.io.assessments.outputs import Output, YearsAndAges, labelled
 from fishref.io.assessments.sam import is_sam, read_sam
 from fishref.io.assessments.sexes import pooled_history
 from fishref.io.files import FilePath, as_path
@@ -66,7 +67,7 @@ def require_known(names: Mapping[str, Any], known: Any, option: str) -> None:
         raise FishrefError(f'{option}: "{name}" is not read here. {suggest(name, known)}')
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Source:
     """A file or folder of tables, and the user's word on how to read it."""
 
@@ -79,13 +80,18 @@ class Source:
     def has_many_files(self) -> bool:
         return self.path.is_dir() or is_index(self.path)
 
+    @cached_property
+    def output(self) -> Output | None:
+        """The assessment's output that it is, if any."""
+        return open_output(self.path, self.options.get("sheet"))
+
     def open(self, plus_group: bool | None) -> YearsAndAges:
         """Its contents as one table, which has no years if it is a table at age."""
         require_known(self.tables, STEMS, "--table")
         require_known(self.columns, ["year", *STEMS, *COLUMNS, "age"], "--column")
-        if output := open_output(self.path, self.options.get("sheet")):
+        if self.output:
             with reading(self.path):
-                return output.history()
+                return self.output.history()
         if self.has_many_files:
             return self._from_files(plus_group)
         if self.path.suffix.lower() not in R_FILES:
@@ -189,8 +195,4 @@ class Source:
                     notes.append(f"{name} ends at {last}+, so it has no values from age {last} on.")
             heading = f"{name} ({unit})" if unit and unit != "%" else name
             long[heading] = grid.melt(ignore_index=False).set_index("age", append=True).value
-        frame = pd.concat(long, axis=1).reset_index()
-        frame.index = pd.Index(
-            [f"{x} at age {y}" for x, y in zip(frame.year, frame.age, strict=True)], name="year"
-        )
-        return frame, marked, notes
+        return labelled(pd.concat(long, axis=1).reset_index()), marked, notes

@@ -10,7 +10,7 @@ from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._data.units import read_unit
 from fishref.errors import FishrefError, warn
-from fishref.io.assessments.outputs import YearsAndAges
+from fishref.io.assessments.outputs import YearsAndAges, labelled
 from fishref.io.tables.r_files import RFile, as_floats
 
 if TYPE_CHECKING:
@@ -77,9 +77,7 @@ def read_flstock(file: RFile, stock: RObject, notes: list[str]) -> YearsAndAges:
     unused = [x for x in slots if x not in (*grids, "range", "class")]
     notes = [*notes, *doubts, *[f"Slots not used: {listed(unused)}."] * bool(unused)]
     frame.attrs = {"source": file.path.name, "notes": tuple(notes)}
-    frame.index = pd.Index(
-        frame["year"].astype(str) + " at age " + frame["age"].astype(str), name="year"
-    )
+    frame = labelled(frame)
     fbar = ranges.get("minfbar", np.nan), ranges.get("maxfbar", np.nan)
     ages = None if np.isnan(fbar).any() else (int(fbar[0]), int(fbar[1]))
     groups = {x: frame[frame["unit"] == x].drop(columns="unit") for x in frame["unit"].unique()}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from fishref._core.results import flat_frame
+from fishref._engine.cohorts import mean_survival
 from fishref._numerics import Array, ratio
 from fishref.analysis.points.agreement import Claim
 from fishref.models import Model
@@ -54,11 +55,16 @@ def history_table(
     path: Path, years: Any, ages: Any, grids: Mapping[str, Any], notes: Sequence[str] = ()
 ) -> pd.DataFrame:
     """A row for each year and age, from grids with years down and ages across."""
-    import pandas as pd
-
     places = {"year": np.array(years, int)[:, None], "age": np.array(ages, int)}
     frame = flat_frame(places | dict(grids))
     frame.attrs = {"source": path.name, "notes": tuple(notes)}
+    return labelled(frame)
+
+
+def labelled(frame: pd.DataFrame) -> pd.DataFrame:
+    """A history's table, with each row named as an error would name it."""
+    import pandas as pd
+
     labels = frame["year"].astype(str) + " at age " + frame["age"].astype(str)
     return frame.set_index(pd.Index(labels, name="year"))
 
@@ -67,6 +73,11 @@ def mean_by(weights: Array) -> Callable[[Any], Array]:
     """A mean over the groups on the first axis. Where all weigh nothing, they count alike."""
     weights = np.where(weights.any(axis=0), weights, 1)
     return lambda x: ratio(np.where(weights == 0, 0, weights * x).sum(axis=0), weights.sum(axis=0))
+
+
+def caught(numbers: Array, m: Array, f: Array) -> Array:
+    """The fish that fishing kills in a year, by Baranov's equation."""
+    return numbers * f * mean_survival(m + f)
 
 
 def pooled(numbers: Array, m: Array, f: Array, weight: Array) -> dict[str, Array]:

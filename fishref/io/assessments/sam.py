@@ -10,7 +10,7 @@ from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._numerics import Array, Mask, ratio
 from fishref.errors import FishrefError, warn
-from fishref.io.assessments.outputs import YearsAndAges
+from fishref.io.assessments.outputs import YearsAndAges, history_table
 from fishref.io.tables.r_files import RFile, as_floats
 
 if TYPE_CHECKING:
@@ -32,8 +32,6 @@ def is_sam(file: RFile, node: RObject) -> bool:
 
 
 def read_sam(file: RFile, node: RObject, notes: list[str]) -> YearsAndAges:
-    import pandas as pd
-
     with file.parsing():
         fit = _Fit(file, node)
         by_fleet = fit.f_by_fleet()
@@ -53,10 +51,7 @@ def read_sam(file: RFile, node: RObject, notes: list[str]) -> YearsAndAges:
         fit.notes.append(f"{file.path.name}: SAM's optimiser did not report convergence.")
         warn(fit.notes[-1])
     fit.notes.append("Not used: the fit's other data, its uncertainty and its recruitment model.")
-    index = pd.MultiIndex.from_product([fit.years, fit.ages], names=["year", "age"])
-    frame = pd.DataFrame({name: x.ravel() for name, x in cells.items()}, index).reset_index()
-    frame.index = pd.Index([f"{year} at age {age}" for year, age in index], name="year")
-    frame.attrs = {"source": file.path.name, "notes": (*notes, *fit.notes)}
+    frame = history_table(file.path, fit.years, fit.ages, cells, (*notes, *fit.notes))
     return YearsAndAges(frame, plus_group, (low, high))
 
 

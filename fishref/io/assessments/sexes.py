@@ -10,7 +10,7 @@ import numpy as np
 from fishref._numerics import Array, ratio
 from fishref.analysis import History
 from fishref.errors import FishrefError, warn
-from fishref.io.assessments.outputs import POOLED, history_table, mean_by, pooled
+from fishref.io.assessments.outputs import POOLED, caught, history_table, mean_by, pooled
 from fishref.models import Component, MixedModel, vary
 
 
@@ -35,10 +35,10 @@ def pooled_history(histories: Mapping[str, History], path: Path) -> History:
     spawned = mean(grids["weight"] * grids["maturity"] * np.exp(-m_before * m - f_before * f))
     lost = whole["m_before"] * whole["natural_mortality"] + whole["f_before"] * whole["f"]
     whole["spawning_output"] = spawned * np.exp(lost)
-    caught = numbers * ratio(f, m + f, 0) * -np.expm1(-m - f)
+    killed = caught(numbers, m, f)
     share = grids.get("landed_share", 1 + 0 * m)
-    whole["landed_share"] = mean_by(caught)(share)
-    whole["landed_weight"] = mean_by(caught * share)(grids.get("landed_weight", grids["weight"]))
+    whole["landed_share"] = mean_by(killed)(share)
+    whole["landed_weight"] = mean_by(killed * share)(grids.get("landed_weight", grids["weight"]))
     history = History.from_frame(
         history_table(path, first.years, first.ages, whole), plus_group=first.plus_group
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishref.analysis import reference_points
 from fishref.analysis.points.agreement import Claim
-from fishref.io.assessments.stock_synthesis.report import Report, number
+from fishref.io.assessments.stock_synthesis.report import Report
 from fishref.models import Model
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import each_fleet
@@ -40,12 +40,7 @@ def _spr_target(report: Report, model: Model) -> float | None:
 
 
 def _profiled_spr(report: Report) -> float | None:
-    lines = report.lines("SPR/YPR_Profile")
-    head = next((x for x in lines if "Fmult" in x), [])
-    for words in lines:
-        if not words:
-            break
-        row = dict(zip(head, map(number, words), strict=False))
+    for row in report.profile:
         f = row.get("F_report", row.get("F_std", math.nan))
         if math.isclose(f, report.answers.get("annf_spr", math.nan), rel_tol=2e-5):
             return round(row["SPR"], 3)

@@ -59,8 +59,9 @@ def read_benchmark(report: Report) -> Reading:
         "reported_f": _reported_f(layout, fishery, cautions),
         "msy_of": "landings" if "retained" in msy_basis(report) else "dead_catch",
     }
-    model: Model = vary(groups[0], whole)
-    if len(groups) > 1:
+    if len(groups) == 1:
+        model: Model = vary(groups[0], whole)
+    else:
         components = [
             Component(share=x.share, spawns=x.morph.sex == 1, model=group)
             for x, group in zip(layout.cohorts, groups, strict=True)
@@ -163,7 +164,7 @@ def _stock_weights(layout: Layout, year: int, notes: list[str]) -> dict[tuple[in
                 weights[morph, season] = report.values(row.at_age, title)
                 if needed <= weights.keys():
                     return weights
-    if "switched off" not in str(report.missing(_WEIGHTS)):
+    if not report.is_switched_off(_WEIGHTS):
         raise report.missing(_WEIGHTS)
     numbers, biomass = (layout.at_start(f"{x}_AT_AGE") for x in ("NUMBERS", "BIOMASS"))
     last = layout.years[-1]

@@ -12,7 +12,6 @@ import numpy as np
 from fishref._numerics import Array, ratio
 from fishref.errors import FishrefError
 from fishref.io.assessments.stock_synthesis.layout import BYCATCH, Cohort, FleetLine, Layout
-from fishref.io.assessments.stock_synthesis.report import number
 from fishref.models import Fleet
 
 # Six digits cannot give the weight of a smaller share of the fish met than this.
@@ -85,11 +84,7 @@ class Fishery:
         """The bycatch fleets without which the rest sum to a multiplier that the profile has."""
         layout, yearly = self.layout, self._benchmark_f @ self.layout.lengths
         bycatch = [n for n, x in enumerate(layout.fleets) if x.kind == BYCATCH and yearly[n]]
-        rows = layout.report.lines("SPR/YPR_Profile") if bycatch else iter(())
-        head = next((x for x in rows if "Fmult" in x), [])
-        column = head.index("Fmult") if head else 0
-        lines = itertools.takewhile(bool, rows)
-        multipliers = np.array([number(x[column]) for x in lines if len(x) >= len(head) // 2])
+        multipliers = [x.get("Fmult", math.nan) for x in layout.report.profile] if bycatch else []
         for count in range(min(len(bycatch), 10) + 1):
             for held in itertools.combinations(bycatch, count):
                 rest = yearly.sum() - yearly[list(held)].sum()

@@ -8,6 +8,7 @@ from fishref._numerics import Array, ratio
 from fishref.io.assessments.outputs import (
     POOLED,
     YearsAndAges,
+    caught,
     history_table,
     mean_by,
     pooled,
@@ -33,10 +34,10 @@ def read_past(report: Report) -> YearsAndAges:
         factors, m = Factors(layout, year), layout.natural_mortality(year)
         by_year.append([_year(layout, year, x, factors, m, numbers, biomass) for x in morphs])
     first = min(x.age for x in morphs)
-    alive, m_year, f, weight, output, caught = np.transpose(by_year, (2, 1, 0, 3))[..., first:]
+    alive, m_year, f, weight, output, landed = np.transpose(by_year, (2, 1, 0, 3))[..., first:]
     grids = pooled(alive, m_year, f, weight) | {
         "spawning_output": mean_by(alive)(output),
-        "landed_weight": mean_by(alive * ratio(f, f + m_year, 0) * -np.expm1(-f - m_year))(caught),
+        "landed_weight": mean_by(caught(alive, m_year, f))(landed),
     }
     notes = [
         f"Stock Synthesis {report.version}. F is the fall in numbers, less M. It counts dead "

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,8 +76,11 @@ class Report:
                 return at + 1
         return -1
 
+    def is_switched_off(self, title: str) -> bool:
+        return f"\nN {title}" in self.text[:20_000].replace("N  ", "N ")
+
     def missing(self, title: str) -> FishrefError:
-        if f"\nN {title}" in self.text[:20_000].replace("N  ", "N "):
+        if self.is_switched_off(title):
             return FishrefError(
                 f"{self.path} has the table {title} switched off. Run it with detailed output."
             )
@@ -167,6 +171,14 @@ class Report:
         if not answers:
             raise self.missing("DERIVED_QUANTITIES")
         return answers
+
+    @cached_property
+    def profile(self) -> list[dict[str, float]]:
+        """The rows of SPR/YPR_Profile, without the remarks among them."""
+        lines = self.lines("SPR/YPR_Profile")
+        head = next((x for x in lines if "Fmult" in x), [])
+        rows = (x for x in takewhile(bool, lines) if len(x) >= len(head) // 2)
+        return [dict(zip(head, map(number, x), strict=False)) for x in rows]
 
     @cached_property
     def parameters(self) -> dict[str, float]:
