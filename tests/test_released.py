@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import lzma
 import pickle
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fishref as fr
+from tests.every_result import answers
 from tests.interface import PROMISES, interface
 
 SPECS = Path(__file__).parent / "released/version-1"
@@ -105,3 +108,23 @@ def test_the_pickled_results_of_1_1_0_keep_their_tables_and_figures(draw):
     )
     getattr(fr.plot, draw)(result, ax=(page := Figure()))
     assert page.axes[0].has_data()
+
+
+EVERY_RESULT = json.loads((LATER / "every-result.json").read_text())
+
+
+@cache
+def every_pickle():
+    return pickle.loads(lzma.decompress((LATER / "every-result.pickle.xz").read_bytes()))
+
+
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+@pytest.mark.parametrize("name", EVERY_RESULT)
+def test_every_kind_of_result_that_1_1_0_pickled_gives_what_it_gave(name):
+    """Each was pickled both fresh and after use. Their data are simulated."""
+    expected = EVERY_RESULT[name]
+    fresh, used = (pickle.loads(every_pickle()[name][state]) for state in ("fresh", "used"))
+    for result in (fresh, pickle.loads(pickle.dumps(used))):
+        found = answers(result)
+        assert {key: found[key] for key in expected} == pytest.approx(expected, 1e-7, 1e-12)
+        assert repr(result)

@@ -3,7 +3,9 @@
     python -m validation.snapshot record before.json     # then make the change
     python -m validation.snapshot compare before.json [after.json]
 
-It uses only public names. The random models and the fitted data are simulated.
+It uses only public names. The random models and the fitted data are simulated. Numbers are kept
+apart from wording and pictures, whose names end in "(shown)". With FISHREF_PUBLIC_DATA set, it also
+records the assessments there.
 """
 
 import contextlib
@@ -19,6 +21,7 @@ import sys
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import matplotlib
@@ -29,12 +32,15 @@ from matplotlib.figure import Figure
 
 import fishref as fr
 from fishref.cli import main as command
+from tests import every_result, histories
 from tests.strategies import MODELS, in_each_stock
 
 EXAMPLES = ("five-ages", "pacific-cod", "beardless-barb", "chub-mackerel")
 TOLERANCE = 1e-9
 _NUMBER = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
 _HISTORY = "simulated-history --plus-group"
+_AHEAD = f"{_HISTORY} --fbar-ages 5-10 --blim 30000"
+_SHOWN = " (shown)"
 _COMMANDS = [
     f"{words} {name}"
     for name in (*EXAMPLES, "uncertain.toml", f"{_HISTORY} --years 2020-2022 --fbar-ages 5-10")
@@ -47,6 +53,7 @@ _COMMANDS = [
         "frontier --json --max-f 2",
         "isopleth",
         "isopleth --json --value spr --x f=0:1:5",
+        "project --effort 0.5 --json",
         "export --to csv",
         "export --to r",
         "report -o out.html",
@@ -64,6 +71,10 @@ _COMMANDS = [
             "fit maturity simulated-maturity 'mature ~ length + factor(year)' --at year=2022",
             "fit recruitment pairs.csv --curve ricker",
             "assess simulated-lengths --maturity 10 --length-unit cm --draws 3",
+            "assess simulated-lengths --maturity 10 --length-unit cm --method likelihood",
+            f"forecast {_AHEAD} --option quota:catch=9000 --horizon 10",
+            f"simulate {_AHEAD} --replicates 20 --advice-cv 0.2",
+            f"advice {_AHEAD} --replicates 20",
         )
     ),
     *(f"{x} --help" for x in ("", "run", "report", "frontier", "isopleth", "plot", "replacement")),
@@ -122,7 +133,8 @@ def _sample(strategy, count):
 
 
 def _specs(each):
-    specs = {name: fr.to_dict(fr.example(name)) for name in EXAMPLES}
+    specs = {name: fr.to_dict(model) for name, model in every_result.models().items()}
+    specs = {f"example: {name}": spec for name, spec in specs.items()}
     for kind, strategy in MODELS.items():
         for index, model in enumerate(_sample(strategy, each)):
             with contextlib.suppress(fr.FishrefError):
@@ -131,24 +143,34 @@ def _specs(each):
     return specs
 
 
-def _outcome(make):
-    """A result as text, with its warnings, or else its error."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            result = make()
-            parts = result if isinstance(result, tuple) else (result,)
-            text = "\n".join(map(_text, parts))
-        except fr.FishrefError as error:
-            text = f"Refused: {error}"
-    return "\n".join([text, *(str(x.message) for x in caught)])
+def _outcomes(calls):
+    """Each call's numbers or its refusal, and apart from those its wording and its warnings."""
+    found = {}
+    for name, call in calls.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                result = call()
+                parts = result if isinstance(result, tuple) else (result,)
+                numbers = [_numbers(x) for x in parts if not isinstance(x, str | list)]
+                words = [str(x) for x in parts if _is_worded(x)]
+            except fr.FishrefError as error:
+                numbers, words = ["Refused"], [str(error)]
+        found[name] = "\n".join(numbers)
+        found[name + _SHOWN] = "\n".join([*words, *(str(x.message) for x in caught)])
+    return found
 
 
-def _text(result):
-    if isinstance(result, pd.DataFrame | pd.Series):
-        return result.to_csv()
+def _is_worded(result):
+    is_result = hasattr(result, "to_frame") and not isinstance(result, pd.Series)
+    return is_result or isinstance(result, str | list)
+
+
+def _numbers(result):
     if hasattr(result, "to_frame"):
-        return repr(result).partition("\n")[0] + "\n" + result.to_frame().to_csv()
+        result = result.to_frame()
+    if isinstance(result, pd.DataFrame):
+        return result.to_csv()
     return str(result.tolist() if isinstance(result, np.ndarray) else result)
 
 
@@ -180,6 +202,7 @@ def analyses(spec):
         "compare": lambda: fr.compare(model, rules),
         "path": lambda: fr.path(model, "first_capture"),
         "season": lambda: fr.path(model, "closed_season"),
+        "projection": lambda: fr.project(model, {"effort": 0.6}, years=10),
         "isopleth": lambda: fr.isopleth(model, x_values=[0.2, 1]),
         "frontier": lambda: fr.frontier(model).at([0.2, 0.5, 0.8]),
         "sensitivity": lambda: fr.sensitivity(
@@ -187,7 +210,7 @@ def analyses(spec):
         ),
         "intervals": lambda: (drawn.reference_points(spr=0.4), drawn.risk("spr40")),
     }
-    return {name: _outcome(call) for name, call in calls.items()}
+    return _outcomes(calls)
 
 
 def _fits():
@@ -253,7 +276,44 @@ def _fits():
         "frontier bands": lambda: drawn.frontier([0.2, 0.4]),
         "tornado": lambda: _picture(fr.plot.tornado, fr.sensitivity(cod, "spr40")),
     }
-    return {name: _outcome(call) for name, call in calls.items()}
+    return _outcomes(calls)
+
+
+def _years_ahead(read):
+    """What follows from a history, given the function that reads it."""
+
+    def recent():
+        history = read()
+        last = fr.forecast(history).advice_year - 2
+        return history.model(range(last - 2, last + 1))
+
+    def simulation():
+        curves = fr.fit.recruitment_mix(read().pairs(), draws=8)
+        return fr.simulate(read(), curves, f=np.linspace(0, 1, 11), replicates=8, years=40)
+
+    return {
+        "spawning": lambda: read().spawning_biomass(),
+        "points": lambda: fr.reference_points(recent()),
+        "forecast": lambda: (x := fr.forecast(read(), years=4, replicates=9), x.by_year()),
+        "simulation": lambda: (x := simulation(), x.curves()),
+    }
+
+
+def _invented_history():
+    return _outcomes(_years_ahead(histories.history))
+
+
+def _public_files():
+    folder = os.environ.get("FISHREF_PUBLIC_DATA")
+    kinds = ("asap-*", "bam-*", "ss3-*", "frasyr-*", "north-sea-*", "celtic-*", "ple4/*.RData")
+    kinds += ("flstock-*/*.[Rr][Dd]*", "eqsim-*/*.[Rr][Dd]*")
+    return sorted(x for kind in kinds for x in Path(folder).glob(kind)) if folder else []
+
+
+def _assessment(path):
+    calls = _years_ahead(cache(lambda: fr.io.read_history(path)))
+    calls["own"] = lambda: (x := fr.io.read_model(path), fr.reference_points(x.model))[1]
+    return _outcomes(calls)
 
 
 def _page(path):
@@ -266,30 +326,45 @@ def _page(path):
 def _command(line):
     os.environ["SOURCE_DATE_EPOCH"] = "0"
     matplotlib.rcParams["svg.hashsalt"] = "snapshot"
-    printed = io.StringIO()
+    printed, aside = io.StringIO(), io.StringIO()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         curve = fr.Steepness(curve="ricker", h=0.8, r0=100)
         model = fr.vary(fr.example("five-ages"), {"stock.recruitment": curve})
         fr.save(_uncertain(model), "uncertain.toml")
         history = fr.History.from_frame(fr.io.example_data("simulated-history"), plus_group=True)
         history.pairs().to_csv("pairs.csv", index=False)
-        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
+        with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(aside):
             try:
                 command(shlex.split(line))
             except SystemExit as stop:
-                print("Exit status", stop.code)
+                status = stop.code
         for path in Path().glob("out.*"):
             digest = hashlib.sha1(path.read_bytes()).hexdigest()
-            printed.write(_page(path) if path.suffix == ".html" else digest)
-    return printed.getvalue()
+            aside.write(_page(path) if path.suffix == ".html" else digest)
+    text, found = printed.getvalue(), {f"{line}: exit status": str(status)}
+    if text and "--json" in line:
+        # Keys may be added, so each is recorded by itself. Those of text alone are wording.
+        for key, value in json.loads(text).items():
+            is_text = key in ("notes", "note_details", "choices", "cautions")
+            found[f"{line}: {key}{_SHOWN if is_text else ''}"] = json.dumps(value)
+    elif "--csv" in line or line.startswith(("export", "schema")):
+        found[line] = text
+    else:
+        aside.write(text)
+    return found | {line + _SHOWN: aside.getvalue()}
 
 
 def record(specs, lines=tuple(_COMMANDS), mapper=map):
     """Every result as text, by name."""
-    results = dict(zip(lines, mapper(_command, lines), strict=True))
-    for name, found in zip(specs, mapper(analyses, specs.values()), strict=True):
-        results |= {f"{name}: {analysis}": text for analysis, text in found.items()}
-    return results | {f"fit: {name}": text for name, text in _fits().items()}
+    results = {name: text for found in mapper(_command, lines) for name, text in found.items()}
+    groups = dict(zip(specs, mapper(analyses, specs.values()), strict=True))
+    files = _public_files()
+    names = [f"{x.parent.name}/{x.name}" for x in files]
+    groups |= dict(zip(names, mapper(_assessment, files), strict=True))
+    groups |= {"fit": _fits(), "invented history": _invented_history()}
+    for group, found in groups.items():
+        results |= {f"{group}: {name}": text for name, text in found.items()}
+    return results
 
 
 def difference(before, after):
@@ -302,12 +377,15 @@ def difference(before, after):
 
 
 def compare(before, after):
-    changes = {x: difference(before.get(x, ""), after.get(x, "")) for x in before | after}
-    changed = {name: size for name, size in changes.items() if size > TOLERANCE}
+    """List what has changed. A result that was not recorded before is no change."""
+    sizes = {name: difference(text, after.get(name, "")) for name, text in before.items()}
+    changed = {name: size for name, size in sizes.items() if size > TOLERANCE}
     for name, size in changed.items():
         print(f"{name}: {size:.1e}")
-    same = sum(before.get(name) == after.get(name) for name in changes)
-    print(f"Of {len(changes)} results, {same} are identical and {len(changed)} have changed.")
+    for kind, is_shown in (("numbers", False), ("wording and pictures", True)):
+        names = [x for x in before if x.endswith(_SHOWN) == is_shown]
+        count = sum(x in changed for x in names)
+        print(f"Of {len(names)} records of {kind}, {count} have changed.")
     return changed
 
 
