@@ -1,4 +1,4 @@
-"""Where the classes of release 1.0.0 now live, since a pickle names each by its module."""
+"""Where the classes of earlier releases now live, since a pickle names each by its module."""
 
 import sys
 from abc import ABC
@@ -9,6 +9,15 @@ from typing import Any
 
 # Each old module, and the module that now has what it had.
 _MOVED = {
+    "_engine.replicates": "_engine.operating_model",
+    "_engine.vitals": "_engine.rates_at_age",
+    "analysis.dynamics.forecasts": "analysis.dynamics.forecast.forecasts",
+    "analysis.dynamics.projections": "analysis.dynamics.projection.projections",
+    "analysis.dynamics.rebuilding": "analysis.dynamics.forecast.rebuilding",
+    "analysis.dynamics.replacement": "analysis.dynamics.history.replacement",
+    "analysis.dynamics.sampling": "analysis.dynamics.simulation.replicates",
+    "analysis.dynamics.simulated_points": "analysis.dynamics.simulation.points",
+    "analysis.dynamics.simulations": "analysis.dynamics.simulation.simulations",
     "analysis.blocks": "analysis.uncertainty.monte_carlo",
     "analysis.choices": "analysis.tradeoffs.backward_induction",
     "analysis.plans": "analysis.tradeoffs.efficient_edge",
@@ -29,6 +38,11 @@ for _package, _modules in {
     "periods trends",
 }.items():
     _MOVED |= {f"{_package}.{module}": _package for module in _modules.split()}
+# Classes of those modules that have another name now.
+_RENAMED = {
+    "_engine.replicates": {"World": "OperatingModel"},
+    "_engine.vitals": {"Vitals": "RatesAtAge"},
+}
 
 
 class _MovedModules:
@@ -43,8 +57,11 @@ class _MovedModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        home = import_module(f"fishref.{_MOVED[module.__name__.removeprefix('fishref.')]}")
+        name = module.__name__.removeprefix("fishref.")
+        home = import_module(f"fishref.{_MOVED[name]}")
         vars(module).update({x: y for x, y in vars(home).items() if not x.startswith("__")})
+        for old, new in _RENAMED.get(name, {}).items():
+            setattr(module, old, getattr(home, new))
 
 
 def find_moved_modules() -> None:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import inspect
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
 from typing import Any, NamedTuple
 
 __all__ = [
@@ -30,7 +29,12 @@ class FishrefError(ValueError):
 
 
 class FishrefWarning(UserWarning):
-    """Base of every warning about a result."""
+    """Base of every warning about a result. The result has the same sentence in its `notes`."""
+
+    @property
+    def code(self) -> str:
+        """A short name for what happened, such as "zero_weight"."""
+        return str(getattr(self.args[0], "code", "")) if self.args else ""
 
 
 class DroppedRowsWarning(FishrefWarning):
@@ -61,12 +65,8 @@ class RDifferenceWarning(FishrefWarning):
     """R gives another answer here, and the message says what and why."""
 
 
-def warn(message: str, category: type[Warning] = FishrefWarning) -> None:
-    """Warn, pointing at the first caller outside fishref."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "fishref":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+def warn(message: str, category: type[Warning] = FishrefWarning) -> None:  # TRANSITION
+    import_module("fishref._notes").warn(getattr(message, "code", "uncoded"), message, category)
 
 
 class Problem(NamedTuple):

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, runtime_checkable
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._core.layout import layout_of
+from fishref._core.rendering import as_html, as_text
+from fishref._notes import KeepsWarnings, Notes, as_notes, merged
 from fishref._numerics import Array
 from fishref._pickles import Restorable
 
@@ -19,25 +23,43 @@ if TYPE_CHECKING:
 C_co = TypeVar("C_co", covariant=True)
 
 
-class Result(Restorable):
-    """An answer that shows itself as a table, at the prompt and in a notebook."""
+class Result(Restorable, KeepsWarnings):
+    """An answer. It shows itself by its layout, and `to_frame` gives all of it."""
+
+    _warnings: Notes = ()
 
     def to_frame(self) -> pd.DataFrame:
         """The result as a tidy table."""
         raise NotImplementedError
 
-    def _caption(self) -> str:
-        return type(self).__name__
+    @cached_property
+    def notes(self) -> Notes:
+        """All that was noted or warned of. Each sentence has a `code` and a `kind`."""
+        return merged(self._own_notes(), self._warnings)
+
+    def _own_notes(self) -> Notes:
+        """For a result that has no field `notes`. They are worked out when first read."""
+        return ()
+
+    def _keep(self, found: Notes) -> None:
+        if "notes" in vars(self):
+            vars(self)["notes"] = merged(as_notes(self.notes), found)
+        else:
+            vars(self)["_warnings"] = merged(self._warnings, found)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "notes" in state:
+            vars(self)["notes"] = as_notes(state["notes"])
 
     def __repr__(self) -> str:
-        table = self.to_frame().to_string(max_rows=30, float_format="{:.6g}".format)
-        return f"{self._caption()}\n{table}"
+        return as_text(layout_of(self))
 
     def _repr_html_(self) -> str:
-        from html import escape
+        return as_html(layout_of(self))
 
-        table = self.to_frame().to_html(max_rows=60, float_format="{:.6g}".format)
-        return f"<p>{escape(self._caption())}</p>{table}"
+    def _caption(self) -> str:  # TRANSITION
+        return type(self).__name__
 
 
 def public_fields(result: Result) -> dict[str, Any]:

@@ -56,7 +56,7 @@ class AgeSteps(Steps):
 
     @cached
     def _steady_decay(self) -> Array:
-        return before_each(-self.lethal)
+        return before_each(-self.dead_f_per_unit)
 
     def _entries(self, recruits: Array, now: StepCounts) -> Iterator[tuple[int, Array]]:
         """Each step at which recruits enter, and their survivors from it on."""
@@ -102,12 +102,12 @@ class HarvestSteps(AgeSteps):
     full: Array
 
     def harvest(self, f: Values) -> Array:
-        """The share that is taken for each unit of `lethal`, per unit F."""
+        """The share that is taken for each unit of `dead_f_per_unit`, per unit F."""
         return mean_survival(f * self.full)
 
     def taken(self, f: Values) -> Array:
         """The share that the pulse would take. A selectivity above 1 can put it past 1."""
-        return np.asarray(f * self.harvest(f) * self.lethal)
+        return np.asarray(f * self.harvest(f) * self.dead_f_per_unit)
 
     def fished(self, f: Values) -> Array:
         return np.asarray(-np.log1p(-np.minimum(self.taken(f), _NEARLY_ALL)))
@@ -132,7 +132,7 @@ class _HarvestCounts(StepCounts):
 
     @cached
     def pace(self) -> Array:
-        rise = np.exp(-self.f * self.steps.full) * self.steps.lethal
+        rise = np.exp(-self.f * self.steps.full) * self.steps.dead_f_per_unit
         return ratio(rise, np.where(self._taken < _NEARLY_ALL, 1 - self._taken, 0), 0)
 
     def share(self, count: Count) -> Values:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Self
+from typing import ClassVar, Self
 
 import attrs
 import numpy as np
@@ -62,21 +62,22 @@ class Counts(ABC):
 class Cohort(Restorable):
     """Natural mortality, fishing deaths per unit F, and deaths from fixed fleets, at each step."""
 
+    _renamed: ClassVar = {"lethal": "dead_f_per_unit", "held": "fixed_f"}
     m: Array
-    lethal: Array
-    held: Values = 0.0
+    dead_f_per_unit: Array
+    fixed_f: Values = 0.0
 
     def fished(self, f: Values) -> Array:
         """Fishing mortality at each step."""
-        fished: Array = f * self.lethal
-        return fished if isinstance(self.held, float) else fished + self.held
+        fished: Array = f * self.dead_f_per_unit
+        return fished if isinstance(self.fixed_f, float) else fished + self.fixed_f
 
     def rate(self, f: Values) -> Array:
         """The same, per year."""
         return self.fished(f)
 
     def without_fixed_fleets(self) -> Self:
-        return attrs.evolve(self, held=0.0)
+        return attrs.evolve(self, fixed_f=0.0)
 
     def at(self, f: Values) -> Counts:
         raise NotImplementedError
@@ -96,7 +97,7 @@ class Cohort(Restorable):
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Steps(Cohort):
-    """Discrete steps, `duration` years each, in which `m` and `lethal` are the step's own."""
+    """Discrete steps, `duration` years each, whose rates are per step and not per year."""
 
     m_before: Array
     f_before: Array
@@ -212,7 +213,7 @@ class StepCounts(Counts):
     @property
     def pace(self) -> Array:
         """The slope of `fished` against F."""
-        return self.steps.lethal
+        return self.steps.dead_f_per_unit
 
     def share(self, count: Count) -> Values:
         if count not in self._shares:

@@ -18,19 +18,19 @@ class Continuous(Cohort):
     """Continuous time, in which every count is in fish-years. The rates are per year."""
 
     m_so_far: Array
-    lethal_so_far: Array
-    held_so_far: Values = 0.0
+    dead_f_so_far: Array
+    fixed_f_so_far: Values = 0.0
     # The years that each step stands for.
     span: Array
 
     def without_fixed_fleets(self) -> Self:
-        return attrs.evolve(self, held=0.0, held_so_far=0.0)
+        return attrs.evolve(self, fixed_f=0.0, fixed_f_so_far=0.0)
 
     def at(self, f: Values) -> Counts:
         return _FishYears(self, f)
 
     def alive(self, f: Values) -> Array:
-        return np.asarray(np.exp(-f * self.lethal_so_far - (self.m_so_far + self.held_so_far)))
+        return np.asarray(np.exp(-f * self.dead_f_so_far - (self.m_so_far + self.fixed_f_so_far)))
 
     def years(self, f: Values, size: str) -> Array:
         """Years lived in each step by a fish alive at it, weighted by size over the size read."""
@@ -59,7 +59,7 @@ class _FishYears(Counts):
 
     def slope(self, term: Term) -> Array:
         within = self.alive * self.cohort.years_slope(self.f, term.size)
-        return self._counted(term, within - self.cohort.lethal_so_far * self._years(term.size))
+        return self._counted(term, within - self.cohort.dead_f_so_far * self._years(term.size))
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -95,21 +95,23 @@ class Segments(Continuous):
     def years_slope(self, f: Values, size: str) -> Values:
         z = self.m + self.fished(f)
         if not size:
-            return -self.lethal * self.span * mean_time(z * self.span) * self.years(f, size)
+            return (
+                -self.dead_f_per_unit * self.span * mean_time(z * self.span) * self.years(f, size)
+            )
         power = self._power(size)
-        rate, powers, start, length, lethal = np.broadcast_arrays(
-            z / self.k, power, self.start, self.k * self.span, self.lethal
+        rate, powers, start, length, dead_f_per_unit = np.broadcast_arrays(
+            z / self.k, power, self.start, self.k * self.span, self.dead_f_per_unit
         )
         # The integrals are costly. They count only where fish are fished, and at a span's end only
         # if some outlive it.
-        slope, fished = np.zeros(rate.shape), lethal > 0
+        slope, fished = np.zeros(rate.shape), dead_f_per_unit > 0
         slope[fished] = decaying_power_slope(rate[fished], powers[fished], start[fished])
         ends = fished & (rate * length < 49)
         rate, length = rate[ends], length[ends]
         end = rate, powers[ends], start[ends] + length
         after = decaying_power_slope(*end) - length * decaying_power(*end)
         slope[ends] -= np.exp(-rate * length) * after
-        return self._over_size_read(np.minimum(slope, 0), power) * self.lethal / self.k
+        return self._over_size_read(np.minimum(slope, 0), power) * self.dead_f_per_unit / self.k
 
     def _power(self, size: str) -> Values:
         return self.b if size == "weight" else 1.0

@@ -12,13 +12,13 @@ _TOLERANCE = 1e-11
 
 def rough_panels(mesh: Mesh, rates: Rates, highest_f: float) -> Mask:
     """The panels that are too wide for some member of the batch."""
-    lethal = rates.lethal()
-    m = rates.m + rates.held()
-    fished, natural = mesh.to_edges(lethal), mesh.to_edges(m)
+    dead_f_per_unit = rates.dead_f_per_unit()
+    m = rates.m + rates.fixed_f()
+    fished, natural = mesh.to_edges(dead_f_per_unit), mesh.to_edges(m)
     alive = np.exp(-natural[:-1])
     rough = [
         (np.diff(natural, axis=0) > 10) & (alive > 1e-16),
-        mesh.errors(lethal) * alive > _TOLERANCE * np.maximum(fished[1:], 1 / highest_f),
+        mesh.errors(dead_f_per_unit) * alive > _TOLERANCE * np.maximum(fished[1:], 1 / highest_f),
         mesh.errors(m) * alive > _TOLERANCE,
     ]
     names: list[Quantity] = ["ypr", "rpr", "ssbpr", "bpr", "catch_length"]

@@ -84,11 +84,13 @@ class Rates:
         values = [value(x) for x in self.fleets if not x.fixed]
         return np.asarray(reduce(np.add, values) if values else np.zeros(self.m.shape))
 
-    def held(self) -> Values:
+    def fixed_f(self) -> Values:
         """The rate of deaths from fixed fleets."""
-        return self.of_fixed_fleets().lethal() if any(x.fixed for x in self.fleets) else 0.0
+        return (
+            self.of_fixed_fleets().dead_f_per_unit() if any(x.fixed for x in self.fleets) else 0.0
+        )
 
-    def lethal(self) -> Array:
+    def dead_f_per_unit(self) -> Array:
         """The rate of fishing deaths, landed or released, per unit F."""
         return self._over_fleets(lambda x: x.kept() + x.released() * x.discard_mortality)
 

@@ -142,7 +142,7 @@ def year_of_nodes(kernel: Kernel, f: Array, lived: Array, end: Values, rows: int
         return sums.astype(float, copy=False).reshape(rows, 1, *shape)
 
     z = by_year(cohort.m + cohort.fished(at))
-    so_far = at * cohort.lethal_so_far + cohort.m_so_far + cohort.held_so_far
+    so_far = at * cohort.dead_f_so_far + cohort.m_so_far + cohort.fixed_f_so_far
     alive = np.exp(np.minimum(before_each(z).ravel()[places] - so_far, 0))
     goes_on = np.arange(1, rows + 1).reshape(rows, 1, *(1,) * len(shape)) < np.minimum(end, rows)
     adds = {name: by_year(alive * x) for name, x in _yearly_rates(kernel, at, f.ndim).items()}

@@ -1,11 +1,11 @@
 """Questions asked of a model. Each works on anything that has `per_recruit`, where it can."""
 
-from fishref.analysis.dynamics.forecasts import Forecast, forecast
-from fishref.analysis.dynamics.history import History
-from fishref.analysis.dynamics.projections import Projection, project
-from fishref.analysis.dynamics.replacement import Replacement
-from fishref.analysis.dynamics.simulated_points import SimulatedPoint, SimulatedPoints
-from fishref.analysis.dynamics.simulations import Simulation, simulate
+from fishref.analysis.dynamics.forecast.forecasts import Forecast, forecast
+from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.replacement import Replacement
+from fishref.analysis.dynamics.projection.projections import Projection, project
+from fishref.analysis.dynamics.simulation.points import SimulatedPoint, SimulatedPoints
+from fishref.analysis.dynamics.simulation.simulations import Simulation, simulate
 from fishref.analysis.points.agreement import Agreement
 from fishref.analysis.points.equilibria import Equilibrium, equilibrium
 from fishref.analysis.points.reference import (

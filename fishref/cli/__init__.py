@@ -24,7 +24,7 @@ from fishref.cli import (
 from fishref.cli.help import Command, Group
 from fishref.cli.output import printable
 from fishref.errors import FishrefError
-from fishref.io.files import protecting_inputs
+from fishref.io.writing import protecting_inputs
 
 app = typer.Typer(
     cls=Group,

@@ -9,8 +9,16 @@ import typer
 import fishref
 from fishref._core.results import public_fields
 from fishref.analysis import Forecast
-from fishref.analysis.dynamics.forecasts import rebuilding_in_words
-from fishref.cli.histories import SPAN, Blim, Curves, FbarAges, Luck, read_with_notes, records
+from fishref.analysis.dynamics.forecast.forecasts import rebuilding_in_words
+from fishref.cli.histories import (
+    SPAN,
+    Blim,
+    Curves,
+    FbarAges,
+    RecruitmentOptions,
+    read_with_notes,
+    records,
+)
 from fishref.cli.inputs import HistoryInput, ages_of, years_of
 from fishref.cli.options import one_number, pairs, with_shared_options
 from fishref.cli.output import Output, print_labelled, say
@@ -29,7 +37,7 @@ def _option(text: str, flag: str) -> dict[str, Any]:
 def forecast(
     source: HistoryInput,
     output: Output,
-    luck: Luck,
+    luck: RecruitmentOptions,
     option: Annotated[
         list[str] | None,
         typer.Option(
@@ -77,7 +85,7 @@ def forecast(
         options[name] = _option(given, "--option")
     known = pairs(recruits, "--recruits", "YEAR=N").items()
     by_year: Any = {one_number(x, "--recruits"): one_number(y, "--recruits") for x, y in known}
-    if horizon is None and (curves or luck != Luck()):
+    if horizon is None and (curves or luck != RecruitmentOptions()):
         raise FishrefError("The options for random recruits need --horizon.")
     # The curves are fitted to the same recruits, which were spawned some years before.
     seen = years_of(recruitment_years, "--recruitment-years")

@@ -34,7 +34,7 @@ Curves = Annotated[
 
 
 @attrs.frozen(kw_only=True)
-class Luck:
+class RecruitmentOptions:
     """How recruitment varies."""
 
     heading: ClassVar[str] = "Random recruitment"

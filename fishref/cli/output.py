@@ -20,7 +20,7 @@ from rich.table import Table
 
 from fishref._core.number_formats import as_words, figure
 from fishref.errors import FishrefError
-from fishref.io.files import refuse_overwrite, write_whole
+from fishref.io.writing import require_writable, write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,7 +120,7 @@ class Output:
         if draw:
             makers |= {kind: partial(_as_picture, draw, kind) for kind in (".png", ".svg", ".pdf")}
         for file in self.files or ():
-            refuse_overwrite(file)
+            require_writable([file])
             if file.suffix.lower() not in makers:
                 raise FishrefError(f"{file}: the name must end in one of {', '.join(makers)}.")
         # All are made before any is written, so that an error leaves none behind.

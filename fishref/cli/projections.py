@@ -7,7 +7,7 @@ import typer
 
 import fishref
 from fishref._core.results import context_of, public_fields
-from fishref.analysis.dynamics.projections import sentences_of
+from fishref.analysis.dynamics.projection.projections import sentences_of
 from fishref.cli.inputs import ModelInput, toml_value
 from fishref.cli.options import number_list, one_number, pairs, with_shared_options
 from fishref.cli.output import Output, print_frame, say

@@ -9,8 +9,16 @@ import typer
 
 import fishref
 from fishref._core.results import public_fields
-from fishref.analysis.dynamics.simulations import points_to_show
-from fishref.cli.histories import SPAN, Blim, Curves, FbarAges, Luck, read_with_notes, records
+from fishref.analysis.dynamics.simulation.simulations import points_to_show
+from fishref.cli.histories import (
+    SPAN,
+    Blim,
+    Curves,
+    FbarAges,
+    RecruitmentOptions,
+    read_with_notes,
+    records,
+)
 from fishref.cli.inputs import HistoryInput, ages_of, years_of
 from fishref.cli.options import grid_of, with_shared_options
 from fishref.cli.output import Output, print_labelled, say
@@ -57,7 +65,7 @@ class LongRun:
 def simulate(
     source: HistoryInput,
     output: Output,
-    luck: Luck,
+    luck: RecruitmentOptions,
     run: LongRun,
     fbar_ages: FbarAges = None,
     blim: Blim = None,
@@ -112,7 +120,7 @@ def simulate(
 def advice(
     source: HistoryInput,
     output: Output,
-    luck: Luck,
+    luck: RecruitmentOptions,
     run: LongRun,
     blim: Annotated[float, typer.Option(help="Blim: the lowest safe SSB, in the history's units.")],
     fbar_ages: FbarAges = None,

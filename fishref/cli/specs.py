@@ -12,9 +12,9 @@ from fishref.cli.options import with_shared_options
 from fishref.cli.output import as_csv, as_json, print_table, printable
 from fishref.errors import FishrefError
 from fishref.io import example, save, to_r
-from fishref.io.files import write_whole
 from fishref.io.specs.schema import spec_schema
 from fishref.io.specs.toml_and_json import example_names, example_path
+from fishref.io.writing import write_whole
 from fishref.models._warning import warn_of
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fishref._engine.replicates import KEPT
+from fishref._engine.operating_model import KEPT
 from fishref._numerics import Array
-from fishref.analysis.dynamics import scan
-from fishref.analysis.dynamics.sampling import MEDIAN, QUANTILES, quantiles, risk
+from fishref.analysis.dynamics.simulation import f_scan
+from fishref.analysis.dynamics.simulation.replicates import MEDIAN, QUANTILES, quantiles, risk
 from fishref.compat._calls import RList, frame
 
 _VARIABLES = {
@@ -34,25 +34,27 @@ def tables_of(f: Array, samples: Array, limits: Mapping[str, float], ends: Array
 
     def column(name: str, at: Array | float) -> dict[str, float]:
         at = np.asarray(at if np.isfinite(at) else np.nan)
-        values = at, *(scan.read_at(f, medians[x], at) for x in (name, "ssb"))
+        values = at, *(f_scan.read_at(f, medians[x], at) for x in (name, "ssb"))
         return {row: float(x) for row, x in zip(_ROWS[name], values, strict=True)}
 
     def for_both(places: Mapping[str, float]) -> dict[str, float]:
         return {row: x for name, at in places.items() for row, x in column(name, at).items()}
 
-    refs = {x: column("catch", scan.rises_through(f, risks["Blim"], y)) for x, y in _RISKS.items()}
+    refs = {
+        x: column("catch", f_scan.rises_through(f, risks["Blim"], y)) for x, y in _RISKS.items()
+    }
     best = {x: float(np.median(f[by_name[x].mean(axis=2).argmax(axis=0)])) for x in _ROWS}
     by_mean = for_both({name: f[means[name].argmax()] for name in _ROWS})
     crashes = {
         name: column("catch", _crash(f, found["catch"][:, QUANTILES.index(share)]))
         for name, share in (("FCrash05", 0.05), ("FCrash50", 0.5))
     }
-    fine, smoothed = scan.fine_grid(f), {}
+    fine, smoothed = f_scan.fine_grid(f), {}
     for kind, curve in (("Med", medians["landings"]), ("Mean", means["landings"])):
-        smooth = scan.smoother(f, fine) @ curve
-        peak = scan.peak_of(fine, smooth, curve.max())
+        smooth = f_scan.smoother(f, fine) @ curve
+        peak = f_scan.peak_of(fine, smooth, curve.max())
         for name, at in zip(("MSY", "lower", "upper"), peak, strict=True):
-            landings = {"landings": float(scan.read_at(fine, smooth, at))}
+            landings = {"landings": float(f_scan.read_at(fine, smooth, at))}
             smoothed[kind + name] = column("landings", at) | landings
             if kind == "Mean":
                 del smoothed[kind + name]["lanB"]
@@ -100,5 +102,5 @@ def _interval(f: Array, yields: Array) -> tuple[float, float, float]:
     """The peak and its range, by straight lines between 200 points."""
     fine = np.linspace(f[0], f[-1], 200)
     curve = np.interp(fine, f, yields)
-    near = fine[curve >= scan.RANGE_SHARE * curve.max()]
+    near = fine[curve >= f_scan.RANGE_SHARE * curve.max()]
     return fine[curve.argmax()], near[0], near[-1]

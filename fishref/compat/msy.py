@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from fishref._engine import StockRecruit
+from fishref._engine.operating_model import OperatingModel
 from fishref._engine.random_recruits import Curves
-from fishref._engine.replicates import World
-from fishref._engine.vitals import BIOLOGY, GEAR, Vitals
+from fishref._engine.rates_at_age import BIOLOGY, GEAR, RatesAtAge
 from fishref._numerics import Array, ratio
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, ListOf, Whole
 from fishref._spec.arguments import SEED, argument, number
 from fishref.analysis import History
 from fishref.analysis.dynamics.future_recruits import CORRELATION, SPREAD, estimated_correlations
-from fishref.analysis.dynamics.history_vitals import basis_of, require_history, years_in
-from fishref.analysis.dynamics.sampling import Runner
-from fishref.analysis.dynamics.simulations import checked_scan
+from fishref.analysis.dynamics.history.rates import basis_of, require_history, years_in
+from fishref.analysis.dynamics.simulation.replicates import Runner
+from fishref.analysis.dynamics.simulation.simulations import checked_scan
 from fishref.compat._calls import Parameters, RList, differs, r_function, vector
 from fishref.compat._eqsim_tables import tables_of
 from fishref.errors import FishrefError, warn
@@ -96,7 +96,7 @@ def _curves(table: Any) -> Curves:
     return Curves(forms, sigma, 0 * sigma)
 
 
-def _vitals(history: History, bio_years: Any, sel_years: Any, bio: bool, sel: bool) -> Vitals:
+def _vitals(history: History, bio_years: Any, sel_years: Any, bio: bool, sel: bool) -> RatesAtAge:
     def span(given: Any, name: str) -> Any:
         ends = np.array([-5, -1]) + history.years[-1] if given is None else given
         first, last = argument(ListOf(Whole(history.years[0], history.years[-1]), 2), ends, name)
@@ -185,7 +185,7 @@ def eqsim_run(
         rho=_correlations(rhologRec, curves, rby),
         sigma=curves.sigma * argument(Flag(), process_error, "process_error"),
     )
-    world = World(
+    world = OperatingModel(
         vitals=_vitals(history, bio_years, sel_years, bio_const, sel_const),
         plus_group=True,
         lag=int(rby.ssb_lag.iloc[0]),

@@ -1,4 +1,4 @@
-"""Reading and writing whole files."""
+"""Reading whole files."""
 
 import bz2
 import codecs
@@ -6,12 +6,9 @@ import gzip
 import io
 import lzma
 import os
-import shutil
-import uuid
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,6 +16,7 @@ from fishref._core.limits import TABLE_BYTES, require_within
 from fishref._data.cells import tidy
 from fishref._data.columns import listed
 from fishref.errors import FishrefError, suggest, warn
+from fishref.io.writing import protect
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -33,17 +31,6 @@ _MARKS = {
 # Western European, Japanese and Thai. In each, a digit or a delimiter is what it is in ASCII.
 _CODE_PAGES = ["cp1252", "cp932", "cp874"]
 _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
-
-
-@contextmanager
-def protecting_inputs() -> Iterator[None]:
-    """Within this block, a file that has been read cannot be written."""
-    token = _inputs.set(set())
-    try:
-        yield
-    finally:
-        _inputs.reset(token)
 
 
 def as_path(path: FilePath) -> Path:
@@ -62,8 +49,7 @@ def read_bytes(path: FilePath, limit: int = TABLE_BYTES) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise FishrefError(f"Cannot read {path}: {error.strerror}.") from None
-    if (inputs := _inputs.get()) is not None:
-        inputs.add(path)
+    protect(path)
     return data
 
 
@@ -158,27 +144,3 @@ def others_in(path: FilePath, names: Collection[str], chosen: str) -> list[str]:
     """A note of the sheets or objects that were not chosen."""
     others = [name for name in names if name != chosen]
     return [f"Not used in {Path(path).name}: {listed(others)}."] * bool(others)
-
-
-def refuse_overwrite(path: FilePath) -> None:
-    if Path(path).exists() and any(Path(path).samefile(read) for read in _inputs.get() or ()):
-        raise FishrefError(f"{path} is an input. Choose another name for the output.")
-
-
-def write_whole(path: FilePath, content: str | bytes) -> None:
-    """Write a file whole, or leave what was there untouched."""
-    refuse_overwrite(path)
-    target = Path(path).resolve()
-    draft = target.parent / f".fishref-{uuid.uuid4().hex}"
-    try:
-        try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
-            if target.is_file():
-                shutil.copymode(target, draft)
-            elif target.exists():
-                raise FishrefError(f"Cannot write {path}: it is not an ordinary file.")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise FishrefError(f"Cannot write {path}: {error.strerror}.") from None

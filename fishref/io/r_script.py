@@ -95,9 +95,13 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     rates, steps = kernel.rates, cast(Steps, kernel.cohort)
     # A plus group that grows has steps past the last age.
     top = ages.first + len(rates.m) - 1
-    lethal, last = rates.lethal(), (ages.oldest if flbrp else None) or top
+    dead_f_per_unit, last = rates.dead_f_per_unit(), (ages.oldest if flbrp else None) or top
     rows = np.minimum(np.arange(last - ages.first + 1), top - ages.first)
-    at_age = {"M": rates.m, "partial": lethal, "wgt": ratio(rates.term("ypr").each, lethal, 0)}
+    at_age = {
+        "M": rates.m,
+        "partial": dead_f_per_unit,
+        "wgt": ratio(rates.term("ypr").each, dead_f_per_unit, 0),
+    }
     at_age |= {"ssbwgt": rates.output, "pmat": rates.maturity}
     values: dict[str, Any] = {"age": ages.first + np.arange(len(rows))} | {
         name: x[rows] for name, x in at_age.items()
@@ -110,7 +114,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     points = reference_points(model)
     if flbrp:
         low, high = model.fbar_ages or (ages.first, last)
-        mean = lethal[rows][low - ages.first : high - ages.first + 1].mean()
+        mean = dead_f_per_unit[rows][low - ages.first : high - ages.first + 1].mean()
         values |= {
             "fbar_ages": [low, high],
             "mean_partial": mean,

@@ -74,7 +74,7 @@ def mean_deaths(model: AgeModel, ages: Sequence[int], fish: Fish, caught: Fish) 
     uncut = read_rates([replaced(x, first_capture=None) for x in model.fleets], fish, caught)
     uncut, years = _in_season(uncut, model.fleets, fish), _every_year(_lengths(model), fish)
     return [
-        yearly(uncut.only(n).lethal() * years, fish.seasons)[low : high + 1].mean(axis=0)
+        yearly(uncut.only(n).dead_f_per_unit() * years, fish.seasons)[low : high + 1].mean(axis=0)
         for n in range(len(model.fleets))
     ]
 
@@ -84,8 +84,8 @@ class _Fishery(NamedTuple):
 
     fleets: tuple[FleetRates, ...]
     effort_per_f: Values
-    lethal: Array
-    held: Values
+    dead_f_per_unit: Array
+    fixed_f: Values
 
 
 def _fishery(
@@ -97,12 +97,16 @@ def _fishery(
         effort_per_f = 1 / mean
     rates = _in_season(rates, model.fleets, fish)
     rates = rates.with_effort(1.0 if x.fixed else effort_per_f for x in model.fleets)
-    return _Fishery(rates.fleets, effort_per_f, rates.lethal(), rates.held())
+    return _Fishery(rates.fleets, effort_per_f, rates.dead_f_per_unit(), rates.fixed_f())
 
 
 def _cohort(model: AgeModel, m: Array, fishery: _Fishery, fish: Fish) -> AgeSteps:
     """The rates given are per year, and the cohort's per step."""
-    fields: dict[str, Any] = {"m": m, "lethal": fishery.lethal, "held": fishery.held}
+    fields: dict[str, Any] = {
+        "m": m,
+        "dead_f_per_unit": fishery.dead_f_per_unit,
+        "fixed_f": fishery.fixed_f,
+    }
     years: Values = 1.0
     if model.seasons:
         years = _every_year(_lengths(model), fish)

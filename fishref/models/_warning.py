@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from functools import singledispatch, wraps
 from typing import ParamSpec, TypeVar
 
+from fishref._notes import keeps_notes
 from fishref._spec import Spec
 from fishref._spec.base import remembered
 from fishref.errors import warn
@@ -57,4 +58,4 @@ def cautious(analysis: Callable[P, R]) -> Callable[P, R]:
         finally:
             _QUIET.reset(token)
 
-    return warned
+    return keeps_notes(warned)

@@ -71,8 +71,8 @@ def _(model: MonthlyModel) -> CompiledStock:
     whole_month = stack([1.0], axes)
     cohort = AgeSteps(
         m=rates.m / 12,
-        lethal=rates.lethal() / 12,
-        held=rates.held() / 12,
+        dead_f_per_unit=rates.dead_f_per_unit() / 12,
+        fixed_f=rates.fixed_f() / 12,
         m_before=whole_month,
         f_before=whole_month,
         pulse=True,

@@ -165,8 +165,8 @@ def _(model: SizeModel) -> CompiledStock:
             _require_mortal(rates.m, transition, fish)
     cohort = SizeSteps(
         m=rates.m,
-        lethal=rates.lethal(),
-        held=rates.held(),
+        dead_f_per_unit=rates.dead_f_per_unit(),
+        fixed_f=rates.fixed_f(),
         **read_timing(model.spawning, fish, memory),
         transition=transition,
         recruits=recruits,

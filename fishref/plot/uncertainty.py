@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref.analysis import Intervals, Sensitivity
-from fishref.analysis.dynamics.outcomes import OUTCOMES
+from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
 from fishref.errors import FishrefError
 from fishref.plot import style
 from fishref.plot.fonts import lettered

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from fishref import plot
 from fishref._core.number_formats import as_words, figure
 from fishref.analysis import Forecast, Projection, ReferencePoint, Simulation, project
-from fishref.analysis.dynamics.forecasts import rebuilding_in_words
-from fishref.analysis.dynamics.simulations import points_to_show
+from fishref.analysis.dynamics.forecast.forecasts import rebuilding_in_words
+from fishref.analysis.dynamics.simulation.simulations import points_to_show
 from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError
 from fishref.models import Model

@@ -15,8 +15,9 @@ from fishref.analysis.points.agreement import Agreement, as_text, gaps
 from fishref.analysis.points.names import describe, key_of
 from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
 from fishref.errors import FishrefError, FishrefWarning, warn
-from fishref.io.files import FilePath, write_whole
+from fishref.io.files import FilePath
 from fishref.io.specs.toml_and_json import as_toml
+from fishref.io.writing import write_whole
 from fishref.models import Model
 from fishref.models.base import labels_of
 from fishref.plot.fonts import OneWarning

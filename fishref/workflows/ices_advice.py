@@ -16,11 +16,11 @@ from fishref._numerics import Array
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref.analysis import History, Simulation, simulate
-from fishref.analysis.dynamics import scan
 from fishref.analysis.dynamics.future_recruits import SPREAD
-from fishref.analysis.dynamics.history_vitals import require_history, rereadable
-from fishref.analysis.dynamics.sampling import quantiles
-from fishref.analysis.dynamics.simulated_points import Reading, SimulatedPoint, monte_carlo_error
+from fishref.analysis.dynamics.history.rates import require_history, rereadable
+from fishref.analysis.dynamics.simulation import f_scan
+from fishref.analysis.dynamics.simulation.points import Reading, SimulatedPoint, monte_carlo_error
+from fishref.analysis.dynamics.simulation.replicates import quantiles
 from fishref.errors import (
     ExtrapolationWarning,
     FishrefError,
@@ -249,8 +249,8 @@ def _fishing_steps(
     )
     landings = reading.landings + np.zeros(cap.shape)
     # Below a capped FMSY, the range starts at 95% of the landings there.
-    level = scan.RANGE_SHARE * scan.read_at(reading.fine, landings, np.minimum(cap, fmsy))
-    lower = np.where(cap < fmsy, scan.first_reaches(reading.fine, landings, level), lower)
+    level = f_scan.RANGE_SHARE * f_scan.read_at(reading.fine, landings, np.minimum(cap, fmsy))
+    lower = np.where(cap < fmsy, f_scan.first_reaches(reading.fine, landings, level), lower)
     found = {
         "fmsy": (np.minimum(fmsy, cap), cap < fmsy, "Capped at Fp.05."),
         "fmsy_lower": (lower, cap < fmsy, "95% of the landings at the capped FMSY."),

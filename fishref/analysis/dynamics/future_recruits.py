@@ -9,12 +9,12 @@ import numpy as np
 from fishref._core.results import context_of
 from fishref._engine.population import Population
 from fishref._engine.random_recruits import Curves, FittedCurves
-from fishref._engine.vitals import Vitals
+from fishref._engine.rates_at_age import RatesAtAge
 from fishref._numerics import Array
 from fishref._spec import IF_PERCENT, POSITIVE, Range, Whole, batch_shape
 from fishref._spec.arguments import argument, number
-from fishref.analysis.dynamics.history import History
-from fishref.analysis.dynamics.history_vitals import Basis
+from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.rates import Basis
 from fishref.errors import FishrefError, warn
 from fishref.schedules import ConstantRecruitment, Recruitment
 from fishref.schedules.recruitment import stock_recruit
@@ -100,7 +100,7 @@ def estimated_correlations(curves: Curves, years: Array, ssb: Array, recruits: A
     return np.clip(curves.correlations(years, ssb, recruits), CORRELATION.low, CORRELATION.high)
 
 
-def _spawning(vitals: Vitals, plus_group: bool, f: float) -> Array:
+def _spawning(vitals: RatesAtAge, plus_group: bool, f: float) -> Array:
     """Spawning per recruit at each age, with the mean rates."""
     mean = vitals.averaged()
     survival = mean.survival(f)

@@ -4,3 +4,6 @@
 from fishref.analysis.points.reference import ReferencePoint, ReferencePoints
 
 __all__ = ["ReferencePoint", "ReferencePoints"]
+
+# Importing the layouts registers them.
+from fishref.analysis.points import layouts as layouts

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import attrs
 import numpy as np
@@ -54,6 +54,7 @@ class ReferencePoint(Result):
     read, or pickled.
     """
 
+    _renamed: ClassVar = {"_probe": "_evaluator"}
     _evaluator: Evaluator
     _solution: Solution | _Unsolved
 
@@ -134,6 +135,7 @@ class MissingPoint(FishrefError, KeyError):
 class ReferencePoints(Result, Mapping[str, ReferencePoint]):
     """Reference points by name."""
 
+    _renamed: ClassVar = {"_probe": "_evaluator"}
     _evaluator: Evaluator
     _points: dict[str, ReferencePoint]
 

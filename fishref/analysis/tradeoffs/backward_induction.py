@@ -40,7 +40,7 @@ class Choices(Restorable):
     def outcome(self, x: Array, rows: _Rows = slice(None)) -> tuple[Array, Array]:
         """The point that one fish adds in a step, and its chance of surviving it."""
         steps = single_steps(self.steps, (rows, None), len(self.cap))
-        fished = x + steps.held
+        fished = x + steps.fixed_f
         spawned = self.spawning[rows, None] * steps.share("spawning", fished)
         worth = self.value[rows, None] * x + _at(self.bycatch, (rows, None), len(self.cap))
         earned = worth * steps.share("exposed", fished) / steps.duration
@@ -58,7 +58,7 @@ class Choices(Restorable):
     @cached
     def is_linear(self) -> bool:
         """Is every outcome linear in the share of fish that a step takes?"""
-        return self.steps.pulse and self._spawning_is_linear and not np.any(self.steps.held)
+        return self.steps.pulse and self._spawning_is_linear and not np.any(self.steps.fixed_f)
 
     @cached
     def all_or_nothing(self) -> bool:
@@ -128,7 +128,7 @@ class Chain(Choices):
     def is_lone(self) -> bool:
         """Is it one cohort, all of which is there from the start and is fished only by choice?"""
         at_once = self.recruits is None or np.all(self.recruits[0] == 1)
-        return bool(at_once and not np.any(self.steps.held))
+        return bool(at_once and not np.any(self.steps.fixed_f))
 
     def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
         point: Array = np.zeros((2, *weight.shape))
@@ -147,8 +147,8 @@ class Chain(Choices):
         steps = self.steps
         return AgeSteps(
             m=steps.m,
-            lethal=plan,
-            held=steps.held,
+            dead_f_per_unit=plan,
+            fixed_f=steps.fixed_f,
             recruits=self.recruits,
             m_before=steps.m_before,
             f_before=steps.f_before,
@@ -219,11 +219,11 @@ class Classes(Choices):
 
     def entering(self, plan: Array) -> Array:
         if self.steps.years is None:
-            return attrs.evolve(self.steps, lethal=plan).entering(1.0)
+            return attrs.evolve(self.steps, dead_f_per_unit=plan).entering(1.0)
         numbers = [self.steps.recruits]
         for x in plan.reshape(-1, len(self.cap), *plan.shape[1:])[:-1]:
             numbers.append(
-                self.steps.grow(numbers[-1] * np.exp(-self.steps.m - self.steps.held - x))
+                self.steps.grow(numbers[-1] * np.exp(-self.steps.m - self.steps.fixed_f - x))
             )
         return np.concatenate(np.broadcast_arrays(*numbers))
 
@@ -235,9 +235,9 @@ def _at(values: Values, rows: Any, count: int) -> Any:
 
 def single_steps(like: Steps, rows: Any, count: int) -> Steps:
     """Some of the steps, with no link from one to the next."""
-    names = ("m", "held", "m_before", "f_before", "duration")
+    names = ("m", "fixed_f", "m_before", "f_before", "duration")
     fields = {name: _at(getattr(like, name), rows, count) for name in names}
-    return Steps(lethal=fields["m"], pulse=like.pulse, **fields)
+    return Steps(dead_f_per_unit=fields["m"], pulse=like.pulse, **fields)
 
 
 def _score(weight: Array, point: Array) -> Array:

@@ -42,7 +42,7 @@ def _worth(
                 fixed=False, effort=1.0, selectivity=everyone, retention=retention
             )
             alone = kernel.rates.with_fleets((free,))
-            worth.append(sign * ratio(alone.term(quantity).each, alone.lethal()))
+            worth.append(sign * ratio(alone.term(quantity).each, alone.dead_f_per_unit()))
         value = reduce(np.fmax, worth)
         if calendar is not None:
             value = np.where(along_first_axis(np.isin(calendar, list(closed)), axes), np.nan, value)

@@ -19,8 +19,8 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Whole
 from fishref._spec.arguments import argument, generator, numbers, repeats, tails
 from fishref.analysis._requirements import require_one_model
-from fishref.analysis.dynamics.outcomes import OUTCOMES
-from fishref.analysis.dynamics.projections import BY_YEAR
+from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
+from fishref.analysis.dynamics.projection.projections import BY_YEAR
 from fishref.analysis.points.stock_status import status
 from fishref.analysis.tradeoffs.frontiers import choice_count
 from fishref.analysis.uncertainty import questions

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._numerics import Array, Values
-from fishref.analysis.dynamics.projections import BY_YEAR, project
+from fishref.analysis.dynamics.projection.projections import BY_YEAR, project
 from fishref.analysis.points.reference import (
     ReferencePoint,
     ReferencePoints,

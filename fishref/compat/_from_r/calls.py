@@ -15,7 +15,8 @@ from fishref.compat._from_r.hints import Hint, hints_of
 from fishref.compat._from_r.wording import error_in_r, in_r
 from fishref.errors import FishrefError, suggest
 from fishref.io import ReadModel
-from fishref.io.files import as_path, write_whole
+from fishref.io.files import as_path
+from fishref.io.writing import write_whole
 
 _PICTURES = (".png", ".svg", ".pdf")
 

@@ -13,7 +13,7 @@ from fishref._data import Columns
 from fishref._spec import Flag
 from fishref._spec.arguments import argument
 from fishref.analysis import History
-from fishref.analysis.dynamics.history import history_from
+from fishref.analysis.dynamics.history.history import history_from
 from fishref.errors import FishrefError, suggest, warn
 from fishref.io.assessments.any_output import open_output, reading
 from fishref.io.assessments.by_year import read_by_year

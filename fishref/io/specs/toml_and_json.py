@@ -12,10 +12,11 @@ import tomli_w
 
 from fishref._core.limits import NESTING, SPEC_BYTES
 from fishref.errors import FishrefError, invalid, reported_at, suggest
-from fishref.io.files import FilePath, as_path, decode, read_bytes, write_whole
+from fishref.io.files import FilePath, as_path, decode, read_bytes
 from fishref.io.specs.convert import from_dict, to_dict, unstructure
 from fishref.io.specs.linked import Links
 from fishref.io.tables.any_table import read_table
+from fishref.io.writing import write_whole
 from fishref.models import Model
 from fishref.models.variation import index_in, split_path
 

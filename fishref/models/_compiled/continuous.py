@@ -114,11 +114,11 @@ class Life:
             return None
         cohort = Segments(
             m=rates.m,
-            lethal=rates.lethal(),
+            dead_f_per_unit=rates.dead_f_per_unit(),
             m_so_far=before_each(rates.m * span),
-            lethal_so_far=before_each(rates.lethal() * span),
-            held=(held := rates.held()),
-            held_so_far=before_each(held * span) if np.ndim(held) else 0.0,
+            dead_f_so_far=before_each(rates.dead_f_per_unit() * span),
+            fixed_f=(fixed_f := rates.fixed_f()),
+            fixed_f_so_far=before_each(fixed_f * span) if np.ndim(fixed_f) else 0.0,
             span=span,
             k=stack([stock.growth.k], axes),
             b=stack([weight.b], axes),
@@ -140,11 +140,11 @@ class Life:
             require(mesh.to_edges(rates.m)[-1] > 0.7 * _EXTINCTION, _M, _IMMORTAL)
         cohort = Nodes(
             m=rates.m,
-            lethal=rates.lethal(),
+            dead_f_per_unit=rates.dead_f_per_unit(),
             m_so_far=mesh.to_nodes(rates.m),
-            lethal_so_far=mesh.to_nodes(rates.lethal()),
-            held=(held := rates.held()),
-            held_so_far=0.0 if isinstance(held, float) else mesh.to_nodes(held),
+            dead_f_so_far=mesh.to_nodes(rates.dead_f_per_unit()),
+            fixed_f=(fixed_f := rates.fixed_f()),
+            fixed_f_so_far=0.0 if isinstance(fixed_f, float) else mesh.to_nodes(fixed_f),
             span=mesh.weights(),
         )
         return mesh.nodes(), Kernel(rates, cohort, self.shape)
@@ -184,8 +184,11 @@ class CompiledContinuous(CompiledStock):
         ages = np.sort(stack(places, len(self.shape)), axis=0)
         peak = np.zeros(())
         for _ in range(5):
-            lethal = self.life.rates_at(ages).lethal()
-            best, peak = lethal.argmax(axis=0), np.maximum(peak, lethal.max(axis=0))
+            dead_f_per_unit = self.life.rates_at(ages).dead_f_per_unit()
+            best, peak = (
+                dead_f_per_unit.argmax(axis=0),
+                np.maximum(peak, dead_f_per_unit.max(axis=0)),
+            )
             low, high = (pick(ages, np.clip(best + side, 0, len(ages) - 1)) for side in (-1, 1))
             ages = np.linspace(low, high, 21)
         return peak
@@ -207,8 +210,8 @@ class CompiledContinuous(CompiledStock):
         output, whole = halves + np.concatenate([halves[1:], 0 * halves[:1]]), stack([1.0], axes)
         cohort = AgeSteps(
             m=rates.m * years,
-            lethal=rates.lethal() * years,
-            held=rates.held() * years if self.has_fixed_fleets else 0.0,
+            dead_f_per_unit=rates.dead_f_per_unit() * years,
+            fixed_f=rates.fixed_f() * years if self.has_fixed_fleets else 0.0,
             m_before=whole,
             f_before=whole,
             pulse=True,

@@ -80,12 +80,14 @@ class CompiledStock(Compiled):
         self.has_prices = all(fleet.price is not None for fleet in fleets)
         harvest = kernel.cohort if isinstance(kernel.cohort, HarvestSteps) else None
         self.is_log_convex = harvest is None
-        self.has_corners = harvest is not None and bool(np.any(harvest.lethal > harvest.full))
+        self.has_corners = harvest is not None and bool(
+            np.any(harvest.dead_f_per_unit > harvest.full)
+        )
         self.is_linear = self.is_log_convex and not self.has_fixed_fleets
         self.costs = _costs(fleets, kernel.rates.fleets)
 
     def _peak(self) -> Array:
-        return np.asarray(self.kernel.rates.lethal().max(axis=0))
+        return np.asarray(self.kernel.rates.dead_f_per_unit().max(axis=0))
 
     def _kernel_for(self, f: Values) -> Kernel:
         return self.kernel

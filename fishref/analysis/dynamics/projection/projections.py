@@ -17,7 +17,7 @@ from fishref._numerics import Array, Values, plain, ratio
 from fishref._spec import IF_PERCENT, Choice, Range, Whole
 from fishref._spec.arguments import argument, number
 from fishref.analysis._requirements import require_built_in, require_value, todays_f
-from fishref.analysis.dynamics.outcomes import OUTCOMES, in_words, outcomes_of
+from fishref.analysis.dynamics.projection.outcomes import OUTCOMES, in_words, outcomes_of
 from fishref.analysis.tradeoffs.scenario_models import Fishery, Scenario, fishery_under
 from fishref.errors import FishrefError, warn
 from fishref.models import Model

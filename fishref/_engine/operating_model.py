@@ -7,7 +7,7 @@ import numpy as np
 
 from fishref._engine.population import Population
 from fishref._engine.random_recruits import Curves, autocorrelated
-from fishref._engine.vitals import Vitals
+from fishref._engine.rates_at_age import RatesAtAge
 from fishref._numerics import Array, Indices
 
 # Each run of this many replicates has random numbers of its own, whoever computes it.
@@ -17,10 +17,10 @@ _FIRST_CLASSES = 50
 KEPT = ("landings", "catch", "ssb", "recruits")
 
 
-class World(NamedTuple):
+class OperatingModel(NamedTuple):
     """All that is simulated but the F. `advice_cv` is the deviation of each year's new error."""
 
-    vitals: Vitals
+    vitals: RatesAtAge
     plus_group: bool
     lag: int
     curves: Curves
@@ -43,7 +43,7 @@ class World(NamedTuple):
         return bool(sampled or errors or self.curves.differ())
 
 
-class _Luck(NamedTuple):
+class Deviates(NamedTuple):
     """By year and replicate: three multipliers, and the years of biology and of gear drawn."""
 
     recruits: Array
@@ -53,7 +53,7 @@ class _Luck(NamedTuple):
     gear: Indices
 
 
-def _luck(world: World, curves: Curves, runs: range, kind: type) -> _Luck:
+def _luck(world: OperatingModel, curves: Curves, runs: range, kind: type) -> Deviates:
     normals, uniforms = [], []
     for run in runs:
         random = np.random.default_rng([world.seed, run])
@@ -62,7 +62,7 @@ def _luck(world: World, curves: Curves, runs: range, kind: type) -> _Luck:
     count = len(curves.sigma)
     z, u = (np.concatenate(x, axis=-1)[..., :count] for x in (normals, uniforms))
     spread = world.advice_cv / np.sqrt(1 - world.advice_phi**2)
-    return _Luck(
+    return Deviates(
         curves.deviations(z[0], world.trim).astype(kind),
         np.exp(spread * autocorrelated(z[1], world.advice_phi)).astype(kind),
         np.exp(world.ssb_cv * z[2]).astype(kind),
@@ -71,7 +71,7 @@ def _luck(world: World, curves: Curves, runs: range, kind: type) -> _Luck:
     )
 
 
-def replicate(world: World, targets: Array, runs: range) -> Array:
+def replicate(world: OperatingModel, targets: Array, runs: range) -> Array:
     """Each of `KEPT`, by target F, replicate and kept year. With nothing random there is one.
 
     Spawning meets the mortality of the year before, so that the advice rule is explicit. Each

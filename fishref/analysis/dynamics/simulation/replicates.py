@@ -9,9 +9,9 @@ import numpy as np
 
 from fishref._core.limits import NUMBERS, require_within
 from fishref._core.workers import in_turn
-from fishref._engine.replicates import KEPT, RUN, World, replicate
+from fishref._engine.operating_model import KEPT, RUN, OperatingModel, replicate
 from fishref._numerics import Array, Indices
-from fishref.analysis.dynamics import scan
+from fishref.analysis.dynamics.simulation import f_scan
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ _BLOCK_NUMBERS = 100_000
 class Runner(NamedTuple):
     """A simulated world, and how its replicates are computed."""
 
-    world: World
+    world: OperatingModel
     replicates: int
     block: int | None = None
     executor: Executor | None = None
@@ -121,11 +121,11 @@ def chosen_scan(runner: Runner, blim: float | None) -> Array:
     landings = quantiles(samples[0], (0.5,))[:, 0]
 
     def where(curve: Array, level: float) -> float:
-        return float(np.clip(scan.rises_through(f, curve, level), f[1], HIGHEST_F))
+        return float(np.clip(f_scan.rises_through(f, curve, level), f[1], HIGHEST_F))
 
     far = min(1.15 * where(-landings, -0.9 * landings.max()), HIGHEST_F)
     near = max(min(far, 3 * f[landings.argmax()]), f[1])
-    widest = narrowest = near / scan.ENOUGH
+    widest = narrowest = near / f_scan.ENOUGH
     spans = []
     if blim is not None:
         low, high, half = (where(risk(samples[2], blim), x) for x in (0.02, 0.1, 0.5))

@@ -12,23 +12,23 @@ from numpy.typing import ArrayLike
 from fishref._core.limits import NUMBERS, require_within
 from fishref._core.number_formats import figure
 from fishref._core.results import Result, context_of, flat_frame
-from fishref._engine.outlook import HIGHEST_F, Outlook
+from fishref._engine.forecast_state import HIGHEST_F, ForecastState
 from fishref._engine.population import Population
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, SHARE, Whole
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
-from fishref.analysis.dynamics.catch_options import Option, option_from
+from fishref.analysis.dynamics.forecast.catch_options import Option, option_from
+from fishref.analysis.dynamics.forecast.rebuilding import Run, carried_on, with_random_recruits
 from fishref.analysis.dynamics.future_recruits import recruiting
-from fishref.analysis.dynamics.history import History
-from fishref.analysis.dynamics.history_schedules import Years
-from fishref.analysis.dynamics.history_vitals import (
+from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.rates import (
     basis_of,
     in_words,
     last_fished,
     require_history,
     years_in,
 )
-from fishref.analysis.dynamics.rebuilding import Run, carried_on, with_random_recruits
+from fishref.analysis.dynamics.history.schedules import Years
 from fishref.errors import FishrefError, warn
 from fishref.schedules import ConstantRecruitment
 
@@ -171,7 +171,7 @@ def forecast(
     logs, blim = _log_recruits(seen), None if blim is None else number(blim, "blim", POSITIVE)
     usual, span = float(np.exp(logs.mean())), 0 if years is None else _span(years)
     known = _known(recruits, range(last + 1, last + 2 + max(span, 2)))
-    start = Outlook(
+    start = ForecastState(
         vitals.averaged(),
         history.plus_group,
         _survivors(history, last),
@@ -273,7 +273,7 @@ def _options(given: object, status_quo: float) -> dict[str, Option]:
     return {name: option_from(x, f'options["{name}"]', status_quo) for name, x in given.items()}
 
 
-def _row(option: Option, outlook: Outlook, blim: float | None) -> dict[str, Any]:
+def _row(option: Option, outlook: ForecastState, blim: float | None) -> dict[str, Any]:
     if note := option.why_unreachable(outlook, f := option.f_in(outlook)):
         return dict.fromkeys(_COLUMNS, np.nan) | {"note": note}
     row = {name: x.item() for name, x in outlook.at(f).items()}
@@ -296,7 +296,7 @@ def _of_run(run: Run | None) -> list[str]:
     return notes
 
 
-def _curve(outlook: Outlook, rows: Mapping[str, Any], status_quo: float) -> dict[str, Array]:
+def _curve(outlook: ForecastState, rows: Mapping[str, Any], status_quo: float) -> dict[str, Array]:
     f = np.linspace(0, 1.15 * np.nanmax([status_quo, *(x["f"] for x in rows.values())]), 60)
     wide = attrs.evolve(outlook, numbers=outlook.numbers + 0 * f)
     return wide.at(f) | {"next_ssb": wide.next_ssb(f)}

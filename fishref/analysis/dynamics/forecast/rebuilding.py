@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from fishref._core.progress import tracked
-from fishref._engine.outlook import HIGHEST_F, Outlook
+from fishref._engine.forecast_state import HIGHEST_F, ForecastState
 from fishref._numerics import Array, Values
-from fishref.analysis.dynamics.catch_options import Option
+from fishref.analysis.dynamics.forecast.catch_options import Option
 from fishref.analysis.dynamics.future_recruits import Recruiting
 
 _SHOWN = ("f", "catch", "landings", "ssb", "recruits")
@@ -24,12 +24,12 @@ class Run(NamedTuple):
 
 
 def with_random_recruits(
-    start: Outlook,
+    start: ForecastState,
     recruits: Recruiting,
     known: Mapping[int, float],
     past: Array,
     normals: Array,
-) -> Outlook:
+) -> ForecastState:
     """`normals` are by year and replicate, and `past` is the spawning of the last `lag` years."""
     curves = recruits.curves.for_replicates(np.arange(normals.shape[1]))
     luck = curves.deviations(normals, recruits.trim)
@@ -48,7 +48,11 @@ def with_random_recruits(
 
 
 def carried_on(
-    start: Outlook, first: Option, options: Mapping[str, Option], years: int, blim: float | None
+    start: ForecastState,
+    first: Option,
+    options: Mapping[str, Option],
+    years: int,
+    blim: float | None,
 ) -> Run:
     """The intermediate year, and then so many years of each option. All meet the same recruits."""
     f = first.f_in(start)

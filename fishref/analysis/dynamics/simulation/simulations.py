@@ -11,23 +11,24 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
 from fishref._core.workers import require_executor
-from fishref._engine.replicates import KEPT, World
-from fishref._engine.vitals import BIOLOGY, GEAR
+from fishref._engine.operating_model import KEPT, OperatingModel
+from fishref._engine.rates_at_age import BIOLOGY, GEAR
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, Range, Whole
 from fishref._spec.arguments import SEED, argument, number, numbers
-from fishref.analysis.dynamics import scan
-from fishref.analysis.dynamics.doubts import doubts
 from fishref.analysis.dynamics.future_recruits import CORRELATION, SPREAD, recruiting
-from fishref.analysis.dynamics.history import History
-from fishref.analysis.dynamics.history_vitals import (
+from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.rates import (
     basis_of,
     in_words,
     last_fished,
     require_history,
     years_in,
 )
-from fishref.analysis.dynamics.sampling import (
+from fishref.analysis.dynamics.simulation import f_scan
+from fishref.analysis.dynamics.simulation.checks import doubts
+from fishref.analysis.dynamics.simulation.points import Reading, SimulatedPoints, points_of, read
+from fishref.analysis.dynamics.simulation.replicates import (
     MEDIAN,
     QUANTILES,
     Pooled,
@@ -35,7 +36,6 @@ from fishref.analysis.dynamics.sampling import (
     chosen_scan,
     pooled,
 )
-from fishref.analysis.dynamics.simulated_points import Reading, SimulatedPoints, points_of, read
 from fishref.analysis.points.names import describe
 from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning, warn
 
@@ -170,7 +170,7 @@ def simulate(
         notes.append(f"{name.capitalize()} is {how} {in_words(used.years)}.")
     recruits = recruiting(history, basis, recruitment, sigma, autocorrelation, trim, lag)
     years = argument(Whole(10, 10_000), years, "years")
-    world = World(
+    world = OperatingModel(
         vitals=vitals,
         plus_group=history.plus_group,
         lag=recruits.lag,
@@ -208,7 +208,7 @@ def simulation_of(
         notes = [*notes, f"{runner.replicates} replicates of {world.years} years, of which the "
                  f"last {world.kept} are pooled."]  # fmt: skip
     else:
-        fine = scan.fine_grid(f)
+        fine = f_scan.fine_grid(f)
         exact = pooled(runner, fine, runner.samples(fine), blim)
         notes = [*notes, "Nothing is random."]
     risks = exact if exact and given is None else curves
@@ -234,15 +234,15 @@ def simulation_of(
 
 def checked_scan(given: ArrayLike) -> Array:
     f = np.unique(numbers(given, "f", TARGET_F))
-    if not scan.FEWEST <= len(f) <= _MOST_F:
+    if not f_scan.FEWEST <= len(f) <= _MOST_F:
         raise FishrefError(
-            f"f has {len(f)} different values, but a scan needs from {scan.FEWEST} to {_MOST_F}. "
+            f"f has {len(f)} different values, but a scan needs from {f_scan.FEWEST} to {_MOST_F}. "
             "Leave it out for fishref to choose them."
         )
     return f
 
 
-def _of_advice(world: World) -> list[str]:
+def _of_advice(world: OperatingModel) -> list[str]:
     errors = f"Advice errs with a cv of {world.advice_cv:g} and a phi of {world.advice_phi:g}."
     rule = f"F falls below a spawning stock of {world.trigger:.6g}."
     notes = [errors] * bool(world.advice_cv) + [rule] * bool(world.trigger)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref._core.number_formats import figure
-from fishref._engine.outlook import HIGHEST_F, Outlook
+from fishref._engine.forecast_state import HIGHEST_F, ForecastState
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Range
 from fishref._spec.arguments import number
@@ -29,7 +29,7 @@ class Option(NamedTuple):
     target: float
     trigger: float = 0.0
 
-    def f_in(self, outlook: Outlook) -> Array:
+    def f_in(self, outlook: ForecastState) -> Array:
         """The F that comes nearest to the target."""
         if self.kind == "f":
             return np.full(outlook.numbers.shape[1], self.target)
@@ -39,7 +39,7 @@ class Option(NamedTuple):
             return outlook.f_reaching(lambda f: -outlook.next_ssb(f), -self.target)
         return outlook.f_reaching(lambda f: outlook.at(f)[self.kind], self.target)
 
-    def why_unreachable(self, outlook: Outlook, f: Array) -> str:
+    def why_unreachable(self, outlook: ForecastState, f: Array) -> str:
         """For one replicate, at the nearest F. Empty if the target is met there."""
         if self.kind in ("f", "fmsy"):
             return ""

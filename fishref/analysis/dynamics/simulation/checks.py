@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishref._engine.replicates import RUN
+from fishref._engine.operating_model import RUN
 from fishref._numerics import Array
-from fishref.analysis.dynamics.sampling import Runner
-from fishref.analysis.dynamics.simulated_points import Reading
+from fishref.analysis.dynamics.simulation.points import Reading
+from fishref.analysis.dynamics.simulation.replicates import Runner
 from fishref.analysis.points.names import describe
 
 # A step of the scan is too coarse at a point if it is this share of its F.

@@ -10,8 +10,8 @@ import numpy as np
 
 from fishref._core.results import Result, flat_frame, labelled_frame, public_fields
 from fishref._numerics import Array
-from fishref.analysis.dynamics import scan
-from fishref.analysis.dynamics.sampling import HIGHEST_F, Pooled
+from fishref.analysis.dynamics.simulation import f_scan
+from fishref.analysis.dynamics.simulation.replicates import HIGHEST_F, Pooled
 from fishref.analysis.points.reference import MissingPoint
 from fishref.errors import suggest
 
@@ -79,8 +79,8 @@ class Reading(NamedTuple):
     def point(self, at: Array, note: str = "") -> SimulatedPoint:
         """The values at an F, which is given for each variant."""
         f, variants = self.curves.f, self.curves.variants
-        values = {name: scan.read_at(f, x, at) for name, x in variants.items()}
-        values |= {x: scan.read_at(self.fine, getattr(self, x), at) for x in _YIELDS}
+        values = {name: f_scan.read_at(f, x, at) for name, x in variants.items()}
+        values |= {x: f_scan.read_at(self.fine, getattr(self, x), at) for x in _YIELDS}
         values["f"] = np.where(np.isfinite(at), at, np.nan)
         errors = {
             f"{name}_error": monte_carlo_error(values[name]) for name in ("f", "landings", "ssb")
@@ -104,13 +104,13 @@ def read(curves: Pooled, exact: Pooled | None = None) -> Reading:
     if exact:
         fine, (landings, catch) = exact.f, (exact.variants[name] for name in _YIELDS)
     else:
-        smoother = scan.smoother(f, fine := scan.fine_grid(f))
+        smoother = f_scan.smoother(f, fine := f_scan.fine_grid(f))
         landings, catch = (smoother @ curves.variants[name] for name in _YIELDS)
-    peak = scan.peak_of(fine, landings, (landings if exact else medians).max(axis=0))
+    peak = f_scan.peak_of(fine, landings, (landings if exact else medians).max(axis=0))
     places = dict(zip(("msy", "msy_lower", "msy_upper"), peak, strict=True))
     risk = curves.variants["risk"]
     for name, level in RISKS.items():
-        places[name] = scan.rises_through(f, risk, level) + 0 * risk[0]
+        places[name] = f_scan.rises_through(f, risk, level) + 0 * risk[0]
     return Reading(exact or curves, fine, landings, catch, places)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fishref._numerics import Array, Indices, Values
 
 
-class Vitals(NamedTuple):
+class RatesAtAge(NamedTuple):
     """Arrays with ages on their first axis. Those of `BIOLOGY` and of `GEAR` may have years on the
     second, each their own. The shares of M and of F before spawning have one column.
     """
@@ -25,15 +25,15 @@ class Vitals(NamedTuple):
     m_before: Array
     f_before: Array
 
-    def mapped(self, change: Callable[[Array], Array], names: tuple[str, ...] = ()) -> "Vitals":
+    def mapped(self, change: Callable[[Array], Array], names: tuple[str, ...] = ()) -> "RatesAtAge":
         """With these arrays changed, or all of them."""
         arrays = ((name, getattr(self, name)) for name in names or self._fields)
         return self._replace(**{name: change(x) for name, x in arrays if x is not None})
 
-    def averaged(self, names: tuple[str, ...] = ()) -> "Vitals":
+    def averaged(self, names: tuple[str, ...] = ()) -> "RatesAtAge":
         return self.mapped(lambda x: x.mean(axis=1, keepdims=True), names)
 
-    def drawn(self, biology: Indices, gear: Indices) -> "Vitals":
+    def drawn(self, biology: Indices, gear: Indices) -> "RatesAtAge":
         """A year for each replicate, on the last of three axes."""
         chosen = self.mapped(lambda x: x[:, biology], BIOLOGY).mapped(lambda x: x[:, gear], GEAR)
         return chosen.mapped(lambda x: np.ascontiguousarray(x)[:, None])

@@ -7,10 +7,10 @@ import numpy as np
 
 from fishref._core.results import context_of
 from fishref._engine.cohorts import before_each
-from fishref._engine.vitals import Vitals
+from fishref._engine.rates_at_age import RatesAtAge
 from fishref._numerics import ratio
-from fishref.analysis.dynamics.history import History, fbar_ages_of
-from fishref.analysis.dynamics.history_schedules import Years, rows_of
+from fishref.analysis.dynamics.history.history import History, fbar_ages_of
+from fishref.analysis.dynamics.history.schedules import Years, rows_of
 from fishref.errors import FishrefError, warn
 
 T = TypeVar("T")
@@ -19,7 +19,7 @@ T = TypeVar("T")
 class Basis(NamedTuple):
     """Rates at age, the mean F in the years of their gear, and sentences that say what they are."""
 
-    vitals: Vitals
+    vitals: RatesAtAge
     f: float
     fbar_ages: tuple[int, int]
     notes: list[str]
@@ -95,6 +95,6 @@ def basis_of(
         ),
     }
     arrays = {name: x.T for name, x in (fishing | life | weights).items()}
-    vitals = Vitals(**arrays, catch_weight=catch.T if "catch_weight" in biology.cells else None)
+    vitals = RatesAtAge(**arrays, catch_weight=catch.T if "catch_weight" in biology.cells else None)
     notes.append(f"F is the mean over ages {ages[0]} to {ages[1]}.")
     return Basis(vitals.averaged(("m_before", "f_before")), f, (int(ages[0]), int(ages[1])), notes)

@@ -14,9 +14,9 @@ from fishref._data.cells import late_zeros
 from fishref._numerics import Array, Indices, ratio
 from fishref._spec import Flag, Whole
 from fishref._spec.arguments import argument, number
-from fishref.analysis.dynamics.history_schedules import Years, checked_ages, rows_of
-from fishref.analysis.dynamics.history_table import SHOWN, read_cells
-from fishref.analysis.dynamics.replacement import Replacement
+from fishref.analysis.dynamics.history.replacement import Replacement
+from fishref.analysis.dynamics.history.schedules import Years, checked_ages, rows_of
+from fishref.analysis.dynamics.history.table import SHOWN, read_cells
 from fishref.analysis.points.reference import reference_points
 from fishref.errors import FishrefError, warn
 from fishref.models import AgeModel, vary

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fishref._engine.population import Population
-from fishref._engine.vitals import Vitals
+from fishref._engine.rates_at_age import RatesAtAge
 from fishref._numerics import Array, Values
 from fishref._numerics.roots import first_true
 
@@ -15,14 +15,14 @@ HIGHEST_F = 10.0
 
 
 @attrs.frozen(eq=False)
-class Outlook:
+class ForecastState:
     """A stock as a year starts, with ages on the first axis and replicates on the second.
 
     `born` gives a year's recruits from their parents, who spawned `lag` years before. `spawned`
     ends with last year's.
     """
 
-    vitals: Vitals
+    vitals: RatesAtAge
     plus_group: bool
     numbers: Array
     year: int
@@ -47,7 +47,7 @@ class Outlook:
         taken = {"catch": landings + discards, "landings": landings, "discards": discards}
         return {"f": f + 0 * ssb, **taken, "ssb": ssb, "recruits": stock.numbers[0]}
 
-    def after(self, f: Values) -> "Outlook":
+    def after(self, f: Values) -> "ForecastState":
         stock, ssb = self._recruited(f)
         survival = self.vitals.survival(f)
         survival[-1] *= self.plus_group

@@ -1,0 +1,1 @@
+"""Catch options for the advice year."""

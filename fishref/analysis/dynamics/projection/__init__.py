@@ -1,0 +1,1 @@
+"""A model's years after a change of rule."""

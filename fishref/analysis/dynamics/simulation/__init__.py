@@ -1,0 +1,1 @@
+"""Reference points under random recruitment and errors of advice."""
