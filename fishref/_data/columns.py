@@ -15,9 +15,11 @@ from fishref._data.dates import read_dates
 from fishref._data.headings import ALIASES, full_name, in_percent, quantity_of, split_unit
 from fishref._data.summaries import find_summary
 from fishref._data.units import unsuitable
+from fishref._notes import Note, Notes, as_notes, detail, note, raise_warnings, reading, warning
 from fishref._numerics import Array, Indices, Mask
 from fishref._spec import FINITE, NON_NEGATIVE, Range
-from fishref.errors import DroppedRowsWarning, FishrefError, suggest, warn
+from fishref._wording import option, worded
+from fishref.errors import DroppedRowsWarning, FishrefError, FishrefWarning, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,8 +52,10 @@ class Columns:
         import pandas as pd
 
         if not isinstance(data, pd.DataFrame | Mapping):
+            columns = worded("a dict of columns", r="a named list of columns")
+            hint = worded("", r="\nThe table of a result is as.data.frame(result).")
             raise FishrefError(
-                f"The data must be a data frame or a dict of columns, not {data!r:.60}."
+                f"The data must be a data frame or {columns}, not {data!r:.60}.{hint}"
             )
         try:
             self.frame = pd.DataFrame(data if isinstance(data, pd.DataFrame) else dict(data))
@@ -64,7 +68,7 @@ class Columns:
         self.source: str = source or known.get("source", "")
         self.dropped: dict[int, str] = {}
         self._fractions: Collection[str] = known.get("fractions", ())
-        self._notes: dict[str, None] = dict.fromkeys(known.get("notes", ()))
+        self._notes = dict.fromkeys(as_notes(known.get("notes", ())))
         self._used: set[Any] = set()
         self._keyed = False
         # The user's own choice of column for a name.
@@ -90,7 +94,7 @@ class Columns:
         if len(found) > 1:
             raise FishrefError(
                 f'{table}: both "{found[0]}" and "{found[1]}" could be "{name}". '
-                f"Rename one, or choose with --column {name}=HEADING."
+                f"Rename one, or choose with {option('columns', {name: 'HEADING'})}."
             )
         if not found:
             hint = suggest(name, map(str, self.frame.columns))
@@ -129,19 +133,27 @@ class Columns:
         if not np.all(holds):
             raise FishrefError(self._at_first(np.logical_not(holds), name, problem))
 
-    def doubt(self, rows: ArrayLike, name: str, problem: str) -> None:
-        """A warning at the first of these rows, if there is one."""
+    def note(self, *notes: Note) -> None:
+        """Keep these for the `account`. None is raised."""
+        self._notes |= dict.fromkeys(as_notes(notes))  # TRANSITION: as_notes takes plain text.
+
+    def warn(self, code: str, text: str, category: type[Warning] = FishrefWarning) -> None:
+        """Raise a warning, and keep it for the `account`. One that is kept is not raised again."""
+        if text not in self._notes:
+            found = warning(code, text, category)
+            raise_warnings([found])
+            self.note(found)
+
+    def warn_at(self, code: str, rows: ArrayLike, name: str, problem: str) -> None:
+        """A warning at the first of these rows of the column, if there is one."""
         if np.any(rows):
-            self.caution(self._at_first(rows, name, problem))
+            self.warn(code, self._at_first(rows, name, problem))
 
-    def note(self, *sentences: str) -> None:
-        self._notes |= dict.fromkeys(sentences)
+    def doubt(self, rows: ArrayLike, name: str, problem: str) -> None:  # TRANSITION
+        self.warn_at("uncoded", rows, name, problem)
 
-    def caution(self, sentence: str) -> None:
-        """A note that is a warning too."""
-        if sentence not in self._notes:
-            warn(sentence)
-        self.note(sentence)
+    def caution(self, sentence: str) -> None:  # TRANSITION
+        self.warn(getattr(sentence, "code", "uncoded"), sentence)
 
     def _cells(self, name: str, read: Callable[[str], Any], problem: str) -> Array:
         """A lower and an upper value in each row. `read` gives a text's, or None."""
@@ -171,14 +183,14 @@ class Columns:
         if quantity != "age":
             self.require_unit(name, quantity)
         elif problem := unsuitable(self.unit(name), quantity, self.title(name)):
-            self.caution(problem)
+            self.warn("age_unit", problem)
         hint = allowed.hint_if_high if np.any(values > allowed.high) else ""
         if np.any(values < 0) and allowed.low >= 0:
             hint = "If it is a code for no data, leave the cell empty."
         problem = f"is not {allowed.wording}. {hint}".strip()
         self.require(np.isnan(values) | allowed.holds(values), name, problem)
         problem = "is taken as a value. If it is a code for no data, leave the cell empty."
-        self.doubt(missing_codes(values, quantity), name, problem)
+        self.warn_at("no_data_code", missing_codes(values, quantity), name, problem)
 
     def numbers(self, name: str, allowed: Range = FINITE) -> Array:
         """A column of numbers, NaN where a cell is empty. Percentages become fractions."""
@@ -187,9 +199,10 @@ class Columns:
             signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
             if 0 < np.fmax.reduce(values) < 2 and not signed.any():
                 # A spreadsheet that shows 50% holds 0.5.
-                self.caution(
+                self.warn(
+                    "percent_as_fraction",
                     f"{self.title(name)} is headed as percentages, but all are below 2. They are "
-                    "taken as fractions, so that 1 is 100%."
+                    "taken as fractions, so that 1 is 100%.",
                 )
             else:
                 values = np.where(signed, values, values / 100)
@@ -215,7 +228,7 @@ class Columns:
         self.require_unit(name, quantity)
         values: Array = self.full(name, allowed)[order]
         problem = "is taken as a value, though younger fish have more. It often stands for no data."
-        self.doubt(late_zeros(values, quantity)[np.argsort(order)], name, problem)
+        self.warn_at("late_zero", late_zeros(values, quantity)[np.argsort(order)], name, problem)
         return values
 
     def classes(self, name: str, allowed: Range = NON_NEGATIVE) -> Classes:
@@ -235,13 +248,13 @@ class Columns:
         """An age or size for each row: a range's middle. An open class is dropped, or its end."""
         classes = self.classes(name, allowed)
         if classes.is_range.any():
-            self.note(f"A range of {name} is taken at its middle.")
+            self.note(detail("range_middle", f"A range of {name} is taken at its middle."))
         if not keep_open:
             self.drop(classes.is_open, f"an open class of {name}")
         elif classes.is_open.any():
             first = classes.is_open.argmax()
             label, value = self[name].iloc[first], classes.values[first]
-            self.note(f"The open class {label} is taken as {name} {value:g}.")
+            self.note(note("open_class", f"The open class {label} is taken as {name} {value:g}."))
         return classes.values
 
     @cached_property
@@ -295,8 +308,7 @@ class Columns:
         if not kept.any():
             raise FishrefError(f"No row is left. {self._dropped_sentence()}")
         if self.dropped:
-            warn(sentence := self._dropped_sentence(), DroppedRowsWarning)
-            self.note(sentence)
+            self.warn("dropped_rows", self._dropped_sentence(), DroppedRowsWarning)
         return kept
 
     def dropped_rows(self) -> pd.Series[str]:
@@ -317,8 +329,11 @@ class Columns:
     def unused(self) -> list[pd.Series[Any]]:
         return [_plain(x) for heading, x in self.frame.items() if heading not in self._used]
 
-    def account(self) -> tuple[str, ...]:
-        """Sentences on how the table was read, and what was left. Call it once all is read."""
+    def account(self, *, name_source: bool = False) -> Notes:
+        """How the table was read, and what was left. Call it once all is read.
+
+        Its warnings have been raised already. `name_source` is for one table among several.
+        """
         unused, index = self.unused(), self.frame.index
         labels = [
             _plain(column)
@@ -338,6 +353,12 @@ class Columns:
                     raise FishrefError(
                         f"{where}: {found.sign}, so this is not data. Delete the row."
                     )
-                self.caution(f"{where}: {found.sign}. If the row is a total or a mean, delete it.")
-        left = [f"Not used: {listed(column.name for column in unused)}."] * bool(unused)
-        return (*self._notes, *left)
+                self.warn(
+                    "summary_row",
+                    f"{where}: {found.sign}. If the row is a total or a mean, delete it.",
+                )
+        if not unused:
+            return tuple(self._notes)
+        not_used = f"Not used in {self.source}" if name_source else "Not used"
+        headings = listed(column.name for column in unused)
+        return (*self._notes, reading("unused_columns", f"{not_used}: {headings}."))

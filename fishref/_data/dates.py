@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fishref._data.cells import tidy
+from fishref._notes import Note, reading
 from fishref.errors import FishrefError
 
 # English, Spanish, Portuguese, French, Italian, German, Dutch and Indonesian, without accents.
@@ -42,7 +43,7 @@ class Dates(NamedTuple):
     """Each date as a year and the share of it gone, NaN for what is no date; and choices made."""
 
     years: list[float]
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_dates(values: Sequence[Any], day_first: bool | None) -> Dates:
@@ -59,9 +60,16 @@ def read_dates(values: Sequence[Any], day_first: bool | None) -> Dates:
     notes = []
     if short := [x for x in fields if len(x) == 3 and all(len(n) <= 2 or n.isalpha() for n in x)]:
         _refuse_year_first(short, day_first)
-        notes.append(f"In dates such as {'/'.join(short[0])} the last part is taken as the year.")
+        notes.append(
+            reading(
+                "two_digit_year",
+                f"In dates such as {'/'.join(short[0])} the last part is taken as the year.",
+            )
+        )
     if any(isinstance(x, float) and x >= _DAY_NUMBERS[0] for x in parts):
-        notes.append("Dates that are bare numbers are taken as a spreadsheet's days.")
+        notes.append(
+            reading("day_numbers", "Dates that are bare numbers are taken as a spreadsheet's days.")
+        )
     return Dates(years, notes)
 
 

@@ -12,6 +12,7 @@ from fishref._data.columns import Columns, listed
 from fishref._data.dates import looks_dated
 from fishref._data.headings import quantity_of, words_in
 from fishref._numerics import Array
+from fishref._wording import option
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -85,9 +86,10 @@ def _possible_counts(table: Columns, classed: bool = False) -> dict[Any, int]:
 def warn_of_counts(table: Columns, remedy: str, grouped: bool = False) -> None:
     """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do."""
     if likely := [name for name, sign in _possible_counts(table).items() if sign + grouped > 1]:
-        table.caution(
+        table.warn(
+            "unused_counts",
             f"{table.source or 'The table'}: {listed(likely)} may hold counts, but each row is "
-            f"taken as one fish. {remedy}"
+            f"taken as one fish. {remedy}",
         )
 
 
@@ -112,8 +114,9 @@ def require_no_counts(table: Columns, *keys: Array) -> None:
         reading = (
             "only the count is used" if table.has("count") else "each row is taken as one fish"
         )
-        table.caution(
-            f"{source}: {listed(likely)} may hold counts, but {reading}. To use one, {remedy}."
+        table.warn(
+            "unused_counts",
+            f"{source}: {listed(likely)} may hold counts, but {reading}. To use one, {remedy}.",
         )
 
 
@@ -136,9 +139,11 @@ def warn_of_dates(table: Columns) -> None:
         if len(cells) > 1 and (
             named or (not len(as_numbers(column)) and all(map(looks_dated, cells)))
         ):
-            table.caution(
+            table.warn(
+                "unused_dates",
                 f'{table.source or "The table"}: "{column.name}" may date the samples, but all are '
-                'pooled as one. To use full dates, head them "date", or give --column date=HEADING.'
+                'pooled as one. To use full dates, head them "date", or give '
+                f"{option('columns', {'date': 'HEADING'})}.",
             )
 
 
@@ -166,8 +171,9 @@ def warn_of_schedules(table: Columns, stand_ins: int = 0, harmless: Collection[s
         elif not any(map(_TRAITS.fullmatch, words)) and values.max() <= 1:
             unknown.append(column.name)
     if suspects := named + unknown * (len(unknown) > stand_ins):
-        table.caution(
+        table.warn(
+            "unused_schedules",
             f"{table.source or 'The table'}: {listed(suspects)} could change the answer, but "
             f"{'are' if suspects[1:] else 'is'} not used. Say what a column is with --column "
-            "NAME=HEADING, as for m_before, f_before or landed_share, or else delete it."
+            "NAME=HEADING, as for m_before, f_before or landed_share, or else delete it.",
         )

@@ -15,7 +15,9 @@ from typing import Any, TypeAlias
 from fishref._core.limits import TABLE_BYTES, require_within
 from fishref._data.cells import tidy
 from fishref._data.columns import listed
-from fishref.errors import FishrefError, suggest, warn
+from fishref._notes import Note, reading, warn
+from fishref._wording import option
+from fishref.errors import FishrefError, suggest
 from fishref.io.writing import protect
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -65,7 +67,10 @@ def unpacked(data: bytes, path: FilePath, size: int = TABLE_BYTES + 1) -> bytes:
 
 
 def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
-    """Text with Unix line ends. A byte-order mark decides; with no `encoding`, it is detected."""
+    """Text with Unix line ends, and without the Ctrl-Z with which DOS ended a file.
+
+    A byte-order mark decides. With no `encoding`, it is detected, and a guess is warned of.
+    """
     encoding = marked_encoding(data) or encoding or _detect(data, path)
     try:
         text = data.decode(encoding)
@@ -76,7 +81,14 @@ def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
         raise FishrefError(f'"{encoding}" is not an encoding, such as cp1252.') from None
     if "\0" in text:
         raise FishrefError(f"{path} is not {encoding} text. Save it as UTF-8.")
-    return with_unix_ends(text)
+    return with_unix_ends(text).rstrip("\x1a")
+
+
+def first_text(data: bytes, path: FilePath, size: int = 4000) -> str:
+    """The start of a file that may be compressed, to tell its kind. Only ASCII is sure in it."""
+    start = unpacked(data, path, size)
+    encoding = marked_encoding(start) or _unmarked_utf16(start) or "utf-8"
+    return with_unix_ends(start.decode(encoding, "replace"))
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -84,13 +96,23 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def with_unix_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if "\r" not in text:
+        return text
+    # CR CR LF is what Windows makes of a line that already ended in CR LF.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16, one of the two bytes of each ASCII character is 0."""
+    head = data[:2000]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
 def _detect(data: bytes, path: FilePath) -> str:
-    head = data[:2000]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if utf16 := _unmarked_utf16(data):
+        return utf16
     try:
         data.decode()
     except UnicodeDecodeError:
@@ -105,8 +127,9 @@ def _detect(data: bytes, path: FilePath) -> str:
         )
         encoding = best.encoding if best and runs else _CODE_PAGES[0]
         warn(
+            "guessed_encoding",
             f"{path} is not UTF-8, so it is read as {encoding}. If names look wrong, give "
-            "--encoding."
+            f"{option('encoding')}.",
         )
         return encoding
     return "UTF-8"
@@ -140,7 +163,9 @@ def choose(names: Collection[str], sheet: str | None, path: FilePath) -> str:
     return sheet if sheet in found else found[0]
 
 
-def others_in(path: FilePath, names: Collection[str], chosen: str) -> list[str]:
+def others_in(path: FilePath, names: Collection[str], chosen: str) -> list[Note]:
     """A note of the sheets or objects that were not chosen."""
     others = [name for name in names if name != chosen]
-    return [f"Not used in {Path(path).name}: {listed(others)}."] * bool(others)
+    if not others:
+        return []
+    return [reading("unused_sheets", f"Not used in {Path(path).name}: {listed(others)}.")]

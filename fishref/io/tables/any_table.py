@@ -12,9 +12,10 @@ from fishref._data.cells import is_missing, read_number, whole_part
 from fishref._data.columns import listed
 from fishref._data.headings import in_percent
 from fishref._data.unused import DISCARDS, SPAWNING
+from fishref._notes import Note, detail, keeps_notes, reading, warn
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.errors import FishrefError, suggest, warn
+from fishref.errors import FishrefError, suggest
 from fishref.io.files import FilePath, as_path, read_bytes
 from fishref.io.tables.delimited import split_rows, text_of
 from fishref.io.tables.layout import Layout, lay_out
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@keeps_notes
 def read_table(
     path: FilePath,
     *,
@@ -87,7 +89,7 @@ def _spelt(cell: str | float, decimal: str) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0").replace(".", decimal)
 
 
-def _frame(layout: Layout, decimal: str, line: str, path: Path, notes: list[str]) -> pd.DataFrame:
+def _frame(layout: Layout, decimal: str, line: str, path: Path, notes: list[Note]) -> pd.DataFrame:
     import pandas as pd
 
     header, body, others = layout
@@ -107,15 +109,19 @@ def _frame(layout: Layout, decimal: str, line: str, path: Path, notes: list[str]
     table.columns = pd.Index([header[n] for n in kept])
     if others:
         texts = (f'{line} {n}, "{" ".join(filter(None, row)):.60}"' for n, row in others)
-        notes = [f"Not used in {path.name}: {listed(texts, 10)}.", *notes]
+        notes = [reading("unused_lines", f"Not used in {path.name}: {listed(texts, 10)}."), *notes]
     for number, row in others:
         words = " ".join(row).casefold()
         share = (SPAWNING.search(words) or DISCARDS.search(words)) and re.search(
             r"\b0[.,]\d", words
         )
         if share or re.search(r"\b(ages? in|(m|f|mortality) per) (month|quarter|week|day)", words):
-            warn(f"{path.name}, {line} {number} is not used, but could change the answer.")
-    notes += ["The column with no heading only numbers the rows."] * bool(numbered)
+            warn(
+                "unused_line_matters",
+                f"{path.name}, {line} {number} is not used, but could change the answer.",
+            )
+    if numbered:
+        notes.append(detail("row_numbers", "The column with no heading only numbers the rows."))
     table.attrs = {"source": path.name, "notes": tuple(notes), "fractions": tuple(fractions)}
     table.attrs["numbered"] = bool(numbered)
     return table

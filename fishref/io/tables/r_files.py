@@ -12,6 +12,7 @@ import numpy as np
 
 from fishref._core.limits import CELLS, ROWS, require_table_within, require_within
 from fishref._data.cells import is_missing, tidy
+from fishref._notes import Note, reading
 from fishref.io.files import choose, others_in, parsing, read_bytes, unpacked
 from fishref.io.tables._r_code import without_code
 from fishref.io.tables._r_remedies import remedy_for_fit
@@ -142,7 +143,7 @@ class RFile:
             for place, (name, item) in enumerate(zip(names, node.value, strict=True), 1)
         }
 
-    def chosen(self, sheet: str | None, stocks: bool) -> tuple[RObject, list[str]]:
+    def chosen(self, sheet: str | None, stocks: bool) -> tuple[RObject, list[Note]]:
         """The named table or, if `stocks`, stock or fit; and a note of the other objects."""
         with self.parsing():
             tables = [name for name, x in self.objects.items() if self.is_table(x)]
@@ -160,7 +161,7 @@ class RFile:
     def table(self, sheet: str | None) -> pd.DataFrame:
         return self.as_table(*self.chosen(sheet, stocks=False))
 
-    def as_table(self, node: RObject, notes: list[str]) -> pd.DataFrame:
+    def as_table(self, node: RObject, notes: list[Note]) -> pd.DataFrame:
         import pandas as pd
 
         with self.parsing():
@@ -179,7 +180,10 @@ class RFile:
                 "POSIXct" in self.texts(x, "class") and not any(self.texts(x, "tzone"))
                 for x in node.value
             ):
-                notes = [*notes, "Times with no zone are in this computer's, as in R."]
+                notes = [
+                    *notes,
+                    reading("local_time", "Times with no zone are in this computer's, as in R."),
+                ]
         table.attrs = {"source": self.path.name, "notes": tuple(notes)}
         return table
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fishref._data.cells import tidy
+from fishref._notes import Note, note
 from fishref.io.files import choose, others_in, parsing, read_bytes
 from fishref.io.tables.workbook_size import survey_workbook
 
@@ -15,7 +16,7 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 def sheet_rows(
     path: Path, sheet: str | None
-) -> tuple[list[tuple[int, list[str | float]]], list[str], bool]:
+) -> tuple[list[tuple[int, list[str | float]]], list[Note], bool]:
     """The numbered rows that hold anything; notes; and whether any cell has no value to give.
 
     A formula gives its last saved value. An error such as #REF! gives an empty cell.
@@ -34,7 +35,10 @@ def sheet_rows(
         tidied = ((line, list(map(_cell, row))) for line, row in rows if row.count("") < len(row))
         filled = [x for x in tidied if x[1].count("") < len(x[1])]
     lost = f"{path.name} has errors, or formulas with no saved value, which are read as empty."
-    return filled, others_in(path, names, name) + [lost] * unreadable, unreadable
+    notes = others_in(path, names, name)
+    if unreadable:
+        notes.append(note("unreadable_cells", lost))
+    return filled, notes, unreadable
 
 
 def _cell(cell: Any) -> str | float:
