@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
 
+from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure
 from fishref._core.results import Result, context_of
+from fishref._notes import as_notes, note
 from fishref._numerics import Array
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
@@ -51,6 +54,7 @@ LABELS = {
     "fmsy_upper": "Upper FMSY",
     "b5": "5th percentile of SSB",
 }
+_UNCAPPED = {name: f"{name}_uncapped" for name in ("fmsy", "fmsy_lower", "fmsy_upper")}
 # The runs, and their points, that give FMSY and its cap.
 _CAP = (("fmsy", "msy"), ("fpa", "p05"))
 _Step = tuple[float, float, str]
@@ -94,8 +98,40 @@ class Advice(Result):
             f"{figure(self.fmsy_upper, 3)}, and {cap}. MSY Btrigger is {figure(self.trigger)}."
         )
 
-    def _caption(self) -> str:
-        return " ".join(["ICES reference points.", self.summary, *self.notes])
+
+@layout_of.register
+def _advice(result: Advice) -> Layout:
+    steps = result.to_frame().rename(index=LABELS)
+    # What was given, or follows from that alone, has no Monte Carlo error.
+    steps["error"] = steps["error"].where(steps["error"] > 0)
+    columns = {
+        "value": Column("Value"),
+        "error": Column("Monte Carlo\nerror", partial(figure, digits=2)),
+    }
+    # Unless the cap has moved them, the uncapped points only repeat FMSY and its range.
+    repeated = [
+        LABELS[uncapped]
+        for name, uncapped in _UNCAPPED.items()
+        if steps["value"][LABELS[name]] == steps["value"][LABELS[uncapped]]
+    ]
+    shown = steps.drop(index=repeated) if len(repeated) == len(_UNCAPPED) else steps
+    bases = Table(
+        caption="How each was found",
+        headings=["Step", "Basis"],
+        rows=[(str(name), basis) for name, basis in steps["basis"].items()],
+        labels=2,
+        detail=True,
+    )
+    source = note(
+        "advice_source",
+        "The chain follows ICES working groups' analyses, not the guidelines' text.",
+    )
+    return Layout(
+        title="ICES reference points",
+        answer=result.summary,
+        tables=[table_of(shown, columns), bases],
+        notes=[*as_notes(result.notes), source],
+    )
 
 
 def advice(

@@ -1,1 +1,3 @@
 """Catch options for the advice year."""
+
+from fishref.analysis.dynamics.forecast import layouts as layouts

@@ -103,9 +103,6 @@ class Forecast(Result):
             )
         return self._context.run
 
-    def _caption(self) -> str:
-        return " ".join([f"Catch options for {self.advice_year}.", *self.notes])
-
 
 def rebuilding_in_words(result: Forecast) -> pd.DataFrame:
     """The year of rebuilding, with a row for each option and a column for each chance."""

@@ -11,6 +11,7 @@ import numpy as np
 from fishref._core.results import Result, flat_frame
 from fishref._data import Columns
 from fishref._data.cells import late_zeros
+from fishref._notes import Notes, as_notes
 from fishref._numerics import Array, Indices, ratio
 from fishref._spec import Flag, Whole
 from fishref._spec.arguments import argument, number
@@ -38,7 +39,7 @@ class History(Result):
     plus_group: bool
     # The ages of mean F, if the source has them, and sentences that say how it was read.
     fbar_ages: tuple[int, int] | None = None
-    notes: tuple[str, ...] = ()
+    notes: Notes = attrs.field(default=(), converter=as_notes)
     _cells: dict[str, Array]
     _caveats: tuple[str, ...] = ()
 

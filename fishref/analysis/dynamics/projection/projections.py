@@ -93,16 +93,17 @@ class Projection(Result):
         """The outcomes in words."""
         return " ".join(sentences_of(self))
 
-    def _caption(self) -> str:
-        return f"Projection. {self.summary}".strip()
 
-
-def sentences_of(result: Projection) -> list[str]:
+def outcomes_in_words(result: Projection) -> list[str]:
     if np.ndim(result.deepest_loss):
-        return list(result.notes)
+        return []
     name, found = result.quantity, {x: float(getattr(result, x)) for x in OUTCOMES}
     ssb = float(context_of(result).ssb_change)
-    return [*in_words(name, getattr(result, name), found, result.discount_rate, ssb), *result.notes]
+    return in_words(name, getattr(result, name), found, result.discount_rate, ssb)
+
+
+def sentences_of(result: Projection) -> list[str]:  # TRANSITION
+    return [*outcomes_in_words(result), *result.notes]
 
 
 @cautious

@@ -88,9 +88,6 @@ class Simulation(Result):
         columns = {x + end: self._quantiles[x][:, n] for x in KEPT for end, n in places.items()}
         return flat_frame({"f": self.f, "risk": self._risk} | columns).set_index("f")
 
-    def _caption(self) -> str:
-        return " ".join(["Stochastic reference points.", *self.notes])
-
 
 def points_to_show(result: Simulation) -> pd.DataFrame:
     """The chief columns of its table, with the points under their usual names."""
