@@ -4,122 +4,166 @@ from functools import cached_property
 
 import numpy as np
 
-from fishref._engine import WHOLE_STOCK, Quantity
+from fishref._engine import Quantity
+from fishref._notes import Notes, note
 from fishref.models._compiled import Compiled
 from fishref.models._compiled.groups import CompiledGroups
 from fishref.models._compiled.reported import WORDING
+from fishref.models._quantities import DEFINITIONS, WHOLE_STOCK
+from fishref.models._quantities import PER_RECRUIT as PER_RECRUIT  # TRANSITION
+from fishref.models._quantities import QUANTITIES as QUANTITIES  # TRANSITION
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment
+from fishref.schedules.recruitment import coefficients
 
-# Each quantity's label, and the field of `Units` that it is in.
-_QUANTITIES: dict[Quantity, tuple[str, str]] = {
-    "f": ("F", ""),
-    "peak_f": ("Peak F", ""),
-    "ypr": ("Yield per recruit", "weight"),
-    "rpr": ("Revenue per recruit", "price"),
-    "ssbpr": ("Spawning per recruit", "spawning"),
-    "spr": ("SPR", ""),
-    "bpr": ("Biomass per recruit", "weight"),
-    "exploitable_biomass": ("Exploitable biomass per recruit", "weight"),
-    "catch_numbers": ("Fish landed per recruit", ""),
-    "discards": ("Discards per recruit", "weight"),
-    "mean_weight": ("Mean weight landed", "weight"),
-    "mean_length": ("Mean length landed", "length"),
-    "recruits": ("Recruits", ""),
-    "ssb": ("Spawning stock", "spawning"),
-    "landings": ("Landings", "weight"),
-    "revenue": ("Revenue", "price"),
-    "cost": ("Cost", "price"),
-    "profit": ("Profit", "price"),
-    "dead_weight": ("Dead catch per recruit", "weight"),
-    "dead_catch": ("Dead catch", "weight"),
-    "reported_f": ("Reported F", ""),
-}
-LABELS = {name: label for name, (label, _) in _QUANTITIES.items()}
-QUANTITIES = tuple(_QUANTITIES)
-PER_RECRUIT = tuple(name for name in QUANTITIES if name not in WHOLE_STOCK)
+LABELS = {name: DEFINITIONS[name].label for name in QUANTITIES}  # TRANSITION
+
+# The share of unfished recruits that may outlive a model with nothing said.
+_FEW_SURVIVORS = 0.01
 
 
 class Labels:
-    """All that can be said of a user's own class."""
+    """All that can be said of a user's own class.
 
-    f_meaning = "F is the model's own."
-    caveat = ""
+    Attributes
+    ----------
+    recruitment
+        A sentence with the stock-recruit curve and its numbers. It is empty if there is none.
+    gives_steepness
+        Whether the steepness is among those numbers.
+    """
+
+    title: str | None = None
+    gives_steepness = False
 
     def __init__(self, recruitment: Recruitment | None) -> None:
-        self.recruitment = f"Recruitment: {recruitment}." if recruitment else ""
+        self.recruitment = ""
+        if recruitment:
+            self.recruitment = f"Recruitment: {recruitment}."
+            # The sentence leaves out a number that differs among the members of a batch.
+            self.gives_steepness = isinstance(coefficients(recruitment).get("h"), float)
+
+    @cached_property
+    def f_meaning(self) -> str:
+        return "F is the model's own."
+
+    @cached_property
+    def notes(self) -> Notes:
+        """What must be known of the model to read any of its results rightly."""
+        return ()
+
+    @property
+    def caveat(self) -> str:  # TRANSITION
+        return " ".join(self.notes)
+
+    def unit(self, quantity: Quantity) -> str | None:
+        return None
+
+    def is_telling(self, quantity: Quantity) -> bool:
+        """Does the model declare what sets it apart from the quantity that it may repeat?"""
+        return True
 
     def axis(self, quantity: Quantity) -> str:
-        return LABELS[quantity]
+        return DEFINITIONS[quantity].label
+
+    def heading(self, quantity: Quantity) -> str:
+        """A column's heading, with the unit on a second line."""
+        return f"{DEFINITIONS[quantity].heading}\n{self.unit(quantity) or ''}"
 
 
 class ModelLabels(Labels):
+    """The same for one of fishref's models, which declares its units and what its F means."""
+
     def __init__(self, model: Compiled, units: Units, title: str | None = None) -> None:
         super().__init__(model.recruitment)
-        self._model, self._units, self.title = model, units, title
+        self._model = model
+        self._units = units
+        self.title = title
         if model.recruitment and model.msy_of == "dead_catch":
             self.recruitment += " MSY is of the dead catch."
 
     @cached_property
-    def f_meaning(self) -> str:  # type: ignore[override]
-        sentences = [self._plain_meaning()]
+    def f_meaning(self) -> str:
+        sentences = [self._plain_f_meaning()]
         if self._model.has_fixed_fleets:
             sentences.append("Fixed fleets fish besides, except in the unfished stock.")
-        if reported := self._model.reported_f:
+        reported = self._model.reported_f
+        if reported:
             ages = " at ages {} to {}".format(*reported.ages) if reported.ages else ""
             sentences.append(f"Reported F is {WORDING[reported.measure].format(ages)}.")
         return " ".join(sentences)
 
-    def is_telling(self, quantity: Quantity) -> bool:
-        """Does it say more than another quantity does, and so earn a column?"""
-        if quantity == "reported_f":
-            return self._model.reported_f is not None
-        return quantity != "dead_catch" or self._model.msy_of == "dead_catch"
-
-    def _plain_meaning(self) -> str:
-        if not self._model.fbar_ages:
+    def _plain_f_meaning(self) -> str:
+        model = self._model
+        if not model.fbar_ages:
             return "F is the fishing mortality per year at a selectivity of 1."
-        low, high = self._model.fbar_ages
-        proviso = ", were there no first_capture" if self._model.has_first_capture else ""
-        if isinstance(self._model, CompiledGroups) and not self._model.parts[0].model.fbar_ages:
-            proviso = f", and over the groups by share of recruits{proviso}"
-        return f"F is the mean rate of fishing deaths per year over ages {low} to {high}{proviso}."
+        youngest, oldest = model.fbar_ages
+        meaning = f"F is the mean rate of fishing deaths per year over ages {youngest} to {oldest}"
+        if isinstance(model, CompiledGroups) and not model.parts[0].model.fbar_ages:
+            meaning += ", and over the groups by share of recruits"
+        if model.has_first_capture:
+            meaning += ", were there no first_capture"
+        return f"{meaning}."
 
     @cached_property
-    def caveat(self) -> str:  # type: ignore[override]
-        """A sentence if the model ends while many fish are alive, which understates spawning."""
-        left = 1 - np.min(self._model.without_fishing("natural_deaths"))
-        if left < 0.01:
-            return ""
-        return f"The model ends with {left:.1%} of unfished recruits alive, and leaves them out."
+    def notes(self) -> Notes:
+        """A model that ends while many fish are alive understates spawning."""
+        survivors = 1 - np.min(self._model.without_fishing("natural_deaths"))
+        if survivors < _FEW_SURVIVORS:
+            return ()
+        text = (
+            f"The model ends with {survivors:.1%} of unfished recruits alive, and leaves them out."
+        )
+        return (note("ends_with_survivors", text),)
 
     def unit(self, quantity: Quantity) -> str | None:
         """The model's own, or else that of one of its groups."""
-        kind = _QUANTITIES[quantity][1]
-        if kind == "spawning":
-            kind = "fecundity" if self._model.counts_eggs else "weight"
-        unit: str | None = getattr(self._units, kind, None)
-        if quantity in WHOLE_STOCK and (unit or not kind):
-            unit = " ".join(filter(None, [self._units.recruits, unit])) or None
-        for part in self._model.parts if isinstance(self._model, CompiledGroups) else ():
-            if part.spawns or quantity != "ssbpr":
-                unit = unit or ModelLabels(part.model, part.units).unit(quantity)
+        unit = self._declared_unit(quantity)
+        if isinstance(self._model, CompiledGroups):
+            for part in self._model.parts:
+                if not unit and part.adds_to(quantity):
+                    unit = ModelLabels(part.model, part.units).unit(quantity)
         return unit
 
+    def _declared_unit(self, quantity: Quantity) -> str | None:
+        field: str = DEFINITIONS[quantity].unit
+        if field == "spawning":
+            field = "fecundity" if self._model.counts_eggs else "weight"
+        unit: str | None = getattr(self._units, field, None)
+        if quantity == "recruits":
+            return self._units.recruits or None
+        if quantity in WHOLE_STOCK and unit and self._units.recruits:
+            # Such as "thousand kg".
+            return f"{self._units.recruits} {unit}"
+        return unit
+
+    def is_telling(self, quantity: Quantity) -> bool:
+        if quantity == "reported_f":
+            return self._model.reported_f is not None
+        if quantity == "dead_catch":
+            return self._model.msy_of == "dead_catch"
+        return True
+
     def axis(self, quantity: Quantity) -> str:
-        label, ages = LABELS[quantity], self._model.fbar_ages
-        if quantity == "f" and ages:
-            label = "Mean F at ages {} to {}".format(*ages)
-        return with_unit(label, "per year" if quantity in ("f", "peak_f") else self.unit(quantity))
+        definition = DEFINITIONS[quantity]
+        if quantity == "f" and self._model.fbar_ages:
+            return "Mean F at ages {} to {} (per year)".format(*self._model.fbar_ages)
+        if definition.unit == "per_year":
+            return with_unit(definition.label, "per year")
+        return with_unit(definition.label, self.unit(quantity))
+
+    def heading(self, quantity: Quantity) -> str:
+        definition = DEFINITIONS[quantity]
+        if definition.unit == "per_year":
+            return f"{definition.heading}\n/year"
+        return super().heading(quantity)
 
     def measure(self, by: str, after: str = "") -> str:
         """The label of an age, a length or a weight."""
-        unit = (
-            "years"
-            if by == "age"
-            else self.unit("mean_length" if by == "length" else "mean_weight")
-        )
-        return with_unit(by.capitalize() + after, unit)
+        label = by.capitalize() + after
+        if by == "age":
+            return with_unit(label, "years")
+        return with_unit(label, self.unit("mean_length" if by == "length" else "mean_weight"))
 
 
 def with_unit(label: str, unit: str | None) -> str:

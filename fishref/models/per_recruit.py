@@ -7,38 +7,22 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from fishref._core.results import Result, context_of, flat_frame, labelled_frame
+from fishref._core.results import Result, flat_frame, labelled_frame
 from fishref._engine import TAKEN, Quantity, Totals
 from fishref._numerics import Values, plain
 from fishref._numerics.threads import on_threads
 from fishref._spec import Spec
 from fishref.models._compiled import Rows, compiled
-from fishref.models._labels import PER_RECRUIT, ModelLabels
+from fishref.models._labels import ModelLabels
+from fishref.models._quantities import PER_RECRUIT, PerRecruitQuantities
 from fishref.models.parts import Units
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class _Lazy:
-    """A quantity that is computed when first read."""
-
-    def __init__(self, doc: str) -> None:
-        self.__doc__ = doc
-
-    def __set_name__(self, owner: type, name: Quantity) -> None:
-        self.name = name
-
-    def __get__(self, result: PerRecruit | None, owner: type | None = None) -> Values:
-        if result is None:
-            return self  # type: ignore[return-value]
-        value = plain(context_of(result)((self.name,))[self.name])
-        result.__dict__[self.name] = value
-        return value
-
-
 @attrs.frozen(eq=False, repr=False, slots=False)
-class PerRecruit(Result):
+class PerRecruit(PerRecruitQuantities, Result):
     """Lifetime totals for one recruit: floats, or arrays shaped as F and the batch broadcast.
 
     Each is computed when first read. One that the model lacks the inputs for is NaN.
@@ -48,27 +32,15 @@ class PerRecruit(Result):
     _f: Values
     _threads: int = 1
 
-    f = _Lazy("Fishing mortality, per year, in the model's meaning of F.")
-    peak_f = _Lazy("The highest rate of fishing deaths at any age, size or month, per year.")
-    ypr = _Lazy("Landed weight.")
-    rpr = _Lazy("Revenue. NaN unless every fleet has a price.")
-    ssbpr = _Lazy("Spawning output: biomass, or fecundity where the stock has one.")
-    spr = _Lazy("The ratio of `ssbpr` to its unfished value, from 0 to 1.")
-    bpr = _Lazy("Total biomass.")
-    exploitable_biomass = _Lazy("Biomass times selectivity, the fleets weighted by share of F.")
-    catch_numbers = _Lazy("Number of fish landed.")
-    discards = _Lazy("Weight of the fish released, dead or alive.")
-    mean_weight = _Lazy("Mean weight of a landed fish.")
-    mean_length = _Lazy("Mean length of a landed fish. NaN where length is unknown.")
-    dead_weight = _Lazy("Weight of the landings and the dead discards.")
-    reported_f = _Lazy("F in the units of the model's `reported_f`. Without one it is `f`.")
-
     @property
     def _context(self) -> Callable[[Iterable[Quantity]], Totals]:
         return self._values
 
     def _values(self, names: Iterable[Quantity]) -> Totals:
         return on_threads(self._threads, compiled(self._model).values, self._f, names)
+
+    def _compute(self, name: Quantity) -> Values:
+        return plain(self._values((name,))[name])
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each F, or member of a batch, in C order."""

@@ -22,7 +22,7 @@ from fishref.analysis.points.names import targets_for
 from fishref.analysis.points.per_recruit_search import Search, Solution
 from fishref.errors import FishrefError, suggest
 from fishref.models._evaluator import NO_RECRUITMENT, Evaluator, HasPerRecruit, evaluator_of
-from fishref.models._labels import QUANTITIES
+from fishref.models._quantities import QUANTITIES, PerRecruitQuantities, QuantityAttribute
 from fishref.models._warning import cautious
 
 if TYPE_CHECKING:
@@ -34,20 +34,8 @@ _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
 _Unsolved: TypeAlias = Callable[[], Solution]
 
 
-class _AtPoint:
-    """A quantity at a point, computed when first read."""
-
-    def __set_name__(self, owner: type, name: Quantity) -> None:
-        self.name = name
-
-    def __get__(self, point: ReferencePoint | None, owner: type | None = None) -> Values:
-        if point is None:
-            return self  # type: ignore[return-value]
-        return values_at(point, [self.name])[self.name]
-
-
 @attrs.frozen(eq=False, repr=False, slots=False)
-class ReferencePoint(Result):
+class ReferencePoint(PerRecruitQuantities, Result):
     """An F and the values there, as in `PerRecruit` and, given recruitment, `Equilibrium`.
 
     Where the point does not exist, every value is NaN and `note` says why. It is solved when first
@@ -58,27 +46,13 @@ class ReferencePoint(Result):
     _evaluator: Evaluator
     _solution: Solution | _Unsolved
 
-    f = _AtPoint()
-    peak_f = _AtPoint()
-    ypr = _AtPoint()
-    rpr = _AtPoint()
-    ssbpr = _AtPoint()
-    spr = _AtPoint()
-    bpr = _AtPoint()
-    exploitable_biomass = _AtPoint()
-    catch_numbers = _AtPoint()
-    discards = _AtPoint()
-    mean_weight = _AtPoint()
-    mean_length = _AtPoint()
-    recruits = _AtPoint()
-    ssb = _AtPoint()
-    landings = _AtPoint()
-    revenue = _AtPoint()
-    cost = _AtPoint()
-    profit = _AtPoint()
-    dead_weight = _AtPoint()
-    dead_catch = _AtPoint()
-    reported_f = _AtPoint()
+    recruits = QuantityAttribute()
+    ssb = QuantityAttribute()
+    landings = QuantityAttribute()
+    revenue = QuantityAttribute()
+    cost = QuantityAttribute()
+    profit = QuantityAttribute()
+    dead_catch = QuantityAttribute()
 
     def __attrs_post_init__(self) -> None:
         if not self._evaluator.is_built_in:
@@ -90,6 +64,9 @@ class ReferencePoint(Result):
         if not isinstance(solution := self._solution, Solution):
             solution = vars(self)["_solution"] = solution()
         return self._evaluator, solution
+
+    def _compute(self, name: Quantity) -> Values:
+        return values_at(self, [name])[name]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_solution": self._context[1]}

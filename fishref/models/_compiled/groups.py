@@ -22,6 +22,10 @@ class Part(NamedTuple):
     spawns: bool
     units: Units
 
+    def adds_to(self, name: Quantity) -> bool:
+        """A group that does not spawn, such as the males, adds to all but spawning."""
+        return self.spawns or name != "ssbpr"
+
 
 class CompiledGroups(Compiled):
     """`scale` is the groups' own F for each unit of the whole's, which is over `fbar_ages`."""
