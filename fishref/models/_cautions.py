@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
+from fishref._notes import Note, warning
 from fishref._numerics import Array
 from fishref._spec import Spec, field_values
 from fishref._spec.base import remembered
 from fishref.errors import SpecError
 from fishref.models._compiled import CompiledContinuous, Fish, compiled, compiled_stock
-from fishref.models._groups import Group, each_stock, groups_of, two_efforts
+from fishref.models._groups import Group, each_stock, groups_of
 from fishref.models._members import member_of
+from fishref.models._one_effort import effort_cautions
 from fishref.models._warning import find_cautions, quietly
 from fishref.models.age import AgeModel
 from fishref.models.base import Model, StockModel
@@ -34,13 +35,14 @@ _MEMBERS = 8
 
 
 @find_cautions.register
-def _(model: Model) -> dict[str, str]:
-    found = {path: text for path, text, _ in two_efforts(model)}
+def _(model: Model) -> dict[str, Note]:
+    found = effort_cautions(model)
     if not any(_has_curves(group.model) for group in groups_of(model)):
         return found
     with quietly():
-        for member in _members(model):
-            found = _stopped_growth(member) | _out_of_reach(member) | found
+        for member in _some_members(model):
+            # What an earlier member says of a field stands.
+            found = _stopped_growth(member) | _curves_not_reached(member) | found
     return found
 
 
@@ -53,50 +55,77 @@ def _holds_a_curve(part: Spec) -> bool:
     return any(isinstance(value, Curve) for value in field_values(part).values())
 
 
-def _members(model: Model) -> list[Model]:
+def _some_members(model: Model) -> list[Model]:
     places = np.linspace(0, math.prod(model.shape) - 1, _MEMBERS).round().astype(int)
     return [member_of(model, model.shape, index) for index in np.unique(places)]
 
 
-def _stopped_growth(model: Model) -> dict[str, str]:
-    def stops(stock: StockModel) -> TypeGuard[AgeModel]:
-        return (
-            isinstance(stock, AgeModel)
-            and stock.ages.plus_group
-            and stock.ages.oldest != stock.ages.last
-            and not stock.ages.grows
-            and _has_curves(stock)
-        )
+# A plus group that stops growth
 
-    def ended(stock: StockModel, years: int | None, grows: bool) -> StockModel:
-        if not stops(stock):
-            return stock
-        oldest = stock.ages.oldest
-        if years is not None:
-            oldest = min(oldest or stock.ages.last + years, stock.ages.last + years)
-        return vary(stock, {"ages.grows": grows, "ages.oldest": oldest})
 
-    stopped = [group.model for group in groups_of(model) if stops(group.model)]
-    # A curve may not hold at every age. The two are then compared over the ages at which it does.
-    for years in (None, 40, 20, 10, 5, 2) if stopped else ():
-        with suppress(SpecError):
-            grown = each_stock(model, partial(ended, years=years, grows=True))
-            if years is not None:
-                model = each_stock(model, partial(ended, years=years, grows=False))
-            break
-    else:
+def _stopped_growth(model: Model) -> dict[str, Note]:
+    """A warning if the results would differ much with fish that went on growing."""
+    stocks = [group.model for group in groups_of(model) if _stops_growth(group.model)]
+    if not stocks:
         return {}
-    m = min(compiled_stock(stock).kernel.rates.m[-1] for stock in stopped)
-    now, then = (_yardsticks(x, m / (compiled(model).peak or 1)) for x in (model, grown))
-    change = max(abs(a - b) / max(a, b) for a, b in zip(now, then, strict=True) if a > 0 and b > 0)
+    pair = _without_and_with_growth(model)
+    if pair is None:
+        return {}
+    stopped, growing = pair
+
+    # A usual F is one at which the highest F at age equals the plus group's M.
+    m = min(compiled_stock(stock).kernel.rates.m[-1] for stock in stocks)
+    usual_f = m / (compiled(stopped).peak or 1)
+    results = zip(_yardsticks(stopped, usual_f), _yardsticks(growing, usual_f), strict=True)
+    change = max(
+        abs(now - grown) / max(now, grown) for now, grown in results if now > 0 and grown > 0
+    )
     if change <= _MATTERS:
         return {}
-    return {
-        "ages.grows": "The plus group stops growth early: its fish keep the values of age "
-        f"{min(stock.ages.last for stock in stopped)}, though their curves go on changing. That "
-        f"puts yield, spawning or F40% out by up to {change:.0%}. Set ages.grows to true, "
-        "or raise ages.last."
-    }
+    last_age = min(stock.ages.last for stock in stocks)
+    text = (
+        f"The plus group stops growth early: its fish keep the values of age {last_age}, though "
+        "their curves go on changing. That puts yield, spawning or F40% out by up to "
+        f"{change:.0%}. Set ages.grows to true, or raise ages.last."
+    )
+    return {"ages.grows": warning("stopped_growth", text)}
+
+
+def _stops_growth(stock: StockModel) -> TypeGuard[AgeModel]:
+    return (
+        isinstance(stock, AgeModel)
+        and stock.ages.plus_group
+        and stock.ages.oldest != stock.ages.last
+        and not stock.ages.grows
+        and _has_curves(stock)
+    )
+
+
+def _without_and_with_growth(model: Model) -> tuple[Model, Model] | None:
+    """Two models that differ only in whether their plus groups grow. None if they cannot grow.
+
+    A curve may not hold at every age. Both plus groups then end while it still does.
+    """
+    for years in (None, 40, 20, 10, 5, 2):
+        try:
+            growing = each_stock(model, partial(_with_plus_group, years=years, grows=True))
+            if years is None:
+                return model, growing
+            return each_stock(model, partial(_with_plus_group, years=years, grows=False)), growing
+        except SpecError:
+            continue
+    return None
+
+
+def _with_plus_group(stock: StockModel, years: int | None, grows: bool) -> StockModel:
+    """The stock with a plus group that ends at most `years` past its last age."""
+    if not _stops_growth(stock):
+        return stock
+    oldest = stock.ages.oldest
+    if years is not None:
+        limit = stock.ages.last + years
+        oldest = min(oldest or limit, limit)
+    return vary(stock, {"ages.grows": grows, "ages.oldest": oldest})
 
 
 def _yardsticks(model: Model, usual_f: float) -> list[float]:
@@ -109,87 +138,132 @@ def _yardsticks(model: Model, usual_f: float) -> list[float]:
     return [*(x for values in totals.values() for x in values[:2]), float(f40)]
 
 
-def _out_of_reach(model: Model) -> dict[str, str]:
-    faults, reached = {}, []
+# Curves that the fish never reach
+
+
+class _PlacedCurve(NamedTuple):
+    """A curve that switches on at some age or size, and the fish for which it is read."""
+
+    owner: str
+    field: str
+    curve: Curve
+    fish: Fish
+
+
+def _curves_not_reached(model: Model) -> dict[str, Note]:
+    """A warning for each curve that lies beyond the fish, as one in mm does in a model in cm."""
+    reached: list[tuple[str, Curve]] = []
+    missed: list[tuple[str, _PlacedCurve, str]] = []
     for group in groups_of(model):
-        for path, curve, fish in _placed_curves(group):
-            if fault := _unreached(curve, _start(curve, path), fish, group.model):
-                faults[group.path + path] = curve, fault
+        for placed in _placed_curves(group):
+            reason = _why_not_reached(placed, group.model)
+            if reason:
+                missed.append((f"{group.path}{placed.owner}.{placed.field}", placed, reason))
             else:
-                reached.append((path.rpartition(".")[2], curve))
+                reached.append((placed.field, placed.curve))
     # One size limit may well be beyond the smaller sex, or the slowest growers.
     return {
-        path: f"The fish never reach {path}: {fault}"
-        for path, (curve, fault) in faults.items()
-        if (path.rpartition(".")[2], curve) not in reached
+        path: warning("curve_not_reached", f"The fish never reach {path}: {reason}")
+        for path, placed, reason in missed
+        if (placed.field, placed.curve) not in reached
     }
 
 
-def _placed_curves(group: Group) -> Iterator[tuple[str, Curve, Fish]]:
-    """The curves that switch on at some age or size, and the fish for which each is read."""
-    stock, arrays = group.model, group.compiled
-    maturity = stock.stock.maturity
-    if group.share > 0 and group.spawns and isinstance(maturity, Curve):
-        yield "stock.maturity", maturity, arrays.spawners
-    for name in ("weight", "natural_mortality", "fecundity") if group.share > 0 else ():
-        if isinstance(table := getattr(stock.stock, name), Table):
-            yield f"stock.{name}", table, arrays.fish
-    for index, fleet in enumerate(stock.fleets if group.share > 0 else ()):
-        for name in ("selectivity", "first_capture", "retention", "weight", "price"):
-            kind = Table if name in ("weight", "price") else Curve
-            if isinstance(curve := getattr(fleet, name), kind):
-                yield f"fleets.{index}.{name}", curve, arrays.caught
+def _placed_curves(group: Group) -> Iterator[_PlacedCurve]:
+    if group.share == 0:
+        return
+    stock = group.model.stock
+    arrays = group.compiled
+    if group.spawns and isinstance(stock.maturity, Curve):
+        yield _PlacedCurve("stock", "maturity", stock.maturity, arrays.spawners)
+    # Of the curves that are not proportions, only a table has a place.
+    for field in ("weight", "natural_mortality", "fecundity"):
+        schedule = getattr(stock, field)
+        if isinstance(schedule, Table):
+            yield _PlacedCurve("stock", field, schedule, arrays.fish)
+    for index, fleet in enumerate(group.model.fleets):
+        for field in ("selectivity", "first_capture", "retention", "weight", "price"):
+            schedule = getattr(fleet, field)
+            kind = Table if field in ("weight", "price") else Curve
+            if isinstance(schedule, kind):
+                yield _PlacedCurve(f"fleets.{index}", field, schedule, arrays.caught)
 
 
-def _unreached(curve: Curve, start: float | None, fish: Fish, stock: StockModel) -> str:
+def _why_not_reached(placed: _PlacedCurve, model: StockModel) -> str:
     """Why no fish reaches the curve, and the remedy. Empty if they do."""
+    start = _start(placed)
     if start is None:
         return ""
-    by, growth, arrays = curve.by, stock.stock.growth, compiled_stock(stock)
-    sizes, biomass = _sizes(fish, by), arrays.kernel.by_step(0.0, ["bpr"])["bpr"]
+    curve = placed.curve
+    by = curve.by
+    sizes = _sizes(placed.fish, by)
+    biomass = compiled_stock(model).kernel.by_step(0.0, ["bpr"])["bpr"]
     # A class's size here is its upper edge, which is outside it.
-    beyond = sizes > start if fish.edges is not None else sizes >= start - 1e-12 * abs(start)
-    past_linf = by == "length" and growth and start > growth.linf
-    few = _FEW if past_linf else _HARDLY_ANY
-    advice = f"Check that it is in the model's unit of {by}"
-    if biomass[beyond].sum() < few * biomass.sum():
-        if isinstance(arrays, CompiledContinuous):
-            largest = _sizes(Fish.at_ages(stock.stock, np.array([arrays.life.old_age()])), by)[0]
-        else:
-            largest = sizes[biomass[::-1].cumsum()[::-1] >= few * biomass.sum()].max()
-        stops = isinstance(stock, AgeModel) and stock.ages.plus_group and not stock.ages.grows
+    in_classes = placed.fish.edges is not None
+    beyond = sizes > start if in_classes else sizes >= start - 1e-12 * abs(start)
+
+    growth = model.stock.growth
+    past_linf = by == "length" and growth is not None and start > growth.linf
+    least_biomass = (_FEW if past_linf else _HARDLY_ANY) * biomass.sum()
+    remedy = f"Check that it is in the model's unit of {by}"
+    if biomass[beyond].sum() < least_biomass:
         if not past_linf:
-            advice += ", or set ages.grows to true" if stops else ", or follow the fish further"
+            remedy += f", or {_how_to_get_older_fish(model)}"
+        largest = _largest(model, by, sizes, biomass, least_biomass)
+        which = "oldest" if by == "age" else "largest"
         return (
-            f"it starts at {by} {start:.4g}, beyond the {'oldest' if by == 'age' else 'largest'} "
-            f"fish, at about {largest:.4g}. {advice}."
+            f"it starts at {by} {start:.4g}, beyond the {which} fish, at about {largest:.4g}. "
+            f"{remedy}."
         )
-    if isinstance(curve, HarvestSlot | Dome) and fish.read(curve, "").max() < _HARDLY_ANY:
-        return f"it is 0 at every {by} that the model has. {advice}, and wide enough."
+    if isinstance(curve, HarvestSlot | Dome) and placed.fish.read(curve, "").max() < _HARDLY_ANY:
+        return f"it is 0 at every {by} that the model has. {remedy}, and wide enough."
     return ""
 
 
-def _start(curve: Curve, path: str) -> float | None:
+def _how_to_get_older_fish(model: StockModel) -> str:
+    if isinstance(model, AgeModel) and model.ages.plus_group and not model.ages.grows:
+        return "set ages.grows to true"
+    return "follow the fish further"
+
+
+def _largest(
+    model: StockModel, by: str, sizes: Array, biomass: Array, least_biomass: float
+) -> float:
+    """The age or size beyond which there is less than this much unfished biomass."""
+    arrays = compiled_stock(model)
+    if isinstance(arrays, CompiledContinuous):
+        old_fish = Fish.at_ages(model.stock, np.array([arrays.life.old_age()]))
+        return float(_sizes(old_fish, by)[0])
+    biomass_from_here_on = biomass[::-1].cumsum()[::-1]
+    return float(sizes[biomass_from_here_on >= least_biomass].max())
+
+
+def _start(placed: _PlacedCurve) -> float | None:
+    """The age or size that fish must reach for the curve to have any effect, if there is one."""
+    curve = placed.curve
     if isinstance(curve, ProtectedSlot):
         return float(curve.lower)
     if not isinstance(curve, Table):
         return halfway_up(curve)
+
     values = np.array(curve.values)
     half = values.max() / 2
-    first = int(np.argmax(values >= half))
-    if not first or not path.endswith(("maturity", "selectivity", "retention")):
-        # It does not switch on, but the fish should still get past its first value.
-        return (
-            curve.at[1] if np.ptp(values) and (len(values) > 2 or not curve.interpolate) else None
-        )
-    if curve.interpolate:
-        return float(
-            np.interp(half, values[first - 1 : first + 1], curve.at[first - 1 : first + 1])
-        )
-    return curve.at[first]
+    first_high = int(np.argmax(values >= half))
+    switches_on = first_high > 0 and placed.field in ("maturity", "selectivity", "retention")
+    if switches_on and curve.interpolate:
+        rise = slice(first_high - 1, first_high + 1)
+        return float(np.interp(half, values[rise], curve.at[rise]))
+    if switches_on:
+        return curve.at[first_high]
+    # The fish should still get past its first value, unless it is flat or one straight line.
+    is_one_line = curve.interpolate and len(values) == 2
+    if np.ptp(values) == 0 or is_one_line:
+        return None
+    return curve.at[1]
 
 
 def _sizes(fish: Fish, by: str) -> Array:
+    """The age, length or weight at each step: for a size class, at its upper edge."""
     if fish.edges is not None and fish.converts_to(by):
         return fish.convert(fish.edges[1:], fish.axis, by)
     return np.asarray(fish.places if by == fish.axis else getattr(fish, by))

@@ -6,10 +6,9 @@ from contextvars import ContextVar
 from functools import singledispatch, wraps
 from typing import ParamSpec, TypeVar
 
-from fishref._notes import keeps_notes
+from fishref._notes import Note, keeps_notes, raise_warnings
 from fishref._spec import Spec
 from fishref._spec.base import remembered
-from fishref.errors import warn
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -28,30 +27,37 @@ def quietly() -> Iterator[None]:
 
 
 @singledispatch
-def find_cautions(model: Spec) -> dict[str, str]:
-    """A sentence for each contradiction, by the field that it is about. `_cautions` finds them."""
+def find_cautions(model: Spec) -> dict[str, Note]:
+    """A warning for each contradiction, by the field that it is about. `_cautions` finds them."""
     return {}
 
 
 @remembered
-def cautions_of(model: Spec) -> dict[str, str]:
+def cautions_of(model: Spec) -> dict[str, Note]:
     return find_cautions(model)
+
+
+def must_warn(model: Spec) -> bool:
+    """Has the model any caution, and is this a call that should warn of it?"""
+    return not _QUIET.get() and bool(cautions_of(model))
 
 
 def warn_of(model: object) -> None:
     """Warn of each of a model's cautions. A user's own class has none."""
-    if isinstance(model, Spec) and not _QUIET.get():
-        for sentence in cautions_of(model).values():
-            warn(sentence)
+    if isinstance(model, Spec) and must_warn(model):
+        raise_warnings(cautions_of(model).values())
 
 
 def cautious(analysis: Callable[P, R]) -> Callable[P, R]:
-    """Make an analysis warn of the cautions of its first argument, `model`, and of no other."""
+    """Make an analysis warn of the cautions of its first argument, `model`, and of no other.
+
+    Its result keeps these warnings, and any others, as under `keeps_notes`.
+    """
 
     @wraps(analysis)
     def warned(*args: P.args, **kwargs: P.kwargs) -> R:
         warn_of(args[0] if args else kwargs.get("model"))
-        # This is `quietly`, whose generator would slow a loop over single models.
+        # This is `quietly` without its generator, for the benchmark's row "loop".
         token = _QUIET.set(True)
         try:
             return analysis(*args, **kwargs)

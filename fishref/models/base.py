@@ -24,10 +24,11 @@ from fishref._spec import (
     spec,
 )
 from fishref._spec.arguments import numbers, thread_count, with_batch
+from fishref._wording import worded
 from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid, reported_at
 from fishref.models._compiled import compiled, compiled_stock
 from fishref.models._labels import ModelLabels
-from fishref.models._warning import cautions_of, warn_of
+from fishref.models._warning import cautions_of, cautious, must_warn
 from fishref.models.parts import Fleet, ReportedF, Stock, Units, fleet_names
 from fishref.models.per_recruit import PerRecruit
 from fishref.models.uncertainty import Uncertainty
@@ -83,7 +84,11 @@ class Model(Spec):
         raise NotImplementedError
 
     def per_recruit(self, f: ArrayLike | None = None, *, threads: int = 1) -> PerRecruit:
-        """Yield, revenue, spawning and biomass per recruit.
+        """Yield, revenue, spawning and biomass per recruit, at equilibrium.
+
+        Each is a sum over one recruit's life. Yield is the sum of catch in numbers times weight,
+        and spawning that of survivors times maturity times weight. The model's own class gives
+        the equations for its survivors and its catch.
 
         Parameters
         ----------
@@ -92,12 +97,25 @@ class Model(Spec):
             model's batch. By default, the current F.
         threads
             The threads among which to share a large batch. They do not change the result.
+
+        Returns
+        -------
+        PerRecruit
+            With `ypr` and `ssbpr` in the model's unit of weight, `spr` as a proportion, and the
+            other quantities. Each is worked out when it is first read.
+
+        Examples
+        --------
+        >>> import fishref as fr
+        >>> fr.example("five-ages").per_recruit(0).spr
+        1.0
         """
+        # A plain F is let past NumPy's checks, for the benchmark's row "single".
         if type(f) is not float or not 0 <= f <= _F.high:
             f = self._checked_f(self.f if f is None else f)
         # A batch is often a sweep, which may run past the largest fish on purpose.
-        if not batch_shape(self):
-            warn_of(self)
+        if not batch_shape(self) and must_warn(self):
+            return _per_recruit_with_cautions(self, f, threads)
         return PerRecruit(self, f, thread_count(threads))
 
     def cautions(self) -> list[str]:
@@ -123,21 +141,30 @@ class Model(Spec):
         if f is None:
             raise FishrefError("The model has no current F. Pass one, or give the fleet an f.")
         values = numbers(f, "f", _F)
-        remedy = "For every F with every member, give F its own axis: f[:, None]."
+        own_axis = worded("f[:, None]", r="matrix(f)")
+        remedy = f"For every F with every member, give F its own axis: {own_axis}."
         shape = with_batch(values.shape, self.shape, "f", remedy)
         require_within(NUMBERS, math.prod(shape), "f against the batch", "results")
         return plain(values)
 
     def _check_recruitment(self, path: str) -> None:
-        if (curve := compiled(self).recruitment) is not None:
-            unfished = compiled(self).unfished
-            with reported_at(path):
-                needed = stock_recruit(curve, unfished).replacement
-            message = (
-                "cannot sustain even the unfished stock: a recruit must spawn {:.4g} to replace "
-                "itself, but spawns {:.4g}. Check the units."
-            )
-            _require_replacement(unfished > needed, path, message, needed, unfished)
+        curve = compiled(self).recruitment
+        if curve is None:
+            return
+        unfished = compiled(self).unfished
+        with reported_at(path):
+            needed = stock_recruit(curve, unfished).replacement
+        message = (
+            "cannot sustain even the unfished stock: a recruit must spawn {:.4g} to replace "
+            "itself, but spawns {:.4g}. Check the units."
+        )
+        _require_replacement(unfished > needed, path, message, needed, unfished)
+
+
+@cautious
+def _per_recruit_with_cautions(model: Model, f: Values, threads: int) -> PerRecruit:
+    """Gathering warnings takes time, so only a model that has some comes this way."""
+    return PerRecruit(model, f, thread_count(threads))
 
 
 def require_single(model: Model, what: str) -> None:
@@ -157,14 +184,15 @@ class StockModel(Model):
         self._check_seasons(0, problems)
 
     def _check_seasons(self, count: int, problems: Problems) -> None:
+        """Each fleet's multipliers must match the model's seasons, of which there may be 0."""
         for index, fleet in enumerate(self.fleets):
-            if fleet.season is not None and len(fleet.season) != count:
-                problems.add(
-                    f"fleets[{index}].season",
-                    f"needs {count} values, but has {len(fleet.season)}."
-                    if count
-                    else "only a monthly model has seasons, or an age model that declares them.",
-                )
+            if fleet.season is None or len(fleet.season) == count:
+                continue
+            if count == 0:
+                message = "only a monthly model has seasons, or an age model that declares them."
+            else:
+                message = f"needs {count} values, but has {len(fleet.season)}."
+            problems.add(f"fleets[{index}].season", message)
 
     def _check(self, problems: Problems) -> None:
         self._check_layout(problems)
@@ -180,15 +208,15 @@ class StockModel(Model):
 
     def _check_fleets(self, problems: Problems) -> None:
         names = fleet_names(self.fleets)
-        free = sum(not fleet.fixed for fleet in self.fleets)
-        if not free:
+        free_count = sum(not fleet.fixed for fleet in self.fleets)
+        if free_count == 0:
             problems.add("fleets", "every fleet is fixed, so F would do nothing.")
         for index, fleet in enumerate(self.fleets):
-            if fleet.f is None and free > 1:
+            if fleet.f is None and free_count > 1:
                 problems.add(f"fleets[{index}].f", "missing. Fleets share F in proportion to it.")
             if names[index] in names[:index]:
                 problems.add(f"fleets[{index}].name", f'"{names[index]}" is used twice.')
-        if free > 1 and self.f is not None:
+        if free_count > 1 and self.f is not None:
             require(self.f > 0, "fleets", "every f is 0, so the fleets have no shares of F.")
 
     def _check_selectivity(self) -> None:
@@ -208,13 +236,18 @@ class StockModel(Model):
 
 
 def check_reported_f(reported: ReportedF | None, stocks: Sequence[StockModel]) -> None:
+    """Most measures need age models, and their ages must lie within those of the stocks."""
     if reported is None or (reported.measure == "exploitation" and reported.ages is None):
         return
-    spans = [getattr(stock, "ages", None) for stock in stocks]
-    if None in spans:
+    spans = [stock.ages for stock in stocks if hasattr(stock, "ages")]
+    if len(spans) < len(stocks):
         raise invalid('only "exploitation", with no ages, is for models of any type.', "reported_f")
-    first, last = min(x.first for x in spans if x), max(x.last for x in spans if x)
-    if reported.ages and not first <= reported.ages[0] <= reported.ages[1] <= last:
+    if reported.ages is None:
+        return
+    first = min(ages.first for ages in spans)
+    last = max(ages.last for ages in spans)
+    youngest, oldest = reported.ages
+    if not first <= youngest <= oldest <= last:
         message = f"{list(reported.ages)} is not a range within ages {first} to {last}."
         raise invalid(message, "reported_f.ages")
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fishref._core.limits import CLASSES
 from fishref._engine import Kernel, SizeSteps
+from fishref._notes import warn
 from fishref._numerics import Array, Values, along_first_axis, ratio, stack
 from fishref._spec import (
     NON_NEGATIVE,
@@ -28,7 +29,7 @@ from fishref._spec import (
     shares,
     spec,
 )
-from fishref.errors import Problems, invalid, reported_at, warn
+from fishref.errors import Problems, invalid, reported_at
 from fishref.models._compiled import (
     CompiledStock,
     Fish,
@@ -115,18 +116,27 @@ class SizeModel(StockModel, tag="size"):
 
     def _check(self, problems: Problems) -> None:
         super()._check(problems)
-        if problems or isinstance(self.transition, MatrixTransition):
-            return
-        # Classes that end too soon, or are too wide to leave, make fish grow unlike their curve.
-        fish, cohort = compiled_stock(self).fish, _cohort(self)
-        numbers, size = cohort.entering(0.0), fish.places
-        modelled = (numbers * ((cohort.transition * size).sum(axis=1) - size)).sum(axis=0)
-        growth = ratio(modelled, (numbers * (_year_on(fish, size) - size)).sum(axis=0), 1)
-        if np.any(odd := (growth < 0.6) | (growth > 1.6)):
-            warn(
-                f"In these classes fish grow {growth[odd].flat[0]:.2g} times as much as their "
-                "growth curve says. Check the units, and use more or narrower classes."
-            )
+        if not problems and not isinstance(self.transition, MatrixTransition):
+            _warn_of_odd_growth(self)
+
+
+def _warn_of_odd_growth(model: SizeModel) -> None:
+    """Classes that end too soon, or are too wide to leave, make fish grow unlike their curve."""
+    fish = compiled_stock(model).fish
+    cohort = _cohort(model)
+    size = fish.places
+    unfished = cohort.entering(0.0)
+    mean_size_a_year_on = (cohort.transition * size).sum(axis=1)
+    by_classes = (unfished * (mean_size_a_year_on - size)).sum(axis=0)
+    by_curve = (unfished * (_year_on(fish, size) - size)).sum(axis=0)
+    times = ratio(by_classes, by_curve, 1)
+    odd = (times < 0.6) | (times > 1.6)
+    if np.any(odd):
+        warn(
+            "classes_distort_growth",
+            f"In these classes fish grow {times[odd].flat[0]:.2g} times as much as their "
+            "growth curve says. Check the units, and use more or narrower classes.",
+        )
 
 
 def _cohort(model: SizeModel) -> SizeSteps:
@@ -141,13 +151,13 @@ def edges_of(classes: SizeClasses) -> Array:
 
 @compile_model.register
 def _(model: SizeModel) -> CompiledStock:
-    axes, stock = len(model.shape), model.stock
-    classes, memory = model.classes, memory_of(model)
+    axes = len(model.shape)
+    classes = model.classes
+    memory = memory_of(model)
     edges = memory.recall("edges", lambda: along_first_axis(edges_of(classes), axes), classes, axes)
-    fish, count = Fish.in_classes(stock, classes.by, edges), len(edges) - 1
-    parts = (x for x in (model.transition, stock.growth, stock.weight) if isinstance(x, Spec))
-    matrices = math.prod(np.broadcast_shapes(*map(batch_shape, parts)))
-    require_room(count * max(math.prod(model.shape), count * matrices), model.shape)
+    fish = Fish.in_classes(model.stock, classes.by, edges)
+    count = len(edges) - 1
+    require_room(_largest_array(model, count), model.shape)
 
     problems = Problems()
     with problems.at():
@@ -156,9 +166,7 @@ def _(model: SizeModel) -> CompiledStock:
         moves = partial(chances, model.transition, edges, partial(_year_on, fish))
         transition = memory.recall("transition", moves, model.transition, fish)
     with problems.at("recruits"):
-        given = model.recruits or (1.0,) + (0.0,) * (count - 1)
-        require(len(given) == count, "", f"has {len(given)} values for {count} classes.")
-        recruits = shares(stack(given, axes), "", "the shares")
+        recruits = _recruits_by_class(model, count)
     problems.raise_any()
     if model.years is None:
         with reported_at("stock.natural_mortality"):
@@ -182,7 +190,23 @@ def _(model: SizeModel) -> CompiledStock:
     )
 
 
+def _largest_array(model: SizeModel, count: int) -> int:
+    """It is of each member's classes, or of a transition matrix for each way in which fish grow."""
+    of_growth = (model.transition, model.stock.growth, model.stock.weight)
+    shapes = [batch_shape(part) for part in of_growth if isinstance(part, Spec)]
+    matrices = math.prod(np.broadcast_shapes(*shapes))
+    return max(count * math.prod(model.shape), count**2 * matrices)
+
+
+def _recruits_by_class(model: SizeModel, count: int) -> Array:
+    all_in_first = (1.0,) + (0.0,) * (count - 1)
+    given = model.recruits or all_in_first
+    require(len(given) == count, "", f"has {len(given)} values for {count} classes.")
+    return shares(stack(given, len(model.shape)), "", "the shares")
+
+
 def _year_on(fish: Fish, size: Array) -> Array:
+    """The size that the growth curve gives a year later, in the classes' own measure."""
     if fish.stock.growth is None:
         raise invalid("needs a growth curve to centre on. Give stock.growth.")
     length = a_year_on(fish.stock.growth, fish.convert(size, fish.axis, "length"))
@@ -203,6 +227,7 @@ def _require_mortal(m: Array, transition: Array, fish: Fish) -> None:
     for _ in range(len(m)):
         if mortal.all():
             return
-        mortal = mortal | ((transition > 1e-9) & mortal[None]).any(axis=1)
+        leads_to_mortal = ((transition > 1e-9) & mortal[None]).any(axis=1)
+        mortal = mortal | leads_to_mortal
     message = f"is 0 at {fish.axis} {{:g}} and wherever those fish grow to. Give years to end them."
     require(mortal, "", message, fish.places, steps=1)

@@ -11,11 +11,13 @@ import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
 
 from fishref._core.limits import NESTING
+from fishref._notes import raise_warnings
 from fishref._spec import Kind, ListOf, Nested, Spec, Varied, kind_of, tag_of
 from fishref._spec.base import key_problems
 from fishref._spec.kinds import wrong_type
 from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid, suggest
-from fishref.models import Model
+from fishref.models import MixedModel, Model
+from fishref.models._one_effort import warnings_on_loading
 from fishref.models._sampling import check_against
 from fishref.schedules._slots import ScheduleOf
 
@@ -28,10 +30,27 @@ def from_dict(data: Mapping[str, Any]) -> Model:
     """The model that a spec describes. All the problems found are raised in one SpecError."""
     if not isinstance(data, Mapping):
         raise wrong_type(data, "a table of keys and values")
-    fields, problems = dict(data), Problems()
+    fields = dict(data)
     # Editors find a JSON file's schema by this key.
     fields.pop("$schema", None)
-    version = fields.pop("version", None)
+    problems = Problems()
+    _check_version(fields.pop("version", None), problems)
+    try:
+        with problems.at():
+            model: Model = _structure(Nested(Model), fields)
+            if model.uncertainty:
+                check_against(model.uncertainty, model)
+    except RecursionError:
+        raise FishrefError(
+            f"The spec has more levels of nesting than the limit of {NESTING}."
+        ) from None
+    problems.raise_any()
+    if isinstance(model, MixedModel):
+        raise_warnings(warnings_on_loading(model))
+    return model
+
+
+def _check_version(version: object, problems: Problems) -> None:
     if version is None:
         problems.add("version", f"missing. Start the spec with version = {FORMAT_VERSION}.")
     elif isinstance(version, str | bool):
@@ -43,17 +62,6 @@ def from_dict(data: Mapping[str, Any]) -> Model:
             "A later format needs a later fishref.",
             "version",
         )
-    try:
-        with problems.at():
-            model: Model = _structure(Nested(Model), fields)
-            if model.uncertainty:
-                check_against(model.uncertainty, model)
-    except RecursionError:
-        raise FishrefError(
-            f"The spec has more levels of nesting than the limit of {NESTING}."
-        ) from None
-    problems.raise_any()
-    return model
 
 
 def to_dict(model: Model) -> dict[str, Any]:
@@ -63,69 +71,83 @@ def to_dict(model: Model) -> dict[str, Any]:
     return {"version": FORMAT_VERSION, **unstructure(model)}
 
 
-def _structure(kind: Kind, value: Any) -> Any:
+def _structure(kind: Kind, value: object) -> Any:
     """Build whatever spec objects lie within a value, and check it."""
     if isinstance(kind, ScheduleOf) and isinstance(value, Mapping):
         if "file" in value:
             raise invalid("only a spec file can name another file. Use load, or give the values.")
         kind = kind.curve
     if isinstance(kind, ListOf) and isinstance(kind.item, Nested):
-        return ListOf(_Structured(kind.item)).clean(value)
+        return ListOf(_InFile(kind.item.family)).clean(value)
     if not isinstance(kind, Nested) or isinstance(value, Spec):
         return kind.clean(value)
     if not isinstance(value, Mapping):
         raise wrong_type(value, "a table of keys and values")
+
     fields = dict(value)
-    cls: Any = kind.family
-    if tagged := kind.tagged():
-        tag = fields.pop("type", None)
-        if not isinstance(tag, str) or tag not in tagged:
-            what = "missing" if tag is None else f"{tag!r:.40} is unknown"
-            raise invalid(f"{what}. {suggest(tag or '', tagged)}", "type")
-        cls = tagged[tag]
+    cls = _take_class(kind, fields)
     problems = key_problems(cls, fields)
-    # With a misspelt key left out, what the class says of its remaining fields would mislead.
-    checked_whole = not problems
+    keys_are_right = not problems
     try:
         built = _structurer(cls)(fields, cls)
-    except cattrs.ClassValidationError as group:
-        problems.extend(_problems_in(group, checked_whole))
+    except cattrs.ClassValidationError as errors:
+        # With a misspelt key left out, what the class says of its remaining fields would mislead.
+        problems.extend(_problems_in(errors, of_whole_class=keys_are_right))
     problems.raise_any()
     return built
 
 
-class _Structured(Nested):
-    """The items of a list of spec objects, as they stand in a file."""
+def _take_class(kind: Nested, fields: dict[str, Any]) -> type[Spec]:
+    """The class to build. Where there is a choice, `type` makes it and is taken from the fields."""
+    classes = kind.tagged()
+    if not classes:
+        return kind.family
+    tag = fields.pop("type", None)
+    if not isinstance(tag, str) or tag not in classes:
+        fault = "missing" if tag is None else f"{tag!r:.40} is unknown"
+        raise invalid(f"{fault}. {suggest(tag or '', classes)}", "type")
+    return classes[tag]
 
-    def __init__(self, kind: Nested) -> None:
-        super().__init__(kind.family)
 
-    def clean(self, value: Any) -> Any:
+class _InFile(Nested):
+    """An item of a list of spec objects, as it stands in a file."""
+
+    def clean(self, value: object) -> Any:
         return _structure(Nested(self.family), value)
 
 
 @cache
 def _structurer(cls: Any) -> Callable[[Mapping[str, Any], Any], Any]:
-    def hook(field: attrs.Attribute[Any]) -> Callable[[Any, Any], Any]:
-        optional = field.default is None
-        return lambda x, _: None if x is None and optional else _structure(kind_of(field), x)
+    """The function by which cattrs builds this class, with each field read by its own kind."""
 
-    hooks: Any = {field.name: override(struct_hook=hook(field)) for field in attrs.fields(cls)}
+    def hook_for(field: attrs.Attribute[Any]) -> Callable[[object, object], Any]:
+        def structure_field(value: object, _annotation: object) -> Any:
+            if value is None and field.default is None:
+                return None
+            return _structure(kind_of(field), value)
+
+        return structure_field
+
+    hooks: Any = {field.name: override(struct_hook=hook_for(field)) for field in attrs.fields(cls)}
     return make_dict_structure_fn(cls, _converter, **hooks)
 
 
-def _problems_in(group: cattrs.ClassValidationError, whole: bool) -> Iterator[Problem]:
-    in_fields, in_class = group.group_exceptions()
-    errors = [(error, note.name) for error, note in in_fields]
-    errors += [(error, "") for error in in_class if whole]
-    for error, field in errors:
+def _problems_in(errors: cattrs.ClassValidationError, of_whole_class: bool) -> Iterator[Problem]:
+    """The problems of each field, and if asked those that the class finds between its fields."""
+    in_fields, in_class = errors.group_exceptions()
+    placed = [(error, field.name) for error, field in in_fields]
+    if of_whole_class:
+        placed += [(error, "") for error in in_class]
+    for error, field_name in placed:
         if isinstance(error, SpecError):
-            yield from (problem.under(field) for problem in error.problems)
-        elif not (field and isinstance(error, KeyError)):  # A missing key is already reported.
+            yield from (problem.under(field_name) for problem in error.problems)
+        elif field_name and isinstance(error, KeyError):
+            continue  # A missing key is already reported.
+        else:
             raise error
 
 
-def unstructure(value: Any) -> Any:
+def unstructure(value: object) -> Any:
     """Any part of a model as plain data."""
     if isinstance(value, Varied):
         raise FishrefError("A spec holds one model, not a batch. Save the model before vary.")
@@ -143,4 +165,8 @@ def _unstructurer(cls: Any) -> Callable[[Any], dict[str, Any]]:
     hooks: Any = {field.name: override(unstruct_hook=unstructure) for field in attrs.fields(cls)}
     write = make_dict_unstructure_fn(cls, _converter, **hooks)
     defaults = {field.name: unstructure(field.default) for field in attrs.fields(cls)}
-    return lambda part: {name: x for name, x in write(part).items() if x != defaults[name]}
+
+    def without_defaults(part: Spec) -> dict[str, Any]:
+        return {name: value for name, value in write(part).items() if value != defaults[name]}
+
+    return without_defaults

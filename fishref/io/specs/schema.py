@@ -20,14 +20,17 @@ def spec_schema() -> dict[str, Any]:
         "version": {"const": FORMAT_VERSION, "description": "The format version."},
         "$schema": {"type": "string", "description": "Where an editor finds this schema."},
     }
-    whole_files = [definitions[cls.__name__] for cls in models.tagged().values()]
+    # The model at the top of a file has the header too, which one within a mixed model has not.
+    whole_files = []
+    for cls in models.tagged().values():
+        model = definitions[cls.__name__]
+        properties = header | model["properties"]
+        required = ["version", *model["required"]]
+        whole_files.append(model | {"properties": properties, "required": required})
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "fishref spec",
-        "oneOf": [
-            x | {"properties": header | x["properties"], "required": ["version", *x["required"]]}
-            for x in whole_files
-        ],
+        "oneOf": whole_files,
         "$defs": dict(sorted(definitions.items())),
     }
 
@@ -40,9 +43,10 @@ def _define(kind: Kind, definitions: dict[str, Any]) -> None:
         _define(kind.curve, definitions)
         _define(Nested(FileColumn), definitions)
     elif isinstance(kind, Nested) and kind.family.__name__ not in definitions:
-        classes = sorted(kind.tagged().values(), key=lambda cls: tag_of(cls))
+        classes = sorted(kind.tagged().values(), key=tag_of)
         definitions[kind.family.__name__] = {"oneOf": [Nested(cls).schema() for cls in classes]}
         for cls in classes or [kind.family]:
+            # A family with no tagged classes is one class, whose definition replaces the above.
             definitions[cls.__name__] = _table(cls)
             for field in attrs.fields(cls):
                 _define(kind_of(field), definitions)
@@ -59,8 +63,9 @@ def _table(cls: type[Spec]) -> dict[str, Any]:
             required.append(field.name)
         elif field.default is not None:
             properties[field.name]["default"] = unstructure(field.default)
+    first_paragraph = (cls.__doc__ or "").split("\n\n")[0]
     return {
-        "description": " ".join((cls.__doc__ or "").split("\n\n")[0].split()),
+        "description": " ".join(first_paragraph.split()),
         "type": "object",
         "properties": properties,
         "required": required,
