@@ -10,13 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from fishref._core.results import context_of
 from fishref.analysis import Frontier, Intervals, Isopleth, Path, Status
 from fishref.analysis.points.names import describe
-from fishref.analysis.tradeoffs.scenarios import tightening
 from fishref.errors import FishrefError
 from fishref.plot import style
 from fishref.plot.fonts import lettered
 from fishref.plot.point_labels import label_points
 
 _MOST_STEP_LABELS = 12
+_PATHS = {"effort": "Less effort", "closed_season": "Longer closed season"}
 
 
 @lettered
@@ -76,7 +76,10 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None
         if np.isnan(getattr(path, quantity)).all():
             raise FishrefError(f'The path "{path.rule}" has no {quantity}.')
         panel.plot(
-            path.spr, getattr(path, quantity), label=tightening(path.rule), **style.line(index)
+            path.spr,
+            getattr(path, quantity),
+            label=_PATHS.get(path.rule, "Later first capture"),
+            **style.line(index),
         )
     if not np.isnan(result.current[0]):
         panel.plot(*result.current, label="Current", **style.CURRENT)

@@ -1,59 +1,106 @@
 """A cohort's life as a series of choices of how hard to fish, solved by backward induction.
 
-A plan gives each choice's fishing mortality x over its step. What a plan achieves is a point
-(SPR, value), held along an array's first axis. The best plan for a weight w maximises
-w SPR + value, and many weights are solved at once. Their axis comes after that of the steps, and
-before those of a batch of models.
+Three terms are used throughout:
+
+- A *schedule* has a fishing mortality for each choice, over the whole of that choice's step.
+- An *outcome* is a pair (SPR, value), held along an array's first axis. Value is yield or revenue.
+- The *SPR price* p is the value that one would give up for a unit of SPR: a Lagrange multiplier.
+  The best schedule at that price has the highest score, p SPR + value, and lies on the frontier.
+
+The outcome of the rest of a fish's life, from step i on, obeys Bellman's equation:
+
+    rest(i) = outcome in step i (F) + survival(F) rest(i + 1),  at the F of the highest score.
+
+Many prices are solved at once. Their axis comes after that of the steps, and before those of a
+batch of models.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from fishref._engine import AgeSteps, SizeSteps, Steps
-from fishref._numerics import Array, Indices, Values, along_first_axis
+from fishref._numerics import Array, Indices, Shape, Values, along_first_axis
 from fishref._numerics.caching import cached
-from fishref._pickles import Restorable
 
 # The fishing mortality that takes every fish.
-ALL = 1e300
+TAKES_ALL = 1e300
+_MOST_POLICY_ITERATIONS = 100
+# The search for a best mortality short of the cap: its first grid, and how often that is refined.
+_GRID_INTERVALS = 32
+_ZOOMS = 8
+
 _Rows: TypeAlias = int | slice | Indices
 
 
+class _StepEffect(NamedTuple):
+    """What one fish adds to the outcome in a step, and its chance of surviving the step."""
+
+    added: Array
+    survival: Array
+
+
+class _Decision(NamedTuple):
+    """A step's fishing mortality, and the outcome of a fish's life from that step on."""
+
+    mortality: Any
+    outcome: Array
+
+
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class Choices(Restorable):
-    """One stock's steps. Selectivity is what is being chosen, so the fleets' own is ignored."""
+class Choices:
+    """One stock's steps. Selectivity is what is being chosen, so the fleets' own is ignored.
+
+    Each array has the steps on its first axis.
+    """
 
     steps: Steps
-    labels: dict[str, Any]
+    # Columns that name the steps, such as their ages.
+    labels: dict[str, ArrayLike]
+    # How long each step is fished for.
     years: Array
+    # The highest mortality that may be chosen. It is 0 in a closed step.
     cap: Array
-    # For each spawner, and for each fish that fishing kills, at each step.
+    # What each spawner adds to SPR.
     spawning: Array
+    # The value of each fish that fishing kills, and the name of the fleet that makes that of it.
     value: Array
-    fleet: Any
-    # What fixed fleets land at each step: the value of a death from them, times its mortality.
+    fleet: NDArray[np.str_]
+    # What fixed fleets land: the value of a death from them, times its mortality.
     bycatch: Values = 0.0
 
-    def outcome(self, x: Array, rows: _Rows = slice(None)) -> tuple[Array, Array]:
-        """The point that one fish adds in a step, and its chance of surviving it."""
-        steps = single_steps(self.steps, (rows, None), len(self.cap))
-        fished = x + steps.fixed_f
-        spawned = self.spawning[rows, None] * steps.share("spawning", fished)
-        worth = self.value[rows, None] * x + _at(self.bycatch, (rows, None), len(self.cap))
-        earned = worth * steps.share("exposed", fished) / steps.duration
-        return np.stack(np.broadcast_arrays(spawned, earned)), np.exp(-steps.m - fished)
+    def effect(self, mortality: Array, rows: _Rows = slice(None)) -> _StepEffect:
+        """The effect of some steps, each fished at this mortality."""
+        count = len(self.cap)
+        # The new axis is for the prices.
+        steps = unlinked_steps(self.steps, (rows, None), count)
+        bycatch = _select(self.bycatch, (rows, None), count)
+        all_fishing = mortality + steps.fixed_f
+        spawned = self.spawning[rows, None] * steps.share("spawning", all_fishing)
+        value_rate = self.value[rows, None] * mortality + bycatch
+        earned = value_rate * steps.share("exposed", all_fishing) / steps.duration
+        return _StepEffect(
+            added=np.stack(np.broadcast_arrays(spawned, earned)),
+            survival=np.exp(-steps.m - all_fishing),
+        )
+
+    def outcome_of(self, schedule: Array) -> Array:
+        """The outcome per recruit of a schedule."""
+        per_fish = self.effect(schedule[:, None], self.step_of_each()).added[:, :, 0]
+        return np.asarray((per_fish * self.entering(schedule)).sum(axis=1))
 
     def no_fishing(self) -> Array:
-        """The plan that spares every fish."""
-        return along_first_axis(np.zeros(len(self.rows())), self.cap.ndim - 1)
+        """The schedule that spares every fish."""
+        return along_first_axis(np.zeros(len(self.step_of_each())), self.cap.ndim - 1)
 
-    def unfished(self) -> Array:
-        """Spawning when no fleet fishes, fixed or not."""
+    def unfished_spawning(self) -> Array:
+        """Spawning per recruit when no fleet fishes, fixed or not."""
         spared = attrs.evolve(self, steps=self.steps.without_fixed_fleets())
-        return np.asarray(spared.run(self.no_fishing())[0])
+        spawning, _ = spared.outcome_of(self.no_fishing())
+        return np.asarray(spawning)
 
     @cached
     def is_linear(self) -> bool:
@@ -68,56 +115,72 @@ class Choices(Restorable):
 
     @property
     def _spawning_is_linear(self) -> bool:
+        """It is if fish spawn before all of a step's fishing, or after all of it."""
         return bool(np.isin(self.steps.f_before, (0, 1)).all())
 
     @cached
-    def _ends(self) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        return self.outcome(np.zeros(1)), self.outcome(self.cap[:, None])
+    def _if_spared(self) -> _StepEffect:
+        return self.effect(np.zeros(1))
 
-    def _choose(
-        self, rows: _Rows, weight: Array, onward: Array, repeats: bool = False
-    ) -> tuple[Array, Array]:
-        """The best x for these steps, and its point, given the point of a survivor's later life."""
+    @cached
+    def _if_fished_to_cap(self) -> _StepEffect:
+        return self.effect(self.cap[:, None])
 
-        def whole(now: Array, alive: Array, later: Array = onward) -> Array:
-            return later + now / (1 - alive) if repeats else now + alive * later
+    def _decide(
+        self, rows: _Rows, spr_price: Array, later: Array, endless: bool = False
+    ) -> _Decision:
+        """Solve Bellman's equation in these steps. `later` is the outcome of a survivor's life.
 
-        spared, fished = (whole(now[:, rows], alive[rows]) for now, alive in self._ends)
+        An `endless` step repeats itself, so what it adds sums to a geometric series.
+        """
+
+        def rest_of_life(added: Array, survival: Array, later: Array = later) -> Array:
+            if endless:
+                return later + added / (1 - survival)
+            return added + survival * later
+
+        def outcome_in_rows(effect: _StepEffect) -> Array:
+            return rest_of_life(effect.added[:, rows], effect.survival[rows])
+
         cap = self.cap[rows, None]
-        x, point = _better(weight, (0.0, spared), (cap, fished))
+        spare = _Decision(0.0, outcome_in_rows(self._if_spared))
+        fish_to_cap = _Decision(cap, outcome_in_rows(self._if_fished_to_cap))
+        best = _better(spr_price, spare, fish_to_cap)
         if self.all_or_nothing:
-            return x, point
+            return best
 
-        def score(x: Array) -> Array:
-            now, alive = self.outcome(x, rows)
-            return whole(_score(weight, now), alive, _score(weight, onward))
+        later_score = _score(spr_price, later)
 
-        between = _inner_maximum(score, cap, x.shape)
-        return _better(weight, (x, point), (between, whole(*self.outcome(between, rows))))
+        def score_at(mortality: Array) -> Array:
+            added, survival = self.effect(mortality, rows)
+            return rest_of_life(_score(spr_price, added), survival, later_score)
 
-    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
-        """The best point for each weight. The plans are appended to `plans`, last choice first."""
+        between = _inner_maximum(score_at, cap, best.mortality.shape)
+        fish_in_part = _Decision(between, rest_of_life(*self.effect(between, rows)))
+        return _better(spr_price, best, fish_in_part)
+
+    def best_outcome(self, spr_price: Array, chosen: list[Array] | None = None) -> Array:
+        """The best outcome per recruit at each price.
+
+        The mortalities that give it are appended to `chosen`, the last choice first.
+        """
         raise NotImplementedError
 
-    def entering(self, plan: Array) -> Array:
-        """The fish per recruit that meet each choice of a plan."""
+    def entering(self, schedule: Array) -> Array:
+        """The fish per recruit that meet each choice of a schedule."""
         raise NotImplementedError
 
-    def rows(self) -> Indices:
+    def step_of_each(self) -> Indices:
         """The step of each choice."""
         return np.arange(len(self.cap))
 
-    def table(self) -> dict[str, Any]:
-        """Labels for the choices."""
+    def label_of_each(self) -> dict[str, ArrayLike]:
+        """Columns that name each choice."""
         return self.labels
-
-    def run(self, plan: Array) -> Array:
-        each = self.outcome(plan[:, None], self.rows())[0][:, :, 0]
-        return np.asarray((each * self.entering(plan)).sum(axis=1))
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class Chain(Choices):
+class AgeChoices(Choices):
     """Ages or months. In an endless plus group, one choice holds for all its years."""
 
     endless: bool
@@ -125,29 +188,31 @@ class Chain(Choices):
     recruits: Array | None = None
 
     @property
-    def is_lone(self) -> bool:
+    def is_one_cohort(self) -> bool:
         """Is it one cohort, all of which is there from the start and is fished only by choice?"""
-        at_once = self.recruits is None or np.all(self.recruits[0] == 1)
-        return bool(at_once and not np.any(self.steps.fixed_f))
+        enters_at_once = self.recruits is None or np.all(self.recruits[0] == 1)
+        return bool(enters_at_once and not np.any(self.steps.fixed_f))
 
-    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
-        point: Array = np.zeros((2, *weight.shape))
-        total = point
-        shares = np.ones(1) if self.recruits is None else self.recruits
+    def best_outcome(self, spr_price: Array, chosen: list[Array] | None = None) -> Array:
+        recruits = np.ones(1) if self.recruits is None else self.recruits
+        # Nothing follows the last step.
+        outcome: Array = np.zeros((2, *spr_price.shape))
+        per_recruit = outcome
         last = len(self.cap) - 1
-        for row in range(last, -1, -1):
-            x, point = self._choose(row, weight, point, repeats=self.endless and row == last)
-            if plans is not None:
-                plans.append(x[None])
-            if row < len(shares):
-                total = total + shares[row] * point
-        return total
+        for step in range(last, -1, -1):
+            endless = self.endless and step == last
+            mortality, outcome = self._decide(step, spr_price, outcome, endless)
+            if chosen is not None:
+                chosen.append(mortality[None])
+            if step < len(recruits):
+                per_recruit = per_recruit + recruits[step] * outcome
+        return per_recruit
 
-    def entering(self, plan: Array) -> Array:
+    def entering(self, schedule: Array) -> Array:
         steps = self.steps
         return AgeSteps(
             m=steps.m,
-            dead_f_per_unit=plan,
+            dead_f_per_unit=schedule,
             fixed_f=steps.fixed_f,
             recruits=self.recruits,
             m_before=steps.m_before,
@@ -155,113 +220,146 @@ class Chain(Choices):
             last_repeats=np.inf if self.endless else 1,
         ).entering(1.0)
 
-    def wipeouts(self) -> Array:
-        """For each step, the point of sparing the cohort until then and taking it all."""
+    def single_pulse_outcomes(self) -> Array:
+        """For each step, the outcome of sparing the cohort until then and taking it all."""
         alive = attrs.evolve(self, endless=False).entering(self.no_fishing())
-        spared, fished = (alive * x[:, :, 0] for x, _ in self._ends)
-        return np.asarray(spared.cumsum(axis=1) - spared + fished)
+        spared = alive * self._if_spared.added[:, :, 0]
+        fished = alive * self._if_fished_to_cap.added[:, :, 0]
+        in_earlier_steps = spared.cumsum(axis=1) - spared
+        return np.asarray(in_earlier_steps + fished)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
-class Classes(Choices):
+class SizeChoices(Choices):
     """Size classes. With a last year, each class in each year is a choice of its own."""
 
     steps: SizeSteps
 
-    def _year(self, weight: Array, point: Array) -> tuple[Array, Array]:
-        moves, count = self.steps.transition, len(self.cap)
-        if moves.size == count**2:
-            onward = (moves.reshape(count, count) @ point.reshape(2, count, -1)).reshape(
-                point.shape
-            )
-        else:
-            onward = np.einsum("ij...,pjw...->piw...", moves, point)
-        return self._choose(slice(None), weight, onward)
-
-    def best(self, weight: Array, plans: list[Array] | None = None) -> Array:
-        point: Array = np.zeros((2, len(self.cap), *weight.shape))
-        chosen = []
+    def best_outcome(self, spr_price: Array, chosen: list[Array] | None = None) -> Array:
+        by_class: Array = np.zeros((2, len(self.cap), *spr_price.shape))
         if self.steps.years is None:
-            x, point = self._policy_iteration(weight, point)
-            chosen.append(x)
+            mortality, by_class = self._policy_iteration(spr_price, by_class)
+            if chosen is not None:
+                chosen.append(mortality)
         else:
             for _ in range(self.steps.years + 1):
-                x, point = self._year(weight, point)
-                chosen += [] if plans is None else [x]
-        if plans is not None:
-            plans += chosen
-        return np.asarray(np.einsum("i...,piw...->pw...", self.steps.recruits, point))
+                mortality, by_class = self._year_before(spr_price, by_class)
+                if chosen is not None:
+                    chosen.append(mortality)
+        # The sum over the classes i that recruits enter, for each part o of the outcome and price.
+        return np.asarray(np.einsum("i...,oip...->op...", self.steps.recruits, by_class))
 
-    def _policy_iteration(self, weight: Array, point: Array) -> tuple[Array, Array]:
-        """Howard's method: value a plan over all years, and improve it until that gains nothing."""
-        score = np.full(point.shape[1:], -np.inf)
-        for _ in range(100):
-            x, _ = self._year(weight, point)
-            now, alive = self.outcome(x)
-            # Transposed, the weights and the batch come first, and then (from, to).
-            moves = (alive * self.steps.transition.swapaxes(0, 1)[:, :, None]).T
-            point = np.asarray(np.linalg.solve(np.eye(len(x)) - moves, now.T).T, dtype=float)
-            score, before = _score(weight, point), score
-            if np.all(
-                score - before
-                <= (1e-13 if self.all_or_nothing else 1e-9) * _score(abs(weight), abs(point))
-            ):
+    def _year_before(self, spr_price: Array, next_year: Array) -> _Decision:
+        """The best in each class, given the outcome of a fish that starts next year in each."""
+        transition = self.steps.transition
+        classes = len(self.cap)
+        # A survivor's outcome is the mean over the classes j to which it may grow.
+        if transition.size == classes**2:
+            # One matrix serves the whole batch, and a plain product is quicker.
+            product = transition.reshape(classes, classes) @ next_year.reshape(2, classes, -1)
+            later = product.reshape(next_year.shape)
+        else:
+            later = np.einsum("ij...,ojp...->oip...", transition, next_year)
+        return self._decide(slice(None), spr_price, later)
+
+    def _policy_iteration(self, spr_price: Array, by_class: Array) -> _Decision:
+        """Howard's method: value a schedule over all years, and improve it while that gains."""
+        tolerance = 1e-13 if self.all_or_nothing else 1e-9
+        last_score = np.full(by_class.shape[1:], -np.inf)
+        for _ in range(_MOST_POLICY_ITERATIONS):
+            mortality = self._year_before(spr_price, by_class).mortality
+            by_class = self._over_all_years(mortality)
+            score = _score(spr_price, by_class)
+            if np.all(score - last_score <= tolerance * _score(abs(spr_price), abs(by_class))):
                 break
-        return x, point
+            last_score = score
+        return _Decision(mortality, by_class)
 
-    def rows(self) -> Indices:
-        return np.tile(super().rows(), 1 + (self.steps.years or 0))
+    def _over_all_years(self, mortality: Array) -> Array:
+        """Each class's outcome under one mortality for good: solve (I - S G) outcome = added.
 
-    def table(self) -> dict[str, Any]:
-        rows = self.rows()
-        year = {} if self.steps.years is None else {"year": np.arange(len(rows)) // len(self.cap)}
-        return year | {name: np.asarray(labels)[rows] for name, labels in self.labels.items()}
+        S is the survival in each class, and G the chances of growing from it to each other.
+        """
+        added, survival = self.effect(mortality)
+        # Transposed, the prices and the batch come first, and then (from, to).
+        moves = (survival * self.steps.transition.swapaxes(0, 1)[:, :, None]).T
+        solved = np.linalg.solve(np.eye(len(mortality)) - moves, added.T)
+        return np.asarray(solved.T, dtype=float)
 
-    def entering(self, plan: Array) -> Array:
-        if self.steps.years is None:
-            return attrs.evolve(self.steps, dead_f_per_unit=plan).entering(1.0)
-        numbers = [self.steps.recruits]
-        for x in plan.reshape(-1, len(self.cap), *plan.shape[1:])[:-1]:
-            numbers.append(
-                self.steps.grow(numbers[-1] * np.exp(-self.steps.m - self.steps.fixed_f - x))
-            )
+    def step_of_each(self) -> Indices:
+        return np.tile(super().step_of_each(), 1 + (self.steps.years or 0))
+
+    def label_of_each(self) -> dict[str, ArrayLike]:
+        steps = self.step_of_each()
+        columns: dict[str, ArrayLike] = {}
+        if self.steps.years is not None:
+            columns["year"] = np.arange(len(steps)) // len(self.cap)
+        return columns | {name: np.asarray(labels)[steps] for name, labels in self.labels.items()}
+
+    def entering(self, schedule: Array) -> Array:
+        steps = self.steps
+        if steps.years is None:
+            return attrs.evolve(steps, dead_f_per_unit=schedule).entering(1.0)
+        by_year = schedule.reshape(-1, len(self.cap), *schedule.shape[1:])
+        numbers = [steps.recruits]
+        for mortality in by_year[:-1]:
+            survivors = numbers[-1] * np.exp(-steps.m - steps.fixed_f - mortality)
+            numbers.append(steps.grow(survivors))
         return np.concatenate(np.broadcast_arrays(*numbers))
 
 
-def _at(values: Values, rows: Any, count: int) -> Any:
+# Frontiers pickled by releases up to 1.1.0 name these classes. What they hold is not used.
+Chain = AgeChoices
+Classes = SizeChoices
+
+
+def _select(values: Values, index: _Rows | tuple[_Rows, None], count: int) -> Any:
     """Some rows of what has a value for each step. What is the same for all stays as it is."""
-    return np.asarray(values)[rows] if np.shape(values)[:1] == (count,) else values
+    has_steps = np.shape(values)[:1] == (count,)
+    return np.asarray(values)[index] if has_steps else values
 
 
-def single_steps(like: Steps, rows: Any, count: int) -> Steps:
-    """Some of the steps, with no link from one to the next."""
+def unlinked_steps(like: Steps, index: _Rows | tuple[_Rows, None], count: int) -> Steps:
+    """Some of so many steps, with no link from one to the next."""
     names = ("m", "fixed_f", "m_before", "f_before", "duration")
-    fields = {name: _at(getattr(like, name), rows, count) for name in names}
+    fields = {name: _select(getattr(like, name), index, count) for name in names}
+    # Mortality is always given outright, so `dead_f_per_unit` is only a placeholder.
     return Steps(dead_f_per_unit=fields["m"], pulse=like.pulse, **fields)
 
 
-def _score(weight: Array, point: Array) -> Array:
-    return np.asarray(weight * point[0] + point[1])
+def _score(spr_price: Array, outcome: Array) -> Array:
+    """p SPR + value."""
+    return np.asarray(spr_price * outcome[0] + outcome[1])
 
 
-def _better(
-    weight: Array, one: tuple[Values, Array], other: tuple[Values, Array]
-) -> tuple[Array, Array]:
-    """The better of two (x, point); the first if they tie. Differences keep small terms alive."""
-    gains = _score(weight, other[1] - one[1]) > 0
-    return np.where(gains, other[0], one[0]), np.where(gains, other[1], one[1])
+def _better(spr_price: Array, first: _Decision, second: _Decision) -> _Decision:
+    """The first wins a tie. Scoring the difference keeps small terms from being rounded away."""
+    second_gains = _score(spr_price, second.outcome - first.outcome) > 0
+    return _Decision(
+        np.where(second_gains, second.mortality, first.mortality),
+        np.where(second_gains, second.outcome, first.outcome),
+    )
 
 
-def _inner_maximum(score: Callable[[Array], Array], cap: Array, shape: tuple[int, ...]) -> Array:
-    """The best x up to the cap, by ever finer grids of log(1 + 5 x) around the two best peaks."""
+def _inner_maximum(score_at: Callable[[Array], Array], cap: Array, shape: Shape) -> Array:
+    """The best mortality F up to the cap, by ever finer grids around the two highest peaks.
+
+    The grids are even in u = log(1 + 5 F), which is fine where F is small and reaches any F.
+    """
+
+    def mortality_at(u: Array) -> Array:
+        return np.expm1(u) / 5
+
     top = np.broadcast_to(np.log1p(5 * np.minimum(cap, 1e6)), shape)
-    scores = score(np.expm1(np.linspace(0, top, 33)) / 5)
+    scores = score_at(mortality_at(np.linspace(0, top, _GRID_INTERVALS + 1)))
     rises = np.diff(scores, axis=0, prepend=-np.inf, append=-np.inf) > 0
-    best = np.argsort(np.where(rises[:-1] & ~rises[1:], -scores, np.inf), axis=0)[:2] * top / 32
-    offsets = along_first_axis([-2, -1, 0, 1, 2], best.ndim)
-    for zoom in range(1, 9):
-        grid = np.clip(best + offsets * top / 32 / 3**zoom, 0, top)
-        scores = score(np.expm1(grid) / 5)
-        best = np.choose(scores.argmax(axis=0), grid)
-    best = np.choose(scores.max(axis=0).argmax(axis=0), best)
-    return np.asarray(np.minimum(np.expm1(best) / 5, cap))
+    is_peak = rises[:-1] & ~rises[1:]
+    two_highest = np.argsort(np.where(is_peak, -scores, np.inf), axis=0)[:2]
+    peaks = two_highest * top / _GRID_INTERVALS
+    offsets = along_first_axis([-2, -1, 0, 1, 2], peaks.ndim)
+    for zoom in range(1, _ZOOMS + 1):
+        grid = np.clip(peaks + offsets * top / _GRID_INTERVALS / 3**zoom, 0, top)
+        scores = score_at(mortality_at(grid))
+        peaks = np.choose(scores.argmax(axis=0), grid)
+    highest = np.choose(scores.max(axis=0).argmax(axis=0), peaks)
+    return np.asarray(np.minimum(mortality_at(highest), cap))

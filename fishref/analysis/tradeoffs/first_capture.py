@@ -10,10 +10,11 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._notes import warn
 from fishref._numerics import Array
 from fishref._spec import replaced
 from fishref._spec.arguments import numbers
-from fishref.errors import FishrefError, warn
+from fishref.errors import FishrefError
 from fishref.models import Fleet, Model, vary
 from fishref.models._compiled import CompiledStock, Fish, length_weight
 from fishref.models._groups import Gear, free_fleets, groups_of
@@ -77,8 +78,9 @@ def _own_measure(model: Model, given: bool) -> str:
     by = min(cuts or used, key=lambda x: (x == "age" and set(axes) != {"age"}, x))
     if given and len(used) > 1:
         warn(
+            "first_capture_measure",
             f"The fleets are read by {' and '.join(sorted(used))}, and first_capture is taken in "
-            f"{by}. Say which you mean, as with {by}_at_first_capture."
+            f"{by}. Say which you mean, as with {by}_at_first_capture.",
         )
     return by
 
@@ -215,9 +217,9 @@ class FirstCapture:
         """The changes to the model that put first capture at each value."""
         at = numbers(at, "first capture")
         if np.any(at > self.limit()):
-            raise FishrefError(self.beyond(at.max()))
+            raise FishrefError(self.too_late(at.max()))
         if np.any(at < self.floor() - 1e-9):
-            raise FishrefError(self.before())
+            raise FishrefError(self.too_early())
         changes: dict[str, Any] = {}
         earliest = {gear.path for gear in self._earliest}
         for path, fleet, _ in free_fleets(self.model):
@@ -240,11 +242,11 @@ class FirstCapture:
             changes[f"{path}.first_capture.at"] = cut_at
         return changes
 
-    def before(self) -> str:
+    def too_early(self) -> str:
         floor = f"{self.by} {self.floor():.4g}"
         return f"This selectivity can only be cut off, so first capture cannot fall below {floor}."
 
-    def beyond(self, at: float) -> str:
+    def too_late(self, at: float) -> str:
         return (
             f"A first capture at {self.by} {at:g} is beyond the largest fish that the model can "
             f"catch, at {self.limit():.4g}."

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -13,11 +13,14 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
 from fishref._engine import Quantity
+from fishref._notes import Notes, note
 from fishref._numerics import Array, Mask
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, numbers
+from fishref._wording import worded
 from fishref.analysis._requirements import current_f, require_one_model, require_value
 from fishref.analysis.tradeoffs.first_capture import FIRST_CAPTURE, FirstCapture
+from fishref.analysis.tradeoffs.frontiers import uncoded
 from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._effort import own_f, pinned
@@ -30,35 +33,52 @@ from fishref.models.variation import value_at
 if TYPE_CHECKING:
     import pandas as pd
 
-
-_EFFORT = "F on the axis is effort: the mean F that it would give in today's fishery."
-_Grid: TypeAlias = tuple[Array, Array, Array]
+_F_IS_EFFORT = note(
+    "f_is_effort", "F on the axis is effort: the mean F that it would give in today's fishery."
+)
+# The paths of parameters that shift the place to which first capture would be moved.
+_SHIFTS_FIRST_CAPTURE = r"growth|stock\.weight|selectivity\.sd(_left)?$"
 
 
 class _Axis(NamedTuple):
     name: str
     label: str
     values: Array
-    now: float
+    today: float
+    # Gives the changes to the model that set it to some values.
     changes: Callable[[Array], dict[str, Any]]
-    # The values are cut off here, and those beyond it are a gap.
-    limit: float = math.inf
-    note: str = ""
-    # No value below this could give another result.
-    floor: float = -math.inf
-    # The values below this are a gap too.
-    start: float = -math.inf
+    # Values outside these two cannot be set, and are a gap in the result.
+    lowest: float = -math.inf
+    highest: float = math.inf
+    # No value below this could give another result, so a best one here is a true best.
+    flat_below: float = -math.inf
+    notes: Notes = ()
 
     @property
     def in_range(self) -> Mask:
-        return (self.start - 1e-9 <= self.values) & (self.values <= self.limit)
+        return (self.lowest - 1e-9 <= self.values) & (self.values <= self.highest)
+
+    @property
+    def settable(self) -> Array:
+        """The values, with the nearest that can be set in the place of each gap."""
+        return self.values.clip(self.lowest, self.highest)
 
     def through_today(self) -> _Axis:
         """Values can jump from one first capture to the next, so contours need today's own."""
-        between = self.values[0] < self.now < self.values[-1]
-        if self.name in FIRST_CAPTURE and between and not np.isclose(self.values, self.now).any():
-            return self._replace(values=np.union1d(self.values, [self.now]))
-        return self
+        if self.name not in FIRST_CAPTURE or not self.values[0] < self.today < self.values[-1]:
+            return self
+        if np.isclose(self.values, self.today).any():
+            return self
+        return self._replace(values=np.union1d(self.values, [self.today]))
+
+
+class IsoplethContext(NamedTuple):
+    labels: ModelLabels
+    # Of x, and of y.
+    axis_names: tuple[str, str]
+    axis_labels: tuple[str, str]
+    # The x, y and values to draw, which include today's first capture.
+    grid: tuple[Array, Array, Array]
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -88,24 +108,24 @@ class Isopleth(Result):
     _model: Model
     _names: tuple[str, str]
     _labels: tuple[str, str]
-    _drawn: _Grid | None = None
+    _drawn: tuple[Array, Array, Array] | None = None
+    _noted: Notes = ()
 
     @property
-    def _context(self) -> tuple[ModelLabels, tuple[str, str], tuple[str, str], _Grid]:
-        """The model's labels; the names, and the labels, of x and y; and the grid to draw."""
-        drawn = self._drawn or (self.x, self.y, self.values)
-        return labels_of(self._model), self._names, self._labels, drawn
+    def _context(self) -> IsoplethContext:
+        grid = self._drawn or (self.x, self.y, self.values)
+        return IsoplethContext(labels_of(self._model), self._names, self._labels, grid)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each x and y, which `best` marks if it is the best y at that x."""
+        x_name, y_name = self._names
         y = self.y[:, None]
-        columns = dict(zip(self._names, (self.x, y), strict=True))
-        return flat_frame(columns | {self.quantity: self.values, "best": y == self.best})
-
-    def _caption(self) -> str:
-        return (
-            f"Isopleth of {self.quantity}. {labels_of(self._model).f_meaning} {self.note}".strip()
+        return flat_frame(
+            {x_name: self.x, y_name: y, self.quantity: self.values, "best": y == self.best}
         )
+
+    def _own_notes(self) -> Notes:
+        return self._noted or uncoded(self.note)
 
 
 @cautious
@@ -130,8 +150,15 @@ def isopleth(
     x, y
         "f", a name for first capture as in `path`, or the path of a parameter as in `vary`.
     x_values, y_values
-        The grid, increasing. By default: F up to three times the current; every first capture;
-        any other parameter within half its value.
+        The grid, increasing. F is per year, ages are in years, and sizes are in the model's units.
+        By default: F up to three times the current; every first capture; any other parameter
+        within half its value.
+
+    Returns
+    -------
+    Isopleth
+        Its `values[i, j]` is the value at `y[i]` and `x[j]`, and `best[j]` is the y at which that
+        column is highest. For yield over F and first capture, `best` is the eumetric line.
 
     Examples
     --------
@@ -142,88 +169,137 @@ def isopleth(
     require_one_model(model, "An isopleth")
     quantity = argument(Choice(*(name for name in PER_RECRUIT if name != "f")), value, "value")
     require_value(model, quantity)
-    across, up = _axis(model, x, x_values, "x_values"), _axis(model, y, y_values, "y_values")
-    wide, tall = across.through_today(), up.through_today()
-    grids = [
-        wide.values.clip(wide.start, wide.limit),
-        tall.values.clip(tall.start, tall.limit)[:, None],
-    ]
-    one, other = across.changes(grids[0]), up.changes(grids[1])
-    lone_f = [{x, y}] == [{"f", f"{gear.path}.f"} for gear in free_fleets(model)]
-    if x == y or lone_f or one.keys() & other.keys():
-        raise FishrefError(f'"{x}" and "{y}" set the same parameter. Choose two different ones.')
-    batch = pinned(model, one | other)
-    if FIRST_CAPTURE.keys() & {x, y} and any(
-        re.search(r"growth|stock\.weight|selectivity\.sd(_left)?$", name) for name in (x, y)
-    ):
+    x_axis = _axis(model, x, x_values, worded("x_values", command="--x"))
+    y_axis = _axis(model, y, y_values, worded("y_values", command="--y"))
+
+    # The figure's grid is the one evaluated. The result's is a part of it.
+    x_drawn = x_axis.through_today()
+    y_drawn = y_axis.through_today()
+    batch, drawn = _over_grid(model, quantity, x_drawn, y_drawn)
+    rows = np.isin(y_drawn.values, y_axis.values)
+    columns = np.isin(x_drawn.values, x_axis.values)
+    values = drawn[np.ix_(rows, columns)]
+
+    notes = [*x_axis.notes, *y_axis.notes]
+    has_f_axis = any(name == "f" or name.endswith(".f") for name in (x, y))
+    if has_f_axis and np.any(own_f(batch, 1.0) != 1):
+        notes.append(_F_IS_EFFORT)
+    return Isopleth(
+        quantity=quantity,
+        x=x_axis.values,
+        y=y_axis.values,
+        values=values,
+        best=_best_y(y_axis, values),
+        current=(x_axis.today, y_axis.today),
+        note=" ".join(notes),
+        model=batch,
+        names=(x, y),
+        labels=(x_axis.label, y_axis.label),
+        drawn=(x_drawn.values, y_drawn.values, drawn),
+        noted=tuple(notes),
+    )
+
+
+def _over_grid(model: Model, quantity: Quantity, x: _Axis, y: _Axis) -> tuple[Model, Array]:
+    """The batch of models that spans the grid, and the value at each y (rows) and x (columns)."""
+    x_grid = x.settable
+    y_grid = y.settable[:, None]
+    x_changes = x.changes(x_grid)
+    y_changes = y.changes(y_grid)
+    names = {x.name, y.name}
+    if x.name == y.name or _is_f_twice(model, names) or x_changes.keys() & y_changes.keys():
+        raise FishrefError(
+            f'"{x.name}" and "{y.name}" set the same parameter. Choose two different ones.'
+        )
+    batch = pinned(model, x_changes | y_changes)
+    if names & FIRST_CAPTURE.keys() and any(re.search(_SHIFTS_FIRST_CAPTURE, n) for n in names):
         raise FishrefError(
             "Growth moves the largest fish, and a dome's width moves its rising side, so give "
             "first capture by its path, as in fleets.0.selectivity.at or fleets.0.selectivity.peak."
         )
-    if "f" not in (x, y):
-        current_f(model)
-    result = batch.per_recruit(grids[(x, y).index("f")] if "f" in (x, y) else None)
-    drawn = np.where(wide.in_range & tall.in_range[:, None], getattr(result, value), np.nan)
-    values = drawn[np.ix_(np.isin(tall.values, up.values), np.isin(wide.values, across.values))]
-    requoted = np.any(own_f(batch, 1.0) != 1) and any(re.search(r"(^|\.)f$", n) for n in (x, y))
-    return Isopleth(
-        quantity=quantity,
-        x=across.values,
-        y=up.values,
-        values=values,
-        best=_best(up, values),
-        current=(across.now, up.now),
-        note=" ".join(filter(None, [across.note, up.note, _EFFORT * bool(requoted)])),
-        model=batch,
-        names=(x, y),
-        labels=(across.label, up.label),
-        drawn=(wide.values, tall.values, drawn),
-    )
+    if x.name == "f":
+        per_recruit = batch.per_recruit(x_grid)
+    elif y.name == "f":
+        per_recruit = batch.per_recruit(y_grid)
+    else:
+        current_f(model)  # An error if there is none to fish at.
+        per_recruit = batch.per_recruit()
+    in_range = x.in_range & y.in_range[:, None]
+    return batch, np.where(in_range, getattr(per_recruit, quantity), np.nan)
+
+
+def _is_f_twice(model: Model, names: Collection[str]) -> bool:
+    """Are the axes F, and the `f` of the only fleet?"""
+    fleet_paths = [f"{gear.path}.f" for gear in free_fleets(model)]
+    return len(fleet_paths) == 1 and set(names) == {"f", *fleet_paths}
 
 
 def _axis(model: Model, name: str, given: ArrayLike | None, argument_name: str) -> _Axis:
-    def grid(usual: Array) -> Array:
+    def given_or(usual: Array) -> Array:
         values = usual if given is None else numbers(given, argument_name)
         if values.ndim != 1 or not len(values) or np.any(np.diff(values) <= 0):
             raise FishrefError(f'{argument_name}: give a list of increasing values for "{name}".')
         return values
 
     if name == "f":
-        now = math.nan if model.f is None else float(model.f)
-        values = grid(np.linspace(0, 3 * now if now > 0 else 2, 151))
-        return _Axis(name, labels_of(model).axis("f"), values, now, lambda _: {})
+        return _f_axis(model, given_or)
     if name in FIRST_CAPTURE:
         capture = FirstCapture.named(pinned(model), name, given=given is not None)
-        usual, limit, start = capture.usual_values(), capture.limit(), capture.floor()
-        values = grid(usual[usual >= start])
-        notes = [capture.before()] * bool(values[0] < start - 1e-9)
-        notes += [capture.beyond(values[values > limit][0])] if values[-1] > limit else []
-        axis = _Axis(
-            name,
-            labels_of(model).measure(capture.by, " at first capture"),
-            values,
-            capture.now(),
-            capture.changes,
-            limit,
-            " ".join(notes),
-            usual[0],
-            start,
-        )
-        if not axis.in_range.any():
-            raise FishrefError(axis.note)
-        return axis
-    old = value_at(model, name)
-    if isinstance(old, tuple):
-        raise FishrefError(f'"{name}" is a list. Choose one of its items, as in "{name}.0".')
-    now = old if isinstance(old, float) else math.nan
-    values = grid(now + abs(now) * np.linspace(-0.5, 0.5, 101) if abs(now) > 0 else np.zeros(0))
-    return _Axis(name, name, values, now, lambda values: {name: values})
+        return _first_capture_axis(model, name, capture, given_or)
+    return _parameter_axis(model, name, given_or)
 
 
-def _best(axis: _Axis, values: Array) -> Array:
-    """The first y that attains each column's highest value, if lower values lie beyond it."""
-    kept = axis.in_range
-    values, grid = np.where(np.isnan(values), -np.inf, values)[kept], axis.values[kept]
-    index, top = values.argmax(axis=0), values.max(axis=0)
-    inside = (values[-1] < top) & ((index > 0) | (grid[0] <= axis.floor))
-    return np.where(inside, grid[index], np.nan)
+def _f_axis(model: Model, given_or: Callable[[Array], Array]) -> _Axis:
+    today = math.nan if model.f is None else float(model.f)
+    highest = 3 * today if today > 0 else 2
+    values = given_or(np.linspace(0, highest, 151))
+    # F is given to `per_recruit`, so the model does not change.
+    return _Axis("f", labels_of(model).axis("f"), values, today, changes=lambda _: {})
+
+
+def _first_capture_axis(
+    model: Model, name: str, capture: FirstCapture, given_or: Callable[[Array], Array]
+) -> _Axis:
+    usual = capture.usual_values()
+    highest = capture.limit()
+    lowest = capture.floor()
+    values = given_or(usual[usual >= lowest])
+    notes = []
+    if values[0] < lowest - 1e-9:
+        notes.append(note("first_capture_too_early", capture.too_early()))
+    if values[-1] > highest:
+        notes.append(note("first_capture_too_late", capture.too_late(values[values > highest][0])))
+    axis = _Axis(
+        name=name,
+        label=labels_of(model).measure(capture.by, " at first capture"),
+        values=values,
+        today=capture.now(),
+        changes=capture.changes,
+        lowest=lowest,
+        highest=highest,
+        flat_below=usual[0],
+        notes=tuple(notes),
+    )
+    if not axis.in_range.any():
+        raise FishrefError(" ".join(notes))
+    return axis
+
+
+def _parameter_axis(model: Model, path: str, given_or: Callable[[Array], Array]) -> _Axis:
+    written = value_at(model, path)
+    if isinstance(written, tuple):
+        raise FishrefError(f'"{path}" is a list. Choose one of its items, as in "{path}.0".')
+    today = written if isinstance(written, float) else math.nan
+    # A parameter that is 0, or not set, suggests no range.
+    usual = today + abs(today) * np.linspace(-0.5, 0.5, 101) if abs(today) > 0 else np.zeros(0)
+    return _Axis(path, path, given_or(usual), today, changes=lambda values: {path: values})
+
+
+def _best_y(axis: _Axis, values: Array) -> Array:
+    """The first y that attains each column's highest value, if no better could lie off the grid."""
+    y = axis.values[axis.in_range]
+    values = np.where(np.isnan(values), -np.inf, values)[axis.in_range]
+    best_row = values.argmax(axis=0)
+    none_better_above = values[-1] < values.max(axis=0)
+    none_better_below = (best_row > 0) | (y[0] <= axis.flat_below)
+    return np.where(none_better_above & none_better_below, y[best_row], np.nan)

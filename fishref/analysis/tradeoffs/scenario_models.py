@@ -5,11 +5,14 @@ from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishref._engine import HarvestSteps
+from fishref._notes import Note, warning
 from fishref._numerics import Values, plain, ratio
 from fishref._spec import NON_NEGATIVE, Spec, Varied, field_values
 from fishref._spec.arguments import numbers, with_batch
+from fishref._wording import worded
 from fishref.analysis._requirements import require_built_in, todays_f
 from fishref.analysis.tradeoffs.measures import RULES, with_rules
 from fishref.errors import FishrefError, suggest
@@ -21,161 +24,228 @@ from fishref.models.parts import fleet_names
 from fishref.models.variation import require_apart, split_path, value_at
 
 Scenario: TypeAlias = Model | Mapping[str, Any]
-_BY_YEAR = "Give a list of scenarios instead, one for each year."
+_GIVE_EACH_YEAR = "Give a list of scenarios instead, one for each year."
 
 
-class Fishery(NamedTuple):
-    """A scenario's model, its F, and what is new to warn of."""
+class FishedModel(NamedTuple):
+    """A scenario's model, the F at which it is fished, and what is new to warn of.
+
+    The warnings are not yet raised, so that the caller can say which scenario they are about.
+    """
 
     model: Model
     f: Values
-    cautions: list[str]
+    warnings: list[Note]
+
+    @property
+    def cautions(self) -> list[Note]:  # TRANSITION
+        return self.warnings
 
 
-def fishery_under(model: Model, scenario: Scenario, progress: float = 1.0) -> Fishery:
+Fishery = FishedModel  # TRANSITION
+
+
+def fishery_under(model: Model, scenario: Scenario, progress: float = 1.0) -> FishedModel:
     """`progress` is the share of the way that each number has moved from today's."""
-    if not isinstance(scenario, Mapping):
-        require_built_in(scenario, "A scenario that is not a dict")
-        if progress < 1:
-            raise FishrefError(f"A whole model cannot be phased in. {_BY_YEAR}")
-    given = scenario if isinstance(scenario, Mapping) else {}
-    rules = {key: x for key, x in given.items() if key in RULES}
-    changes = {key: x for key, x in given.items() if key not in RULES}
+    if isinstance(scenario, Mapping):
+        return _under_changes(model, scenario, progress)
+    require_built_in(scenario, f"A scenario that is not {worded('a dict', r='a named list')}")
+    if progress < 1:
+        raise FishrefError(f"A whole model cannot be phased in. {_GIVE_EACH_YEAR}")
+    return FishedModel(scenario, todays_f(scenario), _new_warnings(model, scenario))
+
+
+def _under_changes(model: Model, scenario: Mapping[str, Any], progress: float) -> FishedModel:
+    """Parameters change first, then the rules apply, and last the effort of all fleets."""
+    rules = {name: x for name, x in scenario.items() if name in RULES}
+    changes = {path: x for path, x in scenario.items() if path not in RULES}
     if progress < 1:
         changes = _part_way(model, changes, progress)
 
-    def multiple(value: Any) -> Values:
-        return plain(1 - progress + progress * numbers(value, "effort", NON_NEGATIVE))
+    effort = rules.pop("effort", 1)
+    if isinstance(effort, Mapping):
+        multiples = {name: _effort_multiple(x, progress) for name, x in effort.items()}
+        changes |= _fleet_efforts(model, multiples, changes)
+        effort = 1
+    multiple = _effort_multiple(effort, progress)
 
-    if isinstance(rules.get("effort"), Mapping):
-        times = {name: multiple(x) for name, x in rules.pop("effort").items()}
-        changes |= _fleet_efforts(model, times, changes)
-    effort = multiple(rules.pop("effort", 1))
-    closed = {split_path(key) for key, x in changes.items() if _is_zero(x)}
-    if closed >= (every := set(_f_paths(model))) and len(every) > 1:
-        # A model cannot share F among fleets that all have none.
-        effort, changes = 0, {key: x for key, x in changes.items() if split_path(key) not in every}
-    changed = pinned(model, changes) if isinstance(scenario, Mapping) else scenario
-    # A rule may rightly pass the largest fish that some fleet or group has.
-    cautions = [x for key, x in cautions_of(changed).items() if key not in cautions_of(model)]
+    f_paths = set(_f_paths(model))
+    set_to_zero = {split_path(path) for path, x in changes.items() if _is_zero(x)}
+    if len(f_paths) > 1 and f_paths <= set_to_zero:
+        # A model cannot share F among fleets that all have none, so they keep theirs at no effort.
+        multiple = 0
+        changes = {path: x for path, x in changes.items() if split_path(path) not in f_paths}
+
+    changed = pinned(model, changes)
+    # This comes before the rules, which may rightly pass the largest fish of some fleet or group.
+    warnings = _new_warnings(model, changed)
     changed = with_rules(changed, rules, progress)
-    cautions += _f_not_as_set(changed, changes.keys() & given.keys())
+    warnings += _f_not_as_set(changed, changes.keys() & scenario.keys())
     f = todays_f(changed)
-    with_batch(np.shape(effort), np.shape(f), "effort")
-    return Fishery(changed, effort * f, cautions)
+    with_batch(np.shape(multiple), np.shape(f), "effort")
+    return FishedModel(changed, multiple * f, warnings)
+
+
+def _effort_multiple(final: ArrayLike, progress: float) -> Values:
+    """Part of the way from 1 to the final multiple."""
+    return plain(1 - progress + progress * numbers(final, "effort", NON_NEGATIVE))
 
 
 def _is_zero(value: object) -> bool:
     return isinstance(value, Real | np.ndarray) and not np.asarray(value).any()
 
 
+def _new_warnings(today: Model, changed: Model) -> list[Note]:
+    """The contradictions that a scenario brings into fields that had none."""
+    return [
+        warning(getattr(found, "code", "uncoded"), found)  # TRANSITION
+        for field, found in cautions_of(changed).items()
+        if field not in cautions_of(today)
+    ]
+
+
 def _part_way(model: Model, changes: Mapping[str, Any], progress: float) -> dict[str, Any]:
+    """The changes that take each number this share of the way from today's to its new value."""
     # Every fleet may be closed at the end, which no model can show.
-    zeros = {path: x for path, x in changes.items() if split_path(path)[-1] == "f" and _is_zero(x)}
-    after = pinned(model, {path: x for path, x in changes.items() if path not in zeros})
+    closed = {path for path, x in changes.items() if split_path(path)[-1] == "f" and _is_zero(x)}
+    final = pinned(model, {path: x for path, x in changes.items() if path not in closed})
     moved: dict[str, Any] = {}
-
-    def move(path: str, old: Any, new: Any) -> None:
-        if isinstance(old, Spec) and type(old) is type(new):
-            for name, value in field_values(old).items():
-                move(f"{path}.{name}", value, getattr(new, name))
-        elif isinstance(old, tuple) and isinstance(new, tuple) and isinstance(old[0], Spec | tuple):
-            if len(old) != len(new):
-                raise FishrefError(f"{path} changes its length, so cannot be phased in. {_BY_YEAR}")
-            for index, pair in enumerate(zip(old, new, strict=True)):
-                move(f"{path}.{index}", *pair)
-        elif isinstance(old, Varied) or isinstance(new, Varied) or not _same(old, new):
-            if old is None and split_path(path)[-1] == "season":
-                old = (1.0,) * len(new)
-            moved[path] = _between(path, old, new, progress)
-
     for path in changes:
         try:
             old = value_at(model, path)
         except FishrefError:
             old = None
-        move(path, old, 0.0 if path in zeros else value_at(after, path))
+        new = 0.0 if path in closed else value_at(final, path)
+        moved |= _moved(path, old, new, progress)
     return moved
 
 
-def _same(old: Any, new: Any) -> bool:
+def _moved(path: str, old: Any, new: Any, progress: float) -> dict[str, Any]:
+    """Each number that differs at or below a path, moved part of the way."""
+    moved: dict[str, Any] = {}
+    if isinstance(old, Spec) and type(old) is type(new):
+        for name, value in field_values(old).items():
+            moved |= _moved(f"{path}.{name}", value, getattr(new, name), progress)
+    elif isinstance(old, tuple) and isinstance(new, tuple) and isinstance(old[0], Spec | tuple):
+        if len(old) != len(new):
+            raise FishrefError(
+                f"{path} changes its length, so cannot be phased in. {_GIVE_EACH_YEAR}"
+            )
+        for place, (old_item, new_item) in enumerate(zip(old, new, strict=True)):
+            moved |= _moved(f"{path}.{place}", old_item, new_item, progress)
+    elif _differs(old, new):
+        if old is None and split_path(path)[-1] == "season":
+            old = (1.0,) * len(new)  # A fleet with no season fishes all year.
+        moved[path] = _interpolated(path, old, new, progress)
+    return moved
+
+
+def _differs(old: object, new: object) -> bool:
+    if isinstance(old, Varied) or isinstance(new, Varied):
+        return True
     if isinstance(old, tuple) and isinstance(new, tuple):
-        return len(old) == len(new) and all(map(np.array_equal, old, new))
-    return not isinstance(old, tuple) and not isinstance(new, tuple) and bool(old == new)
+        return len(old) != len(new) or not all(map(np.array_equal, old, new))
+    return isinstance(old, tuple) or isinstance(new, tuple) or bool(old != new)
 
 
-def _between(path: str, old: Any, new: Any, progress: float) -> Any:
-    """A number or a list, as `vary` takes it."""
-    listed = isinstance(old, tuple)
-    starts = old if listed else (old,)
+def _interpolated(path: str, old: Any, new: Any, progress: float) -> Any:
+    """(1 - progress) old + progress new, for a number or a list, as `vary` takes it."""
+    starts = old if isinstance(old, tuple) else (old,)
     ends = new if isinstance(new, tuple) else (new,) * len(starts)
     if len(starts) != len(ends) or not all(isinstance(x, float | Varied) for x in starts + ends):
         raise FishrefError(
-            f"{path} does not go from one number to another, so cannot be phased in. {_BY_YEAR}"
+            f"{path} does not go from one number to another, so cannot be phased in. "
+            f"{_GIVE_EACH_YEAR}"
         )
-    values = [(1 - progress) * a + progress * b for a, b in zip(starts, ends, strict=True)]
-    return np.stack(np.broadcast_arrays(*values), axis=-1) if listed else values[0]
+    pairs = zip(starts, ends, strict=True)
+    values = [(1 - progress) * start + progress * end for start, end in pairs]
+    if isinstance(old, tuple):
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
+    return values[0]
 
 
 def _fleet_efforts(
-    model: Model, multiples: Mapping[str, Values], changes: Collection[str]
+    model: Model, multiples: Mapping[str, Values], other_changes: Collection[str]
 ) -> dict[str, Values]:
     """The changes that multiply the named fleets' effort, in every group."""
-    todays_f(model)
-    groups = groups_of(model)
-    fleets = [dict(zip(fleet_names(x.model.fleets), x.model.fleets, strict=True)) for x in groups]
-    if any(
-        x.keys() != fleets[0].keys() or group.model.f is None
-        for x, group in zip(fleets, groups, strict=True)
-    ):
-        raise FishrefError("Effort by fleet needs every fleet in every group, with its f.")
-    for name in multiples.keys() - fleets[0].keys():
-        raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, fleets[0])}')
-    times = {name: multiples.get(name, 1.0) for name in fleets[0]}
-    efforts = {
-        f"{group.path}fleets.{n}.f": plain(times[name] * scale * fleet.f)
-        for group, named in zip(groups, fleets, strict=True)
-        for scale in [_same_harvest_rates(group, [times[name] for name in named])]
-        for n, (name, fleet) in enumerate(named.items())
-        if fleet.f is not None and np.any(times[name] * scale != 1)
-    }
-    for path in changes:
+    _require_fleets(model, multiples)
+    efforts = {}
+    for group in groups_of(model):
+        fleets = group.model.fleets
+        by_fleet = [multiples.get(name, 1.0) for name in fleet_names(fleets)]
+        correction = _harvest_rate_correction(group, by_fleet)
+        for place, (fleet, multiple) in enumerate(zip(fleets, by_fleet, strict=True)):
+            factor = multiple * correction
+            if fleet.f is not None and np.any(factor != 1):
+                efforts[f"{group.path}fleets.{place}.f"] = plain(factor * fleet.f)
+    for path in other_changes:
         require_apart([path, *efforts])
     return efforts
 
 
-def _same_harvest_rates(group: Group, times: list[Values]) -> Values:
-    """What else must multiply each f for the fleets' harvest rates to be these multiples."""
-    cohort, f = group.compiled.kernel.cohort, todays_f(group.model)
+def _require_fleets(model: Model, named: Collection[str]) -> None:
+    """An error unless every group has the same fleets, with their f, and these among them."""
+    todays_f(model)
+    groups = groups_of(model)
+    known = fleet_names(groups[0].model.fleets)
+    for group in groups:
+        if set(fleet_names(group.model.fleets)) != set(known) or group.model.f is None:
+            raise FishrefError("Effort by fleet needs every fleet in every group, with its f.")
+    unknown = [name for name in named if name not in known]
+    if unknown:
+        name = unknown[0]
+        raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, known)}')
+
+
+def _harvest_rate_correction(group: Group, multiples: list[Values]) -> Values:
+    """What else must multiply each f for the fleets' harvest rates to be these multiples.
+
+    Where the catch is taken as a harvest rate U, the F of the hardest-fished step is -log(1 - U).
+    So multiples of U are not multiples of F. In any other model this is 1.
+    """
+    cohort = group.compiled.kernel.cohort
     if not isinstance(cohort, HarvestSteps):
         return 1.0
-    steps = np.ones(group.compiled.fish.places.shape) * cohort.duration
+    f = todays_f(group.model)
+    durations = np.ones(group.compiled.fish.places.shape) * cohort.duration
     # With the steps on the last axis, the multiples may have more axes than the batch.
-    efforts = (
-        np.expand_dims(n, -1) * np.moveaxis(x.effort * steps, 0, -1)
-        for n, x in zip(times, group.compiled.kernel.rates.fleets, strict=True)
+    effort_by_step = sum(
+        np.expand_dims(multiple, -1) * np.moveaxis(rates.effort * durations, 0, -1)
+        for multiple, rates in zip(multiples, group.compiled.kernel.rates.fleets, strict=True)
     )
-    most = f * np.max(sum(efforts), axis=-1)
-    if np.any((taken := most * cohort.harvest(f)[0]) >= 1):
+    uncorrected_f = f * np.max(effort_by_step, axis=-1)
+    harvest_rate = uncorrected_f * cohort.harvest(f)[0]
+    if np.any(harvest_rate >= 1):
         raise FishrefError("effort: these harvest rates would take more fish than there are.")
-    return plain(ratio(-np.log1p(-taken), most, 1))
+    return plain(ratio(-np.log1p(-harvest_rate), uncorrected_f, 1))
 
 
 def _f_paths(model: Model) -> list[tuple[str, ...]]:
-    return [split_path(f"{path}.f") for path, x, _ in free_fleets(model) if x.f is not None]
+    """The path to the f of each fleet that has one, and is not fixed."""
+    gears = free_fleets(model)
+    return [split_path(f"{gear.path}.f") for gear in gears if gear.fleet.f is not None]
 
 
-def _f_not_as_set(scenario: Model, changes: Collection[str]) -> list[str]:
-    """A sentence if the changes set every fleet's f, which looks like setting the mean F."""
-    keys = [split_path(path) for path in changes]
-    if not all(any(path[: len(key)] == key for key in keys) for path in _f_paths(scenario)):
+def _f_not_as_set(scenario: Model, changed_paths: Collection[str]) -> list[Note]:
+    """A warning if the changes set every fleet's f, which looks like setting the mean F."""
+    changed = [split_path(path) for path in changed_paths]
+
+    def is_set(f_path: tuple[str, ...]) -> bool:
+        return any(f_path[: len(path)] == path for path in changed)
+
+    if not all(map(is_set, _f_paths(scenario))):
         return []
-    f, own = np.broadcast_arrays(todays_f(scenario), own_f(scenario, todays_f(scenario)))
-    apart = ~np.isclose(own, f, rtol=1e-6, atol=0)
-    if not apart.any():
+    f = todays_f(scenario)
+    as_set, mean_f = np.broadcast_arrays(f, own_f(scenario, f))
+    differs = ~np.isclose(mean_f, as_set, rtol=1e-6, atol=0)
+    if not differs.any():
         return []
-    return [
-        f"f is set to {f[apart][0]:.4g}, but the mean F comes to {own[apart][0]:.4g}. In a "
-        "scenario f is effort, in today's units. To set the mean F itself, give the scenario as a "
-        "model, made with vary."
-    ]
+    remedy = worded(
+        "give the scenario as a model, made with vary",
+        command="change the model with --set",
+    )
+    text = (
+        f"f is set to {as_set[differs][0]:.4g}, but the mean F comes to {mean_f[differs][0]:.4g}. "
+        f"In a scenario f is effort, in today's units. To set the mean F itself, {remedy}."
+    )
+    return [warning("f_is_effort", text)]

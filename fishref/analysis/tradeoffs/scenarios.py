@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,25 +11,43 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
 from fishref._engine import Quantity
+from fishref._notes import raise_warnings, reworded
 from fishref._numerics import Array, Values, ratio
 from fishref._spec import NON_NEGATIVE, Choice
 from fishref._spec.arguments import argument, numbers
+from fishref._wording import worded
 from fishref.analysis._requirements import current_f, require_one_model
 from fishref.analysis.tradeoffs.first_capture import FirstCapture
-from fishref.analysis.tradeoffs.measures import RULES, calendar_months, closures
-from fishref.analysis.tradeoffs.scenario_models import fishery_under
-from fishref.errors import FishrefError, warn
+from fishref.analysis.tradeoffs.measures import (
+    MONTHS,
+    RULES,
+    calendar_months,
+    closures,
+    is_monthly,
+    require_monthly,
+)
+from fishref.analysis.tradeoffs.scenario_models import FishedModel, Scenario, fishery_under
+from fishref.errors import FishrefError
 from fishref.models import Model, MonthlyModel, vary
 from fishref.models._effort import own_f, pinned
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of
+from fishref.models._labels import ModelLabels
 from fishref.models._warning import cautious
 from fishref.models.base import labels_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHOWN: tuple[Quantity, ...] = ("f", "ypr", "rpr", "spr")
+_QUANTITIES: tuple[Quantity, ...] = ("f", "ypr", "rpr", "spr")
+
+
+class PathContext(NamedTuple):
+    """A path that a release up to 1.1.0 pickled has neither of these."""
+
+    labels: ModelLabels | None
+    # What first capture is by: "age", "length" or "weight".
+    measure: str | None
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -45,17 +63,20 @@ class Path(Result):
     ypr: Array
     rpr: Array
     spr: Array
+    _model: Model | None = None
+    _measure: str | None = None
+
+    @property
+    def _context(self) -> PathContext:
+        return PathContext(_labels_if_kept(self._model), self._measure)
 
     def to_frame(self) -> pd.DataFrame:
-        return flat_frame({self.rule: self.setting} | {x: getattr(self, x) for x in _SHOWN})
-
-    def _caption(self) -> str:
-        return tightening(self.rule)
+        values = {name: getattr(self, name) for name in _QUANTITIES}
+        return flat_frame({self.rule: self.setting} | values)
 
 
-def tightening(rule: str) -> str:
-    labels = {"effort": "Less effort", "closed_season": "Longer closed season"}
-    return labels.get(rule, "Later first capture")
+def _labels_if_kept(model: Model | None) -> ModelLabels | None:
+    return None if model is None else labels_of(model)
 
 
 @cautious
@@ -73,42 +94,94 @@ def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
         selectivity is read by; "age_at_first_capture", "length_at_first_capture" and
         "weight_at_first_capture" choose another.
     settings
-        Multiples of current effort (default: 1 down to 0); ages or sizes (default: the current one
-        and up); or calendar months in the order in which they close (default: from the first
-        spawning month on).
+        Multiples of current effort (default: 1 down to 0); ages in years, or sizes in the model's
+        unit (default: the current one and up); or calendar months in the order in which they close
+        (default: from the first spawning month on).
+
+    Returns
+    -------
+    Path
+        F, yield and revenue per recruit, and SPR, at the equilibrium under each setting.
+
+    References
+    ----------
+    Katsukawa (2005), whose trade-off diagram shows such paths.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> path(fr.example("pacific-cod"), "effort", [1, 0.5]).ypr.round(2)
+    array([1.06, 1.18])
     """
     require_one_model(model, "A path")
     argument(Choice(*RULES), rule, "rule")
     f: Values = current_f(model)
+    measure = None
     if rule == "effort":
-        setting = np.linspace(1, 0, 101) if settings is None else _settings(settings)
+        setting = np.linspace(1, 0, 101) if settings is None else _checked(settings)
+        tightened = model
         f = f * setting
     elif rule == "closed_season":
-        calendar_months(model, 1, "settings")
-        spawners: list[Any] = [x.model for x in groups_of(model) if x.spawns and x.share > 0]
-        first = min(x.spawning_months[0] for x in spawners)
-        usual = (first - 1 + np.arange(12)) % 12 + 1
-        order = calendar_months(model, usual if settings is None else settings, "settings")
-        closing = np.arange(1, 13) == np.array([0, *dict.fromkeys(order)])[:, None]
-        model = vary(model, closures(model, 1.0 - closing.cumsum(axis=0)))
-        setting = np.arange(len(closing), dtype=float)
+        tightened, setting = _closing_in_turn(model, settings)
     else:
-        model = pinned(model)
-        capture = FirstCapture.named(model, rule, given=settings is not None)
-        now, usual = capture.now(), capture.usual_values()
-        setting = np.append(now, usual[usual > now]) if settings is None else _settings(settings)
-        model = vary(model, capture.changes(setting))
-    return Path(rule=rule, setting=setting, **_shown(model, f))
+        same_effort = pinned(model)
+        capture = FirstCapture.named(same_effort, rule, given=settings is not None)
+        setting = _from_today_up(capture) if settings is None else _checked(settings)
+        tightened = vary(same_effort, capture.changes(setting))
+        measure = capture.by
+    return Path(rule=rule, setting=setting, model=model, measure=measure, **_values(tightened, f))
 
 
-def _shown(model: Model, f: Values, *more: Quantity) -> dict[Any, Array]:
+def _checked(settings: ArrayLike) -> Array:
+    return numbers(settings, "settings", NON_NEGATIVE).ravel()
+
+
+def _from_today_up(capture: FirstCapture) -> Array:
+    today = capture.now()
+    usual = capture.usual_values()
+    return np.append(today, usual[usual > today])
+
+
+def _closing_in_turn(model: Model, months: ArrayLike | None) -> tuple[Model, Array]:
+    """A batch in which each member closes one more month, and the number that each has closed."""
+    require_monthly(model)
+    if months is None:
+        months = np.roll(MONTHS, 1 - _first_spawning_month(model))
+    order = list(dict.fromkeys(calendar_months(model, months, "settings")))
+    counts = range(len(order) + 1)
+    is_open = np.array([~np.isin(MONTHS, order[:count]) for count in counts], dtype=float)
+    return vary(model, closures(model, is_open)), np.array(counts, dtype=float)
+
+
+def _first_spawning_month(model: Model) -> int:
+    return min(
+        group.model.spawning_months[0]
+        for group in groups_of(model)
+        if isinstance(group.model, MonthlyModel) and group.spawns and group.share > 0
+    )
+
+
+def _values(model: Model, f: Values, *more: Quantity) -> dict[Any, Array]:
     """The values at an F in today's units, with F as the changed fishery quotes it."""
-    values = evaluator_of(model).values(f, (*_SHOWN, *more))
+    values = evaluator_of(model).values(f, (*_QUANTITIES, *more))
     return values | {"f": np.asarray(own_f(model, values["f"]))}
 
 
-def _settings(settings: ArrayLike) -> Array:
-    return numbers(settings, "settings", NON_NEGATIVE).ravel()
+def usual_paths(model: Model) -> list[Path]:
+    """Every kind of path that the model has."""
+    if not model.f:
+        return []
+    rules = ["effort", "first_capture"]
+    if is_monthly(model):
+        rules.append("closed_season")
+    return [path(model, rule) for rule in rules]
+
+
+class ComparisonContext(NamedTuple):
+    # A comparison that a release up to 1.1.0 pickled has none.
+    labels: ModelLabels | None
+    # What F means in each scenario.
+    f_meanings: tuple[str, ...]
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -123,31 +196,45 @@ class Comparison(Result):
     _meanings: tuple[str, ...]
     # Only for a model that declares one.
     reported_f: Array | None = None
+    _model: Model | None = None
+
+    @property
+    def _context(self) -> ComparisonContext:
+        return ComparisonContext(_labels_if_kept(self._model), self._meanings)
 
     def to_frame(self) -> pd.DataFrame:
         """`ypr_change` and the like are relative: 0.1 is 10% more than now."""
-        columns = {name: getattr(self, name) for name in _SHOWN}
-        changes = {f"{x}_change": ratio(columns[x], columns[x][0]) - 1 for x in _SHOWN[1:]}
-        changes |= {} if self.reported_f is None else {"reported_f": self.reported_f}
-        return flat_frame({"scenario": np.array(self.names)} | columns | changes).set_index(
-            "scenario"
-        )
-
-    def _caption(self) -> str:
-        if len(set(self._meanings)) == 1:
-            return f"Scenarios. {self._meanings[0]}"
-        return "Scenarios.\n" + "\n".join(map("{}: {}".format, self.names, self._meanings))
+        columns = {"scenario": np.array(self.names)}
+        for name in _QUANTITIES:
+            columns[name] = getattr(self, name)
+        for name in ("ypr", "rpr", "spr"):
+            values = columns[name]
+            columns[f"{name}_change"] = ratio(values, values[0]) - 1
+        if self.reported_f is not None:
+            columns["reported_f"] = self.reported_f
+        return flat_frame(columns).set_index("scenario")
 
 
 @cautious
 def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) -> Comparison:
-    """Compare named scenarios with the current fishery.
-
-    A scenario is a model at its own current F, or a dict of changes: paths as in `vary`, and the
-    rules of `path`. "effort" may be a dict by fleet: {"trawl": 0} closes that one.
+    """Compare named scenarios with the current fishery, each at its equilibrium.
 
     Changes leave each fleet's effort as it is, and a new `f` is in today's units.
-    The result's `f` is each scenario's own, as the model quotes it.
+
+    Parameters
+    ----------
+    model
+        A model with a current F.
+    scenarios
+        Each by its name. A scenario is a model at its own current F, or a dict of changes: paths as
+        in `vary`, and the rules of `path`. "effort" is a multiple of today's, and may be a dict by
+        fleet: {"trawl": 0} closes that one.
+
+    Returns
+    -------
+    Comparison
+        F, yield and revenue per recruit, and SPR, for "current" and then for each scenario. Its `f`
+        is each scenario's own, as the model quotes it. A change is value / today's value - 1.
 
     Examples
     --------
@@ -157,29 +244,33 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
     array([1.06, 1.18, 1.62])
     """
     if not isinstance(scenarios, Mapping) or "current" in scenarios:
-        raise FishrefError('Give scenarios as a dict by name. The name "current" is taken.')
-    rows, meanings = [], []
+        how = worded("as a dict by name", command="by name", r="as a named list")
+        raise FishrefError(f'Give scenarios {how}. The name "current" is taken.')
+    rows = []
+    f_meanings = []
     for name, scenario in {"current": model, **scenarios}.items():
+        prefix = f'Scenario "{name}": '
         try:
-            require_one_model(model, "A scenario")
-            changed, f, cautions = fishery_under(model, scenario)
-            require_one_model(changed, "A scenario")
-            if np.ndim(f):
-                raise FishrefError("effort must be one number. For many, use fishref.path.")
-            rows.append(_shown(changed, f, "reported_f"))
+            fished = _one_fishery(model, scenario)
+            rows.append(_values(fished.model, fished.f, "reported_f"))
         except FishrefError as error:
-            raise FishrefError(f'Scenario "{name}": {error}') from None
-        for sentence in cautions:
-            warn(f'Scenario "{name}": {sentence}')
-        meanings.append(labels_of(changed).f_meaning)
-    columns = {name: np.array([row[name] for row in rows]) for name in _SHOWN}
+            raise FishrefError(f"{prefix}{error}") from None
+        raise_warnings(reworded(found, prefix + found) for found in fished.warnings)
+        f_meanings.append(labels_of(fished.model).f_meaning)
+    columns = {name: np.array([row[name] for row in rows]) for name in _QUANTITIES}
     if model.reported_f:
         columns["reported_f"] = np.array([row["reported_f"] for row in rows])
-    return Comparison(names=("current", *scenarios), meanings=tuple(meanings), **columns)
+    return Comparison(
+        names=("current", *scenarios), meanings=tuple(f_meanings), model=model, **columns
+    )
 
 
-def usual_paths(model: Model) -> list[Path]:
-    """Every kind of path that the model has."""
-    seasonal = all(isinstance(group.model, MonthlyModel) for group in groups_of(model))
-    rules = ["effort", "first_capture"] + ["closed_season"] * seasonal
-    return [path(model, rule) for rule in rules] if model.f else []
+def _one_fishery(model: Model, scenario: Scenario) -> FishedModel:
+    """A scenario that is no batch, since it has one row of the table."""
+    require_one_model(model, "A scenario")
+    fished = fishery_under(model, scenario)
+    require_one_model(fished.model, "A scenario")
+    if np.ndim(fished.f):
+        function = worded("fishref.path", r="path()")
+        raise FishrefError(f"effort must be one number. For many, use {function}.")
+    return fished

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -15,6 +14,7 @@ from fishref._core.limits import NUMBERS, require_within
 from fishref._core.results import Drawable, Result, draws_of, flat_frame
 from fishref._core.workers import require_executor
 from fishref._data import Columns
+from fishref._notes import keeps_notes
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Whole
 from fishref._spec.arguments import argument, generator, numbers, repeats, tails
@@ -24,8 +24,8 @@ from fishref.analysis.dynamics.projection.projections import BY_YEAR
 from fishref.analysis.points.stock_status import status
 from fishref.analysis.tradeoffs.frontiers import choice_count
 from fishref.analysis.uncertainty import questions
-from fishref.analysis.uncertainty.intervals import Intervals, intervals_from
-from fishref.analysis.uncertainty.monte_carlo import Answers, Question, answer_in_blocks
+from fishref.analysis.uncertainty.intervals import Intervals, Solved, intervals_from
+from fishref.analysis.uncertainty.monte_carlo import Answers, Question, answer_in_blocks, count_of
 from fishref.analysis.uncertainty.risk import Risk, risk_from
 from fishref.errors import FishrefError, reported_at
 from fishref.models import Model
@@ -46,6 +46,9 @@ USUAL_DRAWS = 1000
 _VALUES = ListOf(Choice(*QUANTITIES))
 # A block's largest arrays hold about this many numbers.
 _BLOCK_NUMBERS = 500_000
+_LARGEST_USUAL_BLOCK = 5000
+# A projection holds every year of life, which the sums over a life need not.
+_LARGEST_PROJECTED_BLOCK = 200
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -67,8 +70,9 @@ class Ensemble(Result):
         super().__setstate__({"_quoted": tuple(state["_draws"])} | state)
 
     def __len__(self) -> int:
-        return len(next(iter(self._draws.values())))
+        return count_of(self._draws)
 
+    @keeps_notes
     def reference_points(
         self, *, values: Sequence[str] | None = None, level: float = 0.95, **targets: Any
     ) -> Intervals:
@@ -76,20 +80,23 @@ class Ensemble(Result):
 
         `values` are by default F, yield and SPR and, given recruitment, SSB and landings.
         """
-        usual = ["f", "ypr", "spr"] + ["ssb", "landings"] * bool(compiled(self.model).recruitment)
-        names = argument(_VALUES, usual if values is None else values, "values")
-        return self._intervals(
-            partial(questions.points, names, targets), ("point", "quantity"), level
-        )
+        if values is None:
+            values = ["f", "ypr", "spr"]
+            if compiled(self.model).recruitment:
+                values = [*values, "ssb", "landings"]
+        question = partial(questions.points, argument(_VALUES, values, "values"), targets)
+        return self._intervals(question, ("point", "quantity"), level)
 
+    @keeps_notes
     def curves(
         self, f: ArrayLike, values: Sequence[str] = ("ypr", "spr"), *, level: float = 0.95
     ) -> Intervals:
         """Intervals by quantity and F. Each holds at its own F, not along the whole curve."""
-        at = np.unique(numbers(f, "f", NON_NEGATIVE))
-        question = partial(questions.curves, at, argument(_VALUES, values, "values"))
+        f = np.unique(numbers(f, "f", NON_NEGATIVE))
+        question = partial(questions.curves, f, argument(_VALUES, values, "values"))
         return self._intervals(question, ("quantity", "f"), level)
 
+    @keeps_notes
     def frontier(
         self,
         spr: ArrayLike,
@@ -102,11 +109,12 @@ class Ensemble(Result):
 
         Each draw has its own best schedule, as though its parameters were known.
         """
-        at = np.unique(numbers(spr, "spr", PROPORTION))
-        question = partial(questions.frontier, at, value, limits)
+        spr = np.unique(numbers(spr, "spr", PROPORTION))
+        question = partial(questions.frontier, spr, value, limits)
         block = min(self._block, max(_BLOCK_NUMBERS // choice_count(self.model), 1))
-        return self._intervals(question, ("quantity", "spr"), level, block)
+        return self._intervals(question, ("quantity", "spr"), level, block=block)
 
+    @keeps_notes
     def project(
         self,
         scenario: Any,
@@ -121,9 +129,10 @@ class Ensemble(Result):
         """
         names = argument(ListOf(Choice(*BY_YEAR, *OUTCOMES)), values, "values")
         question = partial(questions.projection, scenario, names, options)
-        # A projection holds every year of life, which the sums over a life need not.
-        return self._intervals(question, ("quantity", "year"), level, min(self._block, 200))
+        block = min(self._block, _LARGEST_PROJECTED_BLOCK)
+        return self._intervals(question, ("quantity", "year"), level, block=block)
 
+    @keeps_notes
     @quietly()
     def status(
         self,
@@ -133,20 +142,19 @@ class Ensemble(Result):
         level: float = 0.95,
     ) -> Intervals:
         """Intervals of the current `f_ratio` and `biomass_ratio`, as in `fishref.status`."""
-        status(self.model, reference, biomass=biomass)
-        found = self._intervals(
-            partial(questions.status, reference, biomass), ("point", "quantity"), level
-        )
-        return attrs.evolve(found, biomass=biomass)
+        status(self.model, reference, biomass=biomass)  # An error if the model itself has none.
+        question = partial(questions.status, reference, biomass)
+        return self._intervals(question, ("point", "quantity"), level, biomass=biomass)
 
+    @keeps_notes
     @quietly()
     def risk(self, reference: str) -> Risk:
         """The chance that F exceeds a point. For "spr20", that is an SPR below 20%."""
-        questions.limit(reference, self.model)
-        return risk_from(
-            reference, self._ask(partial(questions.limit, reference), self._block), self.model.f
-        )
+        question = partial(questions.limit, reference)
+        question(self.model)  # An error if there is no such point.
+        return risk_from(reference, self._ask(question, self._block), self.model.f, self.notes)
 
+    @keeps_notes
     def apply(self, result: Callable[[Model], ArrayLike], *, level: float = 0.95) -> Intervals:
         """The interval of your own result: a function from a batch to a number for each member."""
         return self._intervals(partial(questions.own, result), ("quantity",), level)
@@ -154,38 +162,45 @@ class Ensemble(Result):
     def to_frame(self) -> pd.DataFrame:
         """A row for each draw, and a column for each parameter."""
         columns: dict[str, Array] = {}
-        for path, x in self._draws.items():
-            columns |= {path: x} if x.ndim == 1 else {f"{path}.{n}": y for n, y in enumerate(x.T)}
+        for path, values in self._draws.items():
+            if values.ndim == 1:
+                columns[path] = values
+            else:
+                columns |= {f"{path}.{place}": item for place, item in enumerate(values.T)}
         return flat_frame(columns)
 
     @property
-    def _context(self) -> Callable[[Question], tuple[Answers, dict[Any, float]]]:
-        return self._with_estimates
+    def _context(self) -> Callable[[Question], Solved]:
+        return self._solve
 
     def _intervals(
-        self, question: Question, names: tuple[str, ...], level: float, block: int | None = None
+        self,
+        question: Question,
+        names: tuple[str, ...],
+        level: float,
+        *,
+        block: int | None = None,
+        biomass: str | None = None,
     ) -> Intervals:
-        tails(level)
-        return intervals_from(self.model, *self._with_estimates(question, block), names, level)
+        tails(level)  # A wrong level is refused before the work.
+        solved = self._solve(question, block)
+        return intervals_from(
+            self.model, solved, names, level, biomass=biomass, inherited=self.notes
+        )
 
     @quietly()
-    def _with_estimates(
-        self, question: Question, block: int | None = None
-    ) -> tuple[Answers, dict[Any, float]]:
-        """The draws' answers, and the model's own."""
+    def _solve(self, question: Question, block: int | None = None) -> Solved:
         estimates = {key: np.asarray(x).item() for key, x in question(self.model).items()}
         require_within(NUMBERS, len(estimates) * len(self), "This result", "numbers")
-        return self._ask(question, block or self._block), estimates
+        return Solved(self._ask(question, block or self._block), estimates)
 
     def _ask(self, question: Question, block: int) -> Answers:
         return answer_in_blocks(
             self.model, self._draws, question, block, self._executor, self._quoted
         )
 
-    def _caption(self) -> str:
-        return f"{len(self)} draws."
 
-
+@keeps_notes
 def ensemble(
     model: Model,
     draws: int | None = None,
@@ -204,10 +219,15 @@ def ensemble(
 
     Parameters
     ----------
+    model
+        One of fishref's models. Parameters that are not drawn keep its values.
     draws
         How many. The default is 1000, or the rows of `table`.
+    seed
+        The same seed gives the same draws.
     sampling
-        "sobol" spreads the draws of `uncertainty` evenly, so that fewer are needed.
+        "sobol" spreads the draws of `uncertainty` evenly, so that fewer are needed. A power of two
+        is best, but any count does better than random draws.
     table
         Posterior draws: a data frame or a dict with a column for each path. Under `fbar_ages`, an
         `f` here is that draw's own quoted F; one in `uncertainty` is effort, in today's units.
@@ -219,6 +239,12 @@ def ensemble(
         The draws solved at once, and a `concurrent.futures.Executor` to share the blocks among.
         Neither changes the result.
 
+    Returns
+    -------
+    Ensemble
+        Its methods give percentile intervals and risks. An interval at a level p runs from the
+        (1 - p) / 2 quantile of the draws' results to the (1 + p) / 2 quantile.
+
     Examples
     --------
     >>> import fishref as fr
@@ -229,46 +255,37 @@ def ensemble(
     require_one_model(model, "An ensemble")
     argument(Choice("random", "sobol"), sampling, "sampling")
     require_executor(executor)
-    given = None if table is None else Columns(table)
-    count = repeats(
-        (len(given.frame) if given else USUAL_DRAWS) if draws is None else draws, "draws"
-    )
-    if given and count != len(given.frame):
-        raise FishrefError(f"draws is {count}, but the table has {len(given.frame)} rows.")
-    fits, random = dict(fits or {}), generator(seed)
-    for path, fit in fits.items():
-        if not isinstance(fit, Drawable) or not isinstance(getattr(fit, "schedule", None), Spec):
-            raise FishrefError(f'fits: "{path}" needs a fit that has a schedule.')
-    if fits:
-        model = at_same_effort(model, {path: fit.schedule for path, fit in fits.items()})
+    posterior = None if table is None else Columns(table)
+    count = _draw_count(draws, posterior)
+    random = generator(seed)
+    fits = dict(fits or {})
+    model = _with_fitted_schedules(model, fits)
     warn_of(model)
-    columns = [str(name) for name in given.frame.columns] if given else []
+
     declared = [x.path for x in model.uncertainty.parameters] if model.uncertainty else []
-    require_apart([*declared, *fits, *columns])
-    values = {name: given.full(name) for name in columns} if given else {}
+    tabled = [str(name) for name in posterior.frame.columns] if posterior else []
+    require_apart([*declared, *fits, *tabled])
+    values = {path: posterior.full(path) for path in tabled} if posterior else {}
     if model.uncertainty:
         check_against(model.uncertainty, model)
         require_within(NUMBERS, count * len(declared), "The ensemble", "numbers")
-        values |= draw(model.uncertainty, model, _scores(count, len(declared), sampling, random))
+        scores = _normal_scores(count, len(declared), sampling, random)
+        values |= draw(model.uncertainty, model, scores)
     for path, fit in fits.items():
-        found = draws_of(fit, count, random, argument(Flag(), bootstrap, "bootstrap"))
-        values |= {f"{path}.{name}": x for name, x in found.items()}
+        by_field = draws_of(fit, count, random, argument(Flag(), bootstrap, "bootstrap"))
+        values |= {f"{path}.{field}": drawn for field, drawn in by_field.items()}
     if not values:
         raise FishrefError("Nothing is uncertain. Give the model an uncertainty, a table or fits.")
-    for path in values.keys() - declared:
-        with reported_at("", "The ensemble"):
-            require_variable(model, path)
-        if isinstance(value_at(model, path), tuple):
-            raise FishrefError(f'"{path}" is a list. Give each place a column, as "{path}.0".')
+    _require_numbers(model, [path for path in values if path not in declared])
+
     if block is None:
-        each = sum(group.compiled.kernel.cohort.size() for group in groups_of(model))
-        block = min(max(_BLOCK_NUMBERS // each, 1), 5000)
+        block = _usual_block(model)
     return Ensemble(
         model=model,
         draws=values,
         block=argument(Whole(1, 10**7), block, "block"),
         executor=executor,
-        quoted=tuple(columns),
+        quoted=tuple(tabled),
     )
 
 
@@ -278,12 +295,46 @@ def ensemble_if_wanted(model: Model, draws: int | None, seed: int) -> Ensemble |
     return ensemble(model, draws, seed=seed) if wanted else None
 
 
-def _scores(count: int, columns: int, sampling: str, random: np.random.Generator) -> Array:
+def _draw_count(draws: int | None, posterior: Columns | None) -> int:
+    if posterior is None:
+        return repeats(USUAL_DRAWS if draws is None else draws, "draws")
+    rows = len(posterior.frame)
+    count = repeats(rows if draws is None else draws, "draws")
+    if count != rows:
+        raise FishrefError(f"draws is {count}, but the table has {rows} rows.")
+    return count
+
+
+def _with_fitted_schedules(model: Model, fits: Mapping[str, Any]) -> Model:
+    if not fits:
+        return model
+    for path, fit in fits.items():
+        if not isinstance(fit, Drawable) or not isinstance(getattr(fit, "schedule", None), Spec):
+            raise FishrefError(f'fits: "{path}" needs a fit that has a schedule.')
+    return at_same_effort(model, {path: fit.schedule for path, fit in fits.items()})
+
+
+def _require_numbers(model: Model, paths: Collection[str]) -> None:
+    """An error unless each path is of one number that can differ between draws."""
+    for path in paths:
+        with reported_at("", "The ensemble"):
+            require_variable(model, path)
+        if isinstance(value_at(model, path), tuple):
+            raise FishrefError(f'"{path}" is a list. Give each place a column, as "{path}.0".')
+
+
+def _usual_block(model: Model) -> int:
+    numbers_per_draw = sum(group.compiled.kernel.cohort.size() for group in groups_of(model))
+    return min(max(_BLOCK_NUMBERS // numbers_per_draw, 1), _LARGEST_USUAL_BLOCK)
+
+
+def _normal_scores(count: int, columns: int, sampling: str, random: np.random.Generator) -> Array:
+    """Independent standard normal numbers, with a row for each draw."""
     if sampling == "random":
         return random.standard_normal((count, columns))
     from scipy.stats import qmc
 
-    with warnings.catch_warnings():
-        # A power of two is best, but any count does better than random draws.
-        warnings.filterwarnings("ignore", "The balance properties")
-        return qmc.MultivariateNormalQMC(np.zeros(columns), seed=random).random(count)
+    sequence = qmc.MultivariateNormalQMC(np.zeros(columns), seed=random)
+    # SciPy warns unless the first request is for a power of two. The points are the same however
+    # they are asked for.
+    return np.vstack([sequence.random(1), sequence.random(count - 1)])

@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
-
-import attrs
+from typing import Any, TypeVar
 
 from fishref._core.results import context_of
 from fishref._engine import Quantity
+from fishref._notes import keeps_notes
 from fishref.analysis.uncertainty import questions
 from fishref.analysis.uncertainty.ensembles import Ensemble
-from fishref.analysis.uncertainty.intervals import Intervals, intervals_from
-from fishref.analysis.uncertainty.monte_carlo import Answers
+from fishref.analysis.uncertainty.intervals import Intervals, Solved, intervals_from
+from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.analysis.uncertainty.risk import Risk, risk_from
+
+T = TypeVar("T")
+
+_LEVEL = 0.95
 
 
 class Standing:
@@ -21,29 +24,43 @@ class Standing:
     def __init__(
         self, draws: Ensemble, reference: str, names: Sequence[Quantity], targets: Mapping[str, Any]
     ) -> None:
-        self._draws, self._reference = draws, reference
+        self._ensemble = draws
+        self._reference = reference
         self._question = partial(questions.standing, reference, names, targets)
 
-    @cached_property
-    def _solved(self) -> tuple[Answers, dict[Any, float]]:
-        return context_of(self._draws)(self._question)
-
-    def _answers(self, question: str) -> tuple[Answers, dict[Any, float]]:
-        def part(found: Mapping[Any, Any]) -> dict[Any, Any]:
-            return {key: x for (asked, key), x in found.items() if asked == question}
-
-        answers, estimates = self._solved
-        return answers._replace(values=part(answers.values)), part(estimates)
-
-    def _intervals(self, question: str) -> Intervals:
-        names = ("point", "quantity")
-        return intervals_from(self._draws.model, *self._answers(question), names, 0.95)
-
+    @keeps_notes
     def reference_points(self) -> Intervals:
         return self._intervals("points")
 
+    @keeps_notes
     def status(self) -> Intervals:
-        return attrs.evolve(self._intervals("status"), biomass="spawning")
+        return self._intervals("status", biomass="spawning")
 
+    @keeps_notes
     def risk(self) -> Risk:
-        return risk_from(self._reference, self._answers("limit")[0], self._draws.model.f)
+        answers = self._solved_for("limit").answers
+        return risk_from(self._reference, answers, self._ensemble.model.f, self._ensemble.notes)
+
+    def _intervals(self, question: str, biomass: str | None = None) -> Intervals:
+        return intervals_from(
+            self._ensemble.model,
+            self._solved_for(question),
+            ("point", "quantity"),
+            _LEVEL,
+            biomass=biomass,
+            inherited=self._ensemble.notes,
+        )
+
+    @cached_property
+    def _all_solved(self) -> Solved:
+        solve = context_of(self._ensemble)
+        return solve(self._question)
+
+    def _solved_for(self, question: str) -> Solved:
+        """The part that answers one of the three questions."""
+
+        def part(found: Mapping[Key, T]) -> dict[Key, T]:
+            return {key: value for (asked, key), value in found.items() if asked == question}
+
+        answers, estimates = self._all_solved
+        return Solved(answers._replace(values=part(answers.values)), part(estimates))

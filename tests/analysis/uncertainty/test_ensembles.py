@@ -119,16 +119,21 @@ def test_a_list_is_scaled_as_a_whole(base):
 def test_invalid_and_missing_draws_are_counted(flat, block):
     # SPR cannot fall below 1 - exp(-M), which is above 0.4 at M = 1.
     draws = fr.ensemble(flat, table={M: [0.1, -0.1, 1, 0.2, 0]}, block=block)
-    with pytest.warns(fr.FishrefWarning, match="2 of 5 draws make no valid.*in 1 of 3 draws"):
-        row = draws.reference_points(spr=0.4).to_frame().loc["spr40", "f"]
+    with pytest.warns(fr.FishrefWarning):
+        intervals = draws.reference_points(spr=0.4)
+    said = {x.code: x for x in intervals.notes}
+    assert "2 of 5 draws make no valid" in said["invalid_draws"]
+    assert "F40% does not exist in 1 of 3 draws" in said["missing_in_draws"]
+    row = intervals.to_frame().loc["spr40", "f"]
     assert (row.missing, row.invalid) == (1, 2)
     assert row["median"] == approx((f40(0.1) + f40(0.2)) / 2)
-    with pytest.warns(fr.FishrefWarning, match="counted as not exceeded"):
-        assert draws.risk("spr40").chance(5) == 2 / 3
+    with pytest.warns(fr.FishrefWarning, match="counted as not exceeded|2 of 5 draws"):
+        risk = draws.risk("spr40")
+    assert (risk.chance(5), risk.notes[-1].code) == (2 / 3, "beyond_search_in_draws")
     # At M = 1 even the unfished stock is below this level.
-    with pytest.warns(fr.FishrefWarning, match="counted as exceeded"):
+    with pytest.warns(fr.FishrefWarning, match="counted as exceeded|2 of 5 draws"):
         risk = draws.risk("ssbpr2")
-    assert risk.chance(0) == 1 / 3
+    assert (risk.chance(0), risk.notes[-1].code) == (1 / 3, "missing_in_draws")
     with pytest.warns(fr.FishrefWarning, match="No F keeps"):
         assert np.isnan(risk.largest_f(0.1))
 

@@ -27,8 +27,11 @@ def crash(slope):
 
 
 def risk(model, table, reference, match, **options):
-    with pytest.warns(fr.FishrefWarning, match=match):
-        return fr.ensemble(model, table=table, **options).risk(reference)
+    with pytest.warns(fr.FishrefWarning) as caught:
+        found = fr.ensemble(model, table=table, **options).risk(reference)
+    assert any(match in str(x.message) for x in caught)
+    assert [str(x.message) for x in caught] == list(found.notes)
+    return found
 
 
 def test_a_stock_that_cannot_crash_is_not_at_risk(base):
@@ -64,8 +67,10 @@ def test_a_stock_that_cannot_replace_itself_is_counted_as_exceeded(block, copies
     assert found.largest_f(0.3) == approx(crash(0.5))
     with pytest.warns(fr.FishrefWarning, match="No F keeps"):
         assert np.isnan(found.largest_f(0.2))
-    with pytest.warns(fr.FishrefWarning, match="In 1 of them the stock cannot replace itself"):
-        fr.ensemble(model, table=table).curves(0.1)
+    with pytest.warns(fr.FishrefWarning):
+        invalid, collapsed = fr.ensemble(model, table=table).curves(0.1).notes
+    assert (invalid.code, collapsed.code) == ("invalid_draws", "collapsed_draws")
+    assert "In 1 of 5 draws the stock cannot replace itself" in collapsed
 
 
 def test_other_ways_not_to_replace_itself():
@@ -81,7 +86,7 @@ def test_every_missing_point_is_warned_of():
     draws = fr.ensemble(flat(None), table={"stock.natural_mortality": [0.2, 1]})
     with pytest.warns(fr.FishrefWarning):
         note = draws.reference_points(spr=np.arange(30, 52) / 100).note
-    assert all(f"spr{x} does not exist in 1 of 2" in note for x in range(30, 52))
+    assert all(f"F{x}% does not exist in 1 of 2" in note for x in range(30, 52))
 
 
 @pytest.mark.parametrize("kinds", [("spawning", "exploitable"), ("exploitable", "spawning")])
