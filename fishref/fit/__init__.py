@@ -13,10 +13,10 @@ from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencie
 from fishref.fit.lengths.lbspr import LengthBasedSpr, length_based_spr
 from fishref.fit.lengths.wetherall import powell_wetherall
 from fishref.fit.mortality.catch_curves import CatchCurve, SelectivityFit, catch_curve, selectivity
-from fishref.fit.mortality.catchability import catchability
 from fishref.fit.mortality.empirical_m import NaturalMortality, natural_mortality
 from fishref.fit.mortality.f_periods import Split, split
 from fishref.fit.mortality.mean_size import MeanSizeFit, mean_size_mortality
+from fishref.fit.mortality.total import catchability
 from fishref.fit.ogives.maturity import maturity
 from fishref.fit.ogives.maturity_fit import MaturityFit
 from fishref.fit.ogives.stratified import corrected_maturity

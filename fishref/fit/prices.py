@@ -1,19 +1,43 @@
 """Price at size."""
 
-from typing import Any, Literal
+from typing import Literal
 
+from fishref._notes import keeps_notes, warn
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.fit._regression.lines import SizeFit, checked_line, line_fields
+from fishref.fit._regression import Data
+from fishref.fit._regression.lines import SizeFit, line_fields, warn_of_curvature
 
 
+@keeps_notes
 def price(
-    data: Any,
+    data: Data,
     curve: Literal["power", "linear"] = "power",
     *,
     by: Literal["weight", "length"] = "weight",
 ) -> SizeFit:
-    """Fit the column `price`, per unit of weight, against the column of size named `by`."""
+    """Fit the price of a unit of weight against the size of the fish, by least squares.
+
+    Parameters
+    ----------
+    data
+        A row for each sale or grade: `price`, and the column of size named by `by`.
+    curve
+        "power" is ln(price) = log_a + b ln(size). "linear" is price = intercept + slope size.
+    by
+        "weight" or "length", in the units of the model that will use the curve.
+
+    Returns
+    -------
+    SizeFit
+        Its `schedule` is the mean price, for a `Fleet`.
+
+    Examples
+    --------
+    >>> invented = {"weight": [1, 2, 3, 4], "price": [2.1, 2.9, 3.9, 5.1]}
+    >>> round(float(price(invented, "linear").coefficients["slope"]), 3)
+    1.0
+    """
     argument(Choice("weight", "length"), by, "by")
     if argument(Choice("power", "linear"), curve, "curve") == "power":
         fields = line_fields(data, by, "price", ("log_a", "b"), "lognormal")
@@ -22,7 +46,10 @@ def price(
         fields = line_fields(data, by, "price", ("intercept", "slope"), "additive")
         title = f"price = intercept + slope {by}"
     fit = SizeFit(**fields, title=title, by=by)
-    doubt = "A price of 0 is fitted as a sale. If it means that none was recorded, leave it out."
-    return checked_line(
-        fit, "Try the other curve, or a table of prices.", "" if fit.y.all() else doubt
-    )
+    if not fit.y.all():
+        warn(
+            "zero_price",
+            "A price of 0 is fitted as a sale. If it means that none was recorded, leave it out.",
+        )
+    warn_of_curvature(fit, "Try the other curve, or a table of prices.")
+    return fit

@@ -1,1 +1,3 @@
 """Chains of steps that need both fits and analyses."""
+
+from fishref.workflows import length_layouts  # noqa: F401

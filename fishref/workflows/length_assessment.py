@@ -2,26 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import pandas as pd
 
 from fishref._core.results import Result, context_of
 from fishref._data.units import require_alike
+from fishref._notes import HeldBack, Notes, as_notes, keeps_notes, merged
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.analysis import Ensemble, ReferencePoints, Status, reference_points, status
+from fishref._wording import option, worded
+from fishref.analysis import Ensemble, Intervals, ReferencePoints, Status, reference_points, status
 from fishref.errors import FishrefError
+from fishref.fit._regression import Data
 from fishref.fit.lengths.likelihood import with_intervals
 from fishref.models import BevertonHoltModel, Model
 from fishref.schedules import Curve, Growth
-from fishref.workflows.length_chain import Chain, elefan_settings
-from fishref.workflows.length_likelihood import JointFit
-from fishref.workflows.length_steps import by_length, frequencies_of
+from fishref.workflows.length_elefan import ElefanSteps, elefan_settings
+from fishref.workflows.length_likelihood import LikelihoodSteps
+from fishref.workflows.length_steps import AssessmentSteps, Given, by_length, frequencies_of
 
 __all__ = ["Assessment", "LikelihoodAssessment", "assess"]
+
+# The level of the intervals that an assessment by likelihood shows.
+LEVEL = 0.9
+
+
+class AssessedIntervals(NamedTuple):
+    """The intervals of an assessment's status, and of its reference points."""
+
+    status: Intervals
+    points: Intervals
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -40,16 +54,15 @@ class Assessment(Result):
     points: ReferencePoints
     status: Status
     fits: dict[str, Any]
-    choices: tuple[str, ...]
+    choices: Notes
+    # What the steps noted or warned of that should be seen without asking.
+    _step_notes: Notes = ()
 
     def to_frame(self) -> pd.DataFrame:
         return self.points.to_frame()
 
-    def __repr__(self) -> str:
-        return self._caption()
-
-    def _caption(self) -> str:
-        return "\n".join([*self.choices, self.status.summary])
+    def _own_notes(self) -> Notes:
+        return merged(as_notes(self.choices), self._step_notes, self.points.notes)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -72,18 +85,30 @@ class LikelihoodAssessment(Assessment):
         """`linf`, `k`, `z`, `f_over_m` and `spr`, each with its `estimate`, `lower` and `upper`."""
         return with_intervals(self._values, self.draws, level)
 
-    def _caption(self) -> str:
-        return f"{super()._caption()}\n{chance_of_low_spr(self)}"
+    @cached_property
+    def _context(self) -> AssessedIntervals:
+        """Each draw is solved when first asked for. The intervals keep their own warnings."""
+        with HeldBack():
+            return AssessedIntervals(
+                self.ensemble.status(self.status.reference, level=LEVEL),
+                self.ensemble.reference_points(level=LEVEL),
+            )
 
 
-def chance_of_low_spr(result: LikelihoodAssessment) -> str:
+def share_below_spr_limit(result: LikelihoodAssessment) -> float:
+    """The share of the draws in which there is recruitment overfishing."""
+    return float((result.draws.spr.dropna() < context_of(result.status).spr).mean())
+
+
+def chance_of_low_spr(result: LikelihoodAssessment) -> str:  # TRANSITION
     limit = context_of(result.status).spr
-    share = (result.draws.spr.dropna() < limit).mean()
+    share = share_below_spr_limit(result)
     return f"That is the best estimate. SPR is below {limit:.0%} in {share:.0%} of the draws."
 
 
+@keeps_notes
 def assess(
-    data: Any,
+    data: Data,
     *,
     maturity: float | Curve,
     length_unit: str,
@@ -122,8 +147,8 @@ def assess(
         The unit of the lengths. Estimating M needs "cm".
     method
         "likelihood" fits everything at once, and gives a `LikelihoodAssessment`, with intervals.
-        It refuses if neither the lengths nor the priors tell growth. "elefan" is the chain of
-        ELEFAN and a catch curve, which is often far out.
+        It refuses if neither the lengths nor the priors tell growth. "elefan" takes growth from
+        ELEFAN and then Z from a catch curve, and is often far out.
     weight
         Weight at length. By default it is fitted to a column `weight`.
     temperature
@@ -140,9 +165,9 @@ def assess(
     recruitment_sigma
         For the likelihood: the sd of the log of year-class strength. The default is 0.6.
     limb
-        For the chain: the first and last class midpoint of the catch curve's descending limb.
+        For ELEFAN: the first and last class midpoint of the catch curve's descending limb.
     elefan
-        For the chain: settings for `fit.elefan`, such as {"window": 7}. Unless they say otherwise,
+        For ELEFAN: settings for `fit.elefan`, such as {"window": 7}. Unless they say otherwise,
         linf is from Powell-Wetherall and ELEFAN finds k.
     reference
         The reference point that status is judged by.
@@ -155,44 +180,86 @@ def assess(
         likelihood, 100 for ELEFAN, and a seed of 0.
     width, measured, day_first
         As in `fit.length_frequencies`.
+
+    Returns
+    -------
+    Assessment
+        The model, its reference points and its status, with F = Z - M. By likelihood it is a
+        `LikelihoodAssessment`, which has the draws too.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> lengths = fr.io.example_data("simulated-lengths")
+    >>> found = assess(
+    ...     lengths, maturity=10, length_unit="cm", method="likelihood", natural_mortality=0.96
+    ... )
+    >>> list(found.estimates().index)
+    ['linf', 'k', 'z', 'f_over_m', 'spr']
     """
-    shared = _given(seasonal=seasonal, l0=l0, draws=draws, seed=seed)
-    if argument(Choice("elefan", "likelihood"), method, "method") == "elefan":
-        uncertain_m = natural_mortality if isinstance(natural_mortality, tuple | list) else None
-        others = _given(priors=priors or None, recruitment_sigma=recruitment_sigma)
-        _refuse(others | _given(**{"A prior on natural_mortality": uncertain_m}), "likelihood")
-        shared = elefan_settings(elefan, shared, growth)
+    settings = _without_none(seasonal=seasonal, l0=l0, draws=draws, seed=seed)
+    by_likelihood = argument(Choice("elefan", "likelihood"), method, "method") == "likelihood"
+    if by_likelihood:
+        _refuse(_without_none(limb=limb, elefan=elefan or None), only_for="elefan")
+        settings |= _without_none(priors=priors, recruitment_sigma=recruitment_sigma)
     else:
-        _refuse(_given(limb=limb, elefan=elefan or None), "elefan")
-    frequencies = frequencies_of(data, width, measured, day_first, weighed=weight is None)
-    require_alike({"The length column": frequencies.unit, "length_unit": length_unit})
-    steps = (Chain if method == "elefan" else JointFit)(frequencies, length_unit)
-    facts: dict[str, Any] = {
-        "maturity": by_length(maturity, "maturity"),
-        "weight": steps.weight(data, weight),
-        "temperature": temperature,
-        "growth": growth,
-        "natural_mortality": natural_mortality,
-        "total_mortality": total_mortality,
-        "selectivity": selectivity,
+        misplaced = list(_without_none(priors=priors or None, recruitment_sigma=recruitment_sigma))
+        if isinstance(natural_mortality, tuple | list):
+            misplaced.append("A prior on natural_mortality")
+        _refuse(misplaced, only_for="likelihood")
+        settings = elefan_settings(elefan, settings, growth)
+
+    frequencies = frequencies_of(data, width, measured, day_first, needs_weights=weight is None)
+    require_alike(
+        {
+            "The length column": frequencies.unit,
+            worded("length_unit", command="--length-unit"): length_unit,
+        }
+    )
+    steps = (
+        LikelihoodSteps(frequencies, length_unit)
+        if by_likelihood
+        else ElefanSteps(frequencies, length_unit, limb)
+    )
+    given = Given(
+        maturity=by_length(maturity, "maturity"),
+        weight=steps.weight(data, weight),
+        temperature=temperature,
+        growth=growth,
+        natural_mortality=natural_mortality,
+        total_mortality=total_mortality,
+        selectivity=selectivity,
+    )
+    if isinstance(steps, ElefanSteps):
+        model = steps.run(given, settings)
+        return Assessment(**_judged(model, reference, steps))
+    found = steps.run(given, **settings)
+    return LikelihoodAssessment(
+        **_judged(found.ensemble.model, reference, steps),
+        ensemble=found.ensemble,
+        values=found.estimates,
+        draws=found.draws,
+    )
+
+
+def _judged(model: Model, reference: str, steps: AssessmentSteps) -> dict[str, Any]:
+    """The fields that every assessment has."""
+    return {
+        "model": model,
+        "points": reference_points(model),
+        "status": status(model, reference),
+        "fits": steps.fits,
+        "choices": tuple(steps.choices),
+        "step_notes": tuple(steps.notes),
     }
 
-    def judged(model: Model) -> dict[str, Any]:
-        found = {"points": reference_points(model), "status": status(model, reference)}
-        return found | {"model": model, "fits": steps.fits, "choices": tuple(steps.choices)}
 
-    if isinstance(steps, Chain):
-        return Assessment(**judged(steps.run(settings=shared, limb=limb, **facts)))
-    spread, values, drawn = steps.run(
-        **_given(priors=priors, recruitment_sigma=recruitment_sigma), **shared, **facts
-    )
-    return LikelihoodAssessment(**judged(spread.model), ensemble=spread, values=values, draws=drawn)
+def _without_none(**arguments: object) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if value is not None}
 
 
-def _given(**arguments: Any) -> dict[str, Any]:
-    return {name: x for name, x in arguments.items() if x is not None}
-
-
-def _refuse(arguments: Mapping[str, Any], method: str) -> None:
-    for name in arguments:
-        raise FishrefError(f'{name} is only for method="{method}". Choose that, or leave it out.')
+def _refuse(names: Collection[str], *, only_for: str) -> None:
+    if names:
+        first = next(iter(names))
+        method = option("method", only_for)
+        raise FishrefError(f"{first} is only for {method}. Choose that, or leave it out.")

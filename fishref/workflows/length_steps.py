@@ -1,16 +1,19 @@
 """What both ways from lengths to status share: inputs, the model, and an account of the steps."""
 
 import math
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fishref import fit
 from fishref._data import Columns
+from fishref._notes import Notes, as_notes, detail, note, warn
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref._spec.kinds import is_list
-from fishref.errors import FishrefError, warn
+from fishref._wording import option, worded
+from fishref.errors import FishrefError
+from fishref.fit._regression import Data
 from fishref.fit.lengths.descending_limb import yearly
 from fishref.fit.lengths.frequencies import classed
 from fishref.fit.lengths.samples import read_samples
@@ -19,21 +22,49 @@ from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
 from fishref.schedules._shapes import halfway_up
 
 
+class Given(NamedTuple):
+    """What the user knows of the stock. None leaves a quantity to be estimated."""
+
+    maturity: Curve
+    weight: Curve
+    temperature: float | None
+    growth: Growth | None
+    natural_mortality: float | tuple[float, float] | None
+    total_mortality: float | None
+    selectivity: float | Curve | None
+
+
+class EmpiricalM(NamedTuple):
+    """Every empirical estimate of M, and the one that is used."""
+
+    estimates: fit.NaturalMortality
+    m: float
+
+
 def frequencies_of(
-    data: Any, width: Any, measured: Any, day_first: bool | None, weighed: bool
+    data: Data,
+    width: float | None,
+    measured: Literal["nearest", "below"] | None,
+    day_first: bool | None,
+    needs_weights: bool,
 ) -> fit.LengthFrequencies:
     if isinstance(data, fit.LengthFrequencies):
         return fit.length_frequencies(data, width, measured=measured, day_first=day_first)
     table = Columns(data)
-    if weighed and table.has("weight"):
-        table.note(f'Weights are from "{table["weight"].name}".')
+    uses_weights = needs_weights and table.has("weight")
+    if uses_weights:
+        table.note(detail("weight_column", f'Weights are from "{table["weight"].name}".'))
     samples = read_samples(table, day_first)
-    if weighed and table.has("weight") and samples.count is not None:
-        table.caution("Each weight is taken as that of one fish, not of all those in its row.")
+    if uses_weights and samples.count is not None:
+        table.warn(
+            "weight_of_one_fish",
+            "Each weight is taken as that of one fish, not of all those in its row.",
+        )
     return classed(samples, width, measured)
 
 
-def by_length(value: Any, name: str) -> Curve:
+def by_length(value: object, name: str) -> Curve:
+    """A curve, or a knife edge at one length."""
     if isinstance(value, Curve):
         return value
     if is_list(value):
@@ -43,104 +74,151 @@ def by_length(value: Any, name: str) -> Curve:
     return KnifeEdge(by="length", at=number(value, name, POSITIVE))
 
 
-def empirical_m(growth: Any, temperature: float | None, unit: str) -> tuple[Any, float, str]:
-    """Every estimate of M, the one that is used, and its estimator."""
+def m_estimator(temperature: float | None) -> str:
+    return "then_growth" if temperature is None else "pauly_length"
+
+
+def empirical_m(growth: Growth, temperature: float | None) -> EmpiricalM:
+    """M from a growth curve in cm."""
     if not isinstance(yearly(growth), VonBertalanffy):
-        raise FishrefError("Estimating M needs von Bertalanffy growth. Give natural_mortality.")
-    table = fit.natural_mortality(
-        linf=growth.linf, k=growth.k, temperature=temperature, length_unit=unit
+        raise FishrefError(
+            f"Estimating M needs von Bertalanffy growth. Give {option('natural_mortality')}."
+        )
+    estimates = fit.natural_mortality(
+        linf=float(growth.linf), k=float(growth.k), temperature=temperature, length_unit="cm"
     )
-    name = "then_growth" if temperature is None else "pauly_length"
-    return table, float(table.estimates[name]), name
+    return EmpiricalM(estimates, float(estimates.estimates[m_estimator(temperature)]))
 
 
-def with_interval(result: Any, name: str) -> str:
-    value, (low, high) = result.coefficients[name], result.intervals().loc[name]
-    return f"{name} {value:.4g}" + ("" if math.isnan(low) else f" ({low:.3g} to {high:.3g})")
+def require_m_estimable(temperature: float | None, unit: str) -> None:
+    """A wrong unit or temperature should stop the work before the slow step, not after it."""
+    if unit != "cm":
+        raise FishrefError(
+            f"The formulas for M need linf in cm, but the lengths are in {unit}. Give M with "
+            f"{option('natural_mortality')}. Or convert the table and every length that you give "
+            f"to cm, and give {option('length_unit', 'cm')}."
+        )
+    empirical_m(VonBertalanffy(linf=1, k=1, t0=0), temperature)
 
 
-class Steps:
-    """The steps of an assessment, each of which records its fit and what it chose."""
+def with_interval(result: fit.Fit, name: str) -> str:
+    lower, upper = result.intervals().loc[name]
+    estimate = f"{name} {result.coefficients[name]:.4g}"
+    return estimate if math.isnan(lower) else f"{estimate} ({lower:.3g} to {upper:.3g})"
+
+
+class AssessmentSteps:
+    """The steps of an assessment. Each keeps its fit, and records what it chose and found."""
 
     def __init__(self, frequencies: fit.LengthFrequencies, unit: str) -> None:
-        self.frequencies, self.unit = frequencies, unit
+        self.frequencies = frequencies
+        self.unit = unit
         self.fits: dict[str, Any] = {}
-        self.choices: list[str] = []
-        self.say("Lengths", *frequencies.notes)
+        # A line for each step, and what in those lines should be seen without asking.
+        self.choices = [detail("lengths", f"Lengths: {' '.join(frequencies.notes)}")]
+        self.notes = [x for x in as_notes(frequencies.notes) if x.kind != "detail"]
 
-    def say(self, step: str, *sentences: str) -> None:
+    def record(self, code: str, step: str, finding: str, notes: Notes = ()) -> None:
+        """Record a step as routine, with the `notes` of its fit."""
         # Each fit repeats the notes of the lengths.
-        new = [x for x in sentences if not self.choices or x not in self.frequencies.notes]
-        self.choices.append(f"{step}: {' '.join(new)}")
+        new = [x for x in notes if x not in self.frequencies.notes]
+        sentences = " ".join(filter(None, [finding, *new]))
+        self.choices.append(detail(code, f"{step}: {sentences}"))
+        self.notes += [x for x in new if x.kind in ("warning", "note")]
 
-    def given(self, step: str, value: Any) -> Any:
-        self.say(step, f"given as {value}.")
-        return value
+    def record_assumption(self, code: str, step: str, finding: str) -> None:
+        """Record a step that changes what the answer means."""
+        self.choices.append(note(code, f"{step}: {finding}"))
 
-    def weight(self, data: Any, known: Curve | None) -> Any:
-        if is_list(known):
+    def record_given(self, step: str, value: object) -> None:
+        self.record("given_value", step, f"given as {value}.")
+
+    def weight(self, data: Data, given: Curve | None) -> Curve:
+        if is_list(given):
             raise FishrefError('weight must be a curve, such as Power(by="length", a=1e-5, b=3).')
-        if known is not None:
-            return self.given("Weight", known)
+        if given is not None:
+            self.record_given("Weight", given)
+            return given
         table = None if isinstance(data, fit.LengthFrequencies) else Columns(data)
         if table is None or not table.has("weight") or table["weight"].isna().all():
+            remedy = worded(
+                'weight=Power(by="length", a=A, b=B), or a table with a column headed "weight"',
+                command="--weight A,B, or --column weight=HEADING",
+                r='weight = Power(by = "length", a = A, b = B), or a column headed "weight"',
+            )
             raise FishrefError(
-                "Give the length-weight curve, or a column of weights to fit it to: --weight A,B, "
-                'or --column "weight=HEADING". In code, give weight or head that column "weight".'
+                f"Give the length-weight curve, or a column of weights to fit it to: {remedy}."
             )
         # Usually only some of the fish are weighed.
-        result: Any
-        self.fits["weight"] = result = fit.length_weight(table.frame[table["weight"].notna()])
-        self.say(
-            "Weight",
-            f"fitted to {result.n} fish: a {result.schedule.a:.4g}, {with_interval(result, 'b')}.",
-        )
+        result = fit.length_weight(table.frame[table["weight"].notna()])
+        self.fits["weight"] = result
+        a = float(result.predict(1.0))
+        finding = f"fitted to {result.n} fish: a {a:.4g}, {with_interval(result, 'b')}."
+        self.record("weight_fit", "Weight", finding)
         return result.schedule
 
-    def model(
-        self, growth: Growth, m: float, fleet: Fleet, weight: Curve, maturity: Curve
-    ) -> BevertonHoltModel:
-        growth = self._from_the_smallest(growth, fleet, (weight, maturity))
-        half = halfway_up(maturity) if maturity.by == "length" else None
-        if half is not None and 0 < half < 0.15 * growth.linf:
-            warn(
-                f"Fish mature at a length of {half:g}, which is only {half / growth.linf:.0%} of "
-                f"linf. Check that maturity is in {self.unit}, as the lengths are."
-            )
-        model = BevertonHoltModel(
-            stock=Stock(growth=growth, weight=weight, natural_mortality=m, maturity=maturity),
-            fleets=[fleet],
-            recruit_age=max(float(growth.age_at(1e-9 * growth.linf)), 0)
-            if growth.length_at(0) < 0
-            else 0.0,
-            units=Units(length=self.unit),
+    def model(self, growth: Growth, m: float, fleet: Fleet, given: Given) -> BevertonHoltModel:
+        growth = self._covering_the_catch(growth, fleet, given)
+        self._warn_of_early_maturity(given.maturity, growth)
+        recruit_age = 0.0
+        if growth.length_at(0) < 0:
+            # Recruits are counted once they have a length.
+            recruit_age = max(float(growth.age_at(1e-9 * growth.linf)), 0)
+        stock = Stock(
+            growth=growth, weight=given.weight, natural_mortality=m, maturity=given.maturity
         )
-        self.say("Model", f"continuous, with recruits counted at age {model.recruit_age:.3g}.")
+        model = BevertonHoltModel(
+            stock=stock, fleets=[fleet], recruit_age=recruit_age, units=Units(length=self.unit)
+        )
+        self.record(
+            "model", "Model", f"continuous, with recruits counted at age {recruit_age:.3g}."
+        )
         return model
 
-    def _from_the_smallest(self, growth: Growth, fleet: Fleet, others: tuple[Curve, ...]) -> Growth:
+    def _warn_of_early_maturity(self, maturity: Curve, growth: Growth) -> None:
+        l50 = halfway_up(maturity) if maturity.by == "length" else None
+        if l50 is not None and 0 < l50 < 0.15 * growth.linf:
+            warn(
+                "early_maturity",
+                f"Fish mature at a length of {l50:g}, which is only {l50 / growth.linf:.0%} of "
+                f"linf. Check that maturity is in {self.unit}, as the lengths are.",
+            )
+
+    def _covering_the_catch(self, growth: Growth, fleet: Fleet, given: Given) -> Growth:
         """A model starts at age 0, so it would miss the fishing of any fish shorter than that."""
-        gear, ages = fleet.selectivity, np.linspace(-10, 0, 1001)
+        gear = fleet.selectivity
         if not isinstance(gear, Curve) or gear.by != "length":
             return growth
+        ages, step = np.linspace(-10, 0, 1001, retstep=True)
         lengths = growth.length_at(ages)
-        missed = (fleet.f or 0) * (gear(np.maximum(lengths, 0)) * (lengths > 0)).sum() * 0.01
-        if missed < 0.005:
+        selected = np.where(lengths > 0, gear(np.maximum(lengths, 0)), 0)
+        missed_f = (fleet.f or 0) * selected.sum() * step
+        if missed_f < 0.005:
             return growth
-        fault = f"Fish are caught below the length at age 0, {lengths[-1]:.3g}"
-        if type(growth) is VonBertalanffy and all(x.by != "age" for x in others):
-            self.say("Ages", f"{fault}, so the model counts age from zero length instead.")
+        problem = f"Fish are caught below the length at age 0, {lengths[-1]:.3g}"
+        if type(growth) is VonBertalanffy and "age" not in (given.weight.by, given.maturity.by):
+            self.record_assumption(
+                "ages_shifted",
+                "Ages",
+                f"{problem}, so the model counts age from zero length instead.",
+            )
             return vary(growth, {"t0": 0.0, "l0": None})
-        warn(f"{fault}. The model leaves that out, so its SPR is too high. Give a t0 nearer to 0.")
+        warn(
+            "caught_before_age_0",
+            f"{problem}. The model leaves that out, so its SPR is too high. Give a t0 nearer to 0.",
+        )
         return growth
 
-    def fault_of(self, gear: Curve) -> str:
-        """What is wrong with a given selectivity, if anything."""
+    def why_misscaled(self, gear: Curve) -> str:
+        """What is wrong with a given selectivity that does not peak at 1, or else nothing."""
         if gear.by != "length":
             return ""
-        values = gear(np.linspace(0, 3 * self.frequencies.edges[-1], 3000))
-        peak, still_rising = float(values.max()), values[-1] > values[-2] * (1 + 1e-6)
-        return bool(abs(peak - 1) > 0.02 and not still_rising) * (
+        selected = gear(np.linspace(0, 3 * self.frequencies.edges[-1], 3000))
+        peak = float(selected.max())
+        still_rising = selected[-1] > selected[-2] * (1 + 1e-6)
+        if abs(peak - 1) <= 0.02 or still_rising:
+            return ""
+        return (
             f"selectivity peaks at {peak:.3g}, but F is Z - M of fully selected fish. Scale the "
             "curve to peak at 1."
         )

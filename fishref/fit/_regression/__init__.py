@@ -1,5 +1,13 @@
 """The statistics that fits on every topic share."""
 
-from fishref.fit._regression.base import Fit, estimates, noted, percentiles, require_converged
-from fishref.fit._regression.least_squares import CurveFit, jacobian, line_through
+from fishref.fit._regression import layouts
+from fishref.fit._regression.base import (
+    Data,
+    Fit,
+    estimates,
+    noted,
+    percentiles,
+    require_converged,
+)
+from fishref.fit._regression.least_squares import CurveFit, Line, jacobian, line_through
 from fishref.fit._regression.misfit import curve_misfit

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -11,29 +11,35 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from fishref._core.layout import layout_of
+from fishref._core.rendering import as_text
 from fishref._core.results import Result
+from fishref._notes import Notes, warn
 from fishref._numerics import Array, Mask, ratio
 from fishref._spec import field_values
 from fishref._spec.arguments import tails
-from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, warn
+from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError
+
+# A data frame or a dict of columns. `Columns` checks it, and R converts by the annotation.
+Data: TypeAlias = Any
 
 
-def note_failures(failed: Mask | pd.Series[bool]) -> tuple[str, ...]:
-    """Warn if any of a bootstrap's draws are marked as failed, and return that as a note."""
-    if not failed.any():
-        return ()
-    return noted(
-        f"{failed.sum()} of {len(failed)} bootstrap samples have no estimate. The intervals "
-        "leave them out, so they are too narrow.",
-        ConvergenceWarning,
-    )
+def warn_of_failed_draws(failed: Mask | pd.Series[bool]) -> None:
+    """Warn if any of a bootstrap's draws are marked as failed."""
+    if failed.any():
+        warn(
+            "failed_bootstrap_draws",
+            f"{failed.sum()} of {len(failed)} bootstrap samples have no estimate. The intervals "
+            "leave them out, so they are too narrow.",
+            ConvergenceWarning,
+        )
 
 
 def percentiles(draws: ArrayLike, level: float) -> Array:
     """Rows of (lower, upper) from a bootstrap's draws (first axis). Failed draws are warned of."""
     draws = np.asarray(draws)
     failed = np.isnan(draws).any(axis=1)
-    note_failures(failed)
+    warn_of_failed_draws(failed)
     if failed.all():
         return np.full((draws.shape[1], 2), np.nan)
     return np.asarray(np.quantile(draws[~failed], tails(level), axis=0, method="inverted_cdf").T)
@@ -61,7 +67,7 @@ class Fit(Result):
     covariance: pd.DataFrame
     n: int
     converged: bool = True
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     dropped: pd.Series[str] = attrs.Factory(lambda: pd.Series(dtype=str))
     _title: str
     # Degrees of freedom of Wald intervals; infinite where the variance is known.
@@ -74,7 +80,7 @@ class Fit(Result):
     @property
     def summary(self) -> str:
         """The model, its estimates and its notes, as text."""
-        return repr(self)
+        return as_text(layout_of(self), verbose=True)
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Wald intervals: each estimate, plus and minus a multiple of its standard error."""
@@ -92,15 +98,15 @@ class Fit(Result):
         multiples = stats.t.ppf(tails(level), self._df)
         return np.asarray(np.asarray(estimates)[:, None] + np.asarray(errors)[:, None] * multiples)
 
-    def _bounds(self, rows: Any) -> pd.DataFrame:
-        return pd.DataFrame(rows, self.coefficients.index, ["lower", "upper"])
+    def _bounds(self, rows: ArrayLike) -> pd.DataFrame:
+        return pd.DataFrame(np.asarray(rows), self.coefficients.index, ["lower", "upper"])
 
     def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
         """The intervals, with each end that the data do not bound moved to its limit."""
         return bounds
 
-    def _unbounded(self) -> tuple[str, ...]:
-        """What the data leave without a bound at the 95% level, in words."""
+    def _unbounded(self) -> Notes:
+        """What the data leave without a bound at the 95% level."""
         return ()
 
     def _draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> dict[str, Array]:
@@ -123,9 +129,9 @@ class Fit(Result):
         return dict(zip(names, drawn, strict=True))
 
     def _warn_of_narrow_draws(self) -> None:
-        for doubt in self._unbounded():
-            message = f"{doubt} Draws from this fit stop short, so their spread is too narrow."
-            warn(message, ExtrapolationWarning)
+        for unbounded in self._unbounded():
+            message = f"{unbounded} Draws from this fit stop short, so their spread is too narrow."
+            warn("narrow_draws", message, ExtrapolationWarning)
 
     def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
         """A row of coefficients for each draw."""
@@ -137,20 +143,19 @@ class Fit(Result):
             raise FishrefError("This fit has no covariance to draw from.")
         # Coefficients can differ in size by many powers of ten, so they are drawn scaled.
         errors = np.sqrt(np.diag(self.covariance))
-        links = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
-        scores = random.multivariate_normal(0 * errors, links, count, method="eigh")
+        correlation = ratio(self.covariance.to_numpy(), np.outer(errors, errors), 0)
+        scores = random.multivariate_normal(
+            np.zeros(len(errors)), correlation, count, method="eigh"
+        )
         if np.isfinite(self._df):
+            # Where the variance is itself an estimate, the scores follow Student's t.
             scores *= np.sqrt(self._df / random.chisquare(self._df, (count, 1)))
         return np.asarray(self.coefficients.to_numpy() + scores * errors)
 
-    def _statistics(self) -> str:
-        return ""
 
-    def _caption(self) -> str:
-        state = "" if self.converged else "NOT CONVERGED. "
-        dropped = f", {len(self.dropped)} rows dropped" if len(self.dropped) else ""
-        head = f"{state}{self._title}\nn = {self.n}{dropped}. {self._statistics()}".strip()
-        return "\n".join([head, *self.notes])
+def title_of(fit: Fit) -> str:
+    """The kind of fit, and its equation."""
+    return fit._title  # noqa: SLF001
 
 
 def require_converged(fit: Fit) -> None:
@@ -170,5 +175,4 @@ def estimates(values: Mapping[str, Any], covariance: Any = np.nan) -> dict[str, 
 
 def noted(message: str, category: type[Warning]) -> tuple[str]:
     """Warn, and return the message for a fit's notes."""
-    warn(message, category)
-    return (message,)
+    return (warn("uncoded", message, category),)

@@ -1,29 +1,36 @@
 """Coefficients that are held at given values, and not estimated."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 
 from fishref._spec import Choice, Spec, kind_of
 from fishref._spec.arguments import argument, number
+from fishref._wording import worded
 from fishref.errors import FishrefError
 
 
-def held_values(fixed: Any, curve: type[Spec], names: Sequence[str]) -> dict[str, float]:
+def held_values(fixed: object, curve: type[Spec], names: Sequence[str]) -> dict[str, float]:
     """The argument `fixed`, checked by the curve's own rules. `names` are its coefficients."""
     if fixed is None:
         return {}
     if not isinstance(fixed, Mapping):
-        raise FishrefError(f'fixed must give values by name, as in {{"{names[-1]}": 1}}.')
-    held, fields = {}, attrs.fields_dict(curve)
+        example = worded(f'{{"{names[-1]}": 1}}', r=f"list({names[-1]} = 1)")
+        raise FishrefError(f"fixed must give values by name, as in {example}.")
+    fields = attrs.fields_dict(curve)
+    held = {}
     for name, value in fixed.items():
         path = f"fixed.{argument(Choice(*names), name, 'fixed')}"
         held[name] = argument(kind_of(fields[name]), number(value, path), path)
     if len(held) == len(names):
+        known = worded(
+            f"use fishref.{curve.__name__}",
+            command="write it in the spec",
+            r=f"use {curve.__name__}()",
+        )
         raise FishrefError(
-            "fixed holds every coefficient, so there is nothing to estimate. Leave one out, or "
-            f"use fishref.{curve.__name__} for a curve that is known."
+            f"{worded('fixed', command='--fix')} holds every coefficient, so there is nothing to "
+            f"estimate. Leave one out, or {known} for a curve that is known."
         )
     return {name: held[name] for name in names if name in held}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from fishref._notes import Notes, keeps_notes, note
 from fishref._numerics import Array, Mask, Values
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, generator, repeats, tails
 from fishref.fit._regression.base import Fit, percentiles, require_converged
-from fishref.fit._regression.held import held_in_words
 
 ERRORS = Choice("additive", "lognormal")
 
@@ -25,7 +25,9 @@ def on_scale(values: Values, error: str) -> Array:
     return np.asarray(np.log(np.maximum(values, 1e-300)) if error == "lognormal" else values)
 
 
-def jacobian(function: Callable[[Array], Any], at: ArrayLike, scale: ArrayLike = 0.0) -> Array:
+def jacobian(
+    function: Callable[[Array], ArrayLike], at: ArrayLike, scale: ArrayLike = 0.0
+) -> Array:
     """Derivatives by central differences: a row for each output and a column for each input."""
     at = np.asarray(at, dtype=float)
     steps = 1e-6 * np.maximum(abs(at), scale)
@@ -36,15 +38,22 @@ def jacobian(function: Callable[[Array], Any], at: ArrayLike, scale: ArrayLike =
 
 def least_squares_covariance(slopes: Array, residuals: Array) -> Array:
     """s² (J'J)⁻¹, as R's nls gives. NaN if the parameters cannot be told apart."""
+    observations, parameters = slopes.shape
+    # Columns of one length make the test of the condition independent of units.
     norms = np.linalg.norm(slopes, axis=0)
     if not norms.all() or np.linalg.cond(slopes / norms) > 1e7:
-        return np.full((len(norms),) * 2, np.nan)
+        return np.full((parameters, parameters), np.nan)
     inverse = np.linalg.pinv(slopes / norms) / norms[:, None]
-    return np.asarray(residuals @ residuals / (len(residuals) - len(norms)) * inverse @ inverse.T)
+    variance = residuals @ residuals / (observations - parameters)
+    return np.asarray(variance * inverse @ inverse.T)
 
 
 def slopes_and_covariance(
-    curve: Callable[[Array], Any], at: Array, free: Mask, residuals: Array, scale: ArrayLike = 0.0
+    curve: Callable[[Array], ArrayLike],
+    at: Array,
+    free: Mask,
+    residuals: Array,
+    scale: ArrayLike = 0.0,
 ) -> tuple[Array, Array]:
     """Derivatives by the free coefficients, and the covariance of all: 0 for those held."""
     steps = np.broadcast_to(scale, len(at))[free]
@@ -61,29 +70,47 @@ def with_free(values: Array, free: Mask, estimates: Array) -> Array:
     return values
 
 
-def best_multiple(
-    shapes: Array, y: Array, error: str, held: float | None = None
-) -> tuple[Array, Array]:
-    """For each row of `shapes`, the multiple of it that best fits y, and the sum of squares.
+class Multiples(NamedTuple):
+    """For each shape, the multiple of it that best fits the data, and the sum of squares left."""
 
-    A `held` multiple is used as it is.
-    """
+    multiple: Array
+    squares: Array
+
+
+def best_multiple(shapes: Array, y: Array, error: str, held: float | None = None) -> Multiples:
+    """Fit y = multiple * shape, for each row of `shapes`. A `held` multiple is used as it is."""
     if held is not None:
-        gaps = on_scale(y, error) - on_scale(held * shapes, error)
-        return np.full(len(shapes), held), (gaps**2).sum(axis=1)
+        residuals = on_scale(y, error) - on_scale(held * shapes, error)
+        return Multiples(np.full(len(shapes), held), (residuals**2).sum(axis=1))
     if error == "lognormal":
-        gaps = np.log(y) - on_scale(shapes, error)
-        return np.exp(gaps.mean(axis=1)), gaps.var(axis=1) * len(y)
-    a = np.maximum(shapes @ y / np.maximum((shapes**2).sum(axis=1), 1e-200), 1e-200)
-    return a, ((y - a[:, None] * shapes) ** 2).sum(axis=1)
+        log_ratios = np.log(y) - on_scale(shapes, error)
+        return Multiples(np.exp(log_ratios.mean(axis=1)), log_ratios.var(axis=1) * len(y))
+    # Σ shape y / Σ shape², kept above 0.
+    multiple = np.maximum(shapes @ y / np.maximum((shapes**2).sum(axis=1), 1e-200), 1e-200)
+    return Multiples(multiple, ((y - multiple[:, None] * shapes) ** 2).sum(axis=1))
 
 
-def line_through(x: Array, y: Array) -> tuple[Array, Array, Array]:
-    """The least-squares (intercept, slope), their covariance, and the residuals."""
+class Line(NamedTuple):
+    """A least-squares line. Its `coefficients` are the intercept and the slope."""
+
+    coefficients: Array
+    covariance: Array
+    residuals: Array
+
+    @property
+    def intercept(self) -> float:
+        return float(self.coefficients[0])
+
+    @property
+    def slope(self) -> float:
+        return float(self.coefficients[1])
+
+
+def line_through(x: Array, y: Array) -> Line:
     line = stats.linregress(x, y)
     residuals = y - line.intercept - line.slope * x
     covariance = least_squares_covariance(np.column_stack([np.ones(len(x)), x]), residuals)
-    return np.array([line.intercept, line.slope]), covariance, residuals
+    return Line(np.array([line.intercept, line.slope]), covariance, residuals)
 
 
 class Limit(NamedTuple):
@@ -147,9 +174,11 @@ class CurveFit(Fit):
     @property
     def aic(self) -> float:
         """AIC of y itself, so that fits with either error compare. Sigma counts as a parameter."""
-        jacobian = 2 * np.log(self.y).sum() if self.error == "lognormal" else 0
-        fit = self.n * (np.log(2 * np.pi * max(self.deviance, 1e-300) / self.n) + 1)
-        return float(fit + jacobian + 2 * (_estimated(self) + 1))
+        # The density of y is that of ln y, over y.
+        change_of_scale = 2 * np.log(self.y).sum() if self.error == "lognormal" else 0
+        variance = max(self.deviance, 1e-300) / self.n
+        minus_twice_log_likelihood = self.n * (np.log(2 * np.pi * variance) + 1) + change_of_scale
+        return float(minus_twice_log_likelihood + 2 * (_estimated(self) + 1))
 
     def predict(self, x: ArrayLike) -> Array:
         """The fitted curve at x. It is the same curve as `schedule`."""
@@ -187,13 +216,14 @@ class CurveFit(Fit):
         bounds.loc[self._held] = np.nan
         return bounds
 
-    def _unbounded(self) -> tuple[str, ...]:
+    def _unbounded(self) -> Notes:
         return unbounded(self, self._limits)
 
-    def _refit(self, y: Array) -> Any:
+    def _refit(self, y: Array) -> ArrayLike:
         """The coefficients for other values of y."""
         raise NotImplementedError
 
+    @keeps_notes
     def intervals(
         self,
         level: float = 0.95,
@@ -211,6 +241,7 @@ class CurveFit(Fit):
             return super().intervals(level)
         return self._with_ends(self._bounds(percentiles(self._refits(draws, seed), level)), level)
 
+    @keeps_notes
     def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Coefficients refitted to the curve plus resampled residuals: a row for each draw."""
         self._warn_of_narrow_draws()
@@ -218,15 +249,16 @@ class CurveFit(Fit):
 
     def _refits(self, draws: int, seed: int) -> pd.DataFrame:
         require_converged(self)
+        # Residuals are smaller than the errors behind them, by the degrees of freedom spent.
         errors = (self.residuals - self.residuals.mean()) * np.sqrt(self.n / self._df)
-        curve, random = self._median(self.x), generator(seed)
-        noises = (random.choice(errors, self.n) for _ in range(repeats(draws, "draws")))
-        samples = (curve * np.exp(x) if self.error == "lognormal" else curve + x for x in noises)
-        return pd.DataFrame([self._refit(y) for y in samples], columns=self.coefficients.index)
-
-    def _statistics(self) -> str:
-        held = f", with {held_in_words(self.fixed)}" if self.fixed else ""
-        return f"{self.error.capitalize()} error, sigma {self.sigma:.4g}, AIC {self.aic:.2f}{held}."
+        curve = self._median(self.x)
+        random = generator(seed)
+        refits = []
+        for _ in range(repeats(draws, "draws")):
+            noise = random.choice(errors, self.n)
+            y = curve * np.exp(noise) if self.error == "lognormal" else curve + noise
+            refits.append(self._refit(y))
+        return pd.DataFrame(np.array(refits), columns=self.coefficients.index)
 
 
 def _estimated(fit: CurveFit) -> int:
@@ -246,5 +278,5 @@ def plausible(fit: CurveFit, limits: Callable[[], list[Limit]], level: float) ->
     return [limit for limit in limits() if limit.deviance <= fit.deviance + (fit.sigma * t) ** 2]
 
 
-def unbounded(fit: CurveFit, limits: Callable[[], list[Limit]]) -> tuple[str, ...]:
-    return tuple(limit.meaning for limit in plausible(fit, limits, 0.95))
+def unbounded(fit: CurveFit, limits: Callable[[], list[Limit]]) -> Notes:
+    return tuple(note("unbounded", limit.meaning) for limit in plausible(fit, limits, 0.95))

@@ -1,6 +1,6 @@
 """Straight lines, on plain or log scales."""
 
-from typing import Any, TypeVar
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -10,8 +10,8 @@ from fishref._data import Columns
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref._spec.arguments import numbers
-from fishref.errors import FishrefError, FishrefWarning
-from fishref.fit._regression.base import estimates, noted
+from fishref.errors import FishrefError
+from fishref.fit._regression.base import Data, estimates
 from fishref.fit._regression.least_squares import CurveFit, line_through, on_scale
 from fishref.fit._regression.misfit import curve_misfit
 from fishref.schedules import Curve, Linear, Power
@@ -26,15 +26,15 @@ class LineFit(CurveFit):
         line = intercept + slope * on_scale(numbers(x, "x"), self.error)
         return np.asarray(np.exp(line) if self.error == "lognormal" else line)
 
-    def _refit(self, y: Array) -> Any:
-        return line_through(on_scale(self.x, self.error), on_scale(y, self.error))[0]
+    def _refit(self, y: Array) -> Array:
+        return line_through(on_scale(self.x, self.error), on_scale(y, self.error)).coefficients
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class SizeFit(LineFit):
     """A value against size: `log_a` and `b` of a power curve, or `intercept` and `slope`."""
 
-    _by: Any
+    _by: Literal["length", "weight"]
 
     @property
     def schedule(self) -> Curve:
@@ -48,26 +48,36 @@ class SizeFit(LineFit):
         return True
 
 
-def line_fields(data: Any, x: str, y: str, names: tuple[str, str], error: str) -> dict[str, Any]:
-    table, allowed = Columns(data), POSITIVE if error == "lognormal" else NON_NEGATIVE
+def line_fields(
+    data: Data, x_column: str, y_column: str, names: tuple[str, str], error: str
+) -> dict[str, Any]:
+    """The fields of a `LineFit` through two columns. `names` are its intercept's and slope's."""
+    table = Columns(data)
+    allowed = POSITIVE if error == "lognormal" else NON_NEGATIVE
     if error == "additive":
-        for name in {x, y} - {"effort", "price"}:
+        for name in {x_column, y_column} - {"effort", "price"}:
             table.drop(table.sizes(name, allowed) == 0, f"a {name} of 0 (not measured)")
-    xs, ys = table.complete({x: allowed, y: allowed})
-    if len(xs) < 3 or not np.ptp(xs):
-        raise FishrefError(f"Too few rows: a line needs three or more, and some range in {x}.")
-    values, covariance, residuals = line_through(on_scale(xs, error), on_scale(ys, error))
-    fields = {"n": len(xs), "df": len(xs) - 2, "dropped": table.dropped_rows(), "error": error}
-    fields |= {"notes": table.account()}
-    fields |= {"x": xs, "y": ys, "residuals": residuals, "labels": (x.capitalize(), y.capitalize())}
-    return fields | estimates(dict(zip(names, values, strict=True)), covariance)
+    x, y = table.complete({x_column: allowed, y_column: allowed})
+    if len(x) < 3 or not np.ptp(x):
+        raise FishrefError(
+            f"Too few rows: a line needs three or more, and some range in {x_column}."
+        )
+    line = line_through(on_scale(x, error), on_scale(y, error))
+    return {
+        **estimates(dict(zip(names, line.coefficients, strict=True)), line.covariance),
+        "n": len(x),
+        "df": len(x) - 2,
+        "dropped": table.dropped_rows(),
+        "notes": table.account(),
+        "error": error,
+        "x": x,
+        "y": y,
+        "residuals": line.residuals,
+        "labels": (x_column.capitalize(), y_column.capitalize()),
+    }
 
 
-_Line = TypeVar("_Line", bound=LineFit)
-
-
-def checked_line(fit: _Line, remedy: str, doubt: str = "") -> _Line:
-    """The fit, with warnings of a bend in the data and of any other doubt."""
+def warn_of_curvature(fit: LineFit, remedy: str) -> None:
+    """Warn if the data curve away from the line."""
     slopes = np.column_stack([np.ones(fit.n), on_scale(fit.x, fit.error)])
-    notes = noted(doubt, FishrefWarning) if doubt else ()
-    return attrs.evolve(fit, notes=fit.notes + notes + curve_misfit(fit, slopes, remedy))
+    curve_misfit(fit, slopes, remedy)

@@ -1,11 +1,11 @@
 """Weight at length."""
 
-from typing import Any
-
 import attrs
 from scipy import stats
 
-from fishref.fit._regression.lines import SizeFit, checked_line, line_fields
+from fishref._notes import keeps_notes, warn
+from fishref.fit._regression import Data
+from fishref.fit._regression.lines import SizeFit, line_fields, warn_of_curvature
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -18,15 +18,36 @@ class LengthWeightFit(SizeFit):
         t = (self.coefficients["b"] - 3) / max(self.standard_errors["b"], 1e-12)
         return float(2 * stats.t.sf(abs(t), self._df))
 
-    def _statistics(self) -> str:
-        return f"{super()._statistics()} P that b = 3: {self.isometry_p:.3g}."
 
+@keeps_notes
+def length_weight(data: Data, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
+    """Fit ln(weight) = log_a + b ln(length), by least squares. Checked against R's lm.
 
-def length_weight(data: Any, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
-    """Fit ln(weight) = log_a + b ln(length). Checked against R's lm."""
+    Parameters
+    ----------
+    data
+        A row for each fish, in the units of the model that will use the curve.
+    length, weight
+        The names of the columns.
+
+    Returns
+    -------
+    LengthWeightFit
+        Its `schedule` is the mean weight at length, for a `Stock`.
+
+    Examples
+    --------
+    >>> invented = {"length": [10, 20, 30, 40], "weight": [10.2, 79, 272, 645]}
+    >>> round(float(length_weight(invented).coefficients["b"]), 1)
+    3.0
+    """
     fields = line_fields(data, length, weight, ("log_a", "b"), "lognormal")
     fit = LengthWeightFit(**fields, title="ln(weight) = log_a + b ln(length)", by="length")
     b = fit.coefficients["b"]
-    doubt = f"b is {b:.3g}, but weight rises nearly as the cube of length. Check the two columns."
-    remedy = "Check the units, or leave out sizes that the model does not need."
-    return checked_line(fit, remedy, "" if 1.5 < b < 4.5 else doubt)
+    if not 1.5 < b < 4.5:
+        warn(
+            "odd_weight_exponent",
+            f"b is {b:.3g}, but weight rises nearly as the cube of length. Check the two columns.",
+        )
+    warn_of_curvature(fit, "Check the units, or leave out sizes that the model does not need.")
+    return fit

@@ -13,6 +13,7 @@ from scipy.optimize import least_squares, minimize_scalar
 from fishref._data import Columns
 from fishref._data.measures import measure_of
 from fishref._data.unused import warn_of_counts
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, Mask
 from fishref._pickles import Restorable
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Range, varied
@@ -244,6 +245,7 @@ class GrowthFit(CurveFit):
         return values if converged else values * np.nan
 
 
+@keeps_notes
 def growth(
     data: Any,
     curve: Literal["von_bertalanffy", "gompertz", "richards"] = "von_bertalanffy",

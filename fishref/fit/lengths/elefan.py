@@ -14,19 +14,24 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from fishref._core.progress import tracked
+from fishref._notes import detail, keeps_notes
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, generator, number, numbers
+from fishref._wording import option
 from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
 from fishref.fit._regression import Fit, estimates, noted, percentiles
-from fishref.fit._regression.base import note_failures
+from fishref.fit._regression.base import warn_of_failed_draws
 from fishref.fit.lengths.elefan_score import Scorer, anchor_at
 from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies
 from fishref.fit.lengths.wetherall import powell_wetherall
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
 _FEWEST_SAMPLES, _FEWEST_CLASSES = 4, 8
-TRY_LIKELIHOOD = 'assess finds growth more surely with method="likelihood", or --method likelihood.'
+
+
+def try_likelihood() -> str:
+    return f"assess finds growth more surely with {option('method', 'likelihood')}."
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -90,9 +95,6 @@ class ElefanFit(Fit):
         rows[:, :2] = random.choice(self.draws.to_numpy(), count)
         return rows
 
-    def _statistics(self) -> str:
-        return f"Rn {self.score:.3f}. Intervals are from {len(self.draws)} bootstrap samples."
-
 
 def anchored_curve(fit: ElefanFit) -> SeasonalVonBertalanffy:
     """Length against years since the anchor."""
@@ -116,6 +118,7 @@ def _dated(data: Any) -> LengthFrequencies:
     return frequencies
 
 
+@keeps_notes
 def elefan_surface(
     data: Any, linf: ArrayLike, k: ArrayLike, *, c: float = 0, ts: float = 0, window: int = 5
 ) -> pd.DataFrame:
@@ -131,6 +134,7 @@ def _surface(scorer: Scorer, linf: Array, k: Array, *season: float) -> pd.DataFr
     return pd.DataFrame(10 ** (explained - 1), pd.Index(k, name="k"), pd.Index(linf, name="linf"))
 
 
+@keeps_notes
 def elefan(
     data: Any,
     *,
@@ -197,19 +201,23 @@ def elefan(
         f"{name} from {low:.4g} to {high:.4g}" if low < high else f"{name} held at {low:.4g}"
         for name, (low, high) in ranges.items()
     )
-    notes = [f"The search had {searched}, and a moving average of {window} classes."]
+    notes = [
+        detail(
+            "elefan_search", f"The search had {searched}, and a moving average of {window} classes."
+        )
+    ]
     notes += frequencies.notes[1:]
     if reach > 1 and ranges["linf"][0] < ranges["linf"][1]:
         message = "The last class is open, so the lengths say little of linf. Give it if you can."
         notes += noted(message, ExtrapolationWarning)
-    notes += note_failures(table.linf.isna())
+    warn_of_failed_draws(table.linf.isna())
     if by_mean_length:
-        notes.append("linf is from Powell-Wetherall.")
+        notes.append(detail("linf_by_wetherall", "linf is from Powell-Wetherall."))
     if best[0] > 1.2 * reach * longest:
         message = f"linf, {best[0]:.4g}, is far beyond the longest fish, and is likely too high."
         notes += noted(message, ExtrapolationWarning)
     for name in _on_edge(scorer, ranges, best, explained):
-        message = f"The best {name} is on the edge of the search, or beyond it. {TRY_LIKELIHOOD}"
+        message = f"The best {name} is on the edge of the search, or beyond it. {try_likelihood()}"
         notes += noted(message, SearchEdgeWarning)
     names = ["linf", "k", "anchor", "c", "ts"]
     values = dict(zip(names, [*best[:2], anchor, *best[2:]], strict=False))

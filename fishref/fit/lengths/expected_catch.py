@@ -20,7 +20,7 @@ from fishref.fit.lengths.priors import (
     LIFE,
     SWING,
     YEAR_CLASSES,
-    Knowledge,
+    LifeHistoryPriors,
 )
 from fishref.fit.lengths.quadrature_cells import Cells, bumps
 from fishref.schedules import Curve
@@ -57,7 +57,7 @@ def _harmonics(turn: Array) -> Array:
 class Cohorts:
     """The ages and year classes that are followed for a growth coefficient near `k`."""
 
-    def __init__(self, cells: Cells, known: Knowledge, k: float) -> None:
+    def __init__(self, cells: Cells, known: LifeHistoryPriors, k: float) -> None:
         self.cells, self.known, self.k = cells, known, k
         # Steps too long for a short season of births would put false modes in the likelihood.
         # Slow growth blurs any season.

@@ -10,6 +10,7 @@ from scipy.ndimage import convolve1d
 from fishref._core.results import Result
 from fishref._data import Columns
 from fishref._data.classes import looks_pooled, pooled_sentence
+from fishref._notes import Notes, as_notes, keeps_notes, reading
 from fishref._numerics import Array, Mask, ratio
 from fishref._spec import POSITIVE, Whole
 from fishref._spec.arguments import argument, number
@@ -86,10 +87,8 @@ class LengthFrequencies(Result):
             scores[first : last + 1, column] = np.where(values > 0, values * damping, values)
         return scores
 
-    def _caption(self) -> str:
-        return " ".join(self.notes)
 
-
+@keeps_notes
 def length_frequencies(
     data: Any,
     width: float | None = None,
@@ -167,10 +166,15 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
         edges=edges,
         dates=dates,
         counts=counts[:, sampled],
-        notes=(" ".join(summary), *table.account()),
+        notes=(reading("length_classes", " ".join(summary)), *table.account()),
         open_classes=(open_below, open_above),
         unit=table.unit("length"),
     )
+
+
+def notes_on_reading(frequencies: LengthFrequencies) -> Notes:
+    """The notes that a fit takes over: all but the one that describes the classes."""
+    return tuple(x for x in as_notes(frequencies.notes) if x.code != "length_classes")
 
 
 def is_closed(frequencies: LengthFrequencies) -> Mask:

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 from scipy.optimize import minimize
 
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, ratio
 from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
@@ -82,6 +83,7 @@ class LengthBasedSpr(Fit):
         return Logistic(by="length", x50=self.coefficients["l50"], x95=self.coefficients["l95"])
 
 
+@keeps_notes
 def length_based_spr(
     data: Any,
     *,

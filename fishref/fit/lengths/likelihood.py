@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from fishref._core.results import Result
+from fishref._notes import as_notes
 from fishref._numerics import Array
 from fishref._spec.arguments import tails
 from fishref.fit._regression import noted
@@ -27,7 +28,7 @@ from fishref.fit.lengths.likelihood_checks import (
     why_too_few,
 )
 from fishref.fit.lengths.mode_search import find_modes, weights_of, with_k_held
-from fishref.fit.lengths.priors import LIFE, LINF, YEAR_CLASSES, K, Knowledge, M, Z
+from fishref.fit.lengths.priors import LIFE, LINF, YEAR_CLASSES, K, LifeHistoryPriors, M, Z
 from fishref.fit.lengths.quadrature_cells import cells_of
 from fishref.schedules import Curve
 
@@ -75,9 +76,6 @@ class LengthFit(Result):
         """Each estimate, with its 90% interval."""
         return with_intervals(self.coefficients, self.draws, 0.9)
 
-    def _caption(self) -> str:
-        return "\n".join(["Lengths by likelihood, with 90% intervals.", *self.notes])
-
 
 def with_intervals(values: pd.Series[float], draws: pd.DataFrame, level: float) -> pd.DataFrame:
     lower, upper = draws[values.index].quantile(tails(level)).to_numpy()
@@ -85,7 +83,10 @@ def with_intervals(values: pd.Series[float], draws: pd.DataFrame, level: float) 
 
 
 def fit_lengths(
-    frequencies: LengthFrequencies, known: Knowledge, draws: int, random: np.random.Generator
+    frequencies: LengthFrequencies,
+    known: LifeHistoryPriors,
+    draws: int,
+    random: np.random.Generator,
 ) -> LengthFit:
     """Fit the model of `expected_catch`, or refuse if neither lengths nor priors tell growth."""
     cells = cells_of(frequencies)
@@ -128,7 +129,7 @@ def fit_lengths(
         expected=best.shares.T * fish,
         unleaned=best.unleaned.T * fish,
         residuals=(cells.shares - best.shares).T * np.sqrt(best.weights / best.shares.T),
-        notes=tuple(notes),
+        notes=as_notes(notes),
     )
 
 
@@ -166,12 +167,12 @@ def _draws(
     return rows
 
 
-def _values(known: Knowledge, rows: Array) -> pd.DataFrame:
+def _values(known: LifeHistoryPriors, rows: Array) -> pd.DataFrame:
     table = pd.DataFrame(known.life(rows) | {"c": np.linalg.norm(swing_of(rows), axis=-1)})
     return table.drop(columns=["l50", "l95"]) if isinstance(known.selectivity, Curve) else table
 
 
-def _account(best: Point, known: Knowledge, evidence: float, hidden: str) -> Iterator[str]:
+def _account(best: Point, known: LifeHistoryPriors, evidence: float, hidden: str) -> Iterator[str]:
     dates = best.cohorts.cells.dates
     if not hidden:
         yield f"A season of recruitment shows: it raises the log evidence by {evidence:.1f}."

@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError, FishrefWarning
 from fishref.fit.lengths.fisher_scoring import K_RANGE, STRAYS, Point
 from fishref.fit.lengths.mode_search import unaided, weights_of
-from fishref.fit.lengths.priors import K, Knowledge
+from fishref.fit.lengths.priors import K, LifeHistoryPriors
 from fishref.fit.lengths.quadrature_cells import Cells
 from fishref.schedules import Curve
 
@@ -27,7 +27,7 @@ _TOLD = ((1, 0.2), (10, _LOOSEST))
 _CONTRADICTION = 3
 
 
-def require_plausible(cells: Cells, known: Knowledge) -> None:
+def require_plausible(cells: Cells, known: LifeHistoryPriors) -> None:
     """Refuse a given value that no fit could reconcile with the lengths."""
     advice = f"99% of the fish are under {cells.longest:.4g}. Check its unit."
     if known.linf and not 0.5 < known.linf.median / cells.longest < 4:
@@ -78,7 +78,7 @@ def why_growth_is_hidden(modes: list[Point]) -> str:
     return ""
 
 
-def require_priors(reason: str, known: Knowledge) -> None:
+def require_priors(reason: str, known: LifeHistoryPriors) -> None:
     priors = {"linf": known.linf, "k": known.k}
     if lacking := [name for name, x in priors.items() if not x or x.cv > _LOOSEST + 1e-9]:
         pairs = ", ".join(f'"{name}": (median, CV)' for name in lacking)

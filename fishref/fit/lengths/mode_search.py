@@ -12,7 +12,16 @@ from scipy.special import softmax
 from fishref._numerics import Array
 from fishref.fit.lengths.expected_catch import Cohorts
 from fishref.fit.lengths.fisher_scoring import USUAL_LEAN, Point
-from fishref.fit.lengths.priors import HARMONICS, LINF, SWING, YEAR_CLASSES, K, Knowledge, Prior, Z
+from fishref.fit.lengths.priors import (
+    HARMONICS,
+    LINF,
+    SWING,
+    YEAR_CLASSES,
+    K,
+    LifeHistoryPriors,
+    Prior,
+    Z,
+)
 from fishref.fit.lengths.quadrature_cells import Cells
 
 _STARTS = (0.1, 0.17, 0.3, 0.5, 0.85, 1.4, 2.4, 4.0)
@@ -25,7 +34,7 @@ _NEGLIGIBLE = 12
 _HOPELESS = 40
 
 
-def find_modes(cells: Cells, known: Knowledge) -> list[Point]:
+def find_modes(cells: Cells, known: LifeHistoryPriors) -> list[Point]:
     """The modes with a season of births, and then those without, each by falling evidence."""
     scouts = _scouted(_starts(cells, known))
     modes = _climbed(scouts, _FOLLOWED)
@@ -73,7 +82,7 @@ def _climbed(scouts: list[Point], most: int) -> list[Point]:
     return _distinct(x.climbed() for x in (best, *hopeful))
 
 
-def _starts(cells: Cells, known: Knowledge) -> list[Point]:
+def _starts(cells: Cells, known: LifeHistoryPriors) -> list[Point]:
     mean = known.normal(cells, 0, pulsed=True)[0]
     if not known.z:
         mean[Z] = math.log(_z_over_k(cells, math.exp(mean[LINF])))

@@ -17,7 +17,7 @@ from fishref.fit.lengths.quadrature_cells import Cells
 from fishref.schedules import Curve
 
 # Places in the vector of parameters. The first eight are logarithms. Z is over k unless it is
-# given, M is over `Knowledge.m_scale`, and WIDTH is (l95 - l50) / l50. Year classes come last.
+# given, M is over its `m_scale`, and WIDTH is (l95 - l50) / l50. Year classes come last.
 LINF, K, Z, M, CV_LINF, CV_K, L50, WIDTH = range(8)
 LIFE, HARMONICS, SWING, YEAR_CLASSES = slice(0, 8), slice(8, 12), slice(12, 14), slice(14, None)
 _CV = Range("above 0 and at most 2", 0, 2, True, IF_PERCENT)
@@ -46,7 +46,7 @@ class Prior(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Knowledge:
+class LifeHistoryPriors:
     """What the user brings to the fit. None leaves a parameter to a wide prior.
 
     Attributes

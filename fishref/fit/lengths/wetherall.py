@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, ratio
 from fishref.errors import FishrefError
 from fishref.fit._regression import estimates, jacobian, line_through
@@ -9,6 +10,7 @@ from fishref.fit.lengths.descending_limb import LimbFit, descending_limb
 from fishref.fit.lengths.frequencies import is_closed, length_frequencies
 
 
+@keeps_notes
 def powell_wetherall(data: Any, *, limb: tuple[float, float] | None = None) -> LimbFit:
     """`linf` and `z_over_k` from pooled lengths, with no growth curve.
 

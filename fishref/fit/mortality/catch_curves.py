@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 
 from fishref._core.results import context_of
 from fishref._data.classes import looks_pooled, pooled_sentence
+from fishref._notes import as_notes, keeps_notes
 from fishref._numerics import Array
 from fishref.errors import ExtrapolationWarning, FishrefError, FishrefWarning
 from fishref.fit._regression import estimates, jacobian, line_through, noted
@@ -47,6 +48,7 @@ class SelectivityFit(LimbFit):
         return Logistic(by="length", x50=self.coefficients["l50"], x75=self.coefficients["l75"])
 
 
+@keeps_notes
 def catch_curve(
     data: Any,
     growth: Growth | None = None,
@@ -128,7 +130,7 @@ def catch_curve(
         **estimates({"intercept": line[0], "z": -line[1]}, covariance * [[1, -1], [-1, 1]]),
         n=int(used.sum()),
         df=used.sum() - 2,
-        notes=(rule, *notes),
+        notes=as_notes((rule, *notes)),
         title=f"Catch curve: ln({'cumulative ' * cumulative}catch) = intercept - z age",
         classes=classes,
         x=x,
@@ -143,6 +145,7 @@ def catch_curve(
     )
 
 
+@keeps_notes
 def selectivity(curve: CatchCurve) -> SelectivityFit:
     """Selectivity from a length-converted catch curve's rising limb (Pauly 1984).
 

@@ -10,6 +10,7 @@ import attrs
 import pandas as pd
 
 from fishref._core.results import Result
+from fishref._notes import keeps_notes
 from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ExtrapolationWarning, FishrefError
@@ -75,17 +76,12 @@ class NaturalMortality(Result):
         )
         return self.estimates.to_frame().assign(needs=list(facts))
 
-    def _caption(self) -> str:
-        low, middle, high = self.estimates.quantile([0, 0.5, 1])
-        return "\n".join(
-            [f"Natural mortality: median {middle:.3g}, from {low:.3g} to {high:.3g}.", *self.notes]
-        )
-
 
 def needs(estimator: str) -> list[str]:
     return list(inspect.signature(ESTIMATORS[estimator]).parameters)
 
 
+@keeps_notes
 def natural_mortality(
     *,
     linf: float | None = None,

@@ -13,10 +13,11 @@ from scipy import stats
 
 from fishref._core.results import Result
 from fishref._data import Columns
+from fishref._notes import keeps_notes, warn
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Flag
 from fishref._spec.arguments import argument, generator, repeats
-from fishref.errors import FishrefError, warn
+from fishref.errors import FishrefError
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -49,14 +50,8 @@ class Split(Result):
         later = self.series.index >= self.year
         return self.series.to_frame().assign(period_mean=np.array(self.means)[later * 1])
 
-    def _caption(self) -> str:
-        return (
-            f"Mean {self.means[0]:.3g} before {self.year}, and {self.means[1]:.3g} from then on.\n"
-            f"t = {self.t:.3g}, one-tailed P = {self.p:.3g}, which is optimistic if the data chose "
-            f"the split. Permutation P = {self.permutation_p:.3g}."
-        ) + "".join(f"\n{note}" for note in self.notes)
 
-
+@keeps_notes
 def split(
     f: Any,
     year: int | None = None,
@@ -95,7 +90,10 @@ def split(
     if count < 4 or not np.ptp(values):
         raise FishrefError("A split needs four years or more, and some change in F.")
     if years[-1] - years[0] >= count:
-        warn(f"The years have a gap after {years[int(np.argmax(np.diff(years) > 1))]}.")
+        warn(
+            "gap_in_years",
+            f"The years have a gap after {years[int(np.argmax(np.diff(years) > 1))]}.",
+        )
     cuts = np.array([n for n in range(2, count - 1) if year in (None, years[n])])
     if not len(cuts):
         raise FishrefError(

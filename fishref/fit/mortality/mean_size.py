@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from fishref._data import Columns
 from fishref._data.classes import looks_pooled, pooled_sentence
+from fishref._notes import keeps_notes
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import number
@@ -38,6 +39,7 @@ class MeanSizeFit(MortalityFit):
         return self._label, self._sizes, self._counts
 
 
+@keeps_notes
 def mean_size_mortality(
     data: Any,
     growth: Growth | None = None,

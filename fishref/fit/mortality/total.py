@@ -1,11 +1,14 @@
-"""A fit of total mortality, and the F that it leaves."""
+"""Total mortality, and its parts: Z = M + F."""
 
 import attrs
+import numpy as np
 
+from fishref._notes import keeps_notes, warn
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import number
-from fishref.errors import FishrefError
-from fishref.fit._regression import Fit
+from fishref.errors import ConvergenceWarning, FishrefError
+from fishref.fit._regression import Data, Fit, estimates
+from fishref.fit._regression.lines import LineFit, line_fields, warn_of_curvature
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -28,3 +31,34 @@ def fishing_mortality(z: float, m: float) -> float:
             "for fishing. One of them, or the growth behind them, is wrong."
         )
     return z - m
+
+
+@keeps_notes
+def catchability(data: Data) -> LineFit:
+    """Natural mortality and catchability, from the line Z = m + q effort.
+
+    Parameters
+    ----------
+    data
+        A row for each year: total mortality per year, `z`, and `effort` in any unit.
+
+    Returns
+    -------
+    LineFit
+        `m`, per year, and `q`, the F of one unit of effort. Both are NaN unless both are positive.
+
+    Examples
+    --------
+    >>> invented = {"effort": [1, 2, 3, 4], "z": [0.41, 0.59, 0.79, 1.01]}
+    >>> catchability(invented).coefficients.round(3).tolist()
+    [0.2, 0.2]
+    """
+    fields = line_fields(data, "effort", "z", ("m", "q"), "additive")
+    fit = LineFit(**fields, title="Z = m + q effort")
+    if (fit.coefficients > 0).all():
+        warn_of_curvature(fit, "Catchability may have changed: fit a shorter period.")
+        return fit
+    rises = fit.coefficients["q"] > 0
+    problem = "falls to 0 before effort does" if rises else "does not rise with effort"
+    warn("no_catchability", f"Z {problem}, so the line gives no m and q.", ConvergenceWarning)
+    return attrs.evolve(fit, converged=False, **estimates({"m": np.nan, "q": np.nan}))

@@ -13,6 +13,7 @@ from fishref._core.results import context_of
 from fishref._data import Columns, plain_name
 from fishref._data.measures import MEASURE, measure_of, read_measure
 from fishref._data.unused import warn_of_counts
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, ratio
 from fishref._spec import FINITE, NON_NEGATIVE, PROPORTION, SHARE, Choice
 from fishref._spec.arguments import argument, number
@@ -44,6 +45,7 @@ from fishref.fit.ogives.plateau import PlateauCounts
 _TOTALS = ("total", "tot", "all", "n_total", "total_n", "sampled", "examined", "sample_size")
 
 
+@keeps_notes
 def maturity(
     data: Any,
     formula: str,

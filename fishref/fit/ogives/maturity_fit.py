@@ -12,10 +12,11 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from fishref._data import Columns
+from fishref._notes import keeps_notes, warn
 from fishref._numerics import Array, ratio
 from fishref._spec import IF_PERCENT, Choice, Range
 from fishref._spec.arguments import argument, generator, number, repeats
-from fishref.errors import ExtrapolationWarning, FishrefError, warn
+from fishref.errors import ExtrapolationWarning, FishrefError
 from fishref.fit._regression import Fit, percentiles, require_converged
 from fishref.fit.ogives.binomial import LINKS, Counts
 from fishref.fit.ogives.by_group import Ogives
@@ -76,7 +77,10 @@ class MaturityFit(Fit):
         groups = self._context.groups(None)
         if len(groups) > 1:
             first = groups.iloc[0].to_dict()
-            warn(f"This is the ogive for {first} only. Choose another with schedule_at.")
+            warn(
+                "first_group_only",
+                f"This is the ogive for {first} only. Choose another with schedule_at.",
+            )
         return self.schedule_at(groups.iloc[0].to_dict() if groups.size else {})
 
     def schedule_at(self, at: Mapping[Any, Any]) -> Curve:
@@ -95,6 +99,7 @@ class MaturityFit(Fit):
         points = [0, *self._context.way_up(p, group)[:, 0]]
         return Table(by=by, at=points, values=[0, *self.top * p], interpolate=True)
 
+    @keeps_notes
     def x_at(
         self,
         p: float = 0.5,
@@ -113,7 +118,7 @@ class MaturityFit(Fit):
         delta = argument(Choice("delta", "bootstrap"), method, "method") == "delta"
         if p >= self.top:
             message = f"Maturity levels off at {self.top:.3g}, so no x has {p:g} mature."
-            warn(message, ExtrapolationWarning)
+            warn("never_reached", message, ExtrapolationWarning)
             return groups.assign(estimate=np.nan, standard_error=np.nan, lower=np.nan, upper=np.nan)
         estimate, logged = self._context.solve(p, groups), self._x.function == "log"
         if delta:
@@ -140,6 +145,7 @@ class MaturityFit(Fit):
             estimate=estimate, standard_error=errors, lower=bounds[:, 0], upper=bounds[:, 1]
         )
 
+    @keeps_notes
     def bootstrap(self, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Coefficients refitted to resampled fish: NaN in a draw that has no estimate.
 
@@ -201,6 +207,7 @@ class MaturityFit(Fit):
                 rows[term_name(term)] = {"df": df, "statistic": rise, "p": stats.chi2.sf(rise, df)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("term")
 
+    @keeps_notes
     def predict(self, data: Any = None, *, level: float = 0.95) -> pd.DataFrame:
         """The proportion mature for each row. By default, at each x in the data for each group."""
         if data is None:
@@ -250,18 +257,3 @@ class MaturityFit(Fit):
         if self._by is None:
             raise FishrefError(f'Is "{self._x.column}" an age, a length or a weight? Give `by`.')
         return self._by
-
-    def _statistics(self) -> str:
-        if not self.converged:
-            return ""
-        spread = (
-            f"dispersion {self.dispersion:.4g}" if np.isnan(self.aic) else f"AIC {self.aic:.2f}"
-        )
-        groups = self._context.groups(None)
-        where = "".join(f", {name} {value}" for name, value in groups.iloc[0].items())
-        fit = f"Deviance {self.deviance:.2f}, {spread}."
-        if self.top == 1:
-            return f"{fit} x50 {self.x50:.4g}, x95 {self.x95:.4g}{where}."
-        half = f"; half are mature at x50 {self.x50:.4g}" if self.top > 0.5 else ""
-        middle = self._context.way_up([0.5], groups)[0, 0]
-        return f"{fit} Top {self.top:.4g}, half way up at {middle:.4g}{half}{where}."

@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from fishref._data import Columns
+from fishref._notes import keeps_notes, warn
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Choice, Flag, tag_of, varied
 from fishref._spec.arguments import argument, numbers, tails
@@ -20,7 +21,6 @@ from fishref.errors import (
     ExtrapolationWarning,
     FishrefError,
     FishrefWarning,
-    warn,
 )
 from fishref.fit._regression import (
     CurveFit,
@@ -89,6 +89,7 @@ class RecruitmentFit(CurveFit):
         # By the profile likelihood, that end misses four times as often as it should.
         if beyond > 4 * tails(level)[0]:
             warn(
+                "lopsided_interval",
                 f"Wald's interval for b stops at {upper:.4g}, but the data allow much more. Use "
                 "the bootstrap, for intervals and for draws.",
                 ExtrapolationWarning,
@@ -130,6 +131,7 @@ def _median(fit: RecruitmentFit, ssb: Array) -> Array:
     return _recruits(fit.curve, fit.coefficients, ssb)
 
 
+@keeps_notes
 def recruitment(
     data: Any,
     curve: Literal["ricker", "beverton_holt", "hockey_stick"],

@@ -11,6 +11,7 @@ from scipy.special import softmax
 
 from fishref._core.results import Result
 from fishref._data import Columns
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, Values, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
@@ -122,19 +123,8 @@ class KernelFit(Result):
             as_good, left = as_good + int(np.sum(best <= observed * (1 + 1e-12))), left - count
         return float((1 + as_good) / (1 + shuffles))
 
-    def __repr__(self) -> str:
-        return self._caption()
 
-    def _caption(self) -> str:
-        widths = ", ".join(f"{name} {width:.4g}" for name, width in self.bandwidth.items())
-        head = (
-            f"Kernel recruitment{' from past years only' * self.past_only}. Bandwidth: {widths}.\n"
-            f"Prediction sum of squares {self.squares:.4g}; "
-            f"of the plain mean, {self.mean_squares:.4g}."
-        )
-        return "\n".join([head, *self.notes])
-
-
+@keeps_notes
 def recruitment_kernel(
     data: Any,
     by: Literal["ssb", "year", "both"] = "ssb",

@@ -14,6 +14,7 @@ from fishref._core.results import Result
 from fishref._data import Columns
 from fishref._engine import StockRecruit
 from fishref._engine.random_recruits import Curves, FittedCurves
+from fishref._notes import keeps_notes
 from fishref._numerics import Array, Indices, pick
 from fishref._spec import Choice, ListOf
 from fishref._spec.arguments import argument, generator, repeats
@@ -67,11 +68,8 @@ class RecruitmentMix(Result):
         numbers = dict(zip(("a", "b", "sigma"), self._drawn, strict=True))
         return pd.DataFrame({"curve": np.array(self._curves)[self._winners], **numbers})
 
-    def _caption(self) -> str:
-        sizes = f"{len(self)} resamples of {len(self._pairs[0])} pairs."
-        return " ".join(["Stock-recruit curves, from", sizes, *self.notes])
 
-
+@keeps_notes
 def recruitment_mix(
     data: Any,
     curves: Sequence[str] = CURVES,

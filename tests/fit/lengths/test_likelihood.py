@@ -9,7 +9,7 @@ from scipy.integrate import quad
 import fishref as fr
 from fishref.fit.lengths.expected_catch import Cohorts, swing_of
 from fishref.fit.lengths.fisher_scoring import Point
-from fishref.fit.lengths.priors import CV_K, CV_LINF, LINF, SWING, Knowledge, Prior, Z
+from fishref.fit.lengths.priors import CV_K, CV_LINF, LINF, SWING, LifeHistoryPriors, Prior, Z
 from fishref.fit.lengths.quadrature_cells import cells_of
 from validation.length_fishery import FISHERIES, sample_catch, true_spr
 
@@ -29,7 +29,7 @@ def shares(cohorts, x):
 
 def true_cohorts(fishery, fish, cv):
     gear = fr.Logistic(by="length", x50=fishery.gear[0], x95=fishery.gear[1])
-    known = Knowledge(m=Prior(fishery.m), k=Prior(fishery.k), selectivity=gear)
+    known = LifeHistoryPriors(m=Prior(fishery.m), k=Prior(fishery.k), selectivity=gear)
     cohorts, x = cohorts_of(fish, known, fishery.k, 2)
     x[[LINF, Z]] = np.log([fishery.linf, (fishery.m + fishery.f) / fishery.k])
     x[[CV_LINF, CV_K]] = np.log(cv)
@@ -58,7 +58,7 @@ def test_with_no_spread_the_upper_classes_follow_beverton_and_holt():
 @pytest.fixture
 def point():
     random = np.random.default_rng(0)
-    cohorts, x = cohorts_of(FISH, Knowledge(m=Prior(1), m_scale=lambda linf, k: 2 * k), 0.5)
+    cohorts, x = cohorts_of(FISH, LifeHistoryPriors(m=Prior(1), m_scale=lambda linf, k: 2 * k), 0.5)
     x += 0.3 * cohorts.priors[True][1] * random.normal(size=len(x))
     leans = random.normal(size=(12, 4))
     return Point(cohorts=cohorts, pulsed=True, x=x, leans=leans, tau=0.2, theta=500)
