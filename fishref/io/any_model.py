@@ -1,18 +1,32 @@
 """A model from any kind of file: a spec, a table at age, a history or an assessment's output."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+import attrs
 import numpy as np
 
 from fishref._data import Columns
+from fishref._data.columns import listed
 from fishref._data.units import require_alike
+from fishref._notes import (
+    Gathering,
+    Note,
+    Notes,
+    as_notes,
+    merged,
+    note,
+    raise_warnings,
+    reworded,
+    warn,
+    warning,
+)
+from fishref._wording import option, worded
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
-from fishref.errors import FishrefError, SpecError, reported_at, warn
-from fishref.io.assessments.any_history import Source, require_known
-from fishref.io.assessments.any_output import reading
-from fishref.io.assessments.outputs import Output
+from fishref.errors import FishrefError, SpecError, reported_at
+from fishref.io.assessments.any_history import Source, require_known_columns
+from fishref.io.assessments.any_output import naming_the_file
+from fishref.io.assessments.outputs import Output, YearsAndAges, years_needed
 from fishref.io.assessments.sexes import mixed_model
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS, at_age_spec
@@ -24,19 +38,35 @@ from fishref.models._compiled import compiled
 from fishref.models._effort import requoted
 from fishref.models.variation import split_path
 
+# A spec as plain data. A user's file may hold anything, until `from_dict` has checked it.
+_SpecData: TypeAlias = Any
+
 
 class _ModelAndNotes(NamedTuple):
     model: Model
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 class ReadModel(_ModelAndNotes):
-    """A model, and sentences that say how its file was read, and what in it was not used.
+    """A model, and notes: how its file was read, what in it was not used, and every warning.
 
     It unpacks as those two. `agreement` has an assessment's own reference points beside fishref's,
     and is None for any other file.
     """
 
+    agreement: Agreement | None = None
+
+
+@attrs.frozen(kw_only=True)
+class _Draft:
+    """A file's spec, with what the user asked for that is still to be done to it."""
+
+    spec: _SpecData
+    notes: Sequence[Note]
+    changes: Mapping[str, Any]
+    fbar_ages: Sequence[int] | None
+    # For an assessment's output: its model before any change, and the check of its answers.
+    assessed: Model | None = None
     agreement: Agreement | None = None
 
 
@@ -53,120 +83,238 @@ def read_model(
 ) -> ReadModel:
     """A model from a spec, a table with a row for each age, a history or an assessment.
 
-    The outputs of Stock Synthesis, ASAP, BAM, WHAM and frasyr are known by content, and need no
-    option.
-
     Parameters
     ----------
+    path
+        The file or folder. The outputs of Stock Synthesis, ASAP, BAM, WHAM and frasyr are known
+        by content, and need no option. A history is whatever `read_history` takes.
     changes
         Values by path, as a spec would have them. They can stand in for a missing column.
     plus_group
         Whether the last age is one. It is needed unless the file says, as by "5+".
     years
-        For a history: the years to average.
+        For a history: the years to average, as in `History.model`.
     fbar_ages
-        Quote F as the mean over these ages. The fishery stays as it is, unless `changes` set its F.
+        Quote F as the mean from the first of these ages to the last. The fishery stays as it is,
+        unless `changes` set its F.
     tables, columns, options
         As in `read_history`.
+
+    Returns
+    -------
+    ReadModel
+        The `model` and its `notes`, and for an assessment's output its `agreement`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "invented.csv")
+    ...     _ = path.write_text("age,weight,maturity,f\\n1,0.2,0,0.1\\n2,0.6,1,0.3\\n3+,1,1,0.3\\n")
+    ...     model, notes = read_model(path, {"stock.natural_mortality": 0.2})
+    >>> model.f
+    0.3
+    >>> notes[0].code
+    'source'
     """
     require_table_options(options, read_model)
-    path, years = as_path(path), None if years is None else list(years)
+    source = Source(as_path(path), tables or {}, columns or {}, options)
+    if years is not None:
+        years = list(years)
     given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
-    edits: dict[str, Any] = ({} if plus_group is None else {"ages.plus_group": plus_group}) | given
-    spec: Any
-    notes: Sequence[str]
-    as_read: Model | None = None
-    source = Source(path, tables or {}, columns or {}, options)
-    agreement, output = None, source.output
-    if output and not (years and output.averages):
-        if years or tables or columns or options.get("decimal"):
-            raise FishrefError(
-                f"{path} is an assessment with its own benchmark, so the options for tables and "
-                "years do not apply."
-            )
-        as_read, notes, agreement = _assessed(output, path)
-        spec = to_dict(as_read)
-    elif path.suffix.lower() in (".toml", ".json"):
-        if years or tables or columns or any(options.values()):
-            raise FishrefError(f"{path} is a spec, so the options for tables do not apply.")
-        spec, notes = parse_spec(path)
-    else:
-        opened = source.open(edits.get("ages.plus_group"))
-        table = Columns(opened.frame, source.columns)
-        if table.has("year"):
-            history = source.history(opened, table, edits.get("ages.plus_group"))
-            if table.has("weight"):
-                given_unit = {"units.weight": edits.get("units.weight")}
-                require_alike({table.title("weight"): table.unit("weight")} | given_unit)
-            if years is None:
-                raise FishrefError(
-                    f"{path} has the years {history.years[0]} to {history.years[-1]}. Name "
-                    "those to average, with --years."
-                )
-            ages, fbar_ages = edits.get("fbar_ages", fbar_ages), None
-            if opened.groups:
-                histories = source.histories(opened, edits.pop("ages.plus_group", None))
-                mixed, notes = mixed_model(histories, years, ages)
-                spec = to_dict(mixed)
-            else:
-                spec, notes = to_dict(history.model(years, ages)), history.notes
-            span = f"{len(set(years))} years from {min(years)} to {max(years)}"
-            notes = [*notes, f"These are means over {span}."]
-            if output:
-                notes.append("With --years, the file's recruitment and answers are not used.")
-        elif years or tables:
-            raise FishrefError(f'{path} has no column "year". Name it with --column year=HEADING.')
-        else:
-            require_known(source.columns, COLUMNS, "--column")
-            spec, notes = at_age_spec(opened.frame, edits, source.columns)
-            # F at age says what the fishery is, however its F is then quoted.
-            fbar_ages = edits.pop("fbar_ages", fbar_ages)
-    with reported_at("", path.name):
-        model = _model(spec, edits, fbar_ages)
-    if as_read and given:
-        notes = [*notes, *_of_changes(as_read, model, fbar_ages)]
-    if fbar_ages is not None and model.f is not None:
-        notes = [*notes, f"As a mean over those ages, the current F is {model.f:.4g}."]
-    found = ReadModel(model, tuple(notes))
-    found.agreement = agreement
+    all_changes = given if plus_group is None else {"ages.plus_group": plus_group} | given
+
+    with Gathering() as raised:
+        draft = _draft_of(source, all_changes, years, fbar_ages)
+        with reported_at("", source.path.name):
+            model = _built(draft)
+        notes = _in_light_of(given, as_notes(draft.notes))
+        if draft.assessed and given:
+            notes += _side_effects(draft.assessed, model, draft.fbar_ages)
+    if draft.fbar_ages is not None and model.f is not None:
+        text = f"As a mean over those ages, the current F is {model.f:.4g}."
+        notes.append(note("f_requoted", text))
+
+    found = ReadModel(model, merged(notes, raised))
+    found.agreement = draft.agreement
     return found
 
 
-def _assessed(output: Output, path: Path) -> tuple[Model, Sequence[str], Agreement | None]:
-    """An assessment's model, notes and agreement. Whatever is amiss is warned of."""
-    with reading(path):
-        model, notes, claims, cautions = output.model()
-    rows = rows_of(model, claims) if claims else ()
-    for sentence in (*cautions, *gaps(rows)):
-        warn(sentence)
-    return model, notes, Agreement(rows, tuple(cautions)) if rows or cautions else None
+def _draft_of(
+    source: Source,
+    changes: Mapping[str, Any],
+    years: Sequence[int] | None,
+    fbar_ages: Sequence[int] | None,
+) -> _Draft:
+    """Tell which of the four kinds of file this is, and read it as that."""
+    output = source.output
+    if output and not (years and output.accepts_years):
+        if years or source.tables or source.columns or source.options.get("decimal"):
+            raise FishrefError(
+                f"{source.path} is an assessment with its own benchmark, so the options for "
+                "tables and years do not apply."
+            )
+        return _from_assessment(source, output, changes, fbar_ages)
+
+    if source.path.suffix.lower() in (".toml", ".json"):
+        if years or source.tables or source.columns or any(source.options.values()):
+            raise FishrefError(f"{source.path} is a spec, so the options for tables do not apply.")
+        return _from_spec(source, changes, fbar_ages)
+
+    opened = source.open(changes.get("ages.plus_group"))
+    table = Columns(opened.frame, source.columns)
+    if table.has("year"):
+        return _from_history(source, opened, table, changes, years, fbar_ages)
+
+    if years or source.tables:
+        remedy = option("columns", {"year": "HEADING"})
+        raise FishrefError(f'{source.path} has no column "year". Name it with {remedy}.')
+    return _from_table_at_age(source, opened, changes, fbar_ages)
 
 
-def _of_changes(before: Model, after: Model, fbar_ages: Sequence[int] | None) -> list[str]:
-    """What changing an assessment's model does that its user never declared."""
-    old, new = compiled(before), compiled(after)
-    factor = 1.0 if fbar_ages else float(np.max(new.effort_per_f / old.effort_per_f))
-    if abs(factor - 1) > 1e-6:
-        warn(
-            f"F is a mean over ages, so after these changes each unit of a fleet's f is "
-            f"{factor:.3g} times the effort that it was. To hold effort, use fishref.compare."
-        )
-    return ["The stock-recruit curve is not fitted again to these changes."] * bool(old.recruitment)
+def _from_assessment(
+    source: Source, output: Output, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None
+) -> _Draft:
+    """The model behind an assessment's reference points, checked against those."""
+    with naming_the_file(source.path):
+        assessed = output.model()
+    rows = rows_of(assessed.model, assessed.claims) if assessed.claims else ()
+    raise_warnings(assessed.cautions)
+    raise_warnings(warning("agreement_gap", x) for x in gaps(rows))
+    agreement = None
+    if rows or assessed.cautions:
+        agreement = Agreement(rows, tuple(assessed.cautions))
+    return _Draft(
+        spec=to_dict(assessed.model),
+        notes=assessed.notes,
+        changes=changes,
+        fbar_ages=fbar_ages,
+        assessed=assessed.model,
+        agreement=agreement,
+    )
 
 
-def _model(spec: Any, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None) -> Model:
-    for path, value in changes.items():
-        set_value(spec, path, value)
-    if fbar_ages is None:
-        return from_dict(spec)
+def _from_spec(
+    source: Source, changes: Mapping[str, Any], fbar_ages: Sequence[int] | None
+) -> _Draft:
+    spec, notes = parse_spec(source.path)
+    return _Draft(spec=spec, notes=notes, changes=changes, fbar_ages=fbar_ages)
+
+
+def _from_history(
+    source: Source,
+    opened: YearsAndAges,
+    table: Columns,
+    changes: Mapping[str, Any],
+    years: Sequence[int] | None,
+    fbar_ages: Sequence[int] | None,
+) -> _Draft:
+    """The means over some years of a history. Its F is quoted over `fbar_ages` from the start."""
+    changes = dict(changes)
+    history = source.history(opened, table, changes.get("ages.plus_group"))
+    if table.has("weight"):
+        stated = {table.title("weight"): table.unit("weight")}
+        require_alike(stated | {"units.weight": changes.get("units.weight")})
+    if years is None:
+        raise years_needed(source.path, history.years)
+
+    fbar_ages = changes.get("fbar_ages", fbar_ages)
+    model: Model
+    if opened.groups:
+        # A mixed model has no `ages` of its own: each group is given the plus group.
+        histories = source.histories(opened, changes.pop("ages.plus_group", None))
+        model, notes = mixed_model(histories, years, fbar_ages)
+    else:
+        model = history.model(years, fbar_ages)
+        notes = list(history.notes)
+
+    notes.append(_years_averaged(years))
+    if source.output:
+        chosen = worded("years given", command="--years")
+        text = f"With {chosen}, the file's recruitment and answers are not used."
+        notes.append(note("own_answers_unused", text))
+    return _Draft(spec=to_dict(model), notes=notes, changes=changes, fbar_ages=None)
+
+
+def _years_averaged(years: Sequence[int]) -> Note:
+    distinct = sorted({int(year) for year in years})
+    first = distinct[0]
+    last = distinct[-1]
+    if first == last:
+        taken = f"those of {first}"
+    elif len(distinct) == last - first + 1:
+        taken = f"means over {first} to {last}"
+    else:
+        taken = f"means over {listed(distinct[:-1], len(distinct))} and {last}"
+    return note("mean_years", f"The schedules, and the current F, are {taken}.")
+
+
+def _from_table_at_age(
+    source: Source,
+    opened: YearsAndAges,
+    changes: Mapping[str, Any],
+    fbar_ages: Sequence[int] | None,
+) -> _Draft:
+    require_known_columns(source.columns, COLUMNS)
+    spec, notes = at_age_spec(opened.frame, changes, source.columns)
+    # F at age says what the fishery is, however its F is then quoted.
+    changes = dict(changes)
+    fbar_ages = changes.pop("fbar_ages", fbar_ages)
+    return _Draft(spec=spec, notes=notes, changes=changes, fbar_ages=fbar_ages)
+
+
+def _built(draft: _Draft) -> Model:
+    """The model, with the user's changes, and with F quoted as they asked."""
+    for path, value in draft.changes.items():
+        set_value(draft.spec, path, value)
+    if draft.fbar_ages is None:
+        return from_dict(draft.spec)
     try:
-        model = requoted(from_dict(spec), fbar_ages)
+        model = requoted(from_dict(draft.spec), draft.fbar_ages)
     except SpecError:
-        # A selectivity in percent is valid only under a mean F, so it may be given one at once.
-        quoted = from_dict(spec | {"fbar_ages": fbar_ages}) if isinstance(spec, dict) else None
-        if quoted is None or (quoted.f is not None and "fleets.0.f" not in changes):
+        if not isinstance(draft.spec, dict):
             raise
-        return quoted
+        # A selectivity in percent is valid only under a mean F, so it may be given one at once.
+        model = from_dict(draft.spec | {"fbar_ages": draft.fbar_ages})
+        if model.f is not None and "fleets.0.f" not in draft.changes:
+            raise
+        return model
     # An F that was set for every fleet is already such a mean.
-    paths = [f"fleets.{n}.f" for n in range(len(getattr(model, "fleets", ())))]
-    return vary(model, {x: changes[x] for x in paths}) if {*paths} <= {*changes} else model
+    f_paths = [f"fleets.{n}.f" for n in range(len(getattr(model, "fleets", ())))]
+    if all(path in draft.changes for path in f_paths):
+        return vary(model, {path: draft.changes[path] for path in f_paths})
+    return model
+
+
+def _in_light_of(changes: Mapping[str, Any], notes: Iterable[Note]) -> list[Note]:
+    """The notes of reading, so that none claims for the answer what the user has since changed."""
+    sets_f = any(path.endswith(".f") for path in changes)
+    kept = []
+    for found in notes:
+        if found.code == "catch_equation_assumed" and "catch_equation" in changes:
+            continue
+        if sets_f and found.code in ("current_f", "mean_years"):
+            kept.append(reworded(found, f"{found} F is then changed, as you asked."))
+        else:
+            kept.append(found)
+    return kept
+
+
+def _side_effects(before: Model, after: Model, fbar_ages: Sequence[int] | None) -> list[Note]:
+    """What changing an assessment's model does that its user never declared."""
+    old = compiled(before)
+    new = compiled(after)
+    notes = []
+    effort_ratio = 1.0 if fbar_ages else float(np.max(new.effort_per_f / old.effort_per_f))
+    if abs(effort_ratio - 1) > 1e-6:
+        compare = worded("fishref.compare", command="fishref.compare in Python", r="compare()")
+        text = (
+            "F is a mean over ages, so after these changes each unit of a fleet's f is "
+            f"{effort_ratio:.3g} times the effort that it was. To hold effort, use {compare}."
+        )
+        notes.append(warn("effort_moved", text))
+    if old.recruitment:
+        text = "The stock-recruit curve is not fitted again to these changes."
+        notes.append(note("curve_not_refitted", text))
+    return notes

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fishref._core.limits import TABLE_BYTES
+from fishref._notes import HeldBack, raise_warnings, warn
+from fishref._wording import option
 from fishref.errors import FishrefError, reported_at
 from fishref.io.assessments.asap import Asap
 from fishref.io.assessments.bam import Bam
@@ -17,70 +18,91 @@ from fishref.io.assessments.r_lists import RList, lists_in, parse_r_text
 from fishref.io.assessments.stock_synthesis import StockSynthesis
 from fishref.io.assessments.stock_synthesis.report import Report
 from fishref.io.assessments.wham import Wham
-from fishref.io.files import choose, marked_encoding, read_bytes, unpacked, with_unix_ends
+from fishref.io.files import choose, decode, first_text, read_bytes, unpacked
 from fishref.io.tables.r_files import RFile
 
-_REPORT = re.compile(r"\s*#?\s*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
-_R_TEXT = re.compile(r"(\s*#[^\n]*\n)*\s*(structure\(\s*)?list\(")
-_FRASYR = re.compile(r'(?m)^"?# *(RVPA outputs|VPA results)')
-_R_FILE = re.compile(r"RD[XA]\d\n|[XA]\n")
-# An item that the lists of BAM, and of ASAP, have.
-_MARKS = ("a.series", "fleet.FAA")
+# How each kind of file starts.
+_REPORT = re.compile(r"[\s#]*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
+_R_TEXT = re.compile(r"(\s*#[^\n]*\n)*\s*(structure\s*\(\s*)?list\s*\(")
+_FRASYR = re.compile(r'(?m)^[ \t"]*#\s*(RVPA\s+outputs|VPA\s+results)')
+_R_FILE = re.compile(rb"RD[XA]\d\n|[XA]\n")
+# An item that each program's R list has.
+_BAM_ITEM = "a.series"
+_ASAP_ITEM = "fleet.FAA"
+_WHAM_ITEM = "ages.lab"
 
 
-def open_output(path: Path, sheet: str | None = None) -> Output | None:
+def open_output(path: Path, sheet: str | None = None, encoding: str | None = None) -> Output | None:
     """The assessment in a file or a folder. None if it holds something else."""
     if path.is_dir():
-        reports = sorted(
-            x for x in path.iterdir() if x.name.lower() in ("report.sso", "report.sso.gz")
-        )
-        return open_output(reports[0]) or _not_a_report(reports[0]) if reports else None
+        for file in sorted(path.iterdir()):
+            if file.name.lower() in ("report.sso", "report.sso.gz") and file.is_file():
+                return open_output(file, encoding=encoding)
     if not path.is_file():
         return None
-    packed = read_bytes(path)
 
-    def text(size: int = TABLE_BYTES + 1) -> str:
-        # Only labels can be other than ASCII, so no byte need stop the reading.
-        data = unpacked(packed, path, size)
-        return with_unix_ends(data.decode(marked_encoding(data) or "utf-8", "replace"))
-
-    head = text(4000)
-
-    if _REPORT.match(head):
-        return StockSynthesis(Report(text(), path))
-    if _R_TEXT.match(head):
-        return _from_list(parse_r_text(text(), path))
-    if _FRASYR.search(head):
-        return Frasyr(text(), path)
-    if _R_FILE.match(head):
-        data = unpacked(packed, path)
-        for mark in (x for x in _MARKS if x.encode() in data):
-            if lists := lists_in(RFile(path), mark):
-                return _from_list(lists[choose(lists, sheet, path)])
-        if b"ages.lab" in data:
-            file = RFile(path)
-            node, notes = file.chosen(sheet, stocks=True)
-            if file.is_wham(node):
-                return Wham(file, node, notes)
-    return _not_a_report(path) if path.name.lower().startswith("report.sso") else None
+    data = read_bytes(path)
+    if _R_FILE.match(unpacked(data, path, 8)):
+        return _from_r_file(unpacked(data, path), path, sheet)
+    start = first_text(data, path)
+    if _REPORT.match(start):
+        return StockSynthesis(Report(_text_of(data, path, encoding), path))
+    if _R_TEXT.match(start):
+        return _from_list(parse_r_text(_text_of(data, path, encoding), path))
+    if _FRASYR.search(start):
+        return Frasyr(_text_of(data, path, encoding), path)
+    if path.name.lower().startswith("report.sso"):
+        raise FishrefError(f"{path} does not start with a version of Stock Synthesis. Is it empty?")
+    return None
 
 
-def _not_a_report(path: Path) -> Output:
-    raise FishrefError(f"{path} does not start with a version of Stock Synthesis. Is it empty?")
+def _text_of(packed: bytes, path: Path, encoding: str | None) -> str:
+    """It is decoded as a table is. But only its labels are not ASCII, so no byte need stop that."""
+    data = unpacked(packed, path)
+    try:
+        with HeldBack() as guessed:
+            text = decode(data, path, encoding)
+    except FishrefError:
+        if encoding:
+            raise
+        text = first_text(data, path, len(data))
+        warn(
+            "undecoded_text",
+            f"{path.name} has bytes that are not text in a known encoding. If names look wrong, "
+            f"give {option('encoding')}.",
+        )
+    else:
+        raise_warnings(guessed)
+    # DOS ended a file with Ctrl-Z, and an editor may then have added a line after it.
+    return text.replace("\x1a", "")
+
+
+def _from_r_file(data: bytes, path: Path, sheet: str | None) -> Output | None:
+    """Parsing is slow, so the bytes are first searched for the item that each program has."""
+    for item in (_BAM_ITEM, _ASAP_ITEM):
+        lists = lists_in(RFile(path), item) if item.encode() in data else {}
+        if lists:
+            return _from_list(lists[choose(lists, sheet, path)])
+    if _WHAM_ITEM.encode() in data:
+        file = RFile(path)
+        node, notes = file.chosen(sheet, stocks=True)
+        if file.is_wham(node):
+            return Wham(file, node, notes)
+    return None
 
 
 def _from_list(file: RList) -> Output:
-    if file.get("a.series") is not None:
+    if file.has(_BAM_ITEM):
         return Bam(file)
-    if file.get("fleet.FAA") is not None:
+    if file.has(_ASAP_ITEM):
         return Asap(file)
     raise FishrefError(
-        f"{file.path} is an R list, but has neither ASAP 3's fleet.FAA nor BAM's a.series."
+        f"{file.path} is an R list, but has neither ASAP 3's {_ASAP_ITEM} nor BAM's {_BAM_ITEM}."
     )
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def naming_the_file(path: Path) -> Iterator[None]:
     """Name the file in any fault. One laid out as no version is known to be is refused whole."""
     try:
         with reported_at("", path.name):

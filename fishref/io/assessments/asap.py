@@ -4,168 +4,234 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from fishref._core.limits import TABLE_BYTES
+from fishref._notes import Note, detail, note, reading
 from fishref._numerics import Array, ratio
 from fishref.analysis.points.agreement import Claim
-from fishref.io.assessments.outputs import Reading, YearsAndAges, history_table
+from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
 from fishref.io.assessments.r_lists import RList
-from fishref.io.files import read_bytes, unpacked
+from fishref.io.files import first_text, read_bytes
 from fishref.models import AgeModel, Ages, Fleet, ReportedF, Spawning, Stock, vary
 from fishref.models._effort import requoted
 from fishref.schedules import BevertonHolt
 
+_KIND = "an ASAP 3 run"
+# How the reported F is a mean over ages, by the file's Freport.wtopt.
+_UNWEIGHTED = 1
 _MEASURES: dict[float, Any] = {1: "z_minus_m", 2: "mean_by_numbers", 3: "mean_by_biomass"}
-_MSY = re.compile(rb"Fmsy\s+(\S+)\s+\S+\s+SSBmsy\s+(\S+)\s+MSY\s+(\S+)")
+_MSY_LINE = re.compile(r"Fmsy\s+(\S+)\s+\S+\s+SSBmsy\s+(\S+)\s+MSY\s+(\S+)")
 # The apical F at which ASAP's search for each point stops.
-_LIMITS = {"fmax": 10, "f01": 5, "spr30": 5, "spr40": 5, "msy": 3}
+_SEARCH_LIMITS = {"fmax": 10, "f01": 5, "spr30": 5, "spr40": 5, "msy": 3}
 
 
-@attrs.frozen
+class _Msy(NamedTuple):
+    file: Path
+    f: float
+    ssb: float
+    landings: float
+
+
+@attrs.frozen(slots=False)
 class Asap:
     file: RList
-    averages = True
+    accepts_years = True
 
     @property
     def _years(self) -> list[str]:
         return self.file.matrix("M.age").rows
 
     @property
-    def _ages(self) -> tuple[int, int]:
-        """Those of the reported F."""
-        low, high = (int(self.file.number(f"options$Freport.age{x}")) for x in ("min", "max"))
-        return low, high
+    def _fbar_ages(self) -> tuple[int, int]:
+        first = self.file.number("options$Freport.agemin")
+        last = self.file.number("options$Freport.agemax")
+        return int(first), int(last)
+
+    @property
+    def _f_weighting(self) -> float:
+        return self.file.number("options$Freport.wtopt")
+
+    @property
+    def _spawning_time(self) -> float:
+        return self.file.number("options$frac.yr.spawn")
+
+    @property
+    def _has_own_fecundity(self) -> bool:
+        """If not, its fecundity is maturity times the weight at spawning."""
+        return self.file.optional("options$isfecund") == 1
 
     def _grid(self, name: str) -> Array:
         return self.file.by_year(name, self._years)
 
-    def _f(self) -> Array:
-        """F by kind (landed, dead discards), fleet, year and age."""
+    def _last_year(self, name: str) -> Array:
+        return np.asarray(self._grid(name)[-1])
+
+    def _f_by_fleet(self, kind: str) -> Array:
         fleets = range(1, int(self.file.number("parms$nfleets")) + 1)
-        kinds = ("directed", "discarded")
-        return np.array(
-            [[self._grid(f"fleet.FAA$FAA.{x}.fleet{n}") for n in fleets] for x in kinds]
-        )
+        return np.array([self._grid(f"fleet.FAA$FAA.{kind}.fleet{n}") for n in fleets])
 
-    def _fleets(self) -> Iterator[Fleet]:
-        directed = self.file.vector("control.parms$directed.fleet")
-        for n, (landed, lost) in enumerate(zip(*self._f()[:, :, -1], strict=True)):
-            if not (peak := (landed + lost).max()):
-                continue
-            # ASAP counts nothing that a fleet which is not directed takes as yield.
-            kept = ratio(landed, landed + lost, 1) * bool(directed[n])
-            discards: dict[str, Any] = {
-                "retention": kept,
-                "discard_mortality": 1,
-                "discard_weight": self._grid(
-                    "WAA.mats$WAA.discard.all" if directed[n] else "WAA.mats$WAA.catch.all"
-                )[-1],
-            }
-            yield Fleet(
-                name=f"fleet {n + 1}",
-                f=peak,
-                fixed=not directed[n],
-                selectivity=(landed + lost) / peak,
-                weight=self._grid("WAA.mats$WAA.catch.all")[-1],
-                **({} if np.all(kept == 1) else discards),
-            )
+    @cached_property
+    def _landed_f(self) -> Array:
+        """By fleet, year and age."""
+        return self._f_by_fleet("directed")
 
-    def model(self) -> Reading:
-        file, fleets = self.file, list(self._fleets())
-        output, maturity = self._grid("fecundity")[-1], self._grid("maturity")[-1]
-        if file.optional("options$isfecund") == 1:
-            maturity = np.ones(len(output))
-        before, weighting = (
-            file.number(f"options${x}") for x in ("frac.yr.spawn", "Freport.wtopt")
-        )
+    @cached_property
+    def _discard_f(self) -> Array:
+        """That of dead discards, by fleet, year and age."""
+        return self._f_by_fleet("discarded")
+
+    def model(self) -> AssessedModel:
+        by_name = {f"fleet {n + 1}": self._fleet(n) for n in range(len(self._landed_f))}
+        fleets = [fleet for fleet in by_name.values() if fleet]
+        stock = self._stock()
+        ages = range(1, self._landed_f.shape[2] + 1)
         apical = AgeModel(
-            name=file.path.name.partition(".")[0],
-            ages=Ages(first=1, last=len(output), plus_group=True),
-            stock=Stock(
-                weight=self._grid("WAA.mats$WAA.jan1")[-1],
-                natural_mortality=self._grid("M.age")[-1],
-                maturity=maturity,
-                fecundity=ratio(output, maturity, 0),
-                recruitment=BevertonHolt(
-                    a=file.number("SR.parms$SR.alpha"), b=file.number("SR.parms$SR.beta")
-                ),
-            ),
+            name=self.file.path.name.partition(".")[0],
+            ages=Ages(first=1, last=ages[-1], plus_group=True),
+            stock=stock,
             fleets=fleets,
-            spawning=Spawning(m_before=before, f_before=before),
+            spawning=Spawning(m_before=self._spawning_time, f_before=self._spawning_time),
         )
-        model = requoted(apical, self._ages)
-        fixed = [str(x.name) for x in fleets if x.fixed]
-        if fixed or weighting != 1:
-            reported = ReportedF(measure=_MEASURES.get(weighting, weighting), ages=self._ages)
-            model = vary(model, {"reported_f": reported})
-        notes = [f"ASAP 3. Every schedule, and the current F, is that of {self._years[-1]}."]
-        notes += [f"{x} is not directed: it keeps its F, and gives no yield." for x in fixed]
-        idle = {f"fleet {n + 1}" for n in range(len(self._f()[0]))} - {x.name for x in fleets}
-        notes += [f"{x} has no F in that year, and is left out." for x in sorted(idle)]
-        peak = float(model.per_recruit().peak_f / model.per_recruit().f)
-        return Reading(model, notes, list(self._claims(peak, weighting, notes)))
+        model = requoted(apical, self._fbar_ages)
+        # A model's own F is an unweighted mean, and leaves out the fleets that are fixed.
+        if any(fleet.fixed for fleet in fleets) or self._f_weighting != _UNWEIGHTED:
+            measure = _MEASURES.get(self._f_weighting, self._f_weighting)
+            model = vary(model, {"reported_f": ReportedF(measure=measure, ages=self._fbar_ages)})
 
-    def _claims(self, peak: float, weighting: float, notes: list[str]) -> Iterator[Claim]:
-        def f_at(label: str, value: float, point: str) -> Claim:
-            cause = "ASAP weights F by each age's survival from the last, not from recruitment."
-            if value * peak > 0.99 * _LIMITS[point]:
-                cause = f"The file's {label} is the limit of ASAP's search, not a solution."
-                return Claim(label, value, point, "reported_f", cause)
-            return Claim(label, value, point, "reported_f", cause * (weighting != 1))
-
-        value = self.file.optional
-        claims = [
-            Claim("Unfished SSB/R", value("SR.parms$SR.SPR0"), "unfished", "ssbpr"),
-            Claim("Unfished SSB", value("SR.parms$SR.S0"), "unfished", "ssb"),
-            f_at("F30%", value("Fref$F30"), "spr30"),
-            f_at("F40%", value("Fref$F40"), "spr40"),
-            f_at("F0.1", value("Fref$F01"), "f01"),
-            f_at("Fmax", value("Fref$Fmax"), "fmax"),
+        years = [int(year) for year in self._years]
+        notes = [
+            source_note(self.file.path.name, _KIND, years, ages),
+            note("current_f", f"Every schedule, and the current F, is that of {years[-1]}."),
+            *_notes_on_fleets(by_name),
         ]
-        if answers := self._msy(notes):
-            fmsy = f_at("FMSY", answers[0], "msy")
+        msy = self._msy()
+        if msy:
+            notes.append(detail("file_used", f"The file's MSY is from {msy.file.name}."))
+        return AssessedModel(model, notes, self._claims(model, msy))
+
+    def _stock(self) -> Stock:
+        spawning_output = self._last_year("fecundity")
+        maturity = self._last_year("maturity")
+        if self._has_own_fecundity:
+            maturity = np.ones(len(spawning_output))
+        alpha = self.file.number("SR.parms$SR.alpha")
+        beta = self.file.number("SR.parms$SR.beta")
+        return Stock(
+            weight=self._last_year("WAA.mats$WAA.jan1"),
+            natural_mortality=self._last_year("M.age"),
+            maturity=maturity,
+            fecundity=ratio(spawning_output, maturity, 0),
+            recruitment=BevertonHolt(a=alpha, b=beta),
+        )
+
+    def _fleet(self, place: int) -> Fleet | None:
+        """As it was in the last year. None if it did not fish then."""
+        is_directed = bool(self.file.vector("control.parms$directed.fleet")[place])
+        landed_f = self._landed_f[place, -1]
+        dead_f = landed_f + self._discard_f[place, -1]
+        peak = dead_f.max()
+        if not peak:
+            return None
+        catch_weight = self._last_year("WAA.mats$WAA.catch.all")
+        if is_directed:
+            retention = ratio(landed_f, dead_f, 1)
+            discard_weight = self._last_year("WAA.mats$WAA.discard.all")
+        else:
+            # ASAP counts nothing that such a fleet takes as yield.
+            retention = np.zeros(len(dead_f))
+            discard_weight = catch_weight
+        discards = not np.all(retention == 1)
+        return Fleet(
+            name=f"fleet {place + 1}",
+            f=peak,
+            fixed=not is_directed,
+            selectivity=dead_f / peak,
+            weight=catch_weight,
+            retention=retention if discards else None,
+            discard_mortality=1 if discards else None,
+            discard_weight=discard_weight if discards else None,
+        )
+
+    def _claims(self, model: AgeModel, msy: _Msy | None) -> list[Claim]:
+        now = model.per_recruit()
+        peak_per_f = float(now.peak_f / now.f)
+
+        def f_claim(label: str, f: float, point: str) -> Claim:
+            cause = ""
+            if f * peak_per_f > 0.99 * _SEARCH_LIMITS[point]:
+                cause = f"The file's {label} is the limit of ASAP's search, not a solution."
+            elif self._f_weighting != _UNWEIGHTED:
+                cause = "ASAP weights F by each age's survival from the last, not from recruitment."
+            return Claim(label, f, point, "reported_f", cause)
+
+        stated = self.file.optional
+        claims = [
+            Claim("Unfished SSB/R", stated("SR.parms$SR.SPR0"), "unfished", "ssbpr"),
+            Claim("Unfished SSB", stated("SR.parms$SR.S0"), "unfished", "ssb"),
+            f_claim("F30%", stated("Fref$F30"), "spr30"),
+            f_claim("F40%", stated("Fref$F40"), "spr40"),
+            f_claim("F0.1", stated("Fref$F01"), "f01"),
+            f_claim("Fmax", stated("Fref$Fmax"), "fmax"),
+        ]
+        if msy:
+            fmsy = f_claim("FMSY", msy.f, "msy")
             claims += [
                 fmsy,
-                Claim("MSY", answers[2], "msy", "landings", fmsy.cause),
-                Claim("SSB at MSY", answers[1], "msy", "ssb", fmsy.cause),
+                Claim("MSY", msy.landings, "msy", "landings", fmsy.cause),
+                Claim("SSB at MSY", msy.ssb, "msy", "ssb", fmsy.cause),
             ]
-        return (x for x in claims if math.isfinite(x.value))
+        return [claim for claim in claims if math.isfinite(claim.value)]
 
-    def _msy(self, notes: list[str]) -> list[float]:
-        """FMSY, SSB there and MSY, which only the .rep of the same name has."""
+    def _msy(self) -> _Msy | None:
+        """Only the .rep of the same name has it."""
         path = self.file.path
         stem = re.sub(r"\.rdat.*", "", path.name.lower())
         for other in sorted(path.parent.iterdir()):
-            if other.name.lower() in (f"{stem}.rep", f"{stem}.rep.gz"):
-                found = _MSY.search(unpacked(read_bytes(other), other))
-                if found and all(re.fullmatch(rb"[\d.]+(e[-+]\d+)?", x) for x in found.groups()):
-                    notes.append(f"The file's MSY is from {other.name}.")
-                    return [float(x) for x in found.groups()]
-        return []
+            if other.name.lower() not in (f"{stem}.rep", f"{stem}.rep.gz"):
+                continue
+            found = _MSY_LINE.search(first_text(read_bytes(other), other, TABLE_BYTES + 1))
+            if found and all(re.fullmatch(r"[\d.]+(e[-+]\d+)?", x) for x in found.groups()):
+                return _Msy(other, f=float(found[1]), ssb=float(found[2]), landings=float(found[3]))
+        return None
 
     def history(self) -> YearsAndAges:
-        landed, lost = self._f().sum(axis=1)
-        before = self.file.number("options$frac.yr.spawn")
+        landed_f = self._landed_f.sum(axis=0)
+        discard_f = self._discard_f.sum(axis=0)
         grids = {
             "numbers": self._grid("N.age"),
-            "f": landed + lost,
+            "f": landed_f + discard_f,
             "natural_mortality": self._grid("M.age"),
             "weight": self._grid("WAA.mats$WAA.ssb"),
             "landed_weight": self._grid("WAA.mats$WAA.catch.all"),
-            "m_before": before,
-            "f_before": before,
+            "m_before": self._spawning_time,
+            "f_before": self._spawning_time,
         }
-        if self.file.optional("options$isfecund") == 1:
+        if self._has_own_fecundity:
             grids["spawning_output"] = self._grid("fecundity")
         else:
             grids["maturity"] = self._grid("maturity")
-        if lost.any():
-            grids["landed_share"] = ratio(landed, landed + lost, 1)
-        notes = ["ASAP 3. weight is that at spawning, and F is summed over the fleets."]
-        ages = np.arange(landed.shape[1]) + 1
+        if discard_f.any():
+            grids["landed_share"] = ratio(landed_f, landed_f + discard_f, 1)
+        notes = [
+            detail("convention", "weight is that at spawning, and F is summed over the fleets.")
+        ]
+        ages = np.arange(landed_f.shape[1]) + 1
         frame = history_table(self.file.path, self._years, ages, grids, notes)
-        return YearsAndAges(frame, True, self._ages)
+        return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages)
+
+
+def _notes_on_fleets(fleets: dict[str, Fleet | None]) -> list[Note]:
+    notes = []
+    for name, fleet in fleets.items():
+        if fleet is None:
+            notes.append(reading("idle_fleet", f"{name} has no F in that year, and is left out."))
+        elif fleet.fixed:
+            text = f"{name} is not directed: it keeps its F, and gives no yield."
+            notes.append(note("fixed_fleet", text))
+    return notes

@@ -4,175 +4,241 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
+from fishref._notes import Note, detail, note, warning
 from fishref._numerics import Array, ratio
 from fishref.analysis.points.agreement import Claim
 from fishref.errors import FishrefError
-from fishref.io.assessments.outputs import Reading, YearsAndAges, history_table, to_own_ssb
+from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
+from fishref.io.assessments.pooling import scaled_to_ssb
 from fishref.io.assessments.r_lists import RList
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, Units, vary
 from fishref.schedules import ConstantRecruitment, Recruitment, Ricker, Steepness
 
+_KIND = "a BAM run"
+# A unit of weight as a column's name has it, and as it is shown.
 _UNITS = {"klb": "1000 lb", "mt": "t", "lb": "lb", "kg": "kg"}
-_AT_TOP = "The file's value is the limit of BAM's grid of F, not a solution."
+_AT_TOP_OF_GRID = "The file's value is the limit of BAM's grid of F, not a solution."
 
 
-@attrs.frozen
+class _WeightColumns(NamedTuple):
+    """Their names in a.series, and the unit that those names have."""
+
+    landed: str
+    stock: str
+    unit: str
+
+
+@attrs.frozen(slots=False)
 class Bam:
     file: RList
-    averages = True
+    accepts_years = True
 
     def _at_age(self, name: str) -> Array:
         return self.file.vector(f"a.series${name}")
 
     @property
-    def _output(self) -> str:
-        """The column of spawning output: the last year's, if it varies."""
-        names = ("reprod", "reprod.endyr")
-        return next((x for x in names if x in self.file.need("a.series")), names[0])
+    def _last_year(self) -> float:
+        return self.file.number("parms$endyr")
 
-    def _label(self, unit: str) -> str | None:
-        """A column's name can mislead, so the stated unit of the landings must agree."""
-        stated = re.sub(r"metric tons?|\bmt\b", "t", self.file.text("info$units.landings"))
-        return label if (label := _UNITS.get(unit)) and stated.startswith(label) else None
+    @property
+    def _spawning_time(self) -> float:
+        return self.file.number("parms$spawn.time")
 
-    def _weighted(self, kind: str) -> str | None:
-        """The column of landed (L) or discarded (D) weight, in the unit of the landings."""
-        gutted = "gut" in self.file.text("info$units.landings")
-        names = [x for x in self.file.need("a.series") if f"wgted.{kind}" in x]
-        return min(names, key=lambda x: ("klb" not in x, ("gut" in x) != gutted), default=None)
+    @property
+    def _output_column(self) -> str:
+        """That of spawning output: the last year's, if it varies."""
+        columns = self.file.need("a.series")
+        return "reprod.endyr" if "reprod.endyr" in columns and "reprod" not in columns else "reprod"
 
-    def _weights(self) -> tuple[str, str, str]:
-        """The columns of landed and stock weight, and their unit."""
-        if (landed := self._weighted("L")) is None:
+    @property
+    def _stated_unit(self) -> str:
+        """That of the landings, in the file's words."""
+        return " ".join(self.file.text("info$units.landings").split())
+
+    def _catch_weight_column(self, kind: str) -> str | None:
+        """That of landed (L) or discarded (D) weight, in the unit of the landings."""
+        gutted = "gut" in self._stated_unit
+        names = [name for name in self.file.need("a.series") if f"wgted.{kind}" in name]
+        # The best is in 1000 lb, and then is gutted or whole as the landings are.
+        return min(
+            names, key=lambda name: ("klb" not in name, ("gut" in name) != gutted), default=None
+        )
+
+    @cached_property
+    def _weights(self) -> _WeightColumns:
+        landed = self._catch_weight_column("L")
+        if landed is None:
             raise FishrefError(f"{self.file.path} has no landed weight, wgted.L, in a.series.")
-        unit = next((x for x in landed.split(".") if x in _UNITS), "")
-        names = (f"wgt.{unit}", f"wholewgt.{unit}", landed)
-        return landed, next(x for x in names if x in self.file.need("a.series")), unit
+        unit = next((part for part in landed.split(".") if part in _UNITS), "")
+        for name in (f"wgt.{unit}", f"wholewgt.{unit}"):
+            if name in self.file.need("a.series"):
+                return _WeightColumns(landed, name, unit)
+        return _WeightColumns(landed, landed, unit)
 
-    def _parameter(self, name: str) -> float:
-        """One of recruitment's, whose name may start with that of the curve."""
-        names = [x for x in self.file.need("parms") if re.fullmatch(rf"(\w+\.)?{name}", x)]
-        prefixed = [x for x in names if x.split(".")[0] in ("BH", "Mean", "Ricker")]
-        return self.file.number(f"parms${(prefixed or [name])[0]}")
+    def _unit_label(self) -> str | None:
+        """A column's name can mislead, so the stated unit of the landings must agree."""
+        stated = re.sub(r"metric tons?|\bmt\b", "t", self._stated_unit)
+        label = _UNITS.get(self._weights.unit)
+        return label if label and stated.startswith(label) else None
 
-    def _recruitment(self, unfished: float) -> Recruitment:
+    def model(self) -> AssessedModel:
+        ages = [int(age) for age in self._at_age("age")]
+        model = AgeModel(
+            name=self.file.text("info$title") or None,
+            units=Units(
+                weight=self._unit_label(), fecundity=self.file.text("info$units.ssb") or None
+            ),
+            ages=Ages(first=ages[0], last=ages[-1], plus_group=True),
+            stock=Stock(
+                weight=self._at_age(self._weights.stock),
+                natural_mortality=self._at_age("M"),
+                maturity=1,
+                fecundity=self._at_age(self._output_column),
+            ),
+            fleets=[self._fleet()],
+            spawning=Spawning(m_before=self._spawning_time, f_before=self._spawning_time),
+        )
+        unfished_ssbpr = float(model.per_recruit(0.0).ssbpr)
+        model = vary(model, {"stock.recruitment": self._recruitment(unfished_ssbpr)})
+
+        cautions = []
+        if self._weights.stock == self._weights.landed:
+            text = "No stock weight is in the landings' unit, so biomass is at landed weights."
+            cautions.append(warning("no_stock_weight", text))
+        return AssessedModel(model, self._notes_on_model(ages), self._claims(), cautions)
+
+    def _notes_on_model(self, ages: list[int]) -> list[Note]:
+        last = int(self._last_year)
+        first = int(min(last, *self.file.vector("t.series$year")))
+        weights = self._weights
+        fishery = f"The fleets are one, with their weighted selectivity and the F of {last}."
+        return [
+            source_note(self.file.path.name, _KIND, range(first, last + 1), ages),
+            note("current_f", fishery),
+            detail("column_used", f"Weights are from {weights.stock} and {weights.landed}."),
+            detail("column_used", f"Fecundity is {self._output_column}, maturity included."),
+        ]
+
+    def _fleet(self) -> Fleet:
+        """All the fleets as one. Its selectivity counts landings and dead discards."""
+        landed = self.file.vector("sel.age$sel.v.wgted.L")
+        dead = self.file.vector("sel.age$sel.v.wgted.tot")
+        is_last_year = self.file.vector("t.series$year") == self._last_year
+        last_f = self.file.vector("t.series$F.full")[is_last_year]
+        discards = np.any(landed < dead * (1 - 1e-6))
+        return Fleet(
+            f=last_f[0] if len(last_f) else None,
+            selectivity=dead,
+            weight=self._at_age(self._weights.landed),
+            retention=np.minimum(ratio(landed, dead, 1), 1) if discards else None,
+            discard_mortality=1 if discards else None,
+            discard_weight=self._discard_weight() if discards else None,
+        )
+
+    def _discard_weight(self) -> Array | None:
+        """None unless it is in the unit of the landed weight."""
+        column = self._catch_weight_column("D")
+        if column and self._weights.unit in column.split("."):
+            return self._at_age(column)
+        return None
+
+    def _recruitment_parameter(self, name: str) -> float:
+        """Its name may start with that of the curve, as BH.R0 does."""
+        for full_name in self.file.need("parms"):
+            if re.fullmatch(rf"(BH|Mean|Ricker)\.{name}", full_name):
+                return self.file.number(f"parms${full_name}")
+        return self.file.number(f"parms${name}")
+
+    def _recruitment(self, unfished_ssbpr: float) -> Recruitment:
         kind = self.file.text("info$rec.model") or "BH"
-        r0, bias = self._parameter("R0"), self._parameter("biascorr")
+        r0 = self._recruitment_parameter("R0")
+        bias = self._recruitment_parameter("biascorr")
         if re.match("mean|null", kind, re.IGNORECASE):
             return ConstantRecruitment(r=r0, bias_correction=bias)
-        h = self._parameter("steep")
+        steepness = self._recruitment_parameter("steep")
         if kind.startswith("BH"):
-            return Steepness(curve="beverton_holt", h=h, r0=r0, bias_correction=bias)
+            return Steepness(curve="beverton_holt", h=steepness, r0=r0, bias_correction=bias)
         if kind.startswith("Ricker"):
             # Its "steep" is the log of the compensation ratio.
-            return Ricker(a=math.exp(h) / unfished, b=h / (r0 * unfished), bias_correction=bias)
+            a = math.exp(steepness) / unfished_ssbpr
+            b = steepness / (r0 * unfished_ssbpr)
+            return Ricker(a=a, b=b, bias_correction=bias)
         raise FishrefError(f'{self.file.path} has recruitment "{kind}", which is not known.')
 
-    def model(self) -> Reading:
-        file, ages, (landed, whole, unit) = self.file, self._at_age("age"), self._weights()
-        kept, dying = (file.vector(f"sel.age$sel.v.wgted.{x}") for x in ("L", "tot"))
-        year, before = file.number("parms$endyr"), file.number("parms$spawn.time")
-        f = file.vector("t.series$F.full")[file.vector("t.series$year") == year]
-        discards: dict[str, Any] = {}
-        if np.any(kept < dying * (1 - 1e-6)):
-            discards = {"retention": np.minimum(ratio(kept, dying, 1), 1), "discard_mortality": 1}
-            if (lost := self._weighted("D")) and unit in lost.split("."):
-                discards["discard_weight"] = self._at_age(lost)
-        stock = Stock(
-            weight=self._at_age(whole),
-            natural_mortality=self._at_age("M"),
-            maturity=1,
-            fecundity=self._at_age(self._output),
-        )
-        model = AgeModel(
-            name=file.text("info$title") or None,
-            units=Units(weight=self._label(unit), fecundity=file.text("info$units.ssb") or None),
-            ages=Ages(first=int(ages[0]), last=int(ages[-1]), plus_group=True),
-            stock=stock,
-            fleets=[
-                Fleet(
-                    f=f[0] if len(f) else None,
-                    selectivity=dying,
-                    weight=self._at_age(landed),
-                    **discards,
-                )
-            ],
-            spawning=Spawning(m_before=before, f_before=before),
-        )
-        curve = self._recruitment(float(model.per_recruit(0.0).ssbpr))
-        notes = [
-            f"BAM. The fleets are one, with their weighted selectivity and the F of {year:g}.",
-            f"Weights are from {whole} and {landed}.",
-            f"Fecundity is {self._output}, maturity included.",
-        ]
-        model = vary(model, {"stock.recruitment": curve})
-        cautions = ["No stock weight is in the landings' unit, so biomass is at landed weights."]
-        return Reading(model, notes, list(self._claims(unit)), cautions * (whole == landed))
+    def _claims(self) -> list[Claim]:
+        stated = self.file.optional
+        grid = self.file.vector("eq.series$F.eq") if self.file.has("eq.series$F.eq") else None
+        cause = "BAM reads F from a grid."
+        if grid is not None:
+            step = grid[1] - grid[0]
+            cause = f"BAM reads F from a grid, up to {grid[-1]:g} in steps of {step:.2g}."
 
-    def _claims(self, unit: str) -> Iterator[Claim]:
-        value, grid = self.file.optional, self.file.get("eq.series$F.eq")
-        cause = "BAM reads F from a grid"
-        cause += (
-            "." if grid is None else f", up to {grid[-1]:g} in steps of {grid[1] - grid[0]:.2g}."
-        )
-        phi = next((x for x in self.file.need("parms") if x.endswith("Phi0")), "Phi0")
+        def f_claim(label: str, f: float, point: str) -> Claim:
+            at_top = grid is not None and f >= 0.999 * grid[-1]
+            return Claim(label, f, point, "f", _AT_TOP_OF_GRID if at_top else cause)
+
+        phi0 = next((name for name in self.file.need("parms") if name.endswith("Phi0")), "Phi0")
         claims = [
-            Claim("Unfished SSB/R", value(f"parms${phi}"), "unfished", "ssbpr"),
+            Claim("Unfished SSB/R", stated(f"parms${phi0}"), "unfished", "ssbpr"),
             Claim(
                 "SSB0, before the bias correction",
-                value("parms$SSB0"),
+                stated("parms$SSB0"),
                 "unfished",
                 "ssbpr",
-                times=self._parameter("R0"),
+                times=self._recruitment_parameter("R0"),
             ),
         ]
         for holder in ("spr.brps", "parms"):
-            names = [x for x in self.file.get(holder) or () if re.fullmatch(r"F[1-9]\d", x)]
-            claims += [
-                Claim(f"{x}%", value(f"{holder}${x}"), f"spr{x[1:]}", "f", cause) for x in names
-            ]
+            for name in self.file.get(holder) or ():
+                if re.fullmatch(r"F[1-9]\d", name):
+                    claims.append(f_claim(f"{name}%", stated(f"{holder}${name}"), f"spr{name[1:]}"))
         claims += [
-            Claim("FMSY", value("parms$Fmsy"), "msy", "f", cause),
-            Claim("MSY", value(f"parms$msy.{unit}"), "msy", "landings", cause),
-            Claim("SSB at MSY", value("parms$SSBmsy"), "msy", "ssb", cause),
+            f_claim("FMSY", stated("parms$Fmsy"), "msy"),
+            Claim("MSY", stated(f"parms$msy.{self._weights.unit}"), "msy", "landings", cause),
+            Claim("SSB at MSY", stated("parms$SSBmsy"), "msy", "ssb", cause),
         ]
-        for claim in {x.label: x for x in claims if math.isfinite(x.value)}.values():
-            at_top = grid is not None and claim.quantity == "f" and claim.value >= 0.999 * grid[-1]
-            yield claim._replace(cause=_AT_TOP) if at_top else claim
+        # Both lists may have the F of one SPR.
+        by_label = {claim.label: claim for claim in claims if math.isfinite(claim.value)}
+        return list(by_label.values())
 
     def history(self) -> YearsAndAges:
-        file, (landed, whole, _) = self.file, self._weights()
-        last, before = file.number("parms$endyr"), file.number("parms$spawn.time")
-        years = [x for x in file.matrix("Z.age").rows if float(x) <= last]
-        numbers, z = (file.by_year(x, years) for x in ("N.age", "Z.age"))
-        f = np.maximum(z - self._at_age("M"), 0)
-        notes = ["BAM. F is Z less M. Every year has the M and the weights of a.series."]
-        spawners = numbers * np.exp(-before * z)
-        output: Array = self._at_age(self._output) + 0 * z
-        if file.get("SSB.age.pred") is not None:
-            output = ratio(file.by_year("SSB.age.pred", years), spawners, 0)
-        if file.get("t.series$SSB") is not None:
-            ssb = dict(zip(*(file.vector(f"t.series${x}") for x in ("year", "SSB")), strict=True))
-            output = to_own_ssb(output, spawners, np.array([ssb[int(x)] for x in years]), notes)
+        years = [year for year in self.file.matrix("Z.age").rows if float(year) <= self._last_year]
+        numbers = self.file.by_year("N.age", years)
+        z = self.file.by_year("Z.age", years)
+        spawners = numbers * np.exp(-self._spawning_time * z)
+        spawning_output, scaling = self._spawning_output(years, spawners)
         grids = {
             "numbers": numbers,
-            "f": f,
+            "f": np.maximum(z - self._at_age("M"), 0),
             "natural_mortality": self._at_age("M"),
-            "weight": self._at_age(whole),
-            "spawning_output": output,
-            "landed_weight": self._at_age(landed),
-            "m_before": before,
-            "f_before": before,
+            "weight": self._at_age(self._weights.stock),
+            "spawning_output": spawning_output,
+            "landed_weight": self._at_age(self._weights.landed),
+            "m_before": self._spawning_time,
+            "f_before": self._spawning_time,
         }
-        if file.get("D.age.pred.knum") is not None:
-            kept, lost = (file.by_year(f"{x}.age.pred.knum", years) for x in "LD")
-            grids["landed_share"] = ratio(kept, kept + lost, 1)
-        return YearsAndAges(
-            history_table(file.path, years, self._at_age("age"), grids, notes), True
-        )
+        if self.file.has("D.age.pred.knum"):
+            landings = self.file.by_year("L.age.pred.knum", years)
+            discards = self.file.by_year("D.age.pred.knum", years)
+            grids["landed_share"] = ratio(landings, landings + discards, 1)
+        text = "F is Z less M. Every year has the M and the weights of a.series."
+        notes = [detail("convention", text), *scaling]
+        frame = history_table(self.file.path, years, self._at_age("age"), grids, notes)
+        return YearsAndAges(frame, _KIND, plus_group=True)
+
+    def _spawning_output(self, years: list[str], spawners: Array) -> tuple[Array, list[Note]]:
+        """That of each spawner by year and age, from the fullest record that the file has."""
+        output: Array = np.broadcast_to(self._at_age(self._output_column), spawners.shape)
+        if self.file.has("SSB.age.pred"):
+            output = ratio(self.file.by_year("SSB.age.pred", years), spawners, 0)
+        if not self.file.has("t.series$SSB"):
+            return output, []
+        all_years = self.file.vector("t.series$year")
+        ssb = dict(zip(all_years, self.file.vector("t.series$SSB"), strict=True))
+        return scaled_to_ssb(output, spawners, np.array([ssb[int(year)] for year in years]))

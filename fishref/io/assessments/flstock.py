@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._data.units import read_unit
-from fishref.errors import FishrefError, warn
+from fishref._notes import Note, detail, warn
+from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import YearsAndAges, labelled
 from fishref.io.tables.r_files import RFile, as_floats
 
@@ -40,70 +41,92 @@ _AXES = {
 }
 
 
-def read_flstock(file: RFile, stock: RObject, notes: list[str]) -> YearsAndAges:
+def read_flstock(file: RFile, stock: RObject, notes: Sequence[Note]) -> YearsAndAges:
+    """FLR has two things called units: those of measure, and groups of fish such as the sexes."""
     import pandas as pd
 
     with file.parsing():
         slots = file.attributes(stock)
         grids = {name: _grid(file, slots[name], name) for name in _SLOTS if name in slots}
         units = {name: "".join(file.texts(slots[name], "units")[:1]).strip() for name in grids}
-        ends = as_floats(slots["range"].value)
-        ranges = dict(zip(file.texts(slots["range"], "names"), ends, strict=True))
+        range_names = file.texts(slots["range"], "names")
+        ranges = dict(zip(range_names, as_floats(slots["range"].value), strict=True))
         frame = pd.concat(grids, axis=1)
-    doubts = []
-    if (unit := units.get("harvest", "f")).casefold() in ("", "na", "none"):
-        doubts.append(
-            f"{file.path.name}: harvest has no units, and is taken as F, not a harvest rate."
-        )
-    elif unit.casefold() != "f":
-        raise FishrefError(
-            f'{file.path}: harvest is in units of "{unit}", but must be F, "f". A harvest rate is '
-            "not an instantaneous rate."
-        )
-    stated = {
-        x: f"{x} ({unit})" for x, unit in units.items() if x.endswith(".wt") and read_unit(unit)
-    }
-    stated |= {
-        x: f"{x} ({unit})" for x, unit in units.items() if x[-2:] == ".n" and unit not in ("", "NA")
-    }
-    frame = frame.rename(columns=stated).reset_index()
-    plus, oldest = ranges.get("plusgroup", np.nan), frame["age"].astype(float).max()
-    if 0 <= plus < oldest:
-        doubts.append(
-            f"{file.path.name} has its plus group at {plus:g}, but age {oldest:g} is used as it."
-        )
-    for doubt in doubts:
-        warn(doubt)
-    unused = [x for x in slots if x not in (*grids, "range", "class")]
-    notes = [*notes, *doubts, *[f"Slots not used: {listed(unused)}."] * bool(unused)]
+    frame = frame.rename(columns=_headings_with_units(units)).reset_index()
+
+    notes = [*notes, *_check_harvest_is_f(file, units.get("harvest", "f"))]
+    plus_age = ranges.get("plusgroup", math.nan)
+    oldest = frame["age"].astype(float).max()
+    if 0 <= plus_age < oldest:
+        text = f"has its plus group at {plus_age:g}, but age {oldest:g} is used as it."
+        notes.append(warn("plus_group_not_oldest", f"{file.path.name} {text}"))
+    unused = [name for name in slots if name not in (*grids, "range", "class")]
+    if unused:
+        notes.append(detail("unused_slots", f"Slots not used: {listed(unused)}."))
     frame.attrs = {"source": file.path.name, "notes": tuple(notes)}
+
     frame = labelled(frame)
-    fbar = ranges.get("minfbar", np.nan), ranges.get("maxfbar", np.nan)
-    ages = None if np.isnan(fbar).any() else (int(fbar[0]), int(fbar[1]))
-    groups = {x: frame[frame["unit"] == x].drop(columns="unit") for x in frame["unit"].unique()}
-    first, *others = groups.values()
-    return YearsAndAges(first, bool(plus >= 0), ages, groups if others else None)
+    groups = {
+        name: frame[frame["unit"] == name].drop(columns="unit") for name in frame["unit"].unique()
+    }
+    return YearsAndAges(
+        frame=next(iter(groups.values())),
+        kind="an FLStock",
+        plus_group=bool(plus_age >= 0),
+        fbar_ages=_fbar_ages(ranges),
+        groups=groups if len(groups) > 1 else None,
+    )
 
 
-def _grid(file: RFile, slot: RObject, name: str) -> pd.Series[Any]:
-    """One FLQuant, by its own units, years and ages."""
+def _check_harvest_is_f(file: RFile, unit: str) -> list[Note]:
+    if unit.casefold() == "f":
+        return []
+    if unit.casefold() in ("", "na", "none"):
+        text = f"{file.path.name}: harvest has no units, and is taken as F, not a harvest rate."
+        return [warn("harvest_taken_as_f", text)]
+    raise FishrefError(
+        f'{file.path}: harvest is in units of "{unit}", but must be F, "f". A harvest rate is '
+        "not an instantaneous rate."
+    )
+
+
+def _headings_with_units(units: Mapping[str, str]) -> dict[str, str]:
+    """Such as "stock.wt (kg)", for weights and numbers, so that a table checks that they agree."""
+    headings = {}
+    for name, unit in units.items():
+        is_weight = name.endswith(".wt") and read_unit(unit)
+        is_count = name.endswith(".n") and unit not in ("", "NA")
+        if is_weight or is_count:
+            headings[name] = f"{name} ({unit})"
+    return headings
+
+
+def _fbar_ages(ranges: Mapping[str, float]) -> tuple[int, int] | None:
+    first = ranges.get("minfbar", math.nan)
+    last = ranges.get("maxfbar", math.nan)
+    if math.isnan(first) or math.isnan(last):
+        return None
+    return int(first), int(last)
+
+
+def _grid(file: RFile, slot: RObject, name: str) -> pd.Series[float]:
+    """One FLQuant, by its own groups, years and ages."""
     import pandas as pd
 
     require_within(CELLS, len(slot.value), str(file.path), "cells")
     axes = file.value(file.attributes(slot)["dimnames"])
-    quant, (ages, years, units, *others) = (
-        next(iter(axes)),
-        [list(map(str, x)) for x in axes.values()],
-    )
+    ages, years, groups, *others = [list(map(str, labels)) for labels in axes.values()]
     for (axis, remedy), labels in zip(_AXES.items(), others, strict=True):
         if len(labels) > 1:
             raise FishrefError(
                 f"{file.path}: the stock's {name} has {len(labels)} {axis} ({listed(labels, 6)}), "
                 f"but one is needed. {remedy}"
             )
-    if str(quant).startswith("len"):
+    first_axis = str(next(iter(axes)))
+    if first_axis.startswith("len"):
         raise FishrefError(f"{file.path}: the stock is by length, but must be by age.")
-    index = pd.MultiIndex.from_product(
-        [units if units[1:] else ["all"], years, ages], names=["unit", "year", "age"]
-    )
+    if len(groups) <= 1:
+        # Slots may give their one group different names.
+        groups = ["all"]
+    index = pd.MultiIndex.from_product([groups, years, ages], names=["unit", "year", "age"])
     return pd.Series(as_floats(slot.value), index)

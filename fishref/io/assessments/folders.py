@@ -3,11 +3,14 @@
 import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from fishref._data.columns import listed
 from fishref._data.headings import quantity_of, words_in
 from fishref._data.unused import DISCARDS, SPAWNING
-from fishref.errors import FishrefError, warn
+from fishref._notes import Note, detail, warn
+from fishref._wording import option
+from fishref.errors import FishrefError
 from fishref.io.assessments.lowestoft import head_of
 
 # File names in ICES TAF, and in SAM's input, the preferred first.
@@ -27,73 +30,117 @@ STEMS = {
     "f_before": ("propf", "pf"),
     "m_before": ("propm", "pm"),
 }
-_PARTS = ("data", "output")
+_TAF_FOLDERS = ("data", "output")
 
 
-def files_in_folder(folder: Path, given: Collection[str]) -> tuple[dict[str, Path], list[Path]]:
-    """The file for each quantity that is not `given`, and all that is left."""
-    parts = [
-        folder,
-        *(x for x in sorted(folder.iterdir()) if x.name.lower() in _PARTS and x.is_dir()),
-    ]
-    entries = [
-        x for part in parts for x in sorted(part.iterdir()) if x not in parts and x.name[0] != "."
-    ]
-    tables = [x for x in entries if x.suffix.lower() in (".csv", ".dat")]
+class Files(NamedTuple):
+    """What a folder holds, or an index lists."""
+
+    by_quantity: dict[str, Path]
+    others: list[Path]
+    notes: Sequence[Note] = ()
+
+
+def files_in_folder(folder: Path, given: Collection[str]) -> Files:
+    """Two files may have the name of one quantity only if the user has `given` its file."""
+    entries = _entries_in(folder)
+    tables = [entry for entry in entries if entry.suffix.lower() in (".csv", ".dat")]
     found: dict[str, Path] = {}
     for name, stems in STEMS.items():
-        matches = next(
-            filter(None, ([x for x in tables if x.stem.casefold() == stem] for stem in stems)), []
-        )
+        matches = _with_first_stem(tables, stems)
         if len(matches) > 1 and name not in given:
             raise FishrefError(
                 f"Both {matches[0]} and {matches[1]} could be {name}. Remove one, or choose with "
-                f"--table {name}=FILE."
+                f"{option('tables', {name: 'FILE'})}."
             )
-        found |= {name: matches[0]} if matches else {}
+        if matches:
+            found[name] = matches[0]
     if not found:
         raise FishrefError(f"{folder} has none of the usual files, such as natmort.csv or nm.dat.")
-    return found, [x for x in entries if x not in found.values()]
+    return Files(found, [entry for entry in entries if entry not in found.values()])
 
 
-def account_for(left: Sequence[Path], known: Collection[str]) -> list[str]:
+def _entries_in(folder: Path) -> list[Path]:
+    """All that is not hidden in the folder, with what is in TAF's two folders in their place."""
+    own = sorted(folder.iterdir())
+    parts = [entry for entry in own if entry.name.lower() in _TAF_FOLDERS and entry.is_dir()]
+    entries = [entry for entry in own if entry not in parts]
+    for part in parts:
+        entries += sorted(part.iterdir())
+    return [entry for entry in entries if not entry.name.startswith(".")]
+
+
+def _with_first_stem(files: Sequence[Path], stems: Sequence[str]) -> list[Path]:
+    """The files that have the first of these names that any has."""
+    for stem in stems:
+        matches = [file for file in files if file.stem.casefold() == stem]
+        if matches:
+            return matches
+    return []
+
+
+def account_for(unused: Sequence[Path], known: Collection[str]) -> list[Note]:
     """Name the files not used, and warn of any that may hold what is not `known`."""
-    split = "landed_share" in known or len({"landings_n", "discards_n", "catch_n"} & {*known}) > 1
-    lacking = {"m_before", "f_before"} - {*known}
-    lacking |= set() if split else {"discards_n", "landings_n", "landed_share"}
-    lacking |= (
-        set() if {"landed_weight", "catch_weight"} & {*known} else {"landed_weight", "catch_weight"}
-    )
-    doubts = [
-        f"{file.name} is not used, but may hold {name}, which would change the answer. To use it, "
-        f"give --table {name}={file}."
-        for file in left
-        if (name := _guess(file)) in lacking
-    ]
-    for doubt in doubts:
-        warn(doubt)
-    return [f"Files not used: {listed((x.name for x in left), 100)}."] * bool(left) + doubts
+    if not unused:
+        return []
+    names = listed((file.name for file in unused), 100)
+    notes = [detail("unused_files", f"Files not used: {names}.")]
+    lacking = _lacking(set(known))
+    for file in unused:
+        name = _guess(file)
+        if name is not None and name in lacking:
+            text = (
+                f"{file.name} is not used, but may hold {name}, which would change the answer. "
+                f"To use it, give {option('tables', {name: file.as_posix()})}."
+            )
+            notes.append(warn("file_may_matter", text))
+    return notes
+
+
+def _lacking(known: set[str]) -> set[str]:
+    """The quantities for which a default stands in, so that a file of one would matter."""
+    lacking = {"m_before", "f_before"} - known
+    # Any two of the three counts give the landed share.
+    counts = {"landings_n", "discards_n", "catch_n"} & known
+    if "landed_share" not in known and len(counts) < 2:
+        lacking |= {"discards_n", "landings_n", "landed_share"}
+    catch_weights = {"landed_weight", "catch_weight"}
+    if not catch_weights & known:
+        lacking |= catch_weights
+    return lacking
 
 
 def _guess(file: Path) -> str | None:
-    """What a file may hold, from its name or, in a Lowestoft file, its type."""
-    words = words_in(file.stem)
-    if (named := quantity_of(file.stem)) in STEMS:
+    """What a file may hold, from its name or, in a Lowestoft file, its type and title."""
+    named = _guess_from_name(file.stem)
+    if named:
         return named
-    if DISCARDS.search(" ".join(words)):
-        return "discard_weight" if {"wt", "weight"} & {*words} else "discards_n"
-    for name, stems in STEMS.items():
-        if any(stem in words for stem in stems):
-            return name
+    words = words_in(file.stem)
     if file.suffix.lower() in (".dat", ".txt") and file.is_file():
         try:
             head = head_of(file)
         except FishrefError:
             return None
+        # The types of landings are often given to other things, so their titles decide.
         if head.quantity not in (None, "landings_n", "landed_weight"):
             return head.quantity
         words += words_in(head.title)
-    text = " ".join(words)
+    return _guess_from_phrase(" ".join(words))
+
+
+def _guess_from_name(stem: str) -> str | None:
+    if quantity_of(stem) in STEMS:
+        return quantity_of(stem)
+    words = words_in(stem)
+    if DISCARDS.search(" ".join(words)):
+        return "discard_weight" if "wt" in words or "weight" in words else "discards_n"
+    for name, stems in STEMS.items():
+        if any(usual in words for usual in stems):
+            return name
+    return None
+
+
+def _guess_from_phrase(text: str) -> str | None:
     if SPAWNING.search(text) and "ssb" not in text and "stock" not in text:
         return "f_before" if re.search(r"\b(f|fprop|propf|pf)\b", text) else "m_before"
     if re.search(r"land\w* (n|num\w*|at age|frac\w*|share)\b", text):

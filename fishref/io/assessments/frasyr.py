@@ -5,15 +5,21 @@ from __future__ import annotations
 import csv
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
+from fishref._core.limits import CLASSES, ROWS, require_table_within, require_within
+from fishref._notes import Note, detail, note, warning
 from fishref._numerics import Array
+from fishref._wording import option
 from fishref.errors import FishrefError
-from fishref.io.assessments.outputs import Reading, YearsAndAges, history_table
+from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
+from fishref.io.tables.delimited import require_cells_within
 from fishref.models import AgeModel, Ages, Fleet, Stock
 
+_KIND = "a frasyr VPA"
 _TITLES = {
     "numbers": "numbers at age",
     "f": "fishing mortality at age",
@@ -22,91 +28,169 @@ _TITLES = {
     "maturity": "maturity at age",
     "landed_weight": "weight at age for catch calculation",
 }
+# The title of the stock's weights, in a file that has no others.
+_ONLY_WEIGHT = "weight at age"
+_CURRENT_F = "current f"
+_TITLE_LINE = re.compile(r'(?m)^([ \t"]*#.*)')
+# Two years across the top of a table, with the delimiter before each.
+_TWO_YEARS = re.compile(r'([,;\t]) *"?\d{4}"? *\1 *"?\d{4}')
 
 
 class Frasyr:
-    averages = True
+    accepts_years = True
 
     def __init__(self, text: str, path: Path) -> None:
-        self.path, self._tables = path, dict[str, list[list[str]]]()
-        rows: list[list[str]] = []
+        self.path = path
+        require_within(ROWS, text.count("\n"), str(path), "lines")
         # A spreadsheet may have saved it with another delimiter, and then a decimal comma.
-        found = re.search(r"([,;\t])\d{4}\1\d{4}", text)
-        delimiter = found[1] if found else ","
-        text = text if delimiter == "," else text.replace(",", ".")
-        for row in csv.reader(text.splitlines(), delimiter=delimiter):
-            cells = [x.strip() for x in row]
-            # It also pads every row to the width of the widest.
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and cells[0].startswith("#"):
-                rows = self._tables.setdefault(cells[0].lstrip("# ").lower(), [])
-            elif cells:
-                rows.append(cells)
-        if "weight at age" in self._tables:
-            self._tables.setdefault(_TITLES["weight"], self._tables["weight at age"])
-        head, *body = self._rows(_TITLES["f"])
-        self.years = [int(x) for x in self._numbers(head[1:], "the years")]
-        labels = [re.sub(r"\D+$", "", row[0]) for row in body]
-        self.ages = [int(x) for x in self._numbers(labels, "the ages")]
+        found = _TWO_YEARS.search(text)
+        self._delimiter = found[1] if found else ","
+        require_cells_within(text, self._delimiter, path)
+        if self._delimiter != ",":
+            text = text.replace(",", ".")
+
+        self._tables = self._text_by_title(text)
+        if _ONLY_WEIGHT in self._tables:
+            self._tables.setdefault(_TITLES["weight"], self._tables[_ONLY_WEIGHT])
+        head, *body = self._table(_TITLES["f"])
+        self.years = self._whole_numbers(head[1:], "the years")
+        # The last age may be marked, as in "3+".
+        self.ages = self._whole_numbers([re.sub(r"\D+$", "", row[0]) for row in body], "the ages")
+
+    def _text_by_title(self, text: str) -> dict[str, str]:
+        """Titles are in lower case. A table is split into cells only if it is used."""
+        _, *parts = _TITLE_LINE.split(text)
+        bodies: dict[str, list[str]] = {}
+        for line, body in zip(parts[::2], parts[1::2], strict=True):
+            first_cell = line.partition(self._delimiter)[0] or line
+            title = " ".join(first_cell.strip('#" \t').lower().split())
+            bodies.setdefault(title, []).append(body)
+        return {title: "".join(texts) for title, texts in bodies.items()}
 
     def _rows(self, title: str) -> list[list[str]]:
-        if len(rows := self._tables.get(title.lower(), [])) < 2:
+        """Those that hold anything. A spreadsheet pads each to the width of the widest."""
+        padding = f"{self._delimiter} \t"
+        lines = [line.rstrip(padding) for line in self._tables.get(title.lower(), "").split("\n")]
+        lines = [line for line in lines if line.strip(f'"{padding}')]
+        what = f'{self.path}: "{title}"'
+        require_within(CLASSES, len(lines), what, "rows")
+        widest = max((line.count(self._delimiter) + 1 for line in lines), default=0)
+        require_table_within(len(lines), widest, what)
+        try:
+            rows = list(csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise FishrefError(f"{what}: {error}. Is a quote left open?") from None
+        return [_unpadded([cell.strip() for cell in row]) for row in rows]
+
+    def _table(self, title: str) -> list[list[str]]:
+        """A row of years, and then one for each age."""
+        rows = self._rows(title)
+        if len(rows) < 2:
             raise FishrefError(f'{self.path} has no table "{title}". Is it truncated?')
         return rows
 
-    def _numbers(self, cells: list[str], what: str) -> list[float]:
+    def _numbers(self, cells: Iterable[str], what: str) -> list[float]:
         try:
-            return [math.nan if x in ("NA", "") else float(x) for x in cells]
+            return [math.nan if cell in ("NA", "") else float(cell) for cell in cells]
         except ValueError as error:
             raise FishrefError(f"{self.path}, in {what}: {error}.") from None
 
-    def _grid(self, name: str) -> Array:
+    def _whole_numbers(self, cells: Iterable[str], what: str) -> list[int]:
+        numbers = self._numbers(cells, what)
+        if not numbers or not np.isfinite(numbers).all():
+            raise FishrefError(f'{self.path}: "{_TITLES["f"]}" lacks some of {what}.')
+        return [int(number) for number in numbers]
+
+    def _grid(self, title: str) -> Array:
         """Years down, and ages across."""
-        head, *body = self._rows(title := _TITLES[name])
+        head, *body = self._table(title)
         years = self._numbers(head[1:], title)
-        if [len(x) for x in body] != [len(head)] * len(self.ages) or not {*self.years} <= {*years}:
+        is_full = len(body) == len(self.ages) and all(len(row) == len(head) for row in body)
+        if not is_full or not set(self.years) <= set(years):
             raise FishrefError(f'{self.path}: "{title}" lacks some years or ages. Is it truncated?')
-        rows = [self._numbers(row[1:], title) for row in body]
-        return np.array(rows).T[[years.index(year) for year in self.years]]
+        by_year = np.array([self._numbers(row[1:], title) for row in body]).T
+        return by_year[[years.index(year) for year in self.years]]
 
     def _grids(self) -> dict[str, Array]:
-        has_own = _TITLES["landed_weight"] in self._tables
-        names = (x for x in _TITLES if has_own or x != "landed_weight")
-        return {name: self._grid(name) for name in names}
+        return {
+            name: self._grid(title)
+            for name, title in _TITLES.items()
+            if name != "landed_weight" or title in self._tables
+        }
 
-    def model(self) -> Reading:
+    def model(self) -> AssessedModel:
         grids = self._grids()
         # A plus group that was lowered leaves the oldest rows empty.
-        count = int(np.isfinite(grids["f"][-1]).sum())
-        last = {name: x[-1, :count] for name, x in grids.items()}
-        if "current f" in self._tables:
-            cells = [row[-1] for row in self._tables["current f"] if row[-1] != "x"]
-            f, source = np.array(self._numbers(cells, "Current F"))[:count], '"Current F"'
-        else:
-            f, source = grids["f"][-3:, :count].mean(axis=0), "the mean of the last three years"
-        if not (count and len(f) == count and f.max() > 0):
-            raise FishrefError(f"{self.path}: {source} does not give an F at each age.")
+        age_count = int(np.isfinite(grids["f"][-1]).sum())
+        last_year = {name: grid[-1, :age_count] for name, grid in grids.items()}
+        f, origin = self._current_f(grids["f"], age_count)
+        ages = self.ages[:age_count]
         model = AgeModel(
-            ages=Ages(first=self.ages[0], last=self.ages[count - 1], plus_group=True),
-            stock=Stock(**{x: last[x] for x in ("weight", "natural_mortality", "maturity")}),  # type: ignore[arg-type]
-            fleets=[Fleet(f=f.max(), selectivity=f / f.max(), weight=last.get("landed_weight"))],
+            ages=Ages(first=ages[0], last=ages[-1], plus_group=True),
+            stock=Stock(
+                weight=last_year["weight"],
+                natural_mortality=last_year["natural_mortality"],
+                maturity=last_year["maturity"],
+            ),
+            fleets=[
+                Fleet(f=f.max(), selectivity=f / f.max(), weight=last_year.get("landed_weight"))
+            ],
         )
+        pope = option("changes", {"catch_equation": "pope"})
         notes = [
-            f"frasyr. F at age is {source}, and the biology is that of {self.years[-1]}.",
-            "The file has no reference points, and does not give its catch equation. Baranov's is "
-            "used: for Pope's, give --set catch_equation=pope.",
+            source_note(self.path.name, _KIND, self.years, ages),
+            note(
+                "current_f", f"F at age is {origin}, and the biology is that of {self.years[-1]}."
+            ),
+            note(
+                "catch_equation_assumed",
+                f"The file does not give its catch equation. Baranov's is used: for Pope's, give "
+                f"{pope}.",
+            ),
+            detail("nothing_to_check", "The file has no reference points."),
+            *self._notes_on_unused(),
         ]
-        unused = self._unused()
-        stocked = any("release" in title for title in unused)
-        caution = "Released fish are left out: results are for one recruit, wild or not."
-        return Reading(model, notes + unused, cautions=[caution] * stocked)
+        cautions = []
+        if any("release" in title for title in self._unused_titles()):
+            text = "Released fish are left out: results are for one recruit, wild or not."
+            cautions.append(warning("releases_left_out", text))
+        return AssessedModel(model, notes, cautions=cautions)
 
-    def _unused(self) -> list[str]:
-        used = {*map(str.lower, _TITLES.values()), "weight at age", "current f"}
-        titles = [title for title, rows in self._tables.items() if rows and title not in used]
-        return [f"Tables not used: {', '.join(titles)}."] * bool(titles)
+    def _current_f(self, f_by_year: Array, age_count: int) -> tuple[Array, str]:
+        """F at age, and where it is from."""
+        if _CURRENT_F in self._tables:
+            origin = '"Current F"'
+            # R heads a lone vector "x".
+            cells = [row[-1] for row in self._rows(_CURRENT_F) if row[-1] != "x"]
+            f = np.array(self._numbers(cells, "Current F"))[:age_count]
+        else:
+            origin = "the mean of the last three years"
+            f = f_by_year[-3:, :age_count].mean(axis=0)
+        if not (age_count and len(f) == age_count and f.max() > 0):
+            raise FishrefError(f"{self.path}: {origin} does not give an F at each age.")
+        return f, origin
+
+    def _unused_titles(self) -> list[str]:
+        used = {*map(str.lower, _TITLES.values()), _ONLY_WEIGHT, _CURRENT_F}
+        return [
+            title
+            for title, text in self._tables.items()
+            if title not in used and text.strip(f'{self._delimiter}" \t\n')
+        ]
+
+    def _notes_on_unused(self) -> list[Note]:
+        titles = self._unused_titles()
+        if not titles:
+            return []
+        return [detail("unused_tables", f"Tables not used: {', '.join(titles)}.")]
 
     def history(self) -> YearsAndAges:
-        frame = history_table(self.path, self.years, self.ages, self._grids(), self._unused())
-        return YearsAndAges(frame, True)
+        notes = self._notes_on_unused()
+        frame = history_table(self.path, self.years, self.ages, self._grids(), notes)
+        return YearsAndAges(frame, _KIND, plus_group=True)
+
+
+def _unpadded(cells: list[str]) -> list[str]:
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells

@@ -1,12 +1,14 @@
-"""The numbers in a fit that R has saved, by their names in R."""
+"""What the readers of SAM and WHAM share: the numbers in a fit that R has saved, by their names."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fishref._numerics import Array, ratio
+from fishref._notes import Note, detail, reading, warning
+from fishref._numerics import Array
 from fishref.errors import FishrefError
 from fishref.io.tables.r_files import RFile, as_floats
 
@@ -15,43 +17,65 @@ if TYPE_CHECKING:
 
 # Far above rounding, and below what would show in advice.
 _TOLERANCE = 1e-4
+UNUSED_PARTS = detail(
+    "unused_parts", "Not used: the fit's other data, its uncertainty and its recruitment model."
+)
 
 
 class SavedFit:
     """A fit of `program`. A path such as "data$years" names a part of it."""
 
     def __init__(self, program: str, file: RFile, node: RObject) -> None:
-        self.program, self.file, self.node = program, file, node
+        self.program = program
+        self.file = file
+        self.node = node
 
     def refusal(self, reason: str) -> FishrefError:
         return FishrefError(f"{self.file.path}: this {self.program} fit {reason}")
 
     def find(self, path: str) -> RObject | None:
-        node: RObject | None = self.node
+        """None unless that part is there, and holds numbers."""
+        node = self.node
         for name in path.split("$"):
-            node = self.file.items(node).get(name) if node else None
-        return node if node and node.info.type.name in ("REAL", "INT", "LGL") else None
+            items = self.file.items(node)
+            if name not in items:
+                return None
+            node = items[name]
+        return node if node.info.type.name in ("REAL", "INT", "LGL") else None
+
+    def has(self, path: str) -> bool:
+        return self.find(path) is not None
 
     def numbers(self, path: str) -> Array:
-        if (node := self.find(path)) is None:
+        node = self.find(path)
+        if node is None:
             raise self.refusal(f"has no numbers in {path}.")
         shape = self.file.attributes(node).get("dim")
         values: Array = as_floats(node.value).astype(float)
         return values.reshape(tuple(shape.value), order="F") if shape else values
 
     def is_set(self, path: str) -> bool:
-        return self.find(path) is not None and bool(self.numbers(path).any())
+        return self.has(path) and bool(self.numbers(path).any())
 
     def is_empty(self, path: str) -> bool:
-        return self.find(path) is None or bool(np.isnan(self.numbers(path)).all())
+        return not self.has(path) or bool(np.isnan(self.numbers(path)).all())
 
     def misshapen(self, path: str, needed: str) -> FishrefError:
         size = " by ".join(map(str, self.numbers(path).shape))
         return self.refusal(f"has a {path} of size {size}, but it needs {needed}.")
 
+    def convergence_warnings(self) -> list[Note]:
+        """They are not yet raised. R's optimisers give a code of 0 when they converge."""
+        if not self.is_set("opt$convergence"):
+            return []
+        text = f"{self.file.path.name}: {self.program}'s optimiser did not report convergence."
+        return [warning("assessment_not_converged", text)]
+
     def require_same(self, what: str, years: Array, ours: Array, own: Array) -> None:
         """A program has many versions and options. A fit's own results show any that is misread."""
-        for row in np.flatnonzero(abs(ours - own) > _TOLERANCE * own):
+        differs = abs(ours - own) > _TOLERANCE * own
+        if differs.any():
+            row = differs.argmax()
             raise self.refusal(
                 f"gives {what} in {years[row]} as {own[row]:.6g}, but its tables give "
                 f"{ours[row]:.6g}. It was edited, or uses an option that is not supported, "
@@ -59,15 +83,12 @@ class SavedFit:
             )
 
 
-def yearly_ssb(cells: dict[str, Array]) -> Array:
-    """From grids by year and age."""
-    z = cells["m_before"] * cells["natural_mortality"] + cells["f_before"] * cells["f"]
-    return np.asarray((cells["numbers"] * np.exp(-z) * cells["weight"] * cells["maturity"]).sum(1))
+def not_checked(what: str) -> Note:
+    return reading("nothing_to_check", f"The fit has no yearly {what} to check against.")
 
 
-def mean_over_fleets(values: Array, weights: Array) -> Array:
-    """By year, age and fleet. It is exactly the fleets' value if they all have the same."""
-    weights = np.where(weights.any(axis=2, keepdims=True), weights, 1.0)
-    first = np.take_along_axis(values, weights.argmax(axis=2, keepdims=True), axis=2)
-    excess = np.where(weights == 0, 0, (values - first) * weights)
-    return first[..., 0] + ratio(excess.sum(axis=2), weights.sum(axis=2))
+def yearly_ssb(grids: Mapping[str, Array]) -> Array:
+    """From grids by year and age: the sum of N exp(-Z before spawning) weight maturity."""
+    z_before = grids["m_before"] * grids["natural_mortality"] + grids["f_before"] * grids["f"]
+    spawners = grids["numbers"] * np.exp(-z_before) * grids["maturity"]
+    return np.asarray((spawners * grids["weight"]).sum(axis=1))

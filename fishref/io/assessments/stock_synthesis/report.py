@@ -1,4 +1,7 @@
-"""Finding the tables of a Report.sso. Only the lines that are asked for are split."""
+"""Finding the tables of a Report.sso. Only the lines that are asked for are split.
+
+Any run of spaces or tabs parts two words, since editors and spreadsheets change them.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +9,23 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import takewhile
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from fishref._notes import Note, warning
 from fishref._numerics import Array
 from fishref.errors import FishrefError
 
 _VERSION = re.compile(r"V(3\.\d\d)(?:\.(\d+))?")
-_OLDEST, _NEWEST = 3, 25
+# The releases of 3.30 whose layouts are known.
+_OLDEST = 3
+_NEWEST = 25
+# How far from its title a table's settings and its heading are sought.
+_SETTINGS_CHARACTERS = 20_000
+_HEADING_LINES = 200
 # Labels of DERIVED_QUANTITIES, as older versions spell them.
 _RENAMED = {
     "fstd_": "annf_",
@@ -34,10 +43,15 @@ class Row(NamedTuple):
     at_age: list[str]
 
     def whole(self, *headings: str) -> tuple[int, ...]:
-        return tuple(int(self.cells[x]) for x in headings)
+        return tuple(int(self.cells[heading]) for heading in headings)
+
+    def number(self, heading: str) -> float:
+        """NaN if the table has no such column."""
+        return number(self.cells.get(heading, ""))
 
 
 def number(text: str) -> float:
+    """NaN for a word, or the "_" that marks an empty cell."""
     try:
         return float(text)
     except ValueError:
@@ -46,38 +60,52 @@ def number(text: str) -> float:
 
 class Report:
     def __init__(self, text: str, path: Path) -> None:
-        self.text, self.path, self.cautions = text, path, list[str]()
-        found = _VERSION.search(text[:200].partition("\n")[0])
-        if not found or found[1] != "3.30":
-            version = f"version {found[1]}" if found else "an unknown version"
-            raise FishrefError(f"{path} is from {version} of Stock Synthesis, but 3.30 is read.")
-        self.version, self.release = found[0][1:], int(found[2] or 0)
-        if self.release < _OLDEST:
-            raise FishrefError(
-                f"{path} is from Stock Synthesis {self.version}, "
-                f"but 3.30.0{_OLDEST} and later are read."
-            )
+        self.path = path
+        self.text = _with_usual_gaps(text)
+        self.version, self.release = _version_of(self.text, path)
+        # Those of the whole file, not yet raised.
+        self.warnings: list[Note] = []
         if self.release > _NEWEST:
-            self.cautions.append(
+            newer = (
                 f"Stock Synthesis {self.version} is newer than 3.30.{_NEWEST}, the last whose "
                 "layout is known. Check the file's own values against fishref's."
             )
-        if not text.rstrip(" ").endswith("\n"):
-            self.cautions.append(f"{path.name} is truncated: it ends within a line.")
-            self.text = text[: text.rfind("\n") + 1]
+            self.warnings.append(warning("newer_version", newer))
+        end = self.text.rfind("\n") + 1
+        if self.text[end:].strip():
+            truncated = f"{path.name} is truncated: it ends within a line."
+            self.warnings.append(warning("truncated", truncated))
+            self.text = self.text[:end]
+        self._starts: dict[str, int] = {}
+        self._settings: dict[str, str] = {}
 
-    def find(self, title: str) -> int:
+    def _line_starting(self, word: str, start: int = 0, end: int | None = None) -> int:
+        """Where the word first starts a line, or else an indented line. -1 if it starts none."""
+        first_indented = -1
+        at = self.text.find(word, start, end)
+        while at >= 0:
+            before = self.text[self.text.rfind("\n", 0, at) + 1 : at]
+            if not before.strip() and self.text[at + len(word)].isspace():
+                if not before:
+                    return at
+                if first_indented < 0:
+                    first_indented = at
+            at = self.text.find(word, self.text.find("\n", at), end)
+        return first_indented
+
+    def _start_of(self, title: str) -> int:
         """Where a table's title is; -1 if nowhere. The list of contents has Y or N before each."""
-        for start in (f"\n{title}", f"\n {title}"):
-            at = self.text.find(start)
-            while at >= 0 and not self.text[at + len(start)].isspace():
-                at = self.text.find(start, at + 1)
-            if at >= 0:
-                return at + 1
-        return -1
+        if title not in self._starts:
+            self._starts[title] = self._line_starting(title)
+        return self._starts[title]
+
+    def _first_lines(self, at: int) -> str:
+        """The text from here on for some way, with single spaces, and none at the ends of lines."""
+        lines = self.text[at : at + 2 * _SETTINGS_CHARACTERS].split("\n")
+        return "\n".join(" ".join(line.split()) for line in lines)[:_SETTINGS_CHARACTERS]
 
     def is_switched_off(self, title: str) -> bool:
-        return f"\nN {title}" in self.text[:20_000].replace("N  ", "N ")
+        return f"\nN {title}" in self._first_lines(0)
 
     def missing(self, title: str) -> FishrefError:
         if self.is_switched_off(title):
@@ -89,72 +117,88 @@ class Report:
             "without detailed output."
         )
 
+    def search(self, title: str, pattern: str) -> re.Match[str] | None:
+        """A pattern within the first lines of a table, in which words are one space apart."""
+        if title not in self._settings:
+            at = self._start_of(title)
+            self._settings[title] = self._first_lines(at) if at >= 0 else ""
+        return re.search(pattern, self._settings[title])
+
     def lines(self, title: str) -> Iterator[list[str]]:
         """The words of each line from a title on."""
-        at = self.find(title)
+        return self._lines_from(self._start_of(title))
+
+    def _lines_from(self, at: int) -> Iterator[list[str]]:
         while at >= 0 and (end := self.text.find("\n", at)) >= 0:
             yield self.text[at:end].split()
             at = end + 1
 
-    def after(self, title: str, pattern: str) -> re.Match[str] | None:
-        """A pattern within the first lines of a table."""
-        at = self.find(title)
-        return re.compile(pattern).search(self.text, at, at + 20_000) if at >= 0 else None
-
-    def table(self, title: str, *first: str) -> Iterator[Row]:
-        """The rows under the heading that starts with one of these words, while they last."""
+    def table(self, title: str, first_heading: str) -> Iterator[Row]:
+        """The rows under the line that starts with this heading, while they last."""
         lines = self.lines(title)
-        heads = (x for _, x in zip(range(200), lines, strict=False) if x and x[0] in first)
-        head = next(heads, [])
-        named = head.index("0") if "0" in head else len(head)
+        heads = (words for words in islice(lines, _HEADING_LINES) if words[:1] == [first_heading])
+        head = next(heads, None)
+        if head is None:
+            return
+        # The columns of ages come last, from age 0.
+        names = head[: head.index("0")] if "0" in head else head
         started = False
-        for words in lines if head else ():
+        for words in lines:
             if words and words[0].isdigit():
                 started = True
-                yield Row(dict(zip(head[:named], words, strict=False)), words[named:])
-            elif not words or started or words[0] == "#" or "report:" in "".join(words[:2]):
+                yield Row(dict(zip(names, words, strict=False)), words[len(names) :])
+            elif started or _ends_an_empty_table(words):
                 return
 
-    def values(self, words: list[str], title: str) -> Array:
-        """One number for each age."""
-        values = np.array([number(x) for x in words])
-        if len(values) != self.ages:
+    def at_each_age(self, words: list[str], title: str) -> Array:
+        """The numbers in a row of this table."""
+        values = np.array([number(word) for word in words])
+        if len(values) != self.age_count:
             raise self.missing(title)
         if not np.isfinite(values).all():
             raise FishrefError(f"{self.path}: {title} has a value that is not a number.")
         return values
 
     @cached_property
-    def ages(self) -> int:
-        """How many there are, from 0."""
-        if not (found := self.after("AGE_SELEX", r"\nFactor Fleet .* Label +0 .*?(\d+) *\n")):
+    def age_count(self) -> int:
+        """Ages run from 0."""
+        found = self.search("AGE_SELEX", r"\nFactor Fleet .* Label 0 .*?(\d+)\n")
+        if not found:
             raise self.missing("AGE_SELEX")
         return int(found[1]) + 1
 
-    def at_age(self, year: int) -> dict[tuple[str, int, int, int], list[str]]:
-        """A year's rows of AGE_SELEX, by factor, fleet (0 for none), season and morph."""
+    @cached_property
+    def _age_selex_span(self) -> tuple[int, int]:
+        start = self._start_of("AGE_SELEX")
+        if start < 0:
+            raise self.missing("AGE_SELEX")
+        end = self._line_starting("NUMBERS_AT_AGE", start)
+        return start, end if end >= 0 else len(self.text)
+
+    def age_selex_rows(self, year: int) -> dict[tuple[str, int, int, int], list[str]]:
+        """A year's rows of AGE_SELEX, by factor, fleet (0 for none), season and morph.
+
+        The table is long, so they are found by their labels, such as 2020_1_Asel2.
+        """
         rows = {}
-        label = re.compile(rf" {year}_(?:\d+_)?(\S+)([^\n]*)")
-        for found in label.finditer(self.text, *self._age_selex):
-            words = self.text[self.text.rfind("\n", 0, found.start()) : found.start()].split()
+        label = re.compile(rf" {year}_(?:\d+_)?\S+([^\n]*)")
+        for found in label.finditer(self.text, *self._age_selex_span):
+            line_start = self.text.rfind("\n", 0, found.start())
+            words = self.text[line_start : found.start()].split()
             if len(words) == 6:
-                factor, fleet, _, season, _, morph = words
-                key = factor, int(fleet) if fleet.isdigit() else 0, int(season), int(morph)
-                rows[key] = found[2].split()
+                factor, fleet, _year, season, _sex, morph = words
+                fleet_number = int(fleet) if fleet.isdigit() else 0
+                rows[factor, fleet_number, int(season), int(morph)] = found[1].split()
         return rows
 
     @cached_property
-    def _age_selex(self) -> tuple[int, int]:
-        if (start := self.find("AGE_SELEX")) < 0:
-            raise self.missing("AGE_SELEX")
-        end = self.text.find("\nNUMBERS_AT_AGE", start)
-        return start, end if end >= 0 else len(self.text)
-
-    @cached_property
-    def discard_year(self) -> int | None:
+    def retention_year(self) -> int | None:
         """The year for which AGE_SELEX has the rows of retention: the first of the forecast."""
-        at = self.text.find("\nsel_nums ", *self._age_selex)
-        return int(self.text[at : at + 60].split()[2]) if at >= 0 else None
+        at = self._line_starting("sel_nums", *self._age_selex_span)
+        if at < 0:
+            return None
+        _factor, _fleet, year, *_ = next(self._lines_from(at))
+        return int(year)
 
     @cached_property
     def answers(self) -> dict[str, float]:
@@ -163,7 +207,8 @@ class Report:
         for words in self.lines("DERIVED_QUANTITIES"):
             if not words and answers:
                 break
-            if len(words) > 1 and math.isfinite(value := number(words[1])):
+            value = number(words[1]) if len(words) > 1 else math.nan
+            if math.isfinite(value):
                 label = words[0].lower()
                 for old, new in _RENAMED.items():
                     label = label.replace(old, new)
@@ -172,15 +217,47 @@ class Report:
             raise self.missing("DERIVED_QUANTITIES")
         return answers
 
+    def answer(self, label: str) -> float:
+        """NaN if the run has none."""
+        return self.answers.get(label, math.nan)
+
     @cached_property
     def profile(self) -> list[dict[str, float]]:
-        """The rows of SPR/YPR_Profile, without the remarks among them."""
+        """The rows of SPR/YPR_Profile, without the short lines of words among them."""
         lines = self.lines("SPR/YPR_Profile")
-        head = next((x for x in lines if "Fmult" in x), [])
-        rows = (x for x in takewhile(bool, lines) if len(x) >= len(head) // 2)
-        return [dict(zip(head, map(number, x), strict=False)) for x in rows]
+        head = next((words for words in lines if "Fmult" in words), [])
+        rows = (words for words in takewhile(bool, lines) if len(words) >= len(head) // 2)
+        return [dict(zip(head, map(number, words), strict=False)) for words in rows]
 
     @cached_property
     def parameters(self) -> dict[str, float]:
-        rows = self.table("PARAMETERS", "Num")
-        return {x.cells["Label"]: number(x.cells.get("Value", "")) for x in rows}
+        return {row.cells["Label"]: row.number("Value") for row in self.table("PARAMETERS", "Num")}
+
+
+def _with_usual_gaps(text: str) -> str:
+    """With no tabs, no blank lines at the start, and none that an editor put after every line."""
+    text = text.replace("\t", " ").lstrip()
+    lines = text[:_SETTINGS_CHARACTERS].split("\n")
+    # That is what comes of saving a file whose lines ended in CR CR LF.
+    is_double_spaced = not any(lines[1::2])
+    return text.replace("\n\n", "\n") if is_double_spaced else text
+
+
+def _version_of(text: str, path: Path) -> tuple[str, int]:
+    """Such as "3.30.22", and its release, 22."""
+    found = _VERSION.search(text[:200].partition("\n")[0])
+    if not found or found[1] != "3.30":
+        version = f"version {found[1]}" if found else "an unknown version"
+        raise FishrefError(f"{path} is from {version} of Stock Synthesis, but 3.30 is read.")
+    version = found[0].removeprefix("V")
+    release = int(found[2] or 0)
+    if release < _OLDEST:
+        raise FishrefError(
+            f"{path} is from Stock Synthesis {version}, but 3.30.{_OLDEST:02} and later are read."
+        )
+    return version, release
+
+
+def _ends_an_empty_table(words: list[str]) -> bool:
+    """A blank line, a lone #, or the next table's title. Other words may come before the rows."""
+    return not words or words[0] == "#" or "report:" in "".join(words[:2])
