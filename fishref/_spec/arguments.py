@@ -8,11 +8,11 @@ import numpy as np
 
 from fishref._numerics import Array, Shape
 from fishref._spec.kinds import Kind, Number, Whole, wrong_type
-from fishref._spec.values import FINITE, IF_PERCENT, Range
+from fishref._spec.values import FINITE, IF_PERCENT, Range, on_its_own_axis
 from fishref.errors import FishrefError, SpecError
 
 
-def argument(kind: Kind, value: Any, name: str) -> Any:
+def argument(kind: Kind, value: object, name: str) -> Any:
     """The value in its clean form, or an error that names the argument."""
     try:
         return kind.clean(value)
@@ -20,33 +20,31 @@ def argument(kind: Kind, value: Any, name: str) -> Any:
         raise FishrefError(str(error.problems[0].under(name))) from None
 
 
-def number(value: Any, name: str, allowed: Range = FINITE) -> float:
-    if type(value) is float and allowed.holds(value):
-        return value
+def number(value: object, name: str, allowed: Range = FINITE) -> float:
     return float(argument(Number(allowed, structural=True), value, name))
 
 
-def numbers(values: Any, name: str, allowed: Range = FINITE) -> Array:
+def numbers(values: object, name: str, allowed: Range = FINITE) -> Array:
     """A number or an array of any shape, as a new array of floats."""
     array: Array = argument(_Numbers(allowed), values, name)
     return array
 
 
-def number_list(values: Any, name: str, allowed: Range = FINITE) -> list[float]:
+def number_list(values: object, name: str, allowed: Range = FINITE) -> list[float]:
     """The same, as a flat list."""
+    # Plain floats are let past NumPy, for the benchmark's row "loop".
     items = values if type(values) is tuple else (values,)
-    if allowed.holds_for_floats(items):
+    if all(type(item) is float and allowed.holds(item) for item in items):
         return list(items)
     return list(numbers(values, name, allowed).ravel().tolist())
 
 
-def with_batch(
-    shape: Shape, batch: Shape, name: str, remedy: str = "Give it its own axis, as in x[:, None]."
-) -> Shape:
+def with_batch(shape: Shape, batch: Shape, name: str, remedy: str = "") -> Shape:
     """The shape that an argument and a batch make together."""
     try:
         return np.broadcast_shapes(shape, batch)
     except ValueError:
+        remedy = remedy or f"Give it its own axis, as in {on_its_own_axis('x')}."
         raise FishrefError(
             f"{name} has shape {shape}, which does not broadcast against a batch of shape "
             f"{batch}. {remedy}"
@@ -54,23 +52,25 @@ def with_batch(
 
 
 class _Numbers(Number):
-    def clean(self, value: Any) -> Array:
+    def clean(self, value: object) -> Array:
+        expected = "a number or an array of numbers"
         try:
             array = np.array(value)
-        except ValueError:
-            array = np.array(None)
+        except ValueError:  # Its rows differ in length.
+            raise wrong_type(value, expected) from None
         if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
-            raise wrong_type(value, "a number or an array of numbers")
+            raise wrong_type(value, expected)
         self.allowed.check(array)
         return array.astype(float, copy=False)
 
 
 SEED = Whole(0, 2**53)
-CHANCE = Range("between 0 and 1", 0, 1 - 1e-9, True, IF_PERCENT)
+CHANCE = Range("between 0 and 1", 0, 1 - 1e-9, low_excluded=True, hint_if_high=IF_PERCENT)
 _THREADS = Whole(1, 256)
 
 
 def tails(level: float) -> list[float]:
+    """The two quantiles that bound a central interval: 0.05 and 0.95 at a level of 0.9."""
     level = number(level, "level", CHANCE)
     return [(1 - level) / 2, (1 + level) / 2]
 
@@ -80,10 +80,12 @@ def generator(seed: int) -> np.random.Generator:
 
 
 def thread_count(threads: int) -> int:
-    return (
-        1 if type(threads) is int and threads == 1 else int(argument(_THREADS, threads, "threads"))
-    )
+    # The default is let past the checks, for the benchmark's row "single".
+    if type(threads) is int and threads == 1:
+        return 1
+    return int(argument(_THREADS, threads, "threads"))
 
 
 def repeats(count: int, name: str) -> int:
+    """A number of draws, resamples or replicates."""
     return int(argument(Whole(2, 10**7), count, name))

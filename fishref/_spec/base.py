@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import textwrap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from functools import wraps
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 from weakref import WeakKeyDictionary
@@ -16,7 +17,7 @@ from fishref._numerics import Shape
 from fishref._pickles import Restorable
 from fishref._spec.kinds import Kind, wrong_type
 from fishref._spec.reuse import hand_down
-from fishref._spec.values import Varied
+from fishref._spec.values import Varied, on_its_own_axis
 from fishref.errors import FishrefError, Problems, invalid, suggest
 
 S = TypeVar("S", bound="Spec")
@@ -40,15 +41,21 @@ class Spec(Restorable):
             _TAGS[cls] = tag
 
     def __attrs_post_init__(self) -> None:
-        held, problems = vars(self), Problems()
-        changed = held.pop(_CHANGED, held)
+        """Check each field and store its clean form, and then check the fields together."""
+        values = vars(self)
+        # A new part has all its fields checked, and a changed copy only those that changed.
+        to_check = values.pop(_CHANGED, values)
+        problems = Problems()
         for name, field in fields_of(self).items():
-            if name in changed and (held[name] is not None or field.default is not None):
+            if name not in to_check:
+                continue
+            is_left_out = values[name] is None and field.default is None
+            if not is_left_out:
                 with problems.at(name):
-                    held[name] = kind_of(field).clean(held[name])
+                    values[name] = kind_of(field).clean(values[name])
         if not problems:
             with problems.at():
-                batch_shape(self)
+                batch_shape(self)  # It raises if the arrays do not broadcast.
                 self._check(problems)
         problems.raise_any(type(self).__name__)
 
@@ -60,15 +67,16 @@ class Spec(Restorable):
         return field_values(self)
 
     def __repr__(self) -> str:
-        given = (
-            f"{field.name}={value!r}"
-            for field in attrs.fields(type(self))
-            if _comparable(value := getattr(self, field.name)) != field.default
-        )
+        given = []
+        for field in attrs.fields(type(self)):
+            value = getattr(self, field.name)
+            if _comparable(value) != field.default:
+                given.append(f"{field.name}={value!r}")
         return f"{type(self).__name__}({', '.join(given)})"
 
 
 def tag_of(part: Spec | type[Spec]) -> str:
+    """The `type` that picks its class in a file. Empty if there is no choice of class."""
     cls = part if isinstance(part, type) else type(part)
     return next((_TAGS[base] for base in cls.__mro__ if base in _TAGS), "")
 
@@ -85,9 +93,12 @@ def field_values(part: Spec) -> dict[str, Any]:
 
 def replaced(part: S, **changes: object) -> S:
     """A copy with some fields changed. The others are not checked again, but the whole is."""
-    cls, values = type(part), field_values(part) | changes
-    if not _is_own(part) or len(values) > len(fields_of(part)):
+    cls = type(part)
+    values = field_values(part) | changes
+    has_unknown_key = len(values) > len(fields_of(part))
+    if has_unknown_key or not _is_own(part):
         return cls(**values)
+    # The constructor is passed by, so that the copy has its memory before it is checked.
     copy = object.__new__(cls)
     vars(copy).update(values, **{_CHANGED: changes})
     memory = hand_down(part, copy)
@@ -114,23 +125,31 @@ def remembered(compute: Callable[[S], T]) -> Callable[[S], T]:
 @remembered
 def _is_own(part: Spec) -> bool:
     """Is all of it of fishref's own classes? A user's may have its own checks, or may change."""
-    held = (x if isinstance(x, tuple) else (x,) for x in field_values(part).values())
-    inner = (x for items in held if items and isinstance(items[0], Spec) for x in items)
-    return type(part).__module__.startswith("fishref.") and all(map(_is_own, inner))
+    return type(part).__module__.startswith("fishref.") and all(map(_is_own, _parts_in(part)))
+
+
+def _parts_in(part: Spec) -> Iterator[Spec]:
+    for value in field_values(part).values():
+        if isinstance(value, Spec):
+            yield value
+        elif isinstance(value, tuple) and value and isinstance(value[0], Spec):
+            yield from value
 
 
 @remembered
 def batch_shape(part: Spec) -> Shape:
     """The shape of the batch that a part's varied parameters make."""
     shapes = set(_batch_shapes(field_values(part).values()))
-    if len(shapes) < 2:
-        return shapes.pop() if shapes else ()
+    if not shapes:
+        return ()
+    if len(shapes) == 1:
+        return shapes.pop()
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:
         raise invalid(
             f"arrays of shapes {' and '.join(map(str, sorted(shapes)))} do not broadcast. "
-            "Give them one length, or give each its own axis, as in x[:, None]."
+            f"Give them one length, or give each its own axis, as in {on_its_own_axis('x')}."
         ) from None
 
 
@@ -139,29 +158,32 @@ def _batch_shapes(values: Iterable[object]) -> Iterator[Shape]:
         if value is None:
             continue
         if isinstance(value, tuple):
-            if set(map(type, value)) != {float}:
+            is_plain_list = set(map(type, value)) == {float}
+            if not is_plain_list:
                 yield from _batch_shapes(value)
         elif isinstance(value, Varied):
             yield value.shape
-        elif isinstance(value, Spec) and (shape := batch_shape(value)):
-            yield shape
+        elif isinstance(value, Spec) and batch_shape(value):
+            yield batch_shape(value)
 
 
-def key_problems(cls: type[Spec], keys: Collection[Any]) -> Problems:
+def key_problems(cls: type[Spec], keys: Collection[object]) -> Problems:
     """Unknown keys, and missing ones that no misspelling accounts for."""
     fields = fields_of(cls)
     problems = Problems()
+    misspelt: set[str] = set()
     for key in keys:
         if key not in fields:
             problems.add(str(key), f"unknown key. {suggest(key, fields)}")
+            misspelt.update(get_close_matches(str(key).lower(), fields, n=1))
     for name, field in fields.items():
-        missing = field.default is attrs.NOTHING and name not in keys
-        if missing and not any(f'"{name}"' in problem.message for problem in problems):
+        if field.default is attrs.NOTHING and name not in keys and name not in misspelt:
             problems.add(name, f"missing. {field.metadata['doc']}")
     return problems
 
 
-def _comparable(value: Any) -> Any:
+def _comparable(value: object) -> object:
+    """A field's value in a form that can be compared and hashed, as an array cannot."""
     if isinstance(value, Varied):
         return value.shape, value.tobytes()
     return tuple(map(_comparable, value)) if isinstance(value, tuple) else value
@@ -193,13 +215,18 @@ def spec(cls: type[S]) -> type[S]:
 
     cls.__init__ = checked  # type: ignore[assignment,method-assign]
     cls.__declared__ = attrs.fields_dict(cls)
+    cls.__doc__ = _help_for(cls)
+    return cls
+
+
+def _help_for(cls: type[Spec]) -> str:
+    """The class's own docstring, with a section on its fields ahead of any examples."""
     parameters = "".join(
         f"{field.name}\n{textwrap.indent(field.metadata['doc'], '    ')}\n"
         for field in attrs.fields(cls)
     )
     text, marker, examples = inspect.cleandoc(cls.__doc__ or "").partition("\n\nExamples\n")
-    cls.__doc__ = f"{text}\n\nParameters\n----------\n{parameters.rstrip()}{marker}{examples}"
-    return cls
+    return f"{text}\n\nParameters\n----------\n{parameters.rstrip()}{marker}{examples}"
 
 
 class Nested:
@@ -210,14 +237,16 @@ class Nested:
 
     def tagged(self) -> dict[str, type[Spec]]:
         """The classes that `type` chooses between; none where the slot takes one class."""
-        found, classes = {}, [self.family]
+        found = {}
+        classes = [self.family]
+        # The list grows as it is read, until it has every descendant.
         for cls in classes:
             classes.extend(cls.__subclasses__())
             if cls in _TAGS:
                 found[_TAGS[cls]] = cls
         return found
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:
         if isinstance(value, self.family):
             return value
         tagged = self.tagged()

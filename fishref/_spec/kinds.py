@@ -3,40 +3,45 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
 from fishref._core.limits import LIST_ITEMS
 from fishref._spec.values import FINITE, Range, Varied
+from fishref._wording import worded
 from fishref.errors import Problems, SpecError, invalid, suggest
 
 _NOT_LISTS = (float, str, bytes, Varied)
 
 
 class Kind(Protocol):
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:
         """The value in its stored form. Nothing is lost: what does not fit is a SpecError."""
 
     def schema(self) -> dict[str, Any]:
         """The JSON Schema of such a value."""
 
 
-def wrong_type(value: Any, expected: str, hint: str = "") -> SpecError:
+def wrong_type(value: object, expected: str, hint: str = "") -> SpecError:
     if isinstance(value, Varied):
         return invalid("this sets the model's structure, so it cannot vary within a batch.")
-    return invalid(f"{reprlib.repr(value)} is not {expected}. {hint}".strip())
+    message = f"{reprlib.repr(value)} is not {expected}. {hint}".strip()
+    if isinstance(value, Mapping) and value:
+        # A vector with names reaches Python as a mapping.
+        message += worded("", r="\nIf this is a vector with names, remove them with unname().")
+    return invalid(message)
 
 
-def is_list(value: Any) -> bool:
+def is_list(value: object) -> bool:
     """Is this a list, a tuple, or an array or series with at least one axis?"""
     if isinstance(value, _NOT_LISTS):
         return False
     return isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
 
 
-def _as_float(value: Any, expected: str) -> float:
+def _as_float(value: object, expected: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -55,13 +60,16 @@ class Number:
         self.allowed = allowed
         self.structural = structural
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:
+        # A plain float is let past the other checks, for the benchmark's row "loop".
         if type(value) is float and self.allowed.holds(value):
             return value
-        if self.structural or not isinstance(value, Varied):
-            value = _as_float(value, "a number")
-        self.allowed.check(value)
-        return value
+        if isinstance(value, Varied) and not self.structural:
+            self.allowed.check(value)
+            return value
+        number = _as_float(value, "a number")
+        self.allowed.check(number)
+        return number
 
     def schema(self) -> dict[str, Any]:
         return {"type": "number", **self.allowed.schema()}
@@ -73,7 +81,7 @@ class Whole:
     def __init__(self, low: int, high: int) -> None:
         self.allowed = Range(f"between {low} and {high}", low, high)
 
-    def clean(self, value: Any) -> int:
+    def clean(self, value: object) -> int:
         number = _as_float(value, "a whole number")
         self.allowed.check(number)
         if not number.is_integer():
@@ -85,9 +93,9 @@ class Whole:
 
 
 class Flag:
-    def clean(self, value: Any) -> bool:
+    def clean(self, value: object) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise wrong_type(value, "true or false")
+            raise wrong_type(value, worded("true or false", r="TRUE or FALSE"))
         return bool(value)
 
     def schema(self) -> dict[str, Any]:
@@ -95,7 +103,7 @@ class Flag:
 
 
 class Text:
-    def clean(self, value: Any) -> str:
+    def clean(self, value: object) -> str:
         if not isinstance(value, str):
             raise wrong_type(value, "text", "Put it in quotes.")
         return str(value)
@@ -105,10 +113,12 @@ class Text:
 
 
 class Choice:
+    """One of some words."""
+
     def __init__(self, *words: str) -> None:
         self.words = words
 
-    def clean(self, value: Any) -> str:
+    def clean(self, value: object) -> str:
         if not isinstance(value, str) or value not in self.words:
             raise wrong_type(value, "allowed", suggest(value, self.words))
         return str(value)
@@ -124,26 +134,28 @@ class ListOf:
         self.item = item
         self.length = length
 
-    def clean(self, value: Any) -> tuple[Any, ...]:
-        if not is_list(value):
-            items = [self.item.clean(value)]
-        else:
-            if len(value) > LIST_ITEMS:
-                raise invalid(f"has {len(value):,} items, but the limit is {LIST_ITEMS:,}.")
-            items, problems = [], Problems()
-            # A data frame iterates over its column names, so it is read as an array first.
-            rows = value if isinstance(value, Sequence) else np.asanyarray(value).tolist()
-            for index, item in enumerate(rows):
-                try:
-                    items.append(self.item.clean(item))
-                except SpecError as error:
-                    problems.extend(problem.under(f"[{index}]") for problem in error.problems)
-            problems.raise_any()
+    def clean(self, value: object) -> tuple[Any, ...]:
+        items = self._clean_each(value) if is_list(value) else [self.item.clean(value)]
         if not items:
             raise invalid("the list is empty.")
         if self.length is not None and len(items) != self.length:
             raise invalid(f"needs {self.length} values, but has {len(items)}.")
         return tuple(items)
+
+    def _clean_each(self, listed: Any) -> list[Any]:
+        if len(listed) > LIST_ITEMS:
+            raise invalid(f"has {len(listed):,} items, but the limit is {LIST_ITEMS:,}.")
+        # A data frame iterates over its column names, so it is read as an array first.
+        rows = listed if isinstance(listed, Sequence) else np.asanyarray(listed).tolist()
+        items = []
+        problems = Problems()
+        for index, item in enumerate(rows):
+            try:
+                items.append(self.item.clean(item))
+            except SpecError as error:
+                problems.extend(problem.under(f"[{index}]") for problem in error.problems)
+        problems.raise_any()
+        return items
 
     def schema(self) -> dict[str, Any]:
         size = {"minItems": self.length, "maxItems": self.length} if self.length else {}

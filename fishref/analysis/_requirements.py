@@ -24,19 +24,21 @@ def require_one_model(model: object, what: str) -> None:
 
 def require_value(model: Model, quantity: Quantity) -> None:
     """An error if the model lacks what a per-recruit quantity needs."""
-    fleets = [fleet for _, fleet, _ in each_fleet(model)]
+    fleets = [gear.fleet for gear in each_fleet(model)]
     if quantity == "rpr" and any(fleet.price is None for fleet in fleets):
         raise FishrefError("Revenue needs a price in every fleet. Give fleets.0.price.")
-    if quantity == "mean_length" and any(x.compiled.fish.length is None for x in groups_of(model)):
+    lacks_lengths = any(group.compiled.fish.length is None for group in groups_of(model))
+    if quantity == "mean_length" and lacks_lengths:
         raise FishrefError(f"{LABELS[quantity]} needs stock.growth.")
 
 
 def todays_f(model: Model) -> Values:
+    """The current F, of one model or of a batch."""
     if model.f is None:
         raise FishrefError("This starts from the current fishery. Give each fleet its f.")
     return model.f
 
 
 def current_f(model: Model) -> float:
-    """Of a single model."""
+    """The same, of a single model."""
     return float(todays_f(model))

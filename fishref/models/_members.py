@@ -14,13 +14,14 @@ S = TypeVar("S", bound=Spec)
 def member_of(model: S, shape: Shape, index: int) -> S:
     """The member at a flat index, of a batch that broadcasts to `shape`."""
 
-    def member(node: Any) -> Any:
+    def member(node: object) -> Any:
         if isinstance(node, Varied):
             return float(np.broadcast_to(node, shape).flat[index])
         if isinstance(node, tuple):
             return [member(item) for item in node]
         if isinstance(node, Spec) and batch_shape(node):
-            return type(node)(**{name: member(x) for name, x in field_values(node).items()})
+            fields = {name: member(value) for name, value in field_values(node).items()}
+            return type(node)(**fields)
         return node
 
     found: S = member(model)

@@ -133,7 +133,8 @@ class AgeModel(StockModel, tag="age"):
     )
 
     def _check_layout(self, problems: Problems) -> None:
-        self._check_seasons(len(self.seasons.lengths) if self.seasons else 0, problems)
+        season_count = len(self.seasons.lengths) if self.seasons else 0
+        self._check_seasons(season_count, problems)
         check_fbar_ages(self, self.fbar_ages, problems)
         if self.catch_equation == "harvest_rate" and any(fleet.fixed for fleet in self.fleets):
             problems.add("catch_equation", "harvest rates cannot have fixed fleets.")
@@ -147,10 +148,14 @@ class AgeModel(StockModel, tag="age"):
 
 
 def check_fbar_ages(model: AgeModel, ages: Sequence[int] | None, problems: Problems) -> None:
-    first, last = model.ages.first, model.ages.last
-    if ages and not first <= ages[0] <= ages[1] <= last:
+    if not ages:
+        return
+    youngest, oldest = ages
+    first = model.ages.first
+    last = model.ages.last
+    if not first <= youngest <= oldest <= last:
         problems.add("fbar_ages", f"{list(ages)} is not a range within ages {first} to {last}.")
-    elif ages and model.catch_equation == "harvest_rate":
+    elif model.catch_equation == "harvest_rate":
         message = (
             'harvest rates have no one mean F per unit of effort. Use reported_f, as "z_minus_m".'
         )
@@ -158,6 +163,7 @@ def check_fbar_ages(model: AgeModel, ages: Sequence[int] | None, problems: Probl
 
 
 def years_at_last(ages: Ages) -> float:
+    """The most years that a fish can spend at the last age, or in the plus group."""
     if not ages.plus_group:
         return 1
     return math.inf if ages.oldest is None else ages.oldest - ages.last + 1

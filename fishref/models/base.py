@@ -24,7 +24,7 @@ from fishref._spec import (
     spec,
 )
 from fishref._spec.arguments import numbers, thread_count, with_batch
-from fishref._wording import worded
+from fishref._spec.values import on_its_own_axis
 from fishref.errors import FishrefError, Problem, Problems, SpecError, invalid, reported_at
 from fishref.models._compiled import compiled, compiled_stock
 from fishref.models._labels import ModelLabels
@@ -141,8 +141,7 @@ class Model(Spec):
         if f is None:
             raise FishrefError("The model has no current F. Pass one, or give the fleet an f.")
         values = numbers(f, "f", _F)
-        own_axis = worded("f[:, None]", r="matrix(f)")
-        remedy = f"For every F with every member, give F its own axis: {own_axis}."
+        remedy = f"For every F with every member, give F its own axis: {on_its_own_axis('f')}."
         shape = with_batch(values.shape, self.shape, "f", remedy)
         require_within(NUMBERS, math.prod(shape), "f against the batch", "results")
         return plain(values)

@@ -52,22 +52,27 @@ def _calendar(model: MonthlyModel) -> Indices:
 @compile_model.register
 def _(model: MonthlyModel) -> CompiledStock:
     require_room(model.months * math.prod(model.shape), model.shape)
-    axes, calendar, labels = len(model.shape), _calendar(model), range(1, model.months + 1)
-    ends, memory = along_first_axis(labels, axes), memory_of(model)
+    axes = len(model.shape)
+    calendar = _calendar(model)
+    labels = range(1, model.months + 1)
+    memory = memory_of(model)
 
-    def ages() -> list[Array]:
-        return [model.recruit_age + months / 12 for months in (ends - 0.5, ends)]
+    def ages() -> tuple[Array, Array]:
+        months_gone = along_first_axis(labels, axes)
+        return model.recruit_age + (months_gone - 0.5) / 12, model.recruit_age + months_gone / 12
 
-    layout = model.recruit_age, model.months, axes
-    fish, spawners = (
-        Fish.at_ages(model.stock, x, "months") for x in memory.recall("ages", ages, *layout)
-    )
+    at_middle, at_end = memory.recall("ages", ages, model.recruit_age, model.months, axes)
+    fish = Fish.at_ages(model.stock, at_middle, "months")
+    spawners = Fish.at_ages(model.stock, at_end, "months")
+
     rates = read_rates(model.fleets, fish, fish, spawners, memory).with_effort(
         1.0 if fleet.season is None else stack(fleet.season, axes)[calendar - 1]
         for fleet in model.fleets
     )
     spawns = along_first_axis(np.isin(calendar, model.spawning_months), axes)
     rates = attrs.evolve(rates, spawning_share=spawns / len(model.spawning_months))
+
+    # All of a month's mortality comes before its spawning.
     whole_month = stack([1.0], axes)
     cohort = AgeSteps(
         m=rates.m / 12,

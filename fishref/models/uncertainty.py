@@ -22,7 +22,8 @@ from fishref._spec import (
 from fishref.errors import FishrefError, Problems, SpecError, invalid, suggest
 from fishref.models.variation import require_apart, split_path
 
-_ANY, _SPREAD = Number(FINITE, structural=True), Number(POSITIVE, structural=True)
+_ANY = Number(FINITE, structural=True)
+_SPREAD = Number(POSITIVE, structural=True)
 
 
 @spec
@@ -37,7 +38,8 @@ class Distribution(Spec):
     )
 
     def _check(self, problems: Problems) -> None:
-        lower, upper = getattr(self, "lower", None), getattr(self, "upper", None)
+        lower = getattr(self, "lower", None)
+        upper = getattr(self, "upper", None)
         if lower is not None and upper is not None and not lower < upper:
             problems.add("upper", f"{upper:g} is not above lower, {lower:g}.")
         if hasattr(self, "cv") and (self.cv is None) == (getattr(self, "sd", None) is None):
@@ -116,7 +118,7 @@ class Uncertainty(Spec):
 
     def _check(self, problems: Problems) -> None:
         try:
-            require_apart([x.path for x in self.parameters])
+            require_apart([parameter.path for parameter in self.parameters])
             correlation_root(self)
         except SpecError:
             raise
@@ -125,20 +127,31 @@ class Uncertainty(Spec):
 
 
 def correlation_root(uncertainty: Uncertainty) -> Array:
-    """The square root of the correlation matrix."""
-    keys = [split_path(x.path) for x in uncertainty.parameters]
-    matrix, seen = np.eye(len(keys)), set()
+    """The symmetric square root of the correlation matrix: V sqrt(Λ) V', by its eigenvalues.
+
+    Unlike Cholesky's factor, it exists where a correlation is exactly 1 or -1.
+    """
+    eigenvalues, eigenvectors = np.linalg.eigh(_correlation_matrix(uncertainty))
+    message = "cannot all hold: their matrix is not positive semi-definite. Unlisted pairs are 0."
+    require(eigenvalues.min() > -1e-12, "correlations", message)
+    roots = np.sqrt(np.where(eigenvalues > 1e-12, eigenvalues, 0))
+    return np.asarray((eigenvectors * roots) @ eigenvectors.T)
+
+
+def _correlation_matrix(uncertainty: Uncertainty) -> Array:
+    paths = [parameter.path for parameter in uncertainty.parameters]
+    keys = [split_path(path) for path in paths]
+    matrix = np.eye(len(keys))
+    seen = set()
     for index, pair in enumerate(uncertainty.correlations or ()):
         where = f"correlations[{index}].paths"
         for path in pair.paths:
             if split_path(path) not in keys:
-                hint = suggest(path, (x.path for x in uncertainty.parameters))
-                raise invalid(f'"{path}" has no distribution. {hint}', where)
-        i, j = sorted(keys.index(split_path(path)) for path in pair.paths)
-        require(i != j and (i, j) not in seen, where, "repeats a parameter or a pair.")
-        seen.add((i, j))
-        matrix[i, j] = matrix[j, i] = pair.value
-    sizes, axes = np.linalg.eigh(matrix)
-    message = "cannot all hold: their matrix is not positive semi-definite. Unlisted pairs are 0."
-    require(sizes[0] > -1e-12, "correlations", message)
-    return np.asarray(axes * np.sqrt(np.where(sizes > 1e-12, sizes, 0)) @ axes.T)
+                raise invalid(f'"{path}" has no distribution. {suggest(path, paths)}', where)
+        row, column = sorted(keys.index(split_path(path)) for path in pair.paths)
+        is_new = row != column and (row, column) not in seen
+        require(is_new, where, "repeats a parameter or a pair.")
+        seen.add((row, column))
+        matrix[row, column] = pair.value
+        matrix[column, row] = pair.value
+    return matrix

@@ -31,7 +31,7 @@ def landmarks(curve: Curve) -> Sequence[Parameter]:
         case HarvestSlot() | ProtectedSlot():
             return curve.lower, curve.upper
         case Ogive():
-            reach = 4 * (upper_point(curve)[2] - curve.x50)
+            reach = 4 * (upper_point(curve).at - curve.x50)
             return curve.x50 - reach, curve.x50, curve.x50 + reach
         case Dome():
             left, right = spreads(curve)
@@ -48,20 +48,30 @@ def is_stepped(curve: Curve) -> bool:
 
 def halfway_up(curve: object) -> float | None:
     """Where a curve that can slide along its axis first reaches half its height."""
-    if isinstance(curve, KnifeEdge | HarvestSlot):
-        return float(landmarks(curve)[0])
-    if isinstance(curve, Dome):
-        return float(curve.peak - spreads(curve)[0] * math.sqrt(2 * math.log(2)))
-    return float(curve.x50) if isinstance(curve, Ogive) else None
+    match curve:
+        case KnifeEdge():
+            return float(curve.at)
+        case HarvestSlot():
+            return float(curve.lower)
+        case Ogive():
+            return float(curve.x50)
+        case Dome():
+            # exp(-z² / 2) is a half at z = sqrt(2 ln 2).
+            sd_left, _ = spreads(curve)
+            return float(curve.peak - sd_left * math.sqrt(2 * math.log(2)))
+    return None
 
 
 def slid(curve: Curve, start: float, to: Array) -> dict[str, Array]:
     """The changes that move such a curve's half-way point from `start`, keeping its shape."""
-    if isinstance(curve, KnifeEdge | HarvestSlot):
-        return {"at" if isinstance(curve, KnifeEdge) else "lower": to}
-    names = ("x50", upper_point(curve)[0]) if isinstance(curve, Ogive) else ("peak",)
+    if isinstance(curve, KnifeEdge):
+        return {"at": to}
+    if isinstance(curve, HarvestSlot):
+        return {"lower": to}
+    names = ("x50", upper_point(curve).field) if isinstance(curve, Ogive) else ("peak",)
     return {name: to + (getattr(curve, name) - start) for name in names}
 
 
 def inverse_power(curve: Power, value: ArrayLike) -> Array:
+    """The x at which a x^b has this value, as for the length of a fish of some weight."""
     return np.asarray((np.maximum(value, 0) / curve.a) ** (1 / curve.b))

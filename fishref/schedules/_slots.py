@@ -18,14 +18,17 @@ class ScheduleOf:
     """
 
     def __init__(self, allowed: Range, *, usually_one: bool = False) -> None:
-        self.allowed, self.usually_one = allowed, usually_one
+        self.allowed = allowed
+        self.usually_one = usually_one
         self.number = Number(allowed)
         self.curve = Nested(Curve)
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:
         if is_list(value):
             return ListOf(self.number).clean(value)
-        return (self.curve if isinstance(value, Spec | dict) else self.number).clean(value)
+        if isinstance(value, Spec | dict):
+            return self.curve.clean(value)
+        return self.number.clean(value)
 
     def schema(self) -> dict[str, Any]:
         return {"anyOf": [kind.schema() for kind in (self.number, ListOf(self.number), self.curve)]}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,7 @@ _ROUNDING = 1e-12
 
 
 def _reaches(x: Array, threshold: Parameter) -> Array:
+    """1 from the threshold on, and 0 below it."""
     return np.asarray(x >= threshold - _ROUNDING * np.abs(threshold), dtype=float)
 
 
@@ -116,23 +117,31 @@ class Ogive(Curve):
 
     def _check(self, problems: Problems) -> None:
         require((self.x95 is None) != (self.x75 is None), "x95", "give either x95 or x75.")
-        name, _, upper = upper_point(self)
+        upper = upper_point(self)
         message = "{:g} is not above x50, {:g}. It is a point on the curve, not a width."
-        require(upper > self.x50, name, message, upper, self.x50)
+        require(upper.at > self.x50, upper.field, message, upper.at, self.x50)
 
     def _at(self, x: Array) -> Array:
-        _, p, upper = upper_point(self)
+        # On the scale of the link, it is the line through its two points.
+        upper = upper_point(self)
         middle = self._link(0.5)
-        slope = (self._link(p) - middle) / (upper - self.x50)
+        slope = (self._link(upper.height) - middle) / (upper.at - self.x50)
         share = self._inverse_link(middle + slope * (x - self.x50))
         return share if self.top is None else self.top * share
 
 
-def upper_point(ogive: Ogive) -> tuple[str, float, Parameter]:
-    """The name, the height and the place of the point above the middle that defines an ogive."""
+class UpperPoint(NamedTuple):
+    """The point above the middle that defines an ogive, and the field that gives it."""
+
+    field: str
+    height: float
+    at: Parameter
+
+
+def upper_point(ogive: Ogive) -> UpperPoint:
     if ogive.x95 is not None:
-        return "x95", 0.95, ogive.x95
-    return "x75", 0.75, cast(Parameter, ogive.x75)
+        return UpperPoint("x95", 0.95, ogive.x95)
+    return UpperPoint("x75", 0.75, cast(Parameter, ogive.x75))
 
 
 @spec
@@ -191,8 +200,9 @@ class Dome(Curve):
     peak: Parameter = declare(Number(), "The age or size at which the value is 1.")
 
     def _at(self, x: Array) -> Array:
-        spread = np.where(x < self.peak, *spreads(self))
-        return np.asarray(np.exp(-(((x - self.peak) / spread) ** 2) / 2))
+        sd_left, sd_right = spreads(self)
+        z = (x - self.peak) / np.where(x < self.peak, sd_left, sd_right)
+        return np.asarray(np.exp(-(z**2) / 2))
 
 
 @spec
@@ -273,6 +283,7 @@ class Table(Curve, tag="table"):
 
     def _at(self, x: Array) -> Array:
         at = np.array(self.at)
+        # The last point that each x has reached.
         index = np.searchsorted(at - _ROUNDING * abs(at), x, side="right") - 1
         message = f"is read at {self.by} {{:g}}, before its first point, {at[0]:g}. Add a point."
         require(index >= 0, "", message, x, steps=min(x.ndim, 1))
@@ -281,7 +292,8 @@ class Table(Curve, tag="table"):
         if not self.interpolate:
             return here
         following = pick(values, np.minimum(index + 1, len(at) - 1))
-        progress = np.clip((x - at[index]) / np.diff(at, append=np.inf)[index], 0, 1)
+        to_next_point = np.diff(at, append=np.inf)[index]
+        progress = np.clip((x - at[index]) / to_next_point, 0, 1)
         return np.asarray(here + (following - here) * progress)
 
 

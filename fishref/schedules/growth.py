@@ -39,7 +39,8 @@ class Growth(Spec):
     def age_at(self, length: ArrayLike) -> Array:
         """The age at which each length is reached: infinite from `linf` up."""
         with np.errstate(divide="ignore"):
-            decay = -np.log(np.maximum(_deficit(self, np.asarray(length) / self.linf), 0))
+            deficit = _deficit(self, np.asarray(length) / self.linf)
+            decay = -np.log(np.maximum(deficit, 0))
         return self._age_at_decay(decay)
 
     def _origin(self) -> Parameter:
@@ -47,6 +48,7 @@ class Growth(Spec):
         raise NotImplementedError
 
     def _decay(self, age: Array) -> Array:
+        """Minus the log of the deficit at an age."""
         return np.asarray(self.k * (age - self._origin()))
 
     def _age_at_decay(self, decay: Array) -> Array:
@@ -76,9 +78,10 @@ class VonBertalanffy(Growth, tag="von_bertalanffy"):
             require(self.l0 < self.linf, "l0", "{:g} is not below linf, {:g}.", self.l0, self.linf)
 
     def _origin(self) -> Parameter:
-        return (
-            cast(Parameter, self.t0) if self.l0 is None else np.log1p(-self.l0 / self.linf) / self.k
-        )
+        if self.l0 is None:
+            return cast(Parameter, self.t0)
+        # From l0 = linf (1 - exp(k t0)).
+        return np.log1p(-self.l0 / self.linf) / self.k
 
 
 def seasonal_clock(time: Values, c: Values, ts: Values) -> Array:
@@ -101,7 +104,8 @@ class SeasonalVonBertalanffy(Growth, tag="seasonal_von_bertalanffy"):
         return self.t0
 
     def _decay(self, age: Array) -> Array:
-        now, start = (seasonal_clock(time, self.c, self.ts) for time in (age, self.t0))
+        now = seasonal_clock(age, self.c, self.ts)
+        start = seasonal_clock(self.t0, self.c, self.ts)
         return np.asarray(self.k * (now - start))
 
     def _age_at_decay(self, decay: Array) -> Array:
@@ -138,14 +142,19 @@ def _share(growth: Growth, deficit: Array) -> Array:
     """Length over `linf` at a deficit."""
     if isinstance(growth, Richards):
         return np.asarray(np.copysign(abs(1 - deficit) ** growth.p, 1 - deficit))
-    return np.exp(-deficit) if isinstance(growth, Gompertz) else 1 - deficit
+    if isinstance(growth, Gompertz):
+        return np.exp(-deficit)
+    return 1 - deficit
 
 
 def _deficit(growth: Growth, share: Array) -> Array:
+    """The inverse of `_share`."""
     if isinstance(growth, Richards):
         return np.asarray(1 - np.copysign(abs(share) ** (1 / growth.p), share))
-    with np.errstate(divide="ignore"):
-        return -np.log(np.maximum(share, 0)) if isinstance(growth, Gompertz) else 1 - share
+    if isinstance(growth, Gompertz):
+        with np.errstate(divide="ignore"):
+            return -np.log(np.maximum(share, 0))
+    return 1 - share
 
 
 def a_year_on(growth: Growth, length: Array) -> Array:

@@ -39,7 +39,13 @@ EQUATIONS = {
 }
 
 _STEEPNESS = Number(
-    Range("above 0.2 and at most 10", 0.2, 10, True, "If a percentage, divide by 100.")
+    Range(
+        "above 0.2 and at most 10",
+        0.2,
+        10,
+        low_excluded=True,
+        hint_if_high="If a percentage, divide by 100.",
+    )
 )
 _H = "The share of r0 at a fifth of unfished spawning output."
 _R0 = "Recruits each year in the unfished stock."
@@ -61,7 +67,7 @@ class Recruitment(Spec):
 
     def __str__(self) -> str:
         values = coefficients(self).items()
-        shown = [f"{name} = {x:.6g}" for name, x in values if isinstance(x, float)]
+        shown = [f"{name} = {value:.6g}" for name, value in values if isinstance(value, float)]
         form = f"steepness {self.curve}" if isinstance(self, Steepness) else tag_of(self)
         if isinstance(self.bias_correction, float):
             shown.append(f"times a bias correction of {self.bias_correction:.6g}")
@@ -168,7 +174,8 @@ class SurvivalRecruitment(Recruitment, tag="survival"):
 
 
 def coefficients(curve: Recruitment) -> dict[str, Any]:
-    return {name: x for name, x in field_values(curve).items() if name != "bias_correction"}
+    """The fields that are in the curve's equation, in their declared order."""
+    return {name: value for name, value in field_values(curve).items() if name != "bias_correction"}
 
 
 def stock_recruit(curve: Recruitment, unfished: Values | None = None) -> StockRecruit:
@@ -179,12 +186,14 @@ def stock_recruit(curve: Recruitment, unfished: Values | None = None) -> StockRe
         found = StockRecruit(cast(Any, tag_of(curve)), *coefficients(curve).values())
     if curve.bias_correction is None:
         return found
+    # In the engine's form of every curve, recruits are in proportion to a.
     return attrs.evolve(found, a=found.a * curve.bias_correction)
 
 
 def _anchored(
     curve: Steepness | RickerPower | SurvivalRecruitment, unfished: Values | None
 ) -> StockRecruit:
+    """A curve that is declared by the unfished stock, through which it passes: r0 at S0."""
     if not isinstance(curve, Steepness) and curve.ssb0 is not None:
         unfished = curve.ssb0 / curve.r0
     if unfished is None:
@@ -201,8 +210,12 @@ def _anchored(
 
 def in_coefficients(curve: Steepness, unfished: Values) -> BevertonHolt | Ricker:
     """The same curve, before any bias correction, by its a and b."""
-    h, s0 = curve.h, curve.r0 * unfished
+    h = curve.h
+    s0 = curve.r0 * unfished
     if curve.curve == "ricker":
-        return Ricker(a=varied((5 * h) ** 1.25 / unfished), b=varied(1.25 * np.log(5 * h) / s0))
-    a, b = 4 * h * curve.r0 / (5 * h - 1), s0 * (1 - h) / (5 * h - 1)
+        a = (5 * h) ** 1.25 / unfished
+        b = 1.25 * np.log(5 * h) / s0
+        return Ricker(a=varied(a), b=varied(b))
+    a = 4 * h * curve.r0 / (5 * h - 1)
+    b = s0 * (1 - h) / (5 * h - 1)
     return BevertonHolt(a=varied(a), b=varied(b))

@@ -72,29 +72,41 @@ class MatrixTransition(Transition, tag="matrix"):
 
 
 def _as_array(transition: MatrixTransition, batch_axes: int) -> Array:
-    return np.stack(
-        np.broadcast_arrays(*(stack(list(x), batch_axes) for x in transition.probabilities))
-    )
+    rows = [stack(list(row), batch_axes) for row in transition.probabilities]
+    return np.stack(np.broadcast_arrays(*rows))
 
 
 def chances(transition: Transition, edges: Array, year_on: Callable[[Array], Array]) -> Array:
     """Probabilities with axes (from, to, batch), given the size expected a year on."""
     if isinstance(transition, MatrixTransition):
-        rows, classes = len(transition.probabilities), len(edges) - 1
+        rows = len(transition.probabilities)
+        classes = len(edges) - 1
         require(rows == classes, "probabilities", f"has {rows} rows for {classes} classes.")
         matrix = _as_array(transition, edges.ndim - 1)
         return np.asarray(matrix / matrix.sum(axis=1, keepdims=True))
-    from scipy.special import gammainc, ndtr
 
     assert isinstance(transition, NormalTransition | GammaTransition)
-    middles, size = (edges[:-1] + edges[1:]) / 2, edges[None, 1:-1]
-    start, expected = middles[:, None], year_on(middles)[:, None]
+    midpoints = (edges[:-1] + edges[1:]) / 2
+    below_edges = _chance_below(
+        transition,
+        edges[None, 1:-1],
+        start=midpoints[:, None],
+        expected=year_on(midpoints)[:, None],
+    )
+    # Only the inner edges count, so the tails fold into the end classes.
+    return np.maximum(np.diff(below_edges, axis=1, prepend=0, append=1), 0)
+
+
+def _chance_below(
+    transition: NormalTransition | GammaTransition, size: Array, start: Array, expected: Array
+) -> Array:
+    """The chance that a fish which starts the year at `start` ends it below `size`."""
+    from scipy.special import gammainc, ndtr
+
     # No variation is the limit of very little, which needs no formula of its own.
     cv = np.maximum(transition.cv, 1e-12)
     if isinstance(transition, NormalTransition):
-        below = ndtr((size / expected - 1) / cv)
-    else:
-        increment = np.maximum(expected - start, 1e-12 * start)
-        below = gammainc(cv**-2, np.maximum(size - start, 0) / (increment * cv**2))
-    # The tails fold into the end classes.
-    return np.maximum(np.diff(below, axis=1, prepend=0, append=1), 0)
+        return np.asarray(ndtr((size / expected - 1) / cv))
+    # A gamma distribution with this mean and CV has the shape 1 / cv², and the scale mean cv².
+    mean_increment = np.maximum(expected - start, 1e-12 * start)
+    return np.asarray(gammainc(cv**-2, np.maximum(size - start, 0) / (mean_increment * cv**2)))

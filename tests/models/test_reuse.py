@@ -2,6 +2,7 @@
 
 import gc
 import pickle
+import re
 import warnings
 import weakref
 
@@ -14,7 +15,10 @@ from numpy.testing import assert_array_equal
 
 import fishref as fr
 from fishref._spec import Number, Spec, declare, field_values
-from fishref.models._compiled import Fish
+from fishref.io.specs.schema import spec_schema
+from fishref.models._compiled import Fish, compiled
+from fishref.models._effort import pinned
+from tests.models.every_path import HOSTS, MODELS, new_values, places_in
 from tests.strategies import EVERY_FISHERY
 
 M = "stock.natural_mortality"
@@ -59,6 +63,88 @@ def test_a_series_of_changes_equals_building_afresh(kind, data):
         varied, seen = outcome(model, {path: new})
         assert seen == expected
         model = varied if varied and not varied.shape else model
+
+
+def afresh(value):
+    """An equal value, made by the constructors alone, which shares no part with the first."""
+    if isinstance(value, tuple):
+        return [afresh(item) for item in value]
+    if isinstance(value, Spec):
+        return type(value)(**{name: afresh(x) for name, x in field_values(value).items()})
+    return value
+
+
+def all_numbers(model):
+    now = model.per_recruit(0.3)
+    arrays = compiled(model)
+    tables = [now.to_frame(), now.by_fleet()] + ([] if model.shape else [model.schedules()])
+    values = [table.to_numpy(float) for table in tables]
+    return [*values, arrays.unfished, arrays.peak, arrays.effort_per_f, *arrays.costs]
+
+
+def checked_vary(model, changes):
+    """The varied model, once it is shown to equal one built afresh. If both refuse, the model."""
+    try:
+        varied = fr.vary(model, changes)
+    except fr.FishrefError as error:
+        # A pickle holds only the fields, so its copy has nothing to reuse.
+        with pytest.raises(fr.FishrefError, match=f"^{re.escape(str(error))}$"):
+            fr.vary(pickle.loads(pickle.dumps(model)), changes)
+        return model
+    for found, expected in zip(all_numbers(varied), all_numbers(afresh(varied)), strict=True):
+        assert_array_equal(found, expected, err_msg=str(changes))
+    return varied
+
+
+any_fishery_allowed = pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+# Scenarios vary a pinned model, which compiles with one more input.
+STARTS = MODELS | {"pinned": pinned(MODELS["seasonal"])}
+
+
+def test_the_paths_that_are_tried_cover_the_schema():
+    models = [*MODELS.values(), *(model for model, _ in HOSTS)]
+    tried = {(x.owner.__name__, x.field) for model in models for x in places_in(model)}
+    in_schema = {
+        (name, field)
+        for name, definition in spec_schema()["$defs"].items()
+        for field in definition.get("properties", ())
+        # A link to a file is filled in before there is a model.
+        if field != "type" and name != "FileColumn"
+    }
+    assert tried == in_schema
+
+
+@pytest.mark.slow
+@any_fishery_allowed
+@pytest.mark.parametrize(
+    ("model", "within"),
+    [
+        *(pytest.param(model, "", id=name) for name, model in STARTS.items()),
+        *(pytest.param(model, path, id=path) for model, path in HOSTS),
+    ],
+)
+def test_a_change_at_each_path_equals_building_afresh(model, within):
+    for place in places_in(model):
+        if place.path.startswith(within):
+            for value in new_values(place):
+                checked_vary(model, {place.path: value})
+
+
+@pytest.mark.slow
+@any_fishery_allowed
+@pytest.mark.parametrize("start", STARTS)
+@given(data=st.data())
+def test_any_chain_of_changes_equals_building_afresh(start, data):
+    """Each link changes up to three paths, and may branch from any earlier model or batch."""
+    chain = [STARTS[start]]
+    for _ in range(8):
+        model = data.draw(st.sampled_from(chain[::-1]))
+        places = [place for place in places_in(model) if new_values(place)]
+        changes = {}
+        for _ in range(data.draw(st.integers(1, 3))):
+            place = data.draw(st.sampled_from(places))
+            changes[place.path] = data.draw(st.sampled_from(new_values(place)))
+        chain.append(checked_vary(model, changes))
 
 
 @pytest.mark.parametrize("name", ["five-ages", "pacific-cod", "chub-mackerel"])
