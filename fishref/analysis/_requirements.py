@@ -8,7 +8,7 @@ from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._evaluator import is_built_in
 from fishref.models._groups import each_fleet, groups_of
-from fishref.models._labels import LABELS
+from fishref.models._quantities import DEFINITIONS
 from fishref.models.base import require_single
 
 
@@ -29,7 +29,7 @@ def require_value(model: Model, quantity: Quantity) -> None:
         raise FishrefError("Revenue needs a price in every fleet. Give fleets.0.price.")
     lacks_lengths = any(group.compiled.fish.length is None for group in groups_of(model))
     if quantity == "mean_length" and lacks_lengths:
-        raise FishrefError(f"{LABELS[quantity]} needs stock.growth.")
+        raise FishrefError(f"{DEFINITIONS[quantity].label} needs stock.growth.")
 
 
 def todays_f(model: Model) -> Values:

@@ -129,13 +129,20 @@ def _with_plus_group(stock: StockModel, years: int | None, grows: bool) -> Stock
 
 
 def _yardsticks(model: Model, usual_f: float) -> list[float]:
-    """Spawning, yield and revenue unfished and at a usual F, and F40%; NaN for what is lacking."""
+    """Spawning, yield and revenue at a very light F and at a usual one, and F40%.
+
+    What the model lacks is NaN.
+    """
+    # Old fish count most under the lightest fishing. At an F of 0 there is no yield to compare.
+    light_f = 1e-9 * usual_f
     # F40% is read off a grid, which two models share, so their errors nearly cancel.
     grid = usual_f * np.geomspace(1 / 64, 64, 49)
-    totals = compiled(model).totals(np.array([0, usual_f, *grid]), ("ssbpr", "ypr", "rpr"))
-    spr = totals["ssbpr"][2:] / totals["ssbpr"][0]
+    totals = compiled(model).totals(np.array([light_f, usual_f, *grid]), ("ssbpr", "ypr", "rpr"))
+    at_two_fs = [value for by_f in totals.values() for value in by_f[:2]]
+    lightly_fished, _, *on_grid = totals["ssbpr"]
+    spr = np.array(on_grid) / lightly_fished
     f40 = np.interp(0.4, spr[::-1], grid[::-1], left=np.nan, right=np.nan)
-    return [*(x for values in totals.values() for x in values[:2]), float(f40)]
+    return [*at_two_fs, float(f40)]
 
 
 # Curves that the fish never reach

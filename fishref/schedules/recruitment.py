@@ -213,9 +213,9 @@ def in_coefficients(curve: Steepness, unfished: Values) -> BevertonHolt | Ricker
     h = curve.h
     s0 = curve.r0 * unfished
     if curve.curve == "ricker":
-        a = (5 * h) ** 1.25 / unfished
-        b = 1.25 * np.log(5 * h) / s0
-        return Ricker(a=varied(a), b=varied(b))
+        slope = (5 * h) ** 1.25 / unfished
+        decay = 1.25 * np.log(5 * h) / s0
+        return Ricker(a=varied(slope), b=varied(decay))
     a = 4 * h * curve.r0 / (5 * h - 1)
     b = s0 * (1 - h) / (5 * h - 1)
     return BevertonHolt(a=varied(a), b=varied(b))

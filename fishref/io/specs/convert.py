@@ -85,7 +85,7 @@ def _structure(kind: Kind, value: object) -> Any:
         raise wrong_type(value, "a table of keys and values")
 
     fields = dict(value)
-    cls = _take_class(kind, fields)
+    cls: Any = _take_class(kind, fields)
     problems = key_problems(cls, fields)
     keys_are_right = not problems
     try:

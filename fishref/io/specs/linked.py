@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -36,7 +36,9 @@ class FileColumn(Spec):
         default=None,
     )
     sheet: str | None = declare(Text(), "The sheet, or the R object.", default=None)
-    decimal: str | None = declare(Choice(".", ","), "The decimal mark, if in doubt.", default=None)
+    decimal: Literal[".", ","] | None = declare(
+        Choice(".", ","), "The decimal mark, if in doubt.", default=None
+    )
     encoding: str | None = declare(Text(), "The encoding, if it is not detected.", default=None)
 
 
