@@ -13,7 +13,7 @@ _MOVED = {
     "_engine.vitals": "_engine.rates_at_age",
     "analysis.dynamics.forecasts": "analysis.dynamics.forecast.forecasts",
     "analysis.dynamics.projections": "analysis.dynamics.projection.projections",
-    "analysis.dynamics.rebuilding": "analysis.dynamics.forecast.rebuilding",
+    "analysis.dynamics.rebuilding": "analysis.dynamics.forecast.longer_run",
     "analysis.dynamics.replacement": "analysis.dynamics.history.replacement",
     "analysis.dynamics.sampling": "analysis.dynamics.simulation.replicates",
     "analysis.dynamics.simulated_points": "analysis.dynamics.simulation.points",
@@ -31,17 +31,25 @@ _MOVED = {
     "io.sources": "io",
     "models.cohorts": "_engine",
 }
-for _package, _modules in {
-    "analysis": "elasticities ensembles equilibria frontiers history intervals isopleths "
-    "scenarios stock_status",
-    "fit": "catch_curves empirical_m frequencies lbspr limbs mean_length modal_growth ogive_fit "
-    "periods trends",
-}.items():
-    _MOVED |= {f"{_package}.{module}": _package for module in _modules.split()}
+# The classes of these modules are exported by their package.
+_ANALYSES = (
+    "elasticities", "ensembles", "equilibria", "frontiers", "history", "intervals", "isopleths",
+    "scenarios", "stock_status",
+)  # fmt: skip
+_FITS = (
+    "catch_curves", "empirical_m", "frequencies", "lbspr", "limbs", "mean_length", "modal_growth",
+    "ogive_fit", "periods", "trends",
+)  # fmt: skip
+_MOVED |= {f"analysis.{module}": "analysis" for module in _ANALYSES}
+_MOVED |= {f"fit.{module}": "fit" for module in _FITS}
 # Classes of those modules that have another name now.
 _RENAMED = {
     "_engine.replicates": {"World": "OperatingModel"},
     "_engine.vitals": {"Vitals": "RatesAtAge"},
+    "analysis.dynamics.forecasts": {"Forecasted": "ForecastContext"},
+    "analysis.dynamics.rebuilding": {"Run": "LongerRun"},
+    "analysis.dynamics.sampling": {"Pooled": "LongRunCurves", "Runner": "Simulator"},
+    "analysis.dynamics.simulations": {"Simulated": "SimulationContext"},
 }
 
 
@@ -50,8 +58,10 @@ class _MovedModules:
 
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
         package, _dot, module = name.partition(".")
+        if package != "fishref" or module not in _MOVED:
+            return None
         loader: Any = self
-        return ModuleSpec(name, loader) if package == "fishref" and module in _MOVED else None
+        return ModuleSpec(name, loader)
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -59,7 +69,9 @@ class _MovedModules:
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__.removeprefix("fishref.")
         home = import_module(f"fishref.{_MOVED[name]}")
-        vars(module).update({x: y for x, y in vars(home).items() if not x.startswith("__")})
+        for member, value in vars(home).items():
+            if not member.startswith("__"):
+                setattr(module, member, value)
         for old, new in _RENAMED.get(name, {}).items():
             setattr(module, old, getattr(home, new))
 
@@ -73,4 +85,5 @@ class Probe(ABC):  # noqa: B024
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         evaluator = import_module("fishref.models._evaluator").evaluator_of(state["model"])
-        self.__class__, self.__dict__ = type(evaluator), vars(evaluator)
+        self.__class__ = type(evaluator)
+        self.__dict__ = vars(evaluator)

@@ -1,6 +1,7 @@
 """An assessed stock in the years just ahead, and the F that meets a target in one of them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -14,58 +15,92 @@ from fishref._numerics.roots import first_true
 HIGHEST_F = 10.0
 
 
-@attrs.frozen(eq=False)
-class ForecastState:
-    """A stock as a year starts, with ages on the first axis and replicates on the second.
+class YearTotals(NamedTuple):
+    """What one year gives, by replicate. The catch is the landings and the dead discards."""
 
-    `born` gives a year's recruits from their parents, who spawned `lag` years before. `spawned`
-    ends with last year's.
+    f: Array
+    catch: Array
+    landings: Array
+    discards: Array
+    ssb: Array
+    recruits: Array
+
+    def as_floats(self) -> dict[str, float]:
+        """By name, for one replicate."""
+        return {name: values.item() for name, values in self._asdict().items()}
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class ForecastState:
+    """A stock as `year` starts, before its recruits enter. It is never changed.
+
+    `numbers` has ages on its first axis, and replicates on its second. The table of catch options
+    has one replicate, and a run with random recruits has many.
     """
 
-    vitals: RatesAtAge
-    plus_group: bool
-    numbers: Array
     year: int
-    born: Callable[[int, Array], Values]
+    numbers: Array
+    rates: RatesAtAge
+    plus_group: bool
+    # A year's recruits, from that year and from their parents: the SSB of `lag` years before.
+    recruits_in: Callable[[int, Array], Values]
     lag: int = 0
-    spawned: tuple[Array, ...] = ()
+    # The SSB of earlier years, ending with last year's.
+    past_ssb: tuple[Array, ...] = ()
 
-    def _recruited(self, f: Values) -> tuple[Population, Array]:
-        """The stock with this year's recruits, and its spawning."""
-        stock = Population(self.numbers)
-        spawning = self.vitals.maturity * self.vitals.weight * self.vitals.spared(f)
-        parents = self.spawned[-self.lag] if self.lag else stock.total(spawning)
-        stock.recruit(self.born(self.year, parents))
-        return stock, stock.total(spawning)
+    @property
+    def replicates(self) -> int:
+        return int(self.numbers.shape[1])
 
-    def at(self, f: Values) -> dict[str, Array]:
-        """What this year gives at an F."""
-        stock, ssb = self._recruited(f)
-        caught = self.vitals.caught(f, self.vitals.survival(f))
-        landings = stock.total(caught * self.vitals.landings())
-        discards = stock.total(caught * self.vitals.discards())
-        taken = {"catch": landings + discards, "landings": landings, "discards": discards}
-        return {"f": f + 0 * ssb, **taken, "ssb": ssb, "recruits": stock.numbers[0]}
+    def totals(self, f: Values) -> YearTotals:
+        """What this year gives if it is fished at F."""
+        stock, ssb = self._stock_and_ssb(f)
+        caught = self.rates.share_caught(f, self.rates.survival(f))
+        landings = stock.total(caught * self.rates.landings_per_fish_caught())
+        discards = stock.total(caught * self.rates.discards_per_fish_caught())
+        return YearTotals(
+            f=np.full(ssb.shape, f),
+            catch=landings + discards,
+            landings=landings,
+            discards=discards,
+            ssb=ssb,
+            recruits=stock.numbers[0],
+        )
 
-    def after(self, f: Values) -> "ForecastState":
-        stock, ssb = self._recruited(f)
-        survival = self.vitals.survival(f)
-        survival[-1] *= self.plus_group
-        stock.age(survival)
-        spawned = (*self.spawned, ssb)
-        return attrs.evolve(self, numbers=stock.numbers, year=self.year + 1, spawned=spawned)
+    def next_year(self, f: Values) -> "ForecastState":
+        """The stock that is left if this year is fished at F."""
+        stock, ssb = self._stock_and_ssb(f)
+        stock.age(self.rates.survival(f))
+        return attrs.evolve(
+            self, year=self.year + 1, numbers=stock.numbers, past_ssb=(*self.past_ssb, ssb)
+        )
 
     def next_ssb(self, f: Values) -> Array:
-        """Next year's spawning, with this F in both years."""
-        return self.after(f).at(f)["ssb"]
+        """Next year's SSB, with this F in both years, since some fishing may precede spawning."""
+        return self.next_year(f).totals(f).ssb
 
-    def f_reaching(self, rising: Callable[[Array], Array], target: float) -> Array:
-        """The F at which a function of it reaches a target; `HIGHEST_F` if it never does."""
-        none = np.zeros(self.numbers.shape[1])
-        found = first_true(lambda f: rising(f) >= target, none, none + HIGHEST_F)
-        return np.where(rising(none) >= target, 0, found)
+    def _stock_and_ssb(self, f: Values) -> tuple[Population, Array]:
+        """The stock with this year's recruits in it, and its spawning biomass."""
+        stock = Population(self.numbers, self.plus_group)
+        spawning_per_fish = self.rates.spawning_per_fish(f)
+        # With no lag, the parents are this year's spawners other than the recruits themselves.
+        parents = self.past_ssb[-self.lag] if self.lag else stock.total(spawning_per_fish)
+        stock.recruit(self.recruits_in(self.year, parents))
+        return stock, stock.total(spawning_per_fish)
+
+    def lowest_f_where(self, is_met: Callable[[Array], Array]) -> Array:
+        """For each replicate, the lowest F that meets a condition; `HIGHEST_F` if none does."""
+        no_fishing = np.zeros(self.replicates)
+        f = first_true(is_met, no_fishing, np.full(self.replicates, HIGHEST_F))
+        return np.where(is_met(no_fishing), 0, f)
 
     def f_by_rule(self, fmsy: float, trigger: float) -> Array:
-        """F = FMSY min(1, S / trigger), where S may itself depend on this year's F."""
-        none = np.zeros(self.numbers.shape[1])
-        return first_true(lambda f: f * trigger > fmsy * self.at(f)["ssb"], none, none + fmsy)
+        """F = FMSY min(1, SSB / trigger).
+
+        Fishing before spawning makes SSB depend on this year's F, so the rule is solved for F.
+        """
+
+        def exceeds_rule(f: Array) -> Array:
+            return f * trigger > fmsy * self.totals(f).ssb
+
+        return first_true(exceeds_rule, np.zeros(self.replicates), np.full(self.replicates, fmsy))

@@ -8,14 +8,15 @@ import numpy as np
 from fishref._engine.stock_recruit import StockRecruit
 from fishref._numerics import Array, Indices, Values
 
-_NUMBERS = ("a", "b", "c", "s0")
+CURVE_PARAMETERS = ("a", "b", "c", "s0")
 
 
 class Curves(NamedTuple):
     """Stock-recruit curves, one for each item of the last axis.
 
-    `forms` pairs a form's curves with their places. Log recruits vary about each with the standard
-    deviation `sigma`, and the correlation `rho` between one year and the next.
+    `forms` pairs the curves of one form, such as Ricker's, with their places on that axis. Log
+    recruits vary about each curve with the standard deviation `sigma`, and the correlation `rho`
+    between one year and the next.
     """
 
     forms: tuple[tuple[StockRecruit, Indices], ...]
@@ -24,39 +25,60 @@ class Curves(NamedTuple):
     # Are they a random sample, which another seed would change?
     resampled: bool = False
 
+    @property
+    def size(self) -> int:
+        return len(self.sigma)
+
     def recruits(self, ssb: Array) -> Array:
+        """The last axis of `ssb` has a value for each curve, or one for all."""
         if len(self.forms) == 1:
-            return self.forms[0][0].recruits(ssb).astype(ssb.dtype)
-        recruits = np.empty((*ssb.shape[:-1], len(self.sigma)), ssb.dtype)
+            curve, _ = self.forms[0]
+            return curve.recruits(ssb).astype(ssb.dtype)
+        recruits = np.empty((*ssb.shape[:-1], self.size), ssb.dtype)
         for curve, places in self.forms:
-            recruits[..., places] = curve.recruits(ssb[..., places] if ssb.shape[-1] > 1 else ssb)
+            parents = ssb[..., places] if ssb.shape[-1] > 1 else ssb
+            recruits[..., places] = curve.recruits(parents)
         return recruits
 
     def differ(self) -> bool:
+        """Are any two curves unlike?"""
         used = [curve for curve, places in self.forms if len(places)]
-        return len(used) > 1 or any(np.ptp(getattr(used[0], name)) for name in _NUMBERS)
+        return len(used) > 1 or any(np.ptp(getattr(used[0], name)) for name in CURVE_PARAMETERS)
 
     def for_replicates(self, replicates: Indices) -> "Curves":
-        """The curves in turn, starting again when they run out."""
-        chosen, forms = replicates % len(self.sigma), []
+        """A curve for each replicate. They are taken in turn, starting again when they run out."""
+        chosen = replicates % self.size
+        forms = []
         for curve, places in self.forms:
-            wanted = np.flatnonzero(np.isin(chosen, places))
-            index = np.searchsorted(places, chosen[wanted])
-            numbers = {name: getattr(curve, name) for name in _NUMBERS}
-            taken = {name: x[index] for name, x in numbers.items() if np.ndim(x)}
-            forms += [(attrs.evolve(curve, **taken), wanted)] * bool(len(wanted))
+            with_this_form = np.flatnonzero(np.isin(chosen, places))
+            if not len(with_this_form):
+                continue
+            within_form = np.searchsorted(places, chosen[with_this_form])
+            parameters = {
+                name: getattr(curve, name)[within_form]
+                for name in CURVE_PARAMETERS
+                if np.ndim(getattr(curve, name))
+            }
+            forms.append((attrs.evolve(curve, **parameters), with_this_form))
         return Curves(tuple(forms), self.sigma[chosen], self.rho[chosen])
 
     def correlations(self, years: Array, ssb: Array, recruits: Array) -> Array:
         """For each curve, Pearson's correlation of its log residuals in consecutive years."""
-        residuals = np.log(recruits[:, None] / np.maximum(self.recruits(ssb[:, None]), 1e-300))
-        first = np.flatnonzero(np.diff(years) == 1)
-        x, y = (each - each.mean(axis=0) for each in (residuals[first], residuals[first + 1]))
-        spread = np.sqrt((x**2).sum(axis=0) * (y**2).sum(axis=0))
-        return np.asarray((x * y).sum(axis=0) / np.maximum(spread, 1e-20) * np.ones(self.rho.shape))
+        expected = np.maximum(self.recruits(ssb[:, None]), 1e-300)
+        residuals = np.log(recruits[:, None] / expected)
+        has_next_year = np.flatnonzero(np.diff(years) == 1)
+        earlier = _centred(residuals[has_next_year])
+        later = _centred(residuals[has_next_year + 1])
+        spread = np.sqrt((earlier**2).sum(axis=0) * (later**2).sum(axis=0))
+        correlation = (earlier * later).sum(axis=0) / np.maximum(spread, 1e-20)
+        return np.full(self.size, correlation)
 
-    def deviations(self, normals: Array, trim: tuple[float, float]) -> Array:
-        """What multiplies each curve in each year, from standard normals by year and replicate."""
+    def multipliers(self, normals: Array, trim: tuple[float, float]) -> Array:
+        """What multiplies each curve in each year, from standard normals by year and replicate.
+
+        It is exp(sigma x), where x is autocorrelated and kept within `trim`. So the curve gives
+        the median recruits, not the mean.
+        """
         return np.exp(self.sigma * np.clip(autocorrelated(normals, self.rho), *trim))
 
 
@@ -76,3 +98,7 @@ def autocorrelated(normals: Array, rho: Values) -> Array:
     for year in range(1, len(series)):
         series[year] += rho * series[year - 1]
     return np.asarray(series)
+
+
+def _centred(values: Array) -> Array:
+    return np.asarray(values - values.mean(axis=0))

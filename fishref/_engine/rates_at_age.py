@@ -7,13 +7,20 @@ import numpy as np
 
 from fishref._numerics import Array, Indices, Values
 
+# A simulation draws each of these two sets of rates from years of its own.
+BIOLOGY = ("m", "maturity", "weight", "landed_weight", "discard_weight", "catch_weight")
+SELECTION = ("selectivity", "landed_share")
+
 
 class RatesAtAge(NamedTuple):
-    """Arrays with ages on their first axis. Those of `BIOLOGY` and of `GEAR` may have years on the
-    second, each their own. The shares of M and of F before spawning have one column.
+    """Arrays with ages on their first axis, and years, or one column of means, on the second.
+
+    Each method takes the mean F, and F at age is that times `selectivity`.
     """
 
     m: Array
+    # Their product is what a fish adds to the spawning stock. If the assessment gives that itself,
+    # as eggs for example, it is in `maturity` and `weight` is 1.
     maturity: Array
     weight: Array
     landed_weight: Array
@@ -21,51 +28,65 @@ class RatesAtAge(NamedTuple):
     # None if the catch weighs what its landings and its discards do.
     catch_weight: Array | None
     selectivity: Array
+    # Of the catch in numbers. The rest are dead discards.
     landed_share: Array
+    # The shares of the year's M and F that come before spawning.
     m_before: Array
     f_before: Array
 
     def mapped(self, change: Callable[[Array], Array], names: tuple[str, ...] = ()) -> "RatesAtAge":
-        """With these arrays changed, or all of them."""
-        arrays = ((name, getattr(self, name)) for name in names or self._fields)
-        return self._replace(**{name: change(x) for name, x in arrays if x is not None})
+        """With the named arrays changed, or all of them."""
+        changed = {}
+        for name in names or self._fields:
+            array = getattr(self, name)
+            if array is not None:
+                changed[name] = change(array)
+        return self._replace(**changed)
 
     def averaged(self, names: tuple[str, ...] = ()) -> "RatesAtAge":
-        return self.mapped(lambda x: x.mean(axis=1, keepdims=True), names)
+        """With the named arrays, or all of them, as their means over the years."""
+        return self.mapped(lambda rate: rate.mean(axis=1, keepdims=True), names)
 
-    def drawn(self, biology: Indices, gear: Indices) -> "RatesAtAge":
-        """A year for each replicate, on the last of three axes."""
-        chosen = self.mapped(lambda x: x[:, biology], BIOLOGY).mapped(lambda x: x[:, gear], GEAR)
-        return chosen.mapped(lambda x: np.ascontiguousarray(x)[:, None])
+    def drawn(self, biology_year: Indices, selection_year: Indices) -> "RatesAtAge":
+        """A year for each replicate. The axes are then age, target F (just one) and replicate."""
+        rates = self.mapped(lambda rate: rate[:, biology_year], BIOLOGY)
+        rates = rates.mapped(lambda rate: rate[:, selection_year], SELECTION)
+        return rates.mapped(lambda rate: np.ascontiguousarray(rate)[:, None])
 
     def survival(self, f: Values) -> Array:
-        logs: Array = f * -self.selectivity
-        logs -= self.m
-        return np.exp(logs, out=logs)
+        """exp(-Z), where Z = M + F s. It is worked out in place, for speed."""
+        minus_z: Array = f * -self.selectivity
+        minus_z -= self.m
+        return np.exp(minus_z, out=minus_z)
 
-    def spared(self, f: Values) -> Values:
-        """The share of fish that live until spawning."""
-        fished = self.f_before * self.selectivity * f if self.f_before.any() else 0.0
-        return np.exp(-self.m_before * self.m - fished)
+    def spawning_per_fish(self, f: Values, mortality: "RatesAtAge | None" = None) -> Array:
+        """What a fish that starts the year adds to the spawning stock.
 
-    def caught(self, f: Values, survival: Array) -> Array:
-        """Baranov's share of the fish: of those that die, F s / Z."""
-        fished: Array = f * self.selectivity
-        z = fished + np.maximum(self.m, 1e-30)
-        fished /= z
-        fished *= np.subtract(1, survival, out=z)
-        return fished
+        It is maturity times weight times exp(-m_before M - f_before F s). The deaths before
+        spawning are by these rates, unless those of another year are given as `mortality`.
+        """
+        rates = self if mortality is None else mortality
+        # Most stocks spawn before any fishing, and then nothing here needs an axis for F.
+        fishing = rates.f_before * rates.selectivity * f if rates.f_before.any() else 0.0
+        alive_at_spawning = np.exp(-rates.m_before * rates.m - fishing)
+        return np.asarray(self.maturity * self.weight * alive_at_spawning)
 
-    def landings(self) -> Array:
-        """The weight that is landed of each fish caught."""
+    def share_caught(self, f: Values, survival: Array) -> Array:
+        """Baranov's equation, F s / Z (1 - exp(-Z)). It is worked out in place, for speed."""
+        share: Array = f * self.selectivity
+        # The floor keeps Z above 0 where there is neither M nor F.
+        z = share + np.maximum(self.m, 1e-30)
+        share /= z
+        share *= np.subtract(1, survival, out=z)
+        return share
+
+    def landings_per_fish_caught(self) -> Array:
         return self.landed_share * self.landed_weight
 
-    def discards(self) -> Array:
+    def discards_per_fish_caught(self) -> Array:
         return (1 - self.landed_share) * self.discard_weight
 
-    def catch(self) -> Array:
-        return self.landings() + self.discards() if self.catch_weight is None else self.catch_weight
-
-
-BIOLOGY = ("m", "maturity", "weight", "landed_weight", "discard_weight", "catch_weight")
-GEAR = ("selectivity", "landed_share")
+    def weight_per_fish_caught(self) -> Array:
+        if self.catch_weight is not None:
+            return self.catch_weight
+        return self.landings_per_fish_caught() + self.discards_per_fish_caught()

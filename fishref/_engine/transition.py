@@ -29,30 +29,6 @@ class Regime(NamedTuple):
     curve: StockRecruit | None
 
 
-def _total(
-    regime: Regime, stock: Sequence[Population], name: Quantity, rows: slice = slice(None)
-) -> Array:
-    return np.asarray(
-        sum(
-            (fish.numbers[rows] * group.year.adds[name][rows]).sum(axis=(0, 1))
-            for group, fish in zip(regime.groups, stock, strict=True)
-            if group.spawns or name != "ssbpr"
-        )
-    )
-
-
-def _parents(spawned: Sequence[Array], lag: Values) -> Array:
-    """The spawning of `lag` years ago, from a list that ends with this year's and starts settled.
-
-    A lag between two whole years takes from both.
-    """
-    lags = range(math.floor(np.min(lag)), math.ceil(np.max(lag)) + 1)
-    weighted = (
-        np.maximum(1 - np.abs(lag - n), 0) * spawned[max(len(spawned) - 1 - n, 0)] for n in lags
-    )
-    return np.asarray(sum(weighted))
-
-
 def follow(regimes: Sequence[Regime], recruits: Array, years: int) -> Totals:
     """Landings, revenue, spawning and recruits in years 0 to `years`, on the first axis.
 
@@ -60,23 +36,61 @@ def follow(regimes: Sequence[Regime], recruits: Array, years: int) -> Totals:
     each, and the last one stays.
     """
     regime = regimes[0]
-    stock = [group.year.settled(recruits * group.share) for group in regime.groups]
-    rows, spawned = [], list[Array]()
+    populations = [group.year.settled(recruits * group.share) for group in regime.groups]
+    by_year: dict[Quantity, list[Array]] = {
+        "landings": [],
+        "revenue": [],
+        "ssb": [],
+        "recruits": [],
+    }
     for year in range(years + 1):
         if year:
             # Recruits cannot be their own parents, so last year's stand in for them.
-            youngest = _total(regime, stock, "ssbpr", slice(1))
-            for group, fish in zip(regime.groups, stock, strict=True):
-                group.year.step(fish)
+            recruits_ssb = _total(regime, populations, "ssbpr", rows=slice(1))
+            for group, population in zip(regime.groups, populations, strict=True):
+                group.year.step(population)
             regime = regimes[min(year, len(regimes) - 1)]
-            known = [*spawned, _total(regime, stock, "ssbpr") + youngest]
-            recruits = np.zeros(recruits.shape)
-            for group, fish in zip(regime.groups, stock, strict=True):
-                born = regime.curve.recruits(_parents(known, group.lag)) if regime.curve else 1.0
-                fish.recruit(born * group.share * group.year.entry())
-                recruits = recruits + born * group.share
-        spawned.append(_total(regime, stock, "ssbpr"))
-        landed = _total(regime, stock, "ypr"), _total(regime, stock, "rpr")
-        rows.append([*landed, spawned[-1], recruits])
-    names: tuple[Quantity, ...] = ("landings", "revenue", "ssb", "recruits")
-    return dict(zip(names, np.swapaxes(rows, 0, 1), strict=True))
+            ssb_now = _total(regime, populations, "ssbpr") + recruits_ssb
+            recruits = _add_recruits(regime, populations, [*by_year["ssb"], ssb_now])
+        by_year["landings"].append(_total(regime, populations, "ypr"))
+        by_year["revenue"].append(_total(regime, populations, "rpr"))
+        by_year["ssb"].append(_total(regime, populations, "ssbpr"))
+        by_year["recruits"].append(recruits)
+    return {name: np.array(values) for name, values in by_year.items()}
+
+
+def _total(
+    regime: Regime, populations: Sequence[Population], name: Quantity, rows: slice = slice(None)
+) -> Array:
+    """The sum of a quantity over the groups, their size classes and these years of life."""
+    by_group = [
+        (population.numbers[rows] * group.year.adds[name][rows]).sum(axis=(0, 1))
+        for group, population in zip(regime.groups, populations, strict=True)
+        if group.spawns or name != "ssbpr"
+    ]
+    return np.asarray(sum(by_group))
+
+
+def _add_recruits(regime: Regime, populations: Sequence[Population], ssb: Sequence[Array]) -> Array:
+    """Give each group its recruits, and return their sum. `ssb` ends with this year's."""
+    total = np.zeros(np.shape(ssb[-1]))
+    for group, population in zip(regime.groups, populations, strict=True):
+        of_stock = regime.curve.recruits(_parents(ssb, group.lag)) if regime.curve else 1.0
+        of_group = of_stock * group.share
+        population.recruit(of_group * group.year.entry())
+        total = total + of_group
+    return total
+
+
+def _parents(ssb: Sequence[Array], lag: Values) -> Array:
+    """The SSB of `lag` years ago, from a list that ends with this year's.
+
+    The list starts at an equilibrium, so its first value serves for all earlier years. A lag
+    between two whole years takes from both, in proportion to its nearness.
+    """
+    this_year = len(ssb) - 1
+    parts = []
+    for whole_lag in range(math.floor(np.min(lag)), math.ceil(np.max(lag)) + 1):
+        nearness = np.maximum(1 - np.abs(lag - whole_lag), 0)
+        parts.append(nearness * ssb[max(this_year - whole_lag, 0)])
+    return np.asarray(sum(parts))

@@ -1,7 +1,7 @@
 """The ways of setting a year's catch: by F, by weight, by next year's stock, or by a rule."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from fishref._engine.forecast_state import HIGHEST_F, ForecastState
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Range
 from fishref._spec.arguments import number
+from fishref._wording import worded
 from fishref.errors import FishrefError, suggest
+
+Kind = Literal["f", "catch", "landings", "ssb", "rule"]
 
 _F = Range(f"a fishing mortality from 0 to {HIGHEST_F:g}", 0, HIGHEST_F)
 _ALLOWED = {
@@ -21,49 +24,87 @@ _ALLOWED = {
     "fmsy": _F,
     "trigger": NON_NEGATIVE,
 }
+_RULE_KEYS = {"fmsy", "trigger"}
 _FORMS = 'Give one of "f", "catch", "landings" and "ssb", or both "fmsy" and "trigger".'
 
 
-class Option(NamedTuple):
-    kind: str
+class CatchOption(NamedTuple):
+    """`target` is this year's F, catch or landings, next year's SSB, or the FMSY of the rule."""
+
+    kind: Kind
     target: float
+    # For the rule: the SSB below which it lowers F.
     trigger: float = 0.0
 
-    def f_in(self, outlook: ForecastState) -> Array:
-        """The F that comes nearest to the target."""
+    def f_for(self, state: ForecastState) -> Array:
+        """For each replicate, the F that meets the target, or comes nearest to it."""
         if self.kind == "f":
-            return np.full(outlook.numbers.shape[1], self.target)
-        if self.kind == "fmsy":
-            return outlook.f_by_rule(self.target, self.trigger)
+            return np.full(state.replicates, self.target)
+        if self.kind == "rule":
+            return state.f_by_rule(self.target, self.trigger)
+        # As F rises, the stock that is left falls to its target, and a catch rises to its own.
         if self.kind == "ssb":
-            return outlook.f_reaching(lambda f: -outlook.next_ssb(f), -self.target)
-        return outlook.f_reaching(lambda f: outlook.at(f)[self.kind], self.target)
+            return state.lowest_f_where(lambda f: self._achieved(state, f) <= self.target)
+        return state.lowest_f_where(lambda f: self._achieved(state, f) >= self.target)
 
-    def why_unreachable(self, outlook: ForecastState, f: Array) -> str:
-        """For one replicate, at the nearest F. Empty if the target is met there."""
-        if self.kind in ("f", "fmsy"):
+    def why_out_of_reach(self, state: ForecastState, f: Array) -> str:
+        """For a state of one replicate, at the F that comes nearest. Empty if the target is met."""
+        if self.kind in ("f", "rule"):
             return ""
-        found = (outlook.next_ssb(f) if self.kind == "ssb" else outlook.at(f)[self.kind]).item()
-        if abs(found - self.target) <= 1e-9 * self.target:
+        achieved = self._achieved(state, f).item()
+        if abs(achieved - self.target) <= 1e-9 * self.target:
             return ""
         how = f"an F of {HIGHEST_F:g}" if f.any() else "no fishing"
-        what = f"spawning stock of {outlook.year + 1}" if self.kind == "ssb" else self.kind
-        return f"Out of reach: even with {how}, the {what} would be {figure(found)}."
+        what = f"spawning stock of {state.year + 1}" if self.kind == "ssb" else self.kind
+        return f"Out of reach: even with {how}, the {what} would be {figure(achieved)}."
+
+    def repeatable(self, f: float) -> "CatchOption":
+        """What a longer run applies each year. A target SSB is met once, and its F is then kept."""
+        return CatchOption("f", f) if self.kind == "ssb" else self
+
+    def _achieved(self, state: ForecastState, f: Array) -> Array:
+        """What an F gives of the quantity that has the target."""
+        if self.kind == "ssb":
+            return state.next_ssb(f)
+        totals = state.totals(f)
+        return totals.catch if self.kind == "catch" else totals.landings
 
 
-def option_from(given: object, name: str, status_quo: float) -> Option:
+def read_options(given: object, status_quo_f: float) -> dict[str, CatchOption]:
+    """The user's options, by name. By default they are no fishing, and the status quo."""
+    if given is None:
+        return {"none": CatchOption("f", 0.0), "status_quo": CatchOption("f", status_quo_f)}
+    if not isinstance(given, Mapping) or not given:
+        form = worded(
+            'a dict by name, such as {"quota": {"catch": 26000}}',
+            r="a named list, such as list(quota = list(catch = 26000))",
+        )
+        raise FishrefError(f"Give options as {form}.")
+    return {
+        name: read_option(option, f'options["{name}"]', status_quo_f)
+        for name, option in given.items()
+    }
+
+
+def read_option(given: object, path: str, status_quo_f: float) -> CatchOption:
+    """One option, such as {"catch": 26000}. An error names it by `path`."""
     if not isinstance(given, Mapping):
-        raise FishrefError(f'{name} must be a dict, such as {{"f": 0.3}}. {_FORMS}')
-    for key in given.keys() - _ALLOWED.keys():
-        raise FishrefError(f'{name}: "{key}" is not known. {suggest(key, _ALLOWED)}')
-    is_rule = given.keys() == {"fmsy", "trigger"}
-    if not is_rule and (len(given) != 1 or given.keys() & {"fmsy", "trigger"}):
-        raise FishrefError(f"{name}: {_FORMS}")
-    if isinstance(word := given.get("f"), str):
-        if word != "status_quo":
-            raise FishrefError(f'{name}.f: "{word}" is not a number or "status_quo".')
-        return Option("f", status_quo)
-    values = {key: number(x, f"{name}.{key}", _ALLOWED[key]) for key, x in given.items()}
-    return (
-        Option("fmsy", values["fmsy"], values["trigger"]) if is_rule else Option(*values.popitem())
-    )
+        form = worded('a dict, such as {"f": 0.3}', r="a named list, such as list(f = 0.3)")
+        raise FishrefError(f"{path} must be {form}. {_FORMS}")
+    unknown = [key for key in given if key not in _ALLOWED]
+    if unknown:
+        raise FishrefError(f'{path}: "{unknown[0]}" is not known. {suggest(unknown[0], _ALLOWED)}')
+
+    def checked(key: str) -> float:
+        return number(given[key], f"{path}.{key}", _ALLOWED[key])
+
+    if given.keys() == _RULE_KEYS:
+        return CatchOption("rule", checked("fmsy"), checked("trigger"))
+    if len(given) != 1 or given.keys() & _RULE_KEYS:
+        raise FishrefError(f"{path}: {_FORMS}")
+    [(kind, target)] = given.items()
+    if kind == "f" and isinstance(target, str):
+        if target != "status_quo":
+            raise FishrefError(f'{path}.f: "{target}" is not a number or "status_quo".')
+        return CatchOption("f", status_quo_f)
+    return CatchOption(cast(Kind, kind), checked(kind))

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
-from fishref._notes import as_notes, note
-from fishref.analysis.dynamics.forecast.forecasts import Forecast
+from fishref.analysis.dynamics.forecast.forecasts import Forecast, OptionRow, notes_on_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,13 +17,13 @@ if TYPE_CHECKING:
 @layout_of.register
 def _forecast(result: Forecast) -> Layout:
     options = result.to_frame()
-    # Release 1.1.0 had these sentences only in the table.
-    of_options = [note("option_note", f"{name}: {x}") for name, x in options["note"].items() if x]
+    # What release 1.1.0 pickled has the options' notes only in its table.
+    rows = {str(name): OptionRow(*row) for name, *row in options.itertuples()}
     return Layout(
         title=f"Catch options for {result.advice_year}",
         answer=_answer(options, result.advice_year, result.blim),
         tables=[_options_table(options, result.advice_year), *_longer_run(result)],
-        notes=[*of_options, *as_notes(result.notes)],
+        notes=[*notes_on_options(rows), *result.notes],
     )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from fishref._core.results import Result, flat_frame, public_fields
+from fishref._notes import Notes
 from fishref._numerics import Array, Indices
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ class Replacement(Result):
     annual_per_spawner: Array
     average_per_spawner: Array
     unfished_per_spawner: Array
+    notes: Notes = ()
 
     def to_frame(self) -> pd.DataFrame:
-        return flat_frame(public_fields(self)).set_index("year")
+        columns = public_fields(self)
+        del columns["notes"]
+        return flat_frame(columns).set_index("year")

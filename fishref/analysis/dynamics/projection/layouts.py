@@ -7,7 +7,7 @@ import numpy as np
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
-from fishref._notes import as_notes, note
+from fishref._notes import note
 from fishref.analysis.dynamics.projection.projections import (
     BY_YEAR,
     Projection,
@@ -23,7 +23,7 @@ _LATER_ROWS = 4
 @layout_of.register
 def _projection(result: Projection) -> Layout:
     name = context_of(result).labels.title
-    notes = list(as_notes(result.notes))
+    notes = list(result.notes)
     sentences = outcomes_in_words(result)
     if np.ndim(result.deepest_loss):
         answer = _answer_for_batch(result)

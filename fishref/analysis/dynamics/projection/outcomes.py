@@ -1,68 +1,85 @@
 """What a path of landings or revenue comes to: its loss, its years, and those in words."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from fishref._core.number_formats import figure, percent
 from fishref._numerics import Array, Mask, Values, along_first_axis, plain, ratio
 
-OUTCOMES = (
-    "deepest_loss", "deepest_loss_year", "recovery_year", "payback_year", "present_value",
-    "long_term_change",
-)  # fmt: skip
 # A smaller relative difference from today is rounding.
 _SAME = 1e-9
 
 
-def outcomes_of(path: Array, final: Values, rate: float) -> dict[str, Any]:
-    change, lasting = ratio(path, path[0]) - 1, ratio(final, path[0]) - 1
+class Outcomes(NamedTuple):
+    """`Projection` has these fields too, and says what each means."""
+
+    deepest_loss: Values
+    deepest_loss_year: Values
+    recovery_year: Values
+    payback_year: Values
+    present_value: Values
+    long_term_change: Values
+
+
+OUTCOMES = Outcomes._fields
+
+
+def outcomes_of(path: Array, final: Values, discount_rate: float) -> Outcomes:
+    """`path` has years on its first axis, from today's, and `final` is the new equilibrium."""
+    today = path[0]
+    change = ratio(path, today) - 1
     change = np.where(abs(change) < _SAME, 0, change)
+    long_term_change = ratio(final, today) - 1
     years = along_first_axis(range(len(path)), path.ndim - 1)
-    loss = np.maximum(-change.min(axis=0), 0)
+    deepest_loss = np.maximum(-change.min(axis=0), 0)
 
-    def from_when(behind: Mask) -> Array:
-        """The year after the last one that is behind. NaN if it will be so again, for good."""
-        year = ((years + 1) * behind).max(axis=0)
-        return np.where((year < len(path)) & (lasting > -_SAME), year, np.nan)
+    def year_after_last(behind: Mask) -> Array:
+        """NaN if the last year is behind, or if the new equilibrium is."""
+        year = np.where(behind, years + 1, 0).max(axis=0)
+        return np.where((year < len(path)) & (long_term_change > -_SAME), year, np.nan)
 
-    found = (
-        loss,
-        np.where(loss > 0, change.argmin(axis=0), np.nan),
-        from_when(change < 0),
-        from_when(change.cumsum(axis=0) < 0),
-        ((path - path[0]) * (1 + rate) ** -years).sum(axis=0),
-        lasting,
+    return Outcomes(
+        deepest_loss=plain(deepest_loss),
+        deepest_loss_year=plain(np.where(deepest_loss > 0, change.argmin(axis=0), np.nan)),
+        recovery_year=plain(year_after_last(change < 0)),
+        payback_year=plain(year_after_last(change.cumsum(axis=0) < 0)),
+        present_value=plain(((path - today) * (1 + discount_rate) ** -years).sum(axis=0)),
+        long_term_change=plain(long_term_change),
     )
-    return {name: plain(x) for name, x in zip(OUTCOMES, found, strict=True)}
 
 
-def in_words(name: str, path: Array, found: dict[str, float], rate: float, ssb: float) -> list[str]:
-    """Of one model. `ssb` is the lasting change in its spawning stock."""
-    loss, worst, recovery, payback, value, change = (found[x] for x in OUTCOMES)
-    if math.isnan(change):
-        return []
-    last = len(path) - 1
-    if not loss:
-        sentences = [f"No year to year {last} has a loss of {name}."]
+def losses_in_words(outcomes: Outcomes, quantity: str, last_year: int) -> str:
+    """Of one model: the deepest loss, and when it is made good."""
+    if not outcomes.deepest_loss:
+        return f"No year to year {last_year} has a loss of {quantity}."
+    if not math.isnan(outcomes.recovery_year):
+        repaid = f"repaid in year {outcomes.payback_year:.0f}"
+        if math.isnan(outcomes.payback_year):
+            repaid = f"not repaid by year {last_year}"
+        recovery = f"regained in year {outcomes.recovery_year:.0f}, and the loss is {repaid}"
+    elif outcomes.long_term_change < -_SAME:
+        recovery = "never regained for good"
     else:
-        repaid = (
-            f"not repaid by year {last}" if math.isnan(payback) else f"repaid in year {payback:.0f}"
-        )
-        recovered = f"regained in year {recovery:.0f}, and the loss is {repaid}"
-        if math.isnan(recovery):
-            recovered = (
-                "never regained for good" if change < -_SAME else f"not regained by year {last}"
-            )
-        sentences = [
-            f"The deepest loss of {name} is {percent(loss)}, in year {worst:.0f}.",
-            f"Today's level is {recovered}.",
-        ]
-    return [
-        *sentences,
-        f"In the long term the change in {name} is {change:+.1%}, and in the spawning stock "
-        f"{ssb:+.1%}.",
-        f"At a discount rate of {100 * rate:g}%, the change over {last} years has a present value "
-        f"of {figure(value)}, or {value / path[0]:.2g} times a year's {name} today.",
-    ]
+        recovery = f"not regained by year {last_year}"
+    return (
+        f"The deepest loss of {quantity} is {percent(float(outcomes.deepest_loss))}, in year "
+        f"{outcomes.deepest_loss_year:.0f}. Today's level is {recovery}."
+    )
+
+
+def long_term_in_words(outcomes: Outcomes, quantity: str, ssb_change: float) -> str:
+    return (
+        f"In the long term the change in {quantity} is {outcomes.long_term_change:+.1%}, and in "
+        f"the spawning stock {ssb_change:+.1%}."
+    )
+
+
+def value_in_words(outcomes: Outcomes, quantity: str, path: Array, discount_rate: float) -> str:
+    value = float(outcomes.present_value)
+    return (
+        f"At a discount rate of {100 * discount_rate:g}%, the change over {len(path) - 1} years "
+        f"has a present value of {figure(value)}, or {value / path[0]:.2g} times a year's "
+        f"{quantity} today."
+    )

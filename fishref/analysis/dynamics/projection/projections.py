@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 
 import attrs
 import numpy as np
@@ -13,13 +13,22 @@ from fishref._core.limits import NUMBERS, require_within
 from fishref._core.results import Result, context_of, flat_frame, labelled_frame
 from fishref._engine import Quantity
 from fishref._engine.transition import follow
-from fishref._numerics import Array, Values, plain, ratio
+from fishref._notes import Note, Notes, note, raise_warnings, reworded, warn
+from fishref._numerics import Array, Shape, Values, plain, ratio
 from fishref._spec import IF_PERCENT, Choice, Range, Whole
 from fishref._spec.arguments import argument, number
+from fishref._wording import worded
 from fishref.analysis._requirements import require_built_in, require_value, todays_f
-from fishref.analysis.dynamics.projection.outcomes import OUTCOMES, in_words, outcomes_of
-from fishref.analysis.tradeoffs.scenario_models import Fishery, Scenario, fishery_under
-from fishref.errors import FishrefError, warn
+from fishref.analysis.dynamics.projection.outcomes import (
+    OUTCOMES,
+    Outcomes,
+    long_term_in_words,
+    losses_in_words,
+    outcomes_of,
+    value_in_words,
+)
+from fishref.analysis.tradeoffs.scenario_models import FishedModel, Scenario, fishery_under
+from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._compiled import compiled
 from fishref.models._evaluator import evaluator_of
@@ -33,10 +42,12 @@ if TYPE_CHECKING:
 
 BY_YEAR: tuple[Quantity, ...] = ("landings", "revenue", "ssb", "recruits")
 _PER_RECRUIT: dict[Quantity, Quantity] = {"landings": "ypr", "revenue": "rpr", "ssb": "ssbpr"}
-_RATE = Range("between 0 and 1", 0, 1 - 1e-9, hint_if_high=IF_PERCENT)
+_DISCOUNT_RATE = Range("between 0 and 1", 0, 1 - 1e-9, hint_if_high=IF_PERCENT)
 
 
-class Projected(NamedTuple):
+class ProjectionContext(NamedTuple):
+    """What the figure and the text need of a projection."""
+
     labels: ModelLabels
     # Are the values for one recruit a year?
     per_recruit: bool
@@ -69,15 +80,15 @@ class Projection(Result):
     payback_year: Values
     present_value: Values
     long_term_change: Values
-    notes: tuple[str, ...]
+    notes: Notes
     _model: Model
     # The relative change in the spawning stock at the new equilibrium.
     _ssb_change: Values
 
     @property
-    def _context(self) -> Projected:
+    def _context(self) -> ProjectionContext:
         per_recruit = evaluator_of(self._model).recruitment is None
-        return Projected(labels_of(self._model), per_recruit, self._ssb_change)
+        return ProjectionContext(labels_of(self._model), per_recruit, self._ssb_change)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each year. A batch adds the index level `member`."""
@@ -91,15 +102,20 @@ class Projection(Result):
     @property
     def summary(self) -> str:
         """The outcomes in words."""
-        return " ".join(sentences_of(self))
+        return " ".join([*outcomes_in_words(self), *self.notes])
 
 
 def outcomes_in_words(result: Projection) -> list[str]:
-    if np.ndim(result.deepest_loss):
+    """The losses, the long term and the present value. A batch, or no catch today, has none."""
+    if np.ndim(result.deepest_loss) or math.isnan(result.long_term_change):
         return []
-    name, found = result.quantity, {x: float(getattr(result, x)) for x in OUTCOMES}
-    ssb = float(context_of(result).ssb_change)
-    return in_words(name, getattr(result, name), found, result.discount_rate, ssb)
+    outcomes = Outcomes(*(getattr(result, name) for name in OUTCOMES))
+    quantity = result.quantity
+    return [
+        losses_in_words(outcomes, quantity, last_year=int(result.year[-1])),
+        long_term_in_words(outcomes, quantity, float(context_of(result).ssb_change)),
+        value_in_words(outcomes, quantity, getattr(result, quantity), result.discount_rate),
+    ]
 
 
 def sentences_of(result: Projection) -> list[str]:  # TRANSITION
@@ -128,13 +144,28 @@ def project(
     scenario
         As in `compare`; arrays in it make a batch. Or a list, for years 1, 2 and on, of which the
         last stays. Each is a change from today.
+    years
+        The number of years to follow.
     phase_in
         The year in which the change is whole. Until then effort, first capture and other numbers
         move there in equal steps, and closing months lose their effort so.
-    value, discount_rate
-        What losses are counted in, and the yearly rate for their present value.
+    value
+        What losses are counted in.
+    discount_rate
+        The yearly rate for their present value, as a share.
     lag
         The years from spawning to recruitment. By default it follows from the recruits' age.
+
+    Returns
+    -------
+    Projection
+        Landings, revenue, the spawning stock and recruits by year, in the model's units. It also
+        has the deepest loss, the years of recovery and payback, and the present value.
+
+    Notes
+    -----
+    With Y(t) the `value` of year t and r the discount rate, the present value is the sum over the
+    years of (Y(t) - Y(0)) / (1 + r)^t.
 
     Examples
     --------
@@ -147,86 +178,122 @@ def project(
         raise FishrefError("To project an ensemble, call its own method: draws.project(scenario).")
     require_built_in(model, "A projection")
     years = argument(Whole(1, 5000), years, "years")
-    rate = number(discount_rate, "discount_rate", _RATE)
-    today = Fishery(model, todays_f(model), [])
-    fisheries = [today, *_by_year(model, scenario, phase_in, years)]
+    discount_rate = number(discount_rate, "discount_rate", _DISCOUNT_RATE)
+    if lag is not None:
+        lag = argument(Whole(0, 100), lag, "lag")
+
+    # The fishery of year 0, year 1 and so on. The last one stays.
+    today = FishedModel(model, todays_f(model), [])
+    fisheries = [today, *_later_fisheries(model, scenario, phase_in, years)]
     if argument(Choice("landings", "revenue"), value, "value") == "revenue":
         for fishery in fisheries:
             require_value(fishery.model, "rpr")
-    lag = None if lag is None else argument(Whole(0, 100), lag, "lag")
-    notes = ["Year 0 is the equilibrium at today's F, not an estimate of the stock this year."]
-    notes += _of_recruitment(fisheries, lag)
-    try:
-        shape = np.broadcast_shapes(*(y for x in fisheries for y in (x.model.shape, np.shape(x.f))))
-    except ValueError:
-        raise FishrefError("The batches of the model and the scenario do not broadcast.") from None
+    start = "Year 0 is the equilibrium at today's F, not an estimate of the stock this year."
+    notes = [note("starts_at_equilibrium", start), *_notes_on_recruitment(fisheries, lag)]
+
+    shape = _batch_shape(fisheries)
     require_within(NUMBERS, (years + 1) * math.prod(shape), "This projection", "results")
-    regimes = regimes_of([(x.model, x.f) for x in fisheries], shape, lag)
-    recruits = _settled(today, "recruits") * np.ones(shape)
+    regimes = regimes_of([(fishery.model, fishery.f) for fishery in fisheries], shape, lag)
+    recruits = np.full(shape, _at_equilibrium(today, "recruits"))
     paths = follow(regimes, recruits, years)
-    if not np.all(paths[value][0] > 0):
-        why = "cannot replace itself at its current F" if not recruits.all() else "lands nothing"
-        notes.append(f"Today's stock {why}{' in some members' * bool(shape)}: no loss is counted.")
-        warn(notes[-1])
-    final = _settled(fisheries[-1], value)
-    if np.any(abs(paths[value][-1] - final) > 0.01 * np.maximum(final, paths[value][0])):
-        notes.append(f"By year {years} the stock is not yet within 1% of its new equilibrium.")
+
+    path = paths[value]
+    if not np.all(path[0] > 0):
+        notes.append(_warn_of_no_catch(recruits))
+    final = _at_equilibrium(fisheries[-1], value)
+    if np.any(abs(path[-1] - final) > 0.01 * np.maximum(final, path[0])):
+        unsettled = f"By year {years} the stock is not yet within 1% of its new equilibrium."
+        notes.append(note("not_settled", unsettled))
+    final_ssb = _at_equilibrium(fisheries[-1], "ssb")
     return Projection(
         year=np.arange(years + 1),
-        **{str(name): x for name, x in paths.items()},
+        landings=paths["landings"],
+        revenue=paths["revenue"],
+        ssb=paths["ssb"],
+        recruits=paths["recruits"],
         quantity=value,
-        discount_rate=rate,
-        **outcomes_of(paths[value], final, rate),
+        discount_rate=discount_rate,
+        **outcomes_of(path, final, discount_rate)._asdict(),
         notes=tuple(notes),
         model=model,
-        ssb_change=plain(ratio(_settled(fisheries[-1], "ssb"), paths["ssb"][0]) - 1),
+        ssb_change=plain(ratio(final_ssb, paths["ssb"][0]) - 1),
     )
 
 
-def _by_year(
+def _later_fisheries(
     model: Model, scenario: Scenario | Sequence[Scenario], phase_in: int, years: int
-) -> list[Fishery]:
+) -> list[FishedModel]:
     """The fishery in years 1, 2 and on, until it changes no more."""
-    steps = argument(Whole(1, years), phase_in, "phase_in")
+    phase_in = argument(Whole(1, years), phase_in, "phase_in")
     if isinstance(scenario, Mapping) or not isinstance(scenario, list | tuple):
-        # The whole change comes first, so that an error quotes the user's own numbers.
-        shares = np.arange(steps, 0, -1) / steps
-        found = [fishery_under(model, scenario, float(x)) for x in shares][::-1]  # type: ignore[arg-type]
-    elif steps > 1:
+        one_scenario = cast(Scenario, scenario)
+        # The whole change is made first, so that an error quotes the user's own numbers.
+        backwards = range(phase_in, 0, -1)
+        fisheries = [fishery_under(model, one_scenario, year / phase_in) for year in backwards]
+        fisheries.reverse()
+    elif phase_in > 1:
         raise FishrefError("A list of scenarios says what each year has. Leave out phase_in.")
     elif not 0 < len(scenario) <= years:
         raise FishrefError(f"scenario: give from 1 to {years}, one a year, not {len(scenario)}.")
     else:
-        found = [fishery_under(model, x) for x in scenario]
-    for sentence in dict.fromkeys(x for each in found[steps - 1 :] for x in each.cautions):
-        warn(f"The scenario: {sentence}")
-    return found
+        fisheries = [fishery_under(model, of_year) for of_year in scenario]
+    # The steps on the way to a change are not the user's own, and are not warned of.
+    for fishery in fisheries[phase_in - 1 :]:
+        raise_warnings(reworded(found, f"The scenario: {found}") for found in fishery.warnings)
+    return fisheries
 
 
-def _of_recruitment(fisheries: Sequence[Fishery], lag: int | None) -> list[str]:
-    today, *later = (evaluator_of(x.model).recruitment is not None for x in fisheries)
-    if any(x != today for x in later):
-        raise FishrefError("Give a stock-recruit curve to the model and its scenario, or neither.")
-    if not today:
+def _notes_on_recruitment(fisheries: Sequence[FishedModel], lag: int | None) -> list[Note]:
+    has_curve = [evaluator_of(fishery.model).recruitment is not None for fishery in fisheries]
+    if not any(has_curve):
         if lag is not None:
             raise FishrefError("lag needs a stock-recruit curve, and the model has none.")
-        return ["There is one recruit a year, whatever the spawning stock."]
+        return [note("one_recruit", "There is one recruit a year, whatever the spawning stock.")]
+    if not all(has_curve):
+        raise FishrefError("Give a stock-recruit curve to the model and its scenario, or neither.")
+
     notes = []
     if lag is None and lag_is_unknown(fisheries[0].model):
-        notes.append("The recruits' age is not known, and is taken as 1. Give it as lag.")
-    old, *new = (compiled(x.model) for x in fisheries)
-    anchored = hasattr(old.recruitment, "r0") and getattr(old.recruitment, "ssb0", None) is None
-    if anchored and not all(np.allclose(x.unfished, old.unfished, rtol=1e-6) for x in new):
-        notes.append(
+        name = worded("lag", command="--lag")
+        text = f"The recruits' age is not known, and is taken as 1. Give it as {name}."
+        notes.append(warn("lag_unknown", text))
+    if _moves_curve(fisheries):
+        text = (
             "The scenario changes unfished spawning, on which the curve is anchored, "
             "so the curve moves too. To hold it, give it by a and b, or with its ssb0."
         )
-    for sentence in notes:
-        warn(sentence)
+        notes.append(warn("curve_moves", text))
     return notes
 
 
-def _settled(fishery: Fishery, name: Quantity) -> Values:
+def _moves_curve(fisheries: Sequence[FishedModel]) -> bool:
+    """A curve that is given by steepness and R0 alone depends on unfished spawning per recruit."""
+    today = compiled(fisheries[0].model)
+    curve = today.recruitment
+    if not hasattr(curve, "r0") or getattr(curve, "ssb0", None) is not None:
+        return False
+    return not all(
+        np.allclose(compiled(later.model).unfished, today.unfished, rtol=1e-6)
+        for later in fisheries[1:]
+    )
+
+
+def _batch_shape(fisheries: Sequence[FishedModel]) -> Shape:
+    shapes = [fishery.model.shape for fishery in fisheries]
+    shapes += [np.shape(fishery.f) for fishery in fisheries]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise FishrefError("The batches of the model and the scenario do not broadcast.") from None
+
+
+def _warn_of_no_catch(todays_recruits: Array) -> Note:
+    why = "lands nothing" if todays_recruits.all() else "cannot replace itself at its current F"
+    where = " in some members" if todays_recruits.ndim else ""
+    return warn("no_catch_today", f"Today's stock {why}{where}: no loss is counted.")
+
+
+def _at_equilibrium(fishery: FishedModel, name: Quantity) -> Values:
     """A total at equilibrium: for one recruit, if there is no curve."""
     evaluator = evaluator_of(fishery.model)
     if evaluator.recruitment is None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure, percent
-from fishref._notes import as_notes, note
+from fishref._notes import note
 from fishref.analysis.dynamics.simulation.points import SimulatedPoint, SimulatedPoints
 from fishref.analysis.dynamics.simulation.simulations import Simulation
 from fishref.analysis.points.names import describe
@@ -38,7 +38,7 @@ _MEANING = note(
 
 @layout_of.register
 def _simulation(result: Simulation) -> Layout:
-    return _points(result.points).extended(notes=as_notes(result.notes))
+    return _points(result.points).extended(notes=result.notes)
 
 
 @layout_of.register

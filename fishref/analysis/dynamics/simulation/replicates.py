@@ -9,7 +9,12 @@ import numpy as np
 
 from fishref._core.limits import NUMBERS, require_within
 from fishref._core.workers import in_turn
-from fishref._engine.operating_model import KEPT, RUN, OperatingModel, replicate
+from fishref._engine.operating_model import (
+    REPLICATES_PER_STREAM,
+    OperatingModel,
+    Samples,
+    run_replicates,
+)
 from fishref._numerics import Array, Indices
 from fishref.analysis.dynamics.simulation import f_scan
 from fishref.errors import FishrefError
@@ -24,46 +29,65 @@ HIGHEST_F = 5.0
 # The most that one F of such a scan exceeds the last, as a share of it.
 _STEP = 0.15
 # Errors come from resampling so many groups of replicates, so many times.
-_GROUPS, _VARIANTS = 40, 400
+_GROUPS = 40
+_RESAMPLES = 400
 # The numbers by age, F and replicate in a block, so that its arrays stay in the cache.
 _BLOCK_NUMBERS = 100_000
+# The years of all the replicates in a block, each of which holds its random numbers.
+_BLOCK_YEARS = 10**7
 
 
-class Runner(NamedTuple):
-    """A simulated world, and how its replicates are computed."""
+class Simulator(NamedTuple):
+    """An operating model, with the number of its replicates and how they are computed."""
 
-    world: OperatingModel
+    model: OperatingModel
     replicates: int
     block: int | None = None
     executor: Executor | None = None
-    shown: bool = True
+    shows_progress: bool = True
 
-    def samples(self, f: Array) -> Array:
-        """Each of `KEPT`, by F, replicate and year."""
-        world, count = self.world, self.replicates
-        if not world.is_random:
-            return _finite(replicate(world, f, range(1)))
-        what = f"A simulation of {count} replicates at {len(f)} values of F"
-        require_within(NUMBERS, len(f) * count * world.kept, what, "years to keep")
-        require_within(100 * NUMBERS, len(f) * count * world.years, what, "years")
-        block = self.block or _BLOCK_NUMBERS // (len(f) * len(world.vitals.m))
-        runs, step = range(math.ceil(count / RUN)), max(min(block, 10**7 // world.years) // RUN, 1)
-        tasks = [(world, f, runs[start : start + step]) for start in runs[::step]]
-        samples = np.empty((len(KEPT), len(f), count, world.kept), np.float32)
-        found = in_turn(replicate, tasks, self.executor, "Replicates" * self.shown)
-        for start, part in zip(range(0, count, RUN * step), found, strict=True):
-            samples[:, :, start : start + RUN * step] = _finite(part[:, :, : count - start])
-        return samples
+    def samples(self, f: Array) -> Samples:
+        """Run every replicate at each target F, a block of replicates at a time."""
+        model = self.model
+        if not model.is_random:
+            return _finite(run_replicates(model, f, streams=range(1)))
+        what = f"A simulation of {self.replicates} replicates at {len(f)} values of F"
+        require_within(NUMBERS, len(f) * self.replicates * model.kept_years, what, "years to keep")
+        require_within(100 * NUMBERS, len(f) * self.replicates * model.years, what, "years")
+
+        blocks = self._blocks(len(f))
+        tasks = [(model, f, streams) for streams in blocks]
+        label = "Replicates" if self.shows_progress else ""
+        parts = in_turn(run_replicates, tasks, self.executor, label)
+        samples = Samples(*np.empty((4, len(f), self.replicates, model.kept_years), np.float32))
+        for streams, part in zip(blocks, parts, strict=True):
+            start = streams.start * REPLICATES_PER_STREAM
+            # The last stream may have more replicates than are wanted.
+            stop = min(streams.stop * REPLICATES_PER_STREAM, self.replicates)
+            for whole, of_block in zip(samples, part, strict=True):
+                whole[:, start:stop] = of_block[:, : stop - start]
+        return _finite(samples)
+
+    def _blocks(self, targets: int) -> list[range]:
+        """The streams of random numbers that are computed together."""
+        ages = len(self.model.rates.m)
+        replicates = self.block or _BLOCK_NUMBERS // (targets * ages)
+        replicates = min(replicates, _BLOCK_YEARS // self.model.years)
+        per_block = max(replicates // REPLICATES_PER_STREAM, 1)
+        streams = range(math.ceil(self.replicates / REPLICATES_PER_STREAM))
+        return [streams[first : first + per_block] for first in streams[::per_block]]
 
     def groups(self) -> list[Indices]:
         """Independent sets of replicates. Those that share a curve of a mix stay together."""
-        count, curves = self.replicates if self.world.is_random else 1, self.world.curves
-        places = np.arange(count) % (len(curves.sigma) if curves.resampled else count) % _GROUPS
-        return [np.flatnonzero(places == n) for n in range(places.max() + 1)]
+        replicates = np.arange(self.replicates if self.model.is_random else 1)
+        curves = self.model.curves
+        independent = replicates % curves.size if curves.resampled else replicates
+        group = independent % _GROUPS
+        return [np.flatnonzero(group == each) for each in range(group.max() + 1)]
 
 
-def _finite(samples: Array) -> Array:
-    if not np.isfinite(samples.max()):
+def _finite(samples: Samples) -> Samples:
+    if not all(np.isfinite(values.max()) for values in samples):
         raise FishrefError("The simulated stock grows without limit. Check its recruitment.")
     return samples
 
@@ -72,8 +96,14 @@ def quantiles(samples: Array, shares: tuple[float, ...] = QUANTILES) -> Array:
     """By F and share, over replicates and years. A sort is faster than NumPy's own quantiles."""
     ordered = np.sort(samples.reshape(len(samples), -1), axis=1)
     places = np.array(shares) * (ordered.shape[1] - 1)
-    low, high = (ordered[:, x(places).astype(int)].astype(float) for x in (np.floor, np.ceil))
+    low = ordered[:, np.floor(places).astype(int)].astype(float)
+    high = ordered[:, np.ceil(places).astype(int)].astype(float)
     return np.asarray(low + (high - low) * (places % 1))
+
+
+def median(samples: Array) -> Array:
+    """By F, over replicates and years."""
+    return quantiles(samples, (0.5,))[:, 0]
 
 
 def risk(ssb: Array, limit: float) -> Array:
@@ -81,63 +111,105 @@ def risk(ssb: Array, limit: float) -> Array:
     return np.asarray(np.count_nonzero(ssb <= limit, axis=(1, 2)) / ssb[0].size)
 
 
-class Pooled(NamedTuple):
-    """Curves against F. `variants` has the medians and the risk, each in its first column, and in
-    the others as other seeds might have given them.
+class LongRunCurves(NamedTuple):
+    """The samples at each F, pooled over replicates and years. Rows are F.
+
+    `resampled` has the risk and each median. Its first column is what was found, and any others
+    are what other seeds might have given, from which come the Monte Carlo errors.
     """
 
     f: Array
     quantiles: dict[str, Array]
-    variants: dict[str, Array]
+    resampled: dict[str, Array]
+
+    def found(self, name: str) -> Array:
+        """The risk or a median, by F."""
+        return self.resampled[name][:, 0]
 
 
-def pooled(runner: Runner, f: Array, samples: Array, blim: float | None) -> Pooled:
-    found = {name: quantiles(x) for name, x in zip(KEPT, samples, strict=True)}
-    curves = {name: found[name][:, MEDIAN] for name in KEPT}
-    curves["risk"] = f * np.nan if blim is None else risk(samples[2], blim)
-    variants = {name: x[:, None] for name, x in curves.items()}
-    if (count := samples.shape[2]) == 1:
-        return Pooled(f, found, variants)
-    groups, random = runner.groups(), np.random.default_rng(runner.world.seed)
-    shares = np.array([len(x) for x in groups]) / count
-    weights = random.multinomial(len(groups), shares, _VARIANTS).T / len(groups) - shares[:, None]
-    weights = np.column_stack([0 * shares, weights * np.sqrt(len(groups) / (len(groups) - 1))])
-    for name, x in (("landings", samples[0]), ("ssb", samples[2])):
-        parts = np.hstack([quantiles(x[:, group], (0.5,)) for group in groups])
-        variants[name] = variants[name] + parts @ weights
+def long_run_curves(simulator: Simulator, f: Array, blim: float | None) -> LongRunCurves:
+    samples = simulator.samples(f)
+    by_name = {name: quantiles(values) for name, values in samples._asdict().items()}
+    curves = {name: table[:, MEDIAN, None] for name, table in by_name.items()}
+    curves["risk"] = np.full((len(f), 1), np.nan)
     if blim is not None:
-        parts = np.column_stack([risk(samples[2][:, group], blim) for group in groups])
-        variants["risk"] = variants["risk"] + parts @ weights
-    return Pooled(f, found, variants)
+        curves["risk"] = risk(samples.ssb, blim)[:, None]
+    if not simulator.model.is_random:
+        return LongRunCurves(f, by_name, curves)
+
+    # A resample moves a curve by a weighted sum of the groups' own curves.
+    groups = simulator.groups()
+    weights = _resampling_weights(groups, simulator.model.seed)
+    of_groups = {
+        "landings": [median(samples.landings[:, group]) for group in groups],
+        "ssb": [median(samples.ssb[:, group]) for group in groups],
+    }
+    if blim is not None:
+        of_groups["risk"] = [risk(samples.ssb[:, group], blim) for group in groups]
+    for name, columns in of_groups.items():
+        curves[name] = curves[name] + np.column_stack(columns) @ weights
+    return LongRunCurves(f, by_name, curves)
 
 
-def chosen_scan(runner: Runner, blim: float | None) -> Array:
+def _resampling_weights(groups: list[Indices], seed: int) -> Array:
+    """By group and resample: its share of a bootstrap of the groups, less its own share.
+
+    The first resample has weights of 0, so that it changes nothing.
+    """
+    count = len(groups)
+    sizes = np.array([len(group) for group in groups])
+    shares = sizes / sizes.sum()
+    drawn = np.random.default_rng(seed).multinomial(count, shares, _RESAMPLES).T
+    weights = drawn / count - shares[:, None]
+    # A bootstrap of n groups understates the variance by (n - 1) / n.
+    return np.column_stack([np.zeros(count), weights * np.sqrt(count / (count - 1))])
+
+
+def chosen_scan(simulator: Simulator, blim: float | None) -> Array:
     """F values for every point: close together about the peak of landings, and at each risk.
 
     A few replicates on a wide scan show where those are.
     """
-    f = np.append(0, np.geomspace(0.004, HIGHEST_F, 59))
-    samples = runner._replace(replicates=min(runner.replicates, 4 * RUN), executor=None).samples(f)
-    landings = quantiles(samples[0], (0.5,))[:, 0]
+    wide = np.append(0, np.geomspace(0.004, HIGHEST_F, 59))
+    few = min(simulator.replicates, 4 * REPLICATES_PER_STREAM)
+    pilot = simulator._replace(replicates=few, executor=None).samples(wide)
 
-    def where(curve: Array, level: float) -> float:
-        return float(np.clip(f_scan.rises_through(f, curve, level), f[1], HIGHEST_F))
+    def within_scan(f: Array) -> float:
+        return float(np.clip(f, wide[1], HIGHEST_F))
 
-    far = min(1.15 * where(-landings, -0.9 * landings.max()), HIGHEST_F)
-    near = max(min(far, 3 * f[landings.argmax()]), f[1])
-    widest = narrowest = near / f_scan.ENOUGH
+    # The scan ends beyond the FMSY range, and is finest up to three times FMSY.
+    landings = median(pilot.landings)
+    beyond_range = within_scan(f_scan.falls_through(wide, landings, 0.9 * landings.max()))
+    end = min(1.15 * beyond_range, HIGHEST_F)
+    fine_until = max(min(end, 3 * wide[landings.argmax()]), wide[1])
+    first_step = fine_until / f_scan.ENOUGH
     spans = []
     if blim is not None:
-        low, high, half = (where(risk(samples[2], blim), x) for x in (0.02, 0.1, 0.5))
-        spans = [(0.88 * low, 1.08 * high), (0.9 * half, 1.1 * half)]
-        far, narrowest = min(max(far, 1.25 * half), HIGHEST_F), min(widest, low / 6)
-    # The steps change gradually, so that the smoother has neighbours on both sides.
-    chosen = [0.0]
-    while (last := chosen[-1]) < far:
-        step = np.clip(_STEP * last, narrowest, widest + _STEP * max(last - near, 0))
-        chosen.append(last + step if last + 1.3 * step < far else far)
-    for start, end in spans:
-        for value in np.geomspace(start, end, 8):
-            if value < far and np.abs(np.subtract(chosen, value)).min() > 0.015 * value:
-                chosen.append(value)
-    return np.unique(np.round(chosen, 7))
+        risks = risk(pilot.ssb, blim)
+        p02 = within_scan(f_scan.rises_through(wide, risks, 0.02))
+        p10 = within_scan(f_scan.rises_through(wide, risks, 0.1))
+        p50 = within_scan(f_scan.rises_through(wide, risks, 0.5))
+        spans = [(0.88 * p02, 1.08 * p10), (0.9 * p50, 1.1 * p50)]
+        end = min(max(end, 1.25 * p50), HIGHEST_F)
+        first_step = min(first_step, p02 / 6)
+
+    scan = _widening_steps(first_step, fine_until, end)
+    # Fp.05 and Fp.50 get more values about them, where none is already as near.
+    for low, high in spans:
+        for f in np.geomspace(low, high, 8):
+            if f < end and np.abs(np.subtract(scan, f)).min() > 0.015 * f:
+                scan.append(f)
+    return np.unique(np.round(scan, 7))
+
+
+def _widening_steps(first_step: float, fine_until: float, end: float) -> list[float]:
+    """From 0 to `end`. Steps change gradually, to give the smoother neighbours on both sides."""
+    fine_step = fine_until / f_scan.ENOUGH
+    scan = [0.0]
+    while scan[-1] < end:
+        last = scan[-1]
+        widest = fine_step + _STEP * max(last - fine_until, 0)
+        step = np.clip(_STEP * last, first_step, widest)
+        # The last step is stretched, rather than be followed by a very short one.
+        scan.append(last + step if last + 1.3 * step < end else end)
+    return scan

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,56 +11,82 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame
 from fishref._core.workers import require_executor
-from fishref._engine.operating_model import KEPT, OperatingModel
-from fishref._engine.rates_at_age import BIOLOGY, GEAR
+from fishref._engine.operating_model import OperatingModel, Samples
+from fishref._engine.rates_at_age import BIOLOGY, SELECTION
+from fishref._notes import (
+    Note,
+    Notes,
+    detail,
+    keeps_notes,
+    merged,
+    note,
+    raise_warnings,
+    warn,
+    warnings_in,
+)
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, Range, Whole
 from fishref._spec.arguments import SEED, argument, number, numbers
-from fishref.analysis.dynamics.future_recruits import CORRELATION, SPREAD, recruiting
-from fishref.analysis.dynamics.history.history import History
-from fishref.analysis.dynamics.history.rates import (
-    basis_of,
-    in_words,
-    last_fished,
+from fishref.analysis.dynamics.future_rates import (
+    future_rates,
+    last_year_with_f,
+    latest_years,
+    pooled_years,
     require_history,
-    years_in,
+    years_in_words,
 )
+from fishref.analysis.dynamics.future_recruits import (
+    CORRELATION,
+    STANDARD_DEVIATION,
+    CurvesOrMix,
+    RecruitmentOptions,
+    future_recruits,
+)
+from fishref.analysis.dynamics.history.history import History
 from fishref.analysis.dynamics.simulation import f_scan
-from fishref.analysis.dynamics.simulation.checks import doubts
-from fishref.analysis.dynamics.simulation.points import Reading, SimulatedPoints, points_of, read
+from fishref.analysis.dynamics.simulation.checks import PointWarning, check_points
+from fishref.analysis.dynamics.simulation.points import (
+    LocatedPoints,
+    SimulatedPoints,
+    locate_points,
+    points_of,
+)
 from fishref.analysis.dynamics.simulation.replicates import (
     MEDIAN,
     QUANTILES,
-    Pooled,
-    Runner,
+    LongRunCurves,
+    Simulator,
     chosen_scan,
-    pooled,
+    long_run_curves,
 )
 from fishref.analysis.points.names import describe
-from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning, warn
+from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import pandas as pd
 
-TARGET_F = Range("a fishing mortality from 0 to 20", 0, 20)
-_USUAL_YEARS, _KEPT_YEARS, _MOST_F = 10, 50, 1000
+_TARGET_F = Range("a fishing mortality from 0 to 20", 0, 20)
+_LONGEST_SCAN = 1000
+# By default, rates are drawn from so many of the history's last years.
+_RATE_YEARS = 10
+_KEPT_YEARS = 50
 
 
-class Simulated(NamedTuple):
+class SimulationContext(NamedTuple):
+    """What the figure and ICES's chain need of a simulation."""
+
     # The curves that risks are read from, and those on a fine grid if nothing is random.
-    curves: Pooled
-    exact: Pooled | None
-    runner: Runner
+    curves: LongRunCurves
+    exact: LongRunCurves | None
+    simulator: Simulator
     fbar_ages: tuple[int, int]
-    # Sentences, each with the point that it is about.
-    doubts: list[tuple[str, str]]
+    point_warnings: list[PointWarning]
 
-    @property
-    def reading(self) -> Reading:
-        """It is large, and quick to make again."""
-        return read(self.curves, self.exact)
+    def located(self) -> LocatedPoints:
+        """It is large, and so is made again and not kept."""
+        return locate_points(self.curves, self.exact)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -71,12 +97,13 @@ class Simulation(Result):
     f: Array
     blim: float | None
     trigger: float
-    notes: tuple[str, ...]
+    notes: Notes
     _quantiles: dict[str, Array]
     _risk: Array
-    _context: Simulated
+    _context: SimulationContext
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each point."""
         return self.points.to_frame()
 
     def curves(self) -> pd.DataFrame:
@@ -85,19 +112,22 @@ class Simulation(Result):
         Each has a `_lower` and an `_upper` column, between which lie 90% of the years.
         """
         places = {"": MEDIAN, "_lower": QUANTILES.index(0.05), "_upper": QUANTILES.index(0.95)}
-        columns = {x + end: self._quantiles[x][:, n] for x in KEPT for end, n in places.items()}
-        return flat_frame({"f": self.f, "risk": self._risk} | columns).set_index("f")
+        columns = {"f": self.f, "risk": self._risk}
+        for name in Samples._fields:
+            for ending, place in places.items():
+                columns[name + ending] = self._quantiles[name][:, place]
+        return flat_frame(columns).set_index("f")
 
 
-def points_to_show(result: Simulation) -> pd.DataFrame:
-    """The chief columns of its table, with the points under their usual names."""
+def points_to_show(result: Simulation) -> pd.DataFrame:  # TRANSITION
     table = result.to_frame().drop(columns=["landings_error", "ssb_error", "recruits"])
     return table.rename(index=describe)
 
 
+@keeps_notes
 def simulate(
     history: History,
-    recruitment: Any,
+    recruitment: CurvesOrMix,
     *,
     sigma: float | None = None,
     autocorrelation: float | Literal["estimate"] = 0.0,
@@ -123,130 +153,221 @@ def simulate(
     """Fish many replicates of a stock for many years at each F, and pool their last 50 years.
 
     FMSY gives the highest median landings, and its range 95% of that. "p05" and "p50" are the F at
-    which 5% and 50% of years have a spawning stock at or below `blim`. Checked against R's msy.
+    which 5% and 50% of years have a spawning stock at or below `blim`. Landings and spawning stocks
+    are in the history's unit of numbers times its unit of weight, and F is per year.
 
     Parameters
     ----------
+    history
+        An assessment's numbers, F and biology by year and age.
     recruitment
         A curve, a batch of curves, or the result of `fit.recruitment_mix`. Replicates take them in
         turn. A curve gives the median recruits.
-    sigma, autocorrelation, trim
-        The standard deviation of log recruits, which a mix has of its own; their correlation from
-        year to year, or "estimate"; and the most standard deviations that they stray, or None.
+    sigma
+        The standard deviation of log recruits about the curve. A mix has its own.
+    autocorrelation
+        The correlation of those deviations from year to year, or "estimate".
+    trim
+        The most standard deviations that they stray, or None for no limit. EqSim's is 3.
     lag
         The years from spawning to recruitment, if that is not the first age.
-    f, fbar_ages
-        The F to scan, best 30 or more, and the ages of its mean. By default fishref chooses a scan.
+    f
+        The target F to scan, best 30 or more. By default fishref chooses a scan.
+    fbar_ages
+        The first and last age of mean F, if the history does not have them.
     biology_years, selectivity_years
         Each simulated year draws M, maturity and weights from one of the first, and selectivity
         and discarding from one of the second. By default, the last ten.
     mean_biology, mean_selectivity
         Use the means over those years instead.
     advice_cv, advice_phi
-        The F realised is the target times exp(e), with e(t) = phi e(t - 1) + cv z.
-    trigger, ssb_cv
-        Below this spawning stock the target falls in proportion; and the error with which the
-        stock is seen.
+        The standard deviation of each year's new error in log F, and the error's autocorrelation.
+    trigger
+        The spawning stock below which the target falls in proportion. With 0 it never does.
+    ssb_cv
+        The standard deviation of the error in the log spawning stock that this rule sees.
+    blim
+        The spawning stock whose risk is counted. Without it there is no "p05" or "p50".
+    replicates, years
+        The number of stocks, and the years for which each is fished. Of fewer than 100 years, the
+        last half are pooled.
+    seed
+        The seed of the random numbers.
     block, executor
         The replicates computed at once, and a `concurrent.futures.Executor` to share the blocks
         among. Neither changes the result.
+
+    Returns
+    -------
+    Simulation
+        Its `points` are "msy", "msy_lower", "msy_upper", "p05" and "p50", each with its Monte
+        Carlo error. `curves()` has the medians and the risk at each F.
+
+    Notes
+    -----
+    With the curve g, and a new standard normal for each z, the recruits and the F of year t are:
+
+        R(t) = g(SSB(t - lag)) exp(sigma x(t)),  x(t) = rho x(t - 1) + sqrt(1 - rho²) z
+        F(t) = target min(1, SSB(t) exp(ssb_cv z) / trigger) exp(e(t))
+        e(t) = advice_phi e(t - 1) + advice_cv z
+
+    References
+    ----------
+    The method is that of `eqsim_run`, in ICES's R package msy 0.1.19. It is checked against that
+    for North Sea plaice, cod and saithe.
+
+    Examples
+    --------
+    The data are simulated, and the run is far smaller than one for advice should be.
+
+    >>> import fishref as fr
+    >>> history = fr.History.from_frame(fr.io.example_data("simulated-history"), plus_group=True)
+    >>> mix = fr.fit.recruitment_mix(history.pairs(), draws=50)
+    >>> run = simulate(history, mix, fbar_ages=(5, 10), blim=30000, replicates=50, years=100)
+    >>> round(run.points["msy"].f, 1)
+    0.3
     """
     require_history(history, "A simulation")
     require_executor(executor)
-    last = last_fished(history)
-    usual = range(last + 1 - _USUAL_YEARS, last + 1)
-    biology = years_in(history, biology_years, "biology_years", usual)
-    gear = years_in(history, selectivity_years, "selectivity_years", usual)
-    vitals, _, ages, notes = basis = basis_of(history, biology, gear, fbar_ages)
-    for name, names, used, mean in (
-        ("biology", BIOLOGY, biology, mean_biology),
-        ("selectivity", GEAR, gear, mean_selectivity),
-    ):
-        vitals = vitals.averaged(names) if argument(Flag(), mean, f"mean_{name}") else vitals
-        how = "the mean of" if mean else "drawn from" if used.years[1:] else "that of"
-        notes.append(f"{name.capitalize()} is {how} {in_words(used.years)}.")
-    recruits = recruiting(history, basis, recruitment, sigma, autocorrelation, trim, lag)
+    if blim is not None:
+        blim = number(blim, "blim", POSITIVE)
+    if block is not None:
+        block = argument(Whole(1, 10**7), block, "block")
     years = argument(Whole(10, 10_000), years, "years")
-    world = OperatingModel(
-        vitals=vitals,
+    replicates = argument(Whole(2, 10**7), replicates, "replicates")
+
+    # The rates that each simulated year draws from.
+    recent_years = latest_years(history, _RATE_YEARS, last_year_with_f(history))
+    if biology_years is None:
+        biology_years = recent_years
+    if selectivity_years is None:
+        selectivity_years = recent_years
+    biology = pooled_years(history, biology_years, "biology_years")
+    selection = pooled_years(history, selectivity_years, "selectivity_years")
+    rates = future_rates(history, biology, selection, fbar_ages)
+    at_age = rates.at_age
+    if argument(Flag(), mean_biology, "mean_biology"):
+        at_age = at_age.averaged(BIOLOGY)
+    if argument(Flag(), mean_selectivity, "mean_selectivity"):
+        at_age = at_age.averaged(SELECTION)
+
+    options = RecruitmentOptions(recruitment, sigma, autocorrelation, trim, lag)
+    recruits = future_recruits(history, rates, options)
+    model = OperatingModel(
+        rates=at_age,
         plus_group=history.plus_group,
         lag=recruits.lag,
         curves=recruits.curves,
-        first_recruits=recruits.usual,
+        first_recruits=recruits.mean_recruits,
         trim=recruits.trim,
-        advice_cv=number(advice_cv, "advice_cv", SPREAD),
+        advice_cv=number(advice_cv, "advice_cv", STANDARD_DEVIATION),
         advice_phi=number(advice_phi, "advice_phi", CORRELATION),
-        ssb_cv=number(ssb_cv, "ssb_cv", SPREAD),
+        ssb_cv=number(ssb_cv, "ssb_cv", STANDARD_DEVIATION),
         trigger=number(trigger, "trigger", NON_NEGATIVE),
         years=years,
-        kept=min(_KEPT_YEARS, years // 2),
+        kept_years=min(_KEPT_YEARS, years // 2),
         seed=argument(SEED, seed, "seed"),
     )
-    runner = Runner(
-        world,
-        argument(Whole(2, 10**7), replicates, "replicates"),
-        None if block is None else argument(Whole(1, 10**7), block, "block"),
-        executor,
-    )
-    if runner.replicates < len(world.curves.sigma) and not world.curves.resampled:
-        warn(f"Only {runner.replicates} of the {len(world.curves.sigma)} curves get a replicate.")
-    notes += [recruits.note, *_of_advice(world)]
-    return simulation_of(runner, f, blim, ages, notes)
+    simulator = Simulator(model, replicates, block, executor)
+    _warn_of_unused(simulator)
+    notes = [
+        *rates.notes,
+        _note_on_years("Biology", biology.years, mean_biology),
+        _note_on_years("Selectivity", selection.years, mean_selectivity),
+        recruits.description,
+        *_notes_on_model(simulator),
+        *recruits.fit_warnings,
+        *warnings_in(history.notes),
+    ]
+    return _scanned(simulator, f, blim, rates.fbar_ages, notes)
 
 
-def simulation_of(
-    runner: Runner, given: ArrayLike | None, blim: float | None, ages: Any, notes: list[str]
+def _scanned(
+    simulator: Simulator,
+    given_f: ArrayLike | None,
+    blim: float | None,
+    fbar_ages: tuple[int, int],
+    notes: list[Note],
 ) -> Simulation:
-    blim, world = None if blim is None else number(blim, "blim", POSITIVE), runner.world
-    f = chosen_scan(runner, blim) if given is None else checked_scan(given)
-    samples, exact = runner.samples(f), None
-    curves = pooled(runner, f, samples, blim)
-    if world.is_random:
-        notes = [*notes, f"{runner.replicates} replicates of {world.years} years, of which the "
-                 f"last {world.kept} are pooled."]  # fmt: skip
-    else:
-        fine = f_scan.fine_grid(f)
-        exact = pooled(runner, fine, runner.samples(fine), blim)
-        notes = [*notes, "Nothing is random."]
-    risks = exact if exact and given is None else curves
-    reading = read(risks, exact)
-    points = points_of(reading, given is None)
-    for name, point in points.items():
-        if point.note and not np.isnan(reading.places[name][0]):
-            warn(f"{describe(name)}: {point.note}", SearchEdgeWarning)
-    cautions = doubts(runner, f, reading, own_scan=given is None)
-    for _, sentence in cautions:
-        warn(sentence, ExtrapolationWarning)
+    """Run the replicates at each F, and read the points off their curves."""
+    own_scan = given_f is None
+    f = chosen_scan(simulator, blim) if given_f is None else checked_scan(given_f)
+    curves = long_run_curves(simulator, f, blim)
+    # With nothing random there is one replicate, so a fine grid costs little.
+    exact = None
+    if not simulator.model.is_random:
+        exact = long_run_curves(simulator, f_scan.fine_grid(f), blim)
+    # On a user's own scan, the risks are read between the user's F, as EqSim reads them.
+    for_risks = exact if exact is not None and own_scan else curves
+
+    located = locate_points(for_risks, exact)
+    points = points_of(located, own_scan)
+    point_warnings = check_points(simulator, f, located, own_scan)
+    of_points = [*points.notes, *(found.warning for found in point_warnings)]
+    raise_warnings(of_points)
     return Simulation(
         points=points,
         f=f,
         blim=blim,
-        trigger=world.trigger,
-        notes=(*notes, *(sentence for _, sentence in cautions)),
+        trigger=simulator.model.trigger,
+        notes=merged(notes, of_points),
         quantiles=curves.quantiles,
-        risk=curves.variants["risk"][:, 0],
-        context=Simulated(risks, exact, runner._replace(executor=None), ages, cautions),
+        risk=curves.found("risk"),
+        # An executor cannot be pickled.
+        context=SimulationContext(
+            for_risks, exact, simulator._replace(executor=None), fbar_ages, point_warnings
+        ),
     )
 
 
 def checked_scan(given: ArrayLike) -> Array:
-    f = np.unique(numbers(given, "f", TARGET_F))
-    if not f_scan.FEWEST <= len(f) <= _MOST_F:
+    f = np.unique(numbers(given, "f", _TARGET_F))
+    if not f_scan.FEWEST <= len(f) <= _LONGEST_SCAN:
         raise FishrefError(
-            f"f has {len(f)} different values, but a scan needs from {f_scan.FEWEST} to {_MOST_F}. "
-            "Leave it out for fishref to choose them."
+            f"f has {len(f)} different values, but a scan needs from {f_scan.FEWEST} to "
+            f"{_LONGEST_SCAN}. Leave it out for fishref to choose them."
         )
     return f
 
 
-def _of_advice(world: OperatingModel) -> list[str]:
-    errors = f"Advice errs with a cv of {world.advice_cv:g} and a phi of {world.advice_phi:g}."
-    rule = f"F falls below a spawning stock of {world.trigger:.6g}."
-    notes = [errors] * bool(world.advice_cv) + [rule] * bool(world.trigger)
-    for name, given, needed, has in (
-        ("advice_phi", world.advice_phi, "advice_cv", world.advice_cv),
-        ("ssb_cv", world.ssb_cv, "trigger", world.trigger),
-    ):
-        if given and not has:
-            warn(f"{name} does nothing while {needed} is 0.")
+def _warn_of_unused(simulator: Simulator) -> None:
+    """What the user gave that has no effect."""
+    model = simulator.model
+    if simulator.replicates < model.curves.size and not model.curves.resampled:
+        warn(
+            "curves_unused",
+            f"Only {simulator.replicates} of the {model.curves.size} curves get a replicate.",
+        )
+    if model.advice_phi and not model.advice_cv:
+        warn("argument_unused", "advice_phi does nothing while advice_cv is 0.")
+    if model.ssb_cv and not model.trigger:
+        warn("argument_unused", "ssb_cv does nothing while trigger is 0.")
+
+
+def _note_on_years(rates: str, years: Sequence[int], is_mean: bool) -> Note:
+    if is_mean:
+        how = "the mean of"
+    elif len(years) > 1:
+        how = "drawn from"
+    else:
+        how = "that of"
+    return note(f"{rates.lower()}_years", f"{rates} is {how} {years_in_words(years)}.")
+
+
+def _notes_on_model(simulator: Simulator) -> list[Note]:
+    model = simulator.model
+    notes = []
+    if model.advice_cv:
+        errors = f"Advice errs with a cv of {model.advice_cv:g} and a phi of {model.advice_phi:g}."
+        notes.append(note("advice_error", errors))
+    if model.trigger:
+        notes.append(note("advice_rule", f"F falls below a spawning stock of {model.trigger:.6g}."))
+    if model.is_random:
+        size = (
+            f"{simulator.replicates} replicates of {model.years} years, of which the last "
+            f"{model.kept_years} are pooled."
+        )
+        notes.append(detail("replicates", size))
+    else:
+        notes.append(note("nothing_random", "Nothing is random."))
     return notes

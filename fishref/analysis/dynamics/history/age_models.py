@@ -1,0 +1,76 @@
+"""A history's rates as an age model: of their means if the years are pooled, or else a batch."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fishref._numerics import Array
+from fishref.analysis.dynamics.history.catch_weights import weighs_discards
+from fishref.analysis.dynamics.history.rates import Biology, read_biology, read_rates
+from fishref.analysis.dynamics.history.years import HistoryYears
+from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
+
+
+def age_model(years: HistoryYears, fbar_ages: Sequence[int]) -> AgeModel:
+    """Its F is the mean over `fbar_ages`, and its one fleet's discards all die."""
+    rates = read_rates(years, years, fbar_ages)
+    by_year = rates.at_age.mapped(np.transpose)
+    fleet = {"f": rates.mean_f, "selectivity": by_year.selectivity}
+    # What the history does not give is left to the model, whose defaults are the same.
+    if "landed_share" in years.cells:
+        fleet["retention"] = by_year.landed_share
+    if "landed_weight" in years.cells:
+        fleet["weight"] = by_year.landed_weight
+    if weighs_discards(years):
+        fleet["discard_weight"] = by_year.discard_weight
+    biology = Biology(by_year.m, by_year.maturity, rates.stock_weight, by_year.m_before)
+    return _model(years, biology, fleet, by_year.f_before, fbar_ages)
+
+
+def spawning_model(years: HistoryYears) -> AgeModel:
+    """For spawning alone. Its F multiplies the history's F at age, which may all be 0."""
+    fleet = {"f": np.ones(len(years.years)), "selectivity": years.get("f")}
+    f_before = years.get("f_before", default=0.0)
+    return _model(years, read_biology(years), fleet, f_before, fbar_ages=None)
+
+
+def _model(
+    years: HistoryYears,
+    biology: Biology,
+    fleet: Mapping[str, Array],
+    f_before: Array,
+    fbar_ages: Sequence[int] | None,
+) -> AgeModel:
+    """`vary` is what makes a batch, so the schedules are changes to a model that has all ones."""
+    schedules = {"stock.weight": biology.weight, "stock.natural_mortality": biology.m}
+    if "spawning_output" in years.cells:
+        schedules["stock.maturity"] = np.ones(years.shape)
+        schedules["stock.fecundity"] = biology.maturity
+    else:
+        schedules["stock.maturity"] = biology.maturity
+    schedules |= {f"fleets.0.{name}": values for name, values in fleet.items()}
+
+    # A share before spawning is one number, unless it differs between ages.
+    ones = [1.0] * len(years.ages)
+    timing_by_age: dict[str, Any] = {}
+    for name, share in {"m_before": biology.m_before, "f_before": f_before}.items():
+        if np.ptp(share, axis=1).any():
+            timing_by_age[name] = ones
+            schedules[f"spawning.{name}"] = share
+        else:
+            schedules[f"spawning.{name}"] = share[:, 0]
+
+    changes: dict[str, Any] = dict(schedules)
+    if years.pooled:
+        changes = {path: values.mean(axis=0) for path, values in schedules.items()}
+    if "retention" in fleet:
+        changes["fleets.0.discard_mortality"] = 1.0
+    template = AgeModel(
+        ages=Ages(first=years.ages[0], last=years.ages[-1], plus_group=years.plus_group),
+        stock=Stock(weight=ones, natural_mortality=ones, maturity=ones),
+        fleets=[Fleet(f=1, selectivity=ones)],
+        spawning=Spawning(**timing_by_age),
+        fbar_ages=fbar_ages,
+    )
+    return vary(template, changes)
