@@ -5,16 +5,28 @@ from typing import Any
 
 import numpy as np
 
+from fishref._notes import HeldBack, raise_warnings
 from fishref._numerics import Array
 from fishref.analysis.dynamics.history.catch_weights import weighs_discards
 from fishref.analysis.dynamics.history.rates import Biology, read_biology, read_rates
 from fishref.analysis.dynamics.history.years import HistoryYears
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
 
+# Most assessments have such gaps. They are filled as in a forecast, but are not worth a warning
+# here, since they change no yield, SPR or reference point of this model.
+_NOT_ABOUT_YIELD = (
+    "zero_discard_weight",
+    "missing_discard_weight",
+    "zero_catch_weight",
+    "missing_catch_weight",
+)
+
 
 def age_model(years: HistoryYears, fbar_ages: Sequence[int]) -> AgeModel:
     """Its F is the mean over `fbar_ages`, and its one fleet's discards all die."""
-    rates = read_rates(years, years, fbar_ages)
+    with HeldBack() as warnings:
+        rates = read_rates(years, years, fbar_ages)
+    raise_warnings(found for found in warnings if found.code not in _NOT_ABOUT_YIELD)
     by_year = rates.at_age.mapped(np.transpose)
     fleet = {"f": rates.mean_f, "selectivity": by_year.selectivity}
     # What the history does not give is left to the model, whose defaults are the same.

@@ -52,10 +52,11 @@ def catch_weights_of(
             discarded=_own_weights(years, "discard_weight", discards, otherwise=stock_weight),
             caught=None,
         )
-    caught = _own_weights(years, "catch_weight", catch, otherwise=stock_weight)
     if "as_caught" in years.cells and "landed_share" not in years.cells:
-        # The landings are the catch, so their gaps have been dealt with.
-        return CatchWeights(landed=caught, discarded=stock_weight, caught=caught)
+        # The landings are the catch, so each gap is warned of once.
+        landed = _own_weights(years, "landed_weight", landings, otherwise=stock_weight)
+        return CatchWeights(landed, discarded=stock_weight, caught=landed)
+    caught = _own_weights(years, "catch_weight", catch, otherwise=stock_weight)
     catch_or_stock = np.where(caught > 0, caught, stock_weight)
     landed = _own_weights(years, "landed_weight", landings, otherwise=catch_or_stock)
     left = _left_for_discards(years, caught, landed) if weighs_discards(years) else stock_weight
@@ -125,10 +126,10 @@ def _warn_of_gaps(years: HistoryYears, name: str, gaps: Mask, empty: Mask, unfil
         "the catch or stock weight is used instead": gaps & unfilled,
     }
     for outcome, marked in outcomes.items():
-        years.warn_of_zeros("zero_weight", name, marked & ~empty, outcome)
+        years.warn_of_zeros(f"zero_{name}", name, marked & ~empty, outcome)
         if np.any(marked & empty):
             place = years.place(marked & empty)
-            warn("missing_weight", f"{name} is missing {place}, and {outcome}.")
+            warn(f"missing_{name}", f"{name} is missing {place}, and {outcome}.")
 
 
 def _left_for_discards(years: HistoryYears, caught: Array, landed: Array) -> Array:
