@@ -59,7 +59,8 @@ def thresholds(draw):
 
 @st.composite
 def ogives(draw):
-    x50, width = draw(real(10, 45)), draw(real(3, 20))
+    x50 = draw(real(10, 45))
+    width = draw(real(3, 20))
     shape = draw(st.sampled_from([fr.Logistic, fr.Probit, fr.Cloglog]))
     return shape(by="length", x50=x50, **{draw(st.sampled_from(["x75", "x95"])): x50 + width})
 
@@ -120,7 +121,8 @@ spawnings = st.builds(fr.Spawning, m_before=real(0, 1), f_before=real(0, 1))
 
 @st.composite
 def ages(draw):
-    first, last = draw(st.integers(0, 2)), draw(st.integers(6, 14))
+    first = draw(st.integers(0, 2))
+    last = draw(st.integers(6, 14))
     plus_group = draw(st.booleans())
     oldest = draw(optional(st.integers(last, 40))) if plus_group else None
     return fr.Ages(first=first, last=last, plus_group=plus_group, oldest=oldest)
@@ -247,7 +249,8 @@ def as_copies(model, share=0.3):
 @st.composite
 def seasonal_models(draw):
     """Three seasons, with recruits that may enter in several, under any catch equation."""
-    model, multipliers = draw(age_models), st.sampled_from([0.0, 0.5, 1.0, 2.0])
+    model = draw(age_models)
+    multipliers = st.sampled_from([0.0, 0.5, 1.0, 2.0])
     seasons = fr.Seasons(
         lengths=[0.2, 0.5, 0.3],
         spawning=draw(st.integers(1, 3)),
@@ -284,7 +287,8 @@ def mean_f_models(draw):
 @st.composite
 def two_peaked_models(draw):
     """Heavy old fish are fully selected, and light young ones hardly, so each has its own peak."""
-    young, met = draw(real(1.5, 5)), draw(real(0.15, 0.3))
+    young = draw(real(1.5, 5))
+    met = draw(real(0.15, 0.3))
     stock = fr.Stock(
         weight=[0.01, young, 0.01, 0.01, draw(real(4, 8))], natural_mortality=0.2, maturity=1
     )
@@ -311,7 +315,9 @@ def with_recruitment(draw, models):
     model = draw(models)
     path = "recruitment" if isinstance(model, fr.MixedModel) else "stock.recruitment"
     now = model.per_recruit(0)
-    unfished, steep, shape = now.ssbpr / now.spr, draw(real(1.5, 12)), draw(real(0.6, 2))
+    unfished = now.ssbpr / now.spr
+    steep = draw(real(1.5, 12))
+    shape = draw(real(0.6, 2))
     slope = steep / unfished
     curves = [
         fr.BevertonHolt(a=1000, b=1000 / slope),

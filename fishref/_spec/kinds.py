@@ -61,7 +61,8 @@ class Number:
         self.structural = structural
 
     def clean(self, value: object) -> Any:
-        # A plain float is let past the other checks, for the benchmark's row "loop".
+        # A plain float is let past the other checks, in a quarter of the time. The benchmark's rows
+        # "ypr" and "sbpr" build a model from lists of them at each call.
         if type(value) is float and self.allowed.holds(value):
             return value
         if isinstance(value, Varied) and not self.structural:

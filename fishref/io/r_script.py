@@ -85,7 +85,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
     """An R script with an age model's vectors, the package's calls, and fishref's answers.
 
     Run with Rscript, it prints both sets of reference points and their relative differences, and
-    says what that package cannot express.
+    says what that package cannot express. It repeats the model's cautions too.
 
     Parameters
     ----------
@@ -131,7 +131,7 @@ def to_r(model: Model, package: Literal["fishmethods", "flbrp"] | None = None) -
 
     on_grid = model.per_recruit(_GRID)
     variables["name"] = model.name or ""
-    variables["notes"] = _differences(model, in_flbrp)
+    variables["notes"] = [*_differences(model, in_flbrp), *model.cautions()]
     variables["fishref"] = {name: points[name].f for name in names}
     variables["curves"] = np.append(on_grid.ypr, on_grid.ssbpr)
     head = ["# Written by fishref. Run it with Rscript.", f"# {labels_of(model).f_meaning}"]

@@ -57,11 +57,7 @@ def cautious(analysis: Callable[P, R]) -> Callable[P, R]:
     @wraps(analysis)
     def warned(*args: P.args, **kwargs: P.kwargs) -> R:
         warn_of(args[0] if args else kwargs.get("model"))
-        # This is `quietly` without its generator, for the benchmark's row "loop".
-        token = _QUIET.set(True)
-        try:
+        with quietly():
             return analysis(*args, **kwargs)
-        finally:
-            _QUIET.reset(token)
 
     return keeps_notes(warned)

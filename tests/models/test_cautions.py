@@ -218,3 +218,12 @@ def test_a_table_in_another_unit_is_never_reached(path):
     table = fr.Table(by="length", at=[0, 300, 600], values=[0.3, 0.2, 0.1])
     with pytest.warns(fr.FishrefWarning, match=f"never reach {path}"):
         fr.vary(GROWING, {path: table}).per_recruit()
+
+
+def test_a_caution_has_a_code_and_stays_with_what_was_warned_of():
+    (caution,) = STOPPED.cautions()
+    assert (caution.code, caution.kind) == ("stopped_growth", "warning")
+    with pytest.warns(fr.FishrefWarning):
+        assert caution in STOPPED.per_recruit(0.2).notes
+    with pytest.warns(fr.FishrefWarning):
+        assert caution in fr.io.to_r(STOPPED)
