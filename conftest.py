@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,10 @@ def public_data():
 
 @pytest.fixture
 def command(capsys, monkeypatch, tmp_path):
-    """Run `fishref` in an empty folder and return what it printed: its errors, if it failed."""
+    """Run `fishref` in an empty folder and return what it printed: its errors, if it failed.
+
+    Afterwards, `command.aside` is what it printed on standard error.
+    """
     monkeypatch.chdir(tmp_path)
 
     def run(*args, status=0):
@@ -63,6 +67,11 @@ def command(capsys, monkeypatch, tmp_path):
             main([str(arg) for arg in args])
         printed = capsys.readouterr()
         assert stop.value.code == status, printed.err
+        # The command prints its warnings. Raising them lets a test expect them, or fail on them.
+        for line in printed.err.splitlines():
+            if line.startswith("Warning: "):
+                warnings.warn(line.removeprefix("Warning: "), fr.FishrefWarning, stacklevel=2)
+        run.aside = printed.err
         return printed.err if status else printed.out
 
     return run

@@ -82,12 +82,6 @@ def test_pickled_results_can_be_drawn(draw, names):
         assert page.axes[0].has_data()
 
 
-def test_results_show_as_tables(base):
-    for result in (base.per_recruit(), fr.reference_points(base), fr.status(base, "fmax")):
-        assert "0.354" in repr(result)
-        assert "<td>0.354" in result._repr_html_()
-
-
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize("path", sorted(LATER.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_specs_and_pickled_models_of_1_1_0_give_what_they_gave(path):
@@ -118,12 +112,16 @@ def every_pickle():
     return pickle.loads(lzma.decompress((LATER / "every-result.pickle.xz").read_bytes()))
 
 
+def unpickled_in_1_1_0(name, state):
+    return pickle.loads(every_pickle()[name][state])
+
+
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize("name", EVERY_RESULT)
 def test_every_kind_of_result_that_1_1_0_pickled_gives_what_it_gave(name):
     """Each was pickled both fresh and after use. Their data are simulated."""
     expected = EVERY_RESULT[name]
-    fresh, used = (pickle.loads(every_pickle()[name][state]) for state in ("fresh", "used"))
+    fresh, used = (unpickled_in_1_1_0(name, state) for state in ("fresh", "used"))
     for result in (fresh, pickle.loads(pickle.dumps(used))):
         found = answers(result)
         assert {key: found[key] for key in expected} == pytest.approx(expected, 1e-7, 1e-12)

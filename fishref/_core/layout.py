@@ -29,25 +29,28 @@ _MOST_ROWS = 500
 class Table:
     """Cells of text. The first `labels` columns name the rows, and the rest hold numbers.
 
-    A heading may have its unit on a second line, and `omitted` counts further rows. A table that is
-    a `detail` is only in the full account, and so are the `detail_columns` of any table.
+    A heading may have its unit on a second line, and `titles` may spell the headings out for a
+    page, which has the room. `omitted` counts further rows. A table that is a `detail` is only in
+    the full account, and so are the `detail_columns` of any table.
     """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
+    titles: Sequence[str] = attrs.Factory(lambda self: self.headings, takes_self=True)
     caption: str = ""
     labels: int = 1
     omitted: int = 0
     detail: bool = False
     detail_columns: Collection[int] = ()
 
-    def brief(self) -> Table:
+    def brief(self, most_rows: int = BRIEF_ROWS) -> Table:
         kept = [n for n in range(len(self.headings)) if n not in self.detail_columns]
         return attrs.evolve(
             self,
             headings=[self.headings[n] for n in kept],
-            rows=[[row[n] for n in kept] for row in self.rows[:BRIEF_ROWS]],
-            omitted=self.omitted + len(self.rows[BRIEF_ROWS:]),
+            titles=[self.titles[n] for n in kept],
+            rows=[[row[n] for n in kept] for row in self.rows[:most_rows]],
+            omitted=self.omitted + len(self.rows[most_rows:]),
             detail_columns=(),
         )
 
@@ -64,13 +67,16 @@ class Layout:
     def extended(self, *, tables: Sequence[Table] = (), notes: Sequence[Note] = ()) -> Layout:
         return attrs.evolve(self, tables=[*self.tables, *tables], notes=merged(self.notes, notes))
 
+    def followed_by(self, other: Layout) -> Layout:
+        """With the tables and the notes of a result that goes with this one."""
+        return self.extended(tables=other.tables, notes=other.notes)
+
     def of_kind(self, kind: Kind) -> list[Note]:
         return [x for x in merged(self.notes) if x.kind == kind]
 
     def shown_tables(self, verbose: bool = False) -> list[Table]:
-        if verbose:
-            return list(self.tables)
-        return [x.brief() for x in self.tables if not x.detail]
+        tables = [x for x in self.tables if x.rows]
+        return tables if verbose else [x.brief() for x in tables if not x.detail]
 
 
 @singledispatch
@@ -88,6 +94,7 @@ class Column(NamedTuple):
     show: Callable[[float], str] = figure
     same_as: str = ""
     detail: bool = False
+    title: str = ""
 
 
 def table_of(
@@ -115,6 +122,7 @@ def table_of(
     ]
     return Table(
         headings=[*map(_as_heading, levels), *(x.heading for x in shown.values())],
+        titles=[*map(_as_heading, levels), *(x.title or x.heading for x in shown.values())],
         rows=list(zip(*labels, *numbers, strict=True)),
         caption=caption.strip(),
         labels=len(levels),

@@ -35,6 +35,13 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if abs(share) >= 0.001 or share == 0 else f"{100 * share:.1g}%"
 
 
+def with_its_unit(number: str, unit: str | None) -> str:
+    """A unit such as "1000 lb" must not run into the number before it."""
+    if not unit:
+        return number
+    return f"{number} × {unit}" if unit[0].isdigit() else f"{number} {unit}"  # noqa: RUF001
+
+
 def as_shown(quantity: str, value: float) -> str:
     """SPR as a percentage, and any other quantity as a figure."""
     return percent(value) if quantity == "spr" else figure(value)

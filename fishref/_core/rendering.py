@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from html import escape
+from textwrap import fill
 
 from fishref._core.layout import Layout, Table
 from fishref._wording import worded
@@ -10,28 +11,36 @@ from fishref._wording import worded
 _GAP = "  "
 
 
-def as_text(layout: Layout, verbose: bool = False) -> str:
-    return "\n\n".join(filter(None, [body_of(layout, verbose), footing_of(layout, verbose)]))
+def as_text(layout: Layout, width: int | None = None) -> str:
+    """For a prompt. Sentences are wrapped at `width`, if one is given."""
+    parts = [body_of(layout, width=width), footing_of(layout, width=width)]
+    return "\n\n".join(filter(None, parts))
 
 
-def body_of(layout: Layout, verbose: bool = False) -> str:
+def body_of(layout: Layout, verbose: bool = False, width: int | None = None) -> str:
     """The answer, its tables and what they mean."""
     blocks = [
-        "\n".join(filter(None, [layout.title, layout.answer])),
+        _lines([layout.title, layout.answer], width),
         *map(table_as_text, layout.shown_tables(verbose)),
-        "\n".join(layout.of_kind("note")),
+        _lines(layout.of_kind("note"), width),
     ]
     return "\n\n".join(filter(None, blocks))
 
 
-def footing_of(layout: Layout, verbose: bool = False) -> str:
+def footing_of(layout: Layout, verbose: bool = False, width: int | None = None) -> str:
     """The warnings, and then how the input was read."""
     lines = [f"Warning: {x}" for x in layout.of_kind("warning")]
     if verbose:
         lines += [*layout.of_kind("reading"), *layout.of_kind("detail")]
     else:
         lines.append(account_of(layout))
-    return "\n".join(filter(None, lines))
+    return _lines(lines, width)
+
+
+def _lines(sentences: Sequence[str], width: int | None) -> str:
+    if width:
+        sentences = [fill(x, width, subsequent_indent=_GAP) for x in sentences]
+    return "\n".join(filter(None, sentences))
 
 
 def account_of(layout: Layout) -> str:

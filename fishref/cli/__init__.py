@@ -2,9 +2,8 @@
 
 import gc
 import sys
-import warnings
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -22,9 +21,8 @@ from fishref.cli import (
     specs,
 )
 from fishref.cli.help import Command, Group
-from fishref.cli.output import printable
+from fishref.cli.terminal import choose_encodings, running, say_aside
 from fishref.errors import FishrefError
-from fishref.io.writing import protecting_inputs
 
 app = typer.Typer(
     cls=Group,
@@ -82,23 +80,16 @@ def _options(
     pass
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {printable(str(message))}", file=sys.stderr)
-
-
 def main(args: list[str] | None = None) -> None:
     """Run the command. What a user got wrong is a message, and exit status 2."""
     if args is None:
         # The process is the command's own. Most of its objects are those of libraries being
         # imported, which the collector would search again and again for nothing.
         gc.set_threshold(200_000)
-    # A console with a legacy code page must not crash on a stock's name.
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), protecting_inputs():
-        warnings.showwarning = _show_warning
-        try:
+    choose_encodings()
+    try:
+        with running():
             app(args, prog_name="fishref")
-        except (FishrefError, OSError) as error:
-            print(printable(str(error)), file=sys.stderr)
-            sys.exit(2)
+    except (FishrefError, OSError) as error:
+        say_aside([str(error)])
+        sys.exit(2)

@@ -1,5 +1,6 @@
 """`fishref plot`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,13 +8,16 @@ import typer
 
 import fishref
 from fishref import analysis
+from fishref._core.layout import layout_of
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.cli.inputs import ModelInput
 from fishref.cli.options import number_list, with_shared_options
-from fishref.cli.output import Output, say
+from fishref.cli.output import PICTURES, Verbose, as_picture, expect_file, show
+from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
+from fishref.io.writing import write_whole
 
 _KINDS = ("curves", "schedules", "transition", "isopleth", "frontier", "kobe")
 
@@ -41,6 +45,7 @@ def plot(
     biomass: Annotated[
         str | None, typer.Option(help="For kobe: spawning (the default) or exploitable.")
     ] = None,
+    verbose: Verbose = False,
 ) -> None:
     """Draw a figure of a stock.
 
@@ -49,7 +54,8 @@ def plot(
         fishref plot pacific-cod --kind kobe --reference F20% --f 1999=0.77,2000=0.62 -o kobe.png
     """
     argument(Choice(*_KINDS), kind, "--kind")
-    output = Output(files=files)
+    for file in files:
+        expect_file(file, PICTURES)
     if kind != "kobe" and (reference or f or biomass):
         raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
     if value and kind in ("schedules", "transition", "kobe"):
@@ -68,8 +74,13 @@ def plot(
             raise FishrefError("Choose the point to judge by, as in --reference spr40.")
         which: Any = biomass or "spawning"
         inputs = (analysis.status(model, reference, f and _by_year(f), biomass=which),)
-        say(inputs[0].summary)
-    output.give(draw=lambda page: getattr(fishref.plot, kind)(*inputs, ax=page))
+    draw = partial(getattr(fishref.plot, kind), *inputs)
+    for file in files:
+        write_whole(file, as_picture(lambda page: draw(ax=page), file.suffix.lower()))
+    if kind == "kobe":
+        show(layout_of(inputs[0]), verbose)
+    else:
+        this_run().finish(verbose=verbose)
 
 
 def _by_year(texts: list[str]) -> dict[Any, float]:

@@ -1,24 +1,30 @@
 """The commands that read a table: `fishref fit ...` and `fishref replacement`."""
 
-import re
-from typing import Annotated, Any
+from __future__ import annotations
 
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+import attrs
 import typer
 
 import fishref
-from fishref._core.number_formats import figure
+from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.results import public_fields
-from fishref.analysis import replacement_points
-from fishref.analysis.points.names import describe
+from fishref._notes import warn
+from fishref.analysis import ReferencePoint, replacement_points
 from fishref.analysis.points.reference import point_as_data
 from fishref.cli.help import Command, Group
 from fishref.cli.inputs import HistoryInput, TableInput, ages_of, years_of
 from fishref.cli.options import number_list, one_number, pairs, with_shared_options
-from fishref.cli.output import Output, print_frame, say
+from fishref.cli.output import Output
 from fishref.errors import FishrefError
 from fishref.io.specs.convert import unstructure
 from fishref.io.specs.toml_and_json import inline
-from fishref.models.base import labels_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 app = typer.Typer(
     cls=Group,
@@ -46,18 +52,19 @@ def _held(texts: list[str] | None) -> dict[str, float]:
     return held
 
 
-def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, Any]) -> None:
+def _give(
+    output: Output, fit: Any, layout: Layout, key: str, schedule: Any, tables: dict[str, Any]
+) -> None:
     """A fit in any form. One with no proper estimate is shown, and is then an error."""
+    # Loading the fits with the command would slow every other command.
+    from fishref.fit._regression import require_converged
 
-    def text() -> None:
-        say(fit.summary)
-        for title, table in tables.items():
-            say(f"\n{title}:")
-            print_frame(table, 40)
-        say(schedule and f"\nFor the spec's [stock]:\n{key} = {inline(schedule)}")
-
+    if not fit.converged:
+        # The files of an earlier run are not to be replaced by a command that fails.
+        output = attrs.evolve(output, files=None)
     output.give(
-        text=text,
+        layout,
+        last=f"For the spec's [stock]:\n{key} = {inline(schedule)}" if schedule else "",
         table=lambda: fit.to_frame().rename_axis("term"),
         data=lambda: {
             "converged": fit.converged,
@@ -71,10 +78,17 @@ def _give(output: Output, fit: Any, key: str, schedule: Any, tables: dict[str, A
         },
         draw=lambda page: fishref.plot.fit(fit, page),
     )
-    # Loading the fits with the command would slow every other command.
-    from fishref.fit._regression import require_converged
-
     require_converged(fit)
+
+
+def _shown(name: str, table: pd.DataFrame) -> Table:
+    """A maturity fit's tests, or its sizes or ages at which a share is mature."""
+    columns = {x: Column(x.replace("_", " ").capitalize()) for x in table.columns}
+    if name == "tests":
+        return table_of(table, columns, caption="Tests of each term:", detail=True)
+    caption = f"Where {name.removeprefix('x')}% are mature, with 95% intervals:"
+    # With no groups, the answer has these.
+    return table_of(table, columns, caption=caption, detail=len(table) == 1)
 
 
 @app.command(cls=Command)
@@ -118,7 +132,8 @@ def maturity(
         data, formula, mature=_words(mature), immature=_words(immature), **options
     )
     levels = pairs(at, "--at", "COLUMN=LEVEL")
-    tables, schedule = {}, None
+    tables = {}
+    schedule = None
     if fit.converged:
         tables = {f"x{100 * p:g}": fit.x_at(p, levels) for p in (0.5, 0.95) if p < fit.top}
         tables["tests"] = fit.tests().reset_index()
@@ -126,8 +141,9 @@ def maturity(
             schedule = fit.schedule_at(levels)
         except FishrefError as error:
             hint = " Use --at COLUMN=LEVEL." if len(tables.get("x50", ())) > 1 else ""
-            fishref.errors.warn(f"There is no line for a spec. {error}{hint}")
-    _give(output, fit, "maturity", schedule, tables)
+            warn("no_spec_line", f"There is no line for a spec. {error}{hint}")
+    layout = layout_of(fit).extended(tables=[_shown(name, x) for name, x in tables.items()])
+    _give(output, fit, layout, "maturity", schedule, tables)
 
 
 @app.command(cls=Command)
@@ -161,7 +177,8 @@ def recruitment(
     options["fixed"] = _held(fix)
     data = source.read((ssb, recruits, "year"))
     fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
-    _give(output, fit, "recruitment", fit.schedule if fit.converged else None, {})
+    schedule = fit.schedule if fit.converged else None
+    _give(output, fit, layout_of(fit), "recruitment", schedule, {})
 
 
 @with_shared_options
@@ -183,32 +200,20 @@ def replacement(
     """
     history = source.read()
     result = history.replacement(years_of(years))
-    points: Any = {}
+    layout = layout_of(result)
+    points: Mapping[str, ReferencePoint] = {}
     if fbar_ages:
         model = history.model(result.year, ages_of(fbar_ages))
-        points = replacement_points(
-            model, history.pairs(result.year[result.recruits >= 0].tolist() or result.year)
-        )
-
-    def text() -> None:
-        say(*history.notes)
-        shown = result.to_frame().reset_index()
-        print_frame(shown.rename(columns=lambda x: x.replace("_per_spawner", "/ssb")), len(shown))
-        say("\nannual, average and unfished are the recruits needed to replace the spawners.")
-        say(
-            *(
-                f"{describe(name)}: {point.note or figure(point.f)}"
-                for name, point in points.items()
-            )
-        )
-        say(labels_of(model).f_meaning if points else "")
-
+        recruited = result.year[result.recruits >= 0].tolist()
+        points = replacement_points(model, history.pairs(recruited or result.year))
+        of_points = layout_of(points)
+        layout = attrs.evolve(layout, answer=f"{layout.answer} {of_points.answer}")
+        layout = layout.followed_by(of_points)
     output.give(
-        text=text,
+        layout,
         table=result.to_frame,
         data=lambda: (
             public_fields(result)
-            | {"notes": history.notes}
             | {"reference_points": {name: point_as_data(x) for name, x in points.items()}}
         ),
         draw=lambda page: fishref.plot.replacement(result, page),

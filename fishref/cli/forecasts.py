@@ -2,42 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import fishref
+from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
-from fishref.analysis import Forecast
-from fishref.analysis.dynamics.forecast.forecasts import rebuilding_in_words
+from fishref.analysis import Forecast, History
 from fishref.cli.histories import (
     SPAN,
     Blim,
     Curves,
     FbarAges,
     RecruitmentOptions,
-    read_with_notes,
-    records,
 )
 from fishref.cli.inputs import HistoryInput, ages_of, years_of
 from fishref.cli.options import one_number, pairs, with_shared_options
-from fishref.cli.output import Output, print_labelled, say
+from fishref.cli.output import Output, records
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _option(text: str, flag: str) -> dict[str, Any]:
+def _option(text: str, flag: str) -> dict[str, float | str]:
     given = pairs(text.split(","), flag, "KIND=X, such as f=0.3, catch=26000 or ssb=80000")
-    return {x: y if y == "status_quo" else one_number(y, flag) for x, y in given.items()}
+    return {kind: x if x == "status_quo" else one_number(x, flag) for kind, x in given.items()}
 
 
 @with_shared_options
 def forecast(
     source: HistoryInput,
     output: Output,
-    luck: RecruitmentOptions,
+    recruitment: RecruitmentOptions,
     option: Annotated[
         list[str] | None,
         typer.Option(
@@ -77,63 +76,71 @@ def forecast(
         fishref forecast simulated-history --plus-group --fbar-ages 5-10
             --option none:f=0 --option quota:catch=9000 --blim 30000 --horizon 10
     """
-    history, options = read_with_notes(source), {}
-    for text in option or ():
-        name, _, given = text.rpartition(":")
-        if (name := name or given) in options:
-            raise FishrefError(f'--option: "{name}" is given twice.')
-        options[name] = _option(given, "--option")
-    known = pairs(recruits, "--recruits", "YEAR=N").items()
-    by_year: Any = {one_number(x, "--recruits"): one_number(y, "--recruits") for x, y in known}
-    if horizon is None and (curves or luck != RecruitmentOptions()):
+    if horizon is None and (curves or recruitment != RecruitmentOptions()):
         raise FishrefError("The options for random recruits need --horizon.")
-    # The curves are fitted to the same recruits, which were spawned some years before.
-    seen = years_of(recruitment_years, "--recruitment-years")
-    lag = history.ages[0] if luck.lag is None else luck.lag
-    spawned = seen and [x - lag for x in seen if x - lag >= history.years[0]]
+    history = source.read()
+    years_seen = years_of(recruitment_years, "--recruitment-years")
+    mix = None
+    if curves:
+        mix = recruitment.mix(history, curves, _year_classes(history, years_seen, recruitment.lag))
     result = fishref.forecast(
         history,
-        options=options or None,
+        options=_options(option or ()) or None,
         intermediate=_option(intermediate, "--intermediate"),
         fbar_ages=ages_of(fbar_ages),
         mean_years=years_of(mean_years, "--mean-years"),
-        recruitment_years=seen,
-        recruits=by_year,
+        recruitment_years=years_seen,
+        recruits=_known_recruits(recruits),
         last_year=last_year,
         blim=blim,
         years=horizon,
-        recruitment=luck.mix(history, curves, spawned) if curves else None,
-        **luck.read(),
+        recruitment=mix,
+        **recruitment.read(),
     )
-    more = _longer_run(result) if horizon else {}
-
-    def text_form() -> None:
-        say(f"Catch options for {result.advice_year}\n")
-        print_labelled(result.to_frame())
-        if "by_year" in more:
-            column = "ssb" if blim is None else "above_blim"
-            say("\nThe median spawning stock:" if blim is None else "\nChance of being above Blim:")
-            wide = more["by_year"][column].unstack("option", sort=False)
-            print_labelled(wide, shares=list(wide.columns) if blim else [])
-        if "rebuilding" in more:
-            say("\nThe year from which the stock is above Blim, with a chance of:")
-            print_labelled(rebuilding_in_words(result))
-        say("\n" + "\n".join(result.notes))
-
+    tables = {"options": result.to_frame()}
+    if horizon:
+        tables |= _longer_run(result)
     output.give(
-        text=text_form,
+        layout_of(result),
         table=result.to_frame,
-        data=lambda: (
-            public_fields(result)
-            | {name: records(x) for name, x in ({"options": result.to_frame()} | more).items()}
-        ),
+        data=lambda: public_fields(result) | {name: records(x) for name, x in tables.items()},
         draw=lambda page: fishref.plot.forecast(result, page),
     )
+
+
+def _options(texts: Iterable[str]) -> dict[str, dict[str, float | str]]:
+    options = {}
+    for text in texts:
+        name, _, given = text.rpartition(":")
+        name = name or given
+        if name in options:
+            raise FishrefError(f'--option: "{name}" is given twice.')
+        options[name] = _option(given, "--option")
+    return options
+
+
+def _known_recruits(texts: list[str] | None) -> dict[Any, float]:
+    """A year that is not whole is left for the forecast to refuse."""
+    given = pairs(texts, "--recruits", "YEAR=N")
+    return {
+        one_number(year, "--recruits"): one_number(count, "--recruits")
+        for year, count in given.items()
+    }
+
+
+def _year_classes(history: History, years_seen: range | None, lag: int | None) -> list[int] | None:
+    """The years in which the recruits of those years were spawned."""
+    if years_seen is None:
+        return None
+    if lag is None:
+        lag = history.ages[0]
+    return [year - lag for year in years_seen if year - lag >= history.years[0]]
 
 
 def _longer_run(result: Forecast) -> dict[str, pd.DataFrame]:
     if result.to_frame().f.isna().all():
         return {}
-    return {"by_year": result.by_year()} | (
-        {"rebuilding": result.rebuilding()} if result.blim else {}
-    )
+    tables = {"by_year": result.by_year()}
+    if result.blim:
+        tables["rebuilding"] = result.rebuilding()
+    return tables

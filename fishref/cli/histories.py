@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import attrs
@@ -9,11 +10,10 @@ import typer
 
 import fishref
 from fishref.analysis import History
-from fishref.cli.inputs import HistoryInput, print_notes
 from fishref.cli.options import one_number
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from fishref.fit import RecruitmentMix
 
 SPAN = "FROM-TO"
 FbarAges = Annotated[
@@ -53,22 +53,18 @@ class RecruitmentOptions:
 
     def read(self) -> dict[str, Any]:
         given = attrs.asdict(self)
-        if (text := given.pop("autocorrelation")) is not None:
-            rho = text if text == "estimate" else one_number(text, "--autocorrelation")
-            given["autocorrelation"] = rho
+        text = given.pop("autocorrelation")
+        if text == "estimate":
+            given["autocorrelation"] = text
+        elif text is not None:
+            given["autocorrelation"] = one_number(text, "--autocorrelation")
         return given
 
-    def mix(self, history: History, curves: list[str] | None, years: Any) -> Any:
-        names = [[x.strip() for text in curves for x in text.split(",")]] if curves else []
-        seen = history.pairs(years, lag=self.lag)
-        return fishref.fit.recruitment_mix(seen, *names, draws=self.replicates, seed=self.seed)
-
-
-def read_with_notes(source: HistoryInput) -> History:
-    history = source.read()
-    print_notes(history.notes)
-    return history
-
-
-def records(table: pd.DataFrame) -> Any:
-    return table.reset_index().to_dict("records")
+    def mix(
+        self, history: History, curves: list[str] | None, years: Iterable[int] | None
+    ) -> RecruitmentMix:
+        """The curves, fitted to resamples of these year classes."""
+        options: dict[str, Any] = {"draws": self.replicates, "seed": self.seed}
+        if curves:
+            options["curves"] = [name.strip() for name in ",".join(curves).split(",")]
+        return fishref.fit.recruitment_mix(history.pairs(years, lag=self.lag), **options)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
@@ -12,10 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 import attrs
 import typer
 
+from fishref._notes import as_notes, warn
 from fishref.analysis import History
 from fishref.cli.options import pairs
-from fishref.cli.output import printable
-from fishref.errors import FishrefError, suggest, warn
+from fishref.cli.terminal import this_run
+from fishref.errors import FishrefError, suggest
 from fishref.io.any_model import ReadModel, read_model
 from fishref.io.assessments.any_history import read_history, require_known
 from fishref.io.specs.toml_and_json import example_names, example_path
@@ -111,7 +111,7 @@ class HistoryInput(_ByYear):
     ]
 
     def read(self) -> History:
-        return read_history(_path(self.table, ".csv"), **self._options())
+        return _history(_path(self.table, ".csv"), self._options())
 
 
 @attrs.frozen(kw_only=True)
@@ -147,13 +147,12 @@ class ModelInput(_ByYear):
     def history(self) -> History:
         if self.edits:
             raise FishrefError("--set changes a model, and cannot change the history behind it.")
-        return read_history(self._file(), **self._options())
+        return _history(self._file(), self._options())
 
     def _file(self) -> Path:
         return _path(self.spec, ".csv" if self.spec in example_names(".csv") else ".toml")
 
     def read_whole(self) -> ReadModel:
-        """How its files were read is printed apart from the result, which may be CSV."""
         changes = pairs(self.edits, "--set", "path=value")
         found = read_model(
             self._file(),
@@ -162,17 +161,19 @@ class ModelInput(_ByYear):
             fbar_ages=ages_of(self.fbar_ages),
             **self._options(),
         )
-        print_notes(found.notes)
+        this_run().input_notes += as_notes(found.notes)
         return found
 
 
-def print_notes(notes: Collection[str]) -> None:
-    for note in notes:
-        print(printable(note), file=sys.stderr)
+def _history(path: Path, options: dict[str, Any]) -> History:
+    history = read_history(path, **options)
+    this_run().input_notes += as_notes(history.notes)
+    return history
 
 
 def _path(name: str, suffix: str) -> Path:
-    if name in (names := example_names(suffix)):
+    names = example_names(suffix)
+    if name in names:
         return example_path(name, suffix)
     if not Path(name).suffix and not Path(name).exists():
         raise FishrefError(f'"{name}" is not a file or an example. {suggest(name, names)}')
@@ -181,20 +182,27 @@ def _path(name: str, suffix: str) -> Path:
 
 def _span(text: str, option: str) -> range:
     found = re.fullmatch(r"\s*(\d{1,4})(?:\s*[-:,]\s*(\d{1,4}))?\s*", text)
-    if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+    span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+    if not span:
         raise FishrefError(f'{option}: "{text}" is not a range, such as 2-6.')
     return span
 
 
 def years_of(text: str | None, option: str = "--years") -> range | None:
-    years = _span(text, option) if text else None
-    if years and len(years) > 2 and "," in str(text):
-        warn(f"{option} {text} is taken as every year from {years[0]} to {years[-1]}.")
+    if not text:
+        return None
+    years = _span(text, option)
+    if len(years) > 2 and "," in text:
+        taken = f"{option} {text} is taken as every year from {years[0]} to {years[-1]}."
+        warn("years_as_range", taken)
     return years
 
 
 def ages_of(text: str | None) -> list[int] | None:
-    return [(ages := _span(text, "--fbar-ages"))[0], ages[-1]] if text else None
+    if not text:
+        return None
+    ages = _span(text, "--fbar-ages")
+    return [ages[0], ages[-1]]
 
 
 def toml_value(text: str) -> Any:

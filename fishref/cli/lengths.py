@@ -6,25 +6,28 @@ from typing import Annotated, Any
 import typer
 
 import fishref
+from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
+from fishref._notes import note
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
-from fishref.analysis.points.names import describe
-from fishref.cli.inputs import TableInput, print_notes
+from fishref.analysis import Intervals
+from fishref.cli.inputs import TableInput
 from fishref.cli.options import Reference, number_list, pairs, with_shared_options
-from fishref.cli.output import Output, say
+from fishref.cli.output import SPECS, Output, expect_file
 from fishref.cli.points import (
-    intervals_as_columns,
     intervals_as_data,
     points_as_data,
-    print_intervals,
-    print_points,
+    points_as_table,
 )
+from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
 from fishref.schedules import Logistic, Power, VonBertalanffy
 
 _LEVEL = 0.9
-_KNOWN, _LIKELIHOOD, _ELEFAN = "Values known exactly", "For the likelihood", "For ELEFAN"
+_KNOWN = "Values known exactly"
+_LIKELIHOOD = "For the likelihood"
+_ELEFAN = "For ELEFAN"
 _READING = TableInput.heading
 
 
@@ -43,11 +46,23 @@ def _numbers(text: str | None, option: str, *counts: int) -> Any:
     return values
 
 
-def _ogive(text: str | None, option: str) -> Any:
-    values = _numbers(text, option, 1, 2)
-    return values and (
-        values[0] if len(values) == 1 else Logistic(by="length", x50=values[0], x95=values[1])
-    )
+def _ogive(text: str | None, option: str) -> float | Logistic | None:
+    lengths = _numbers(text, option, 1, 2)
+    if lengths is None:
+        return None
+    if len(lengths) == 1:
+        return float(lengths[0])
+    return Logistic(by="length", x50=lengths[0], x95=lengths[1])
+
+
+def _length_weight(text: str | None) -> Power | None:
+    numbers = _numbers(text, "--weight", 2)
+    return None if numbers is None else Power(by="length", a=numbers[0], b=numbers[1])
+
+
+def _growth(text: str | None, l0: float) -> VonBertalanffy | None:
+    numbers = _numbers(text, "--growth", 2)
+    return None if numbers is None else VonBertalanffy(linf=numbers[0], k=numbers[1], l0=l0)
 
 
 def _priors(texts: list[str] | None) -> dict[str, Any] | None:
@@ -150,91 +165,73 @@ def assess(
         fishref assess simulated-lengths --method likelihood --length-unit cm --maturity 10
             --prior natural_mortality=0.96,0.2 -o fit.png
     """
+    expect_file(save, SPECS)
     data = source.read(("length", "count", "date", "year", "month", "day", "weight"))
-    power, known = _numbers(weight, "--weight", 2), _numbers(growth, "--growth", 2)
-    facts: dict[str, Any] = {
-        "maturity": _ogive(maturity, "--maturity"),
-        "selectivity": _ogive(selectivity, "--selectivity"),
-        "weight": power and Power(by="length", a=power[0], b=power[1]),
-        "limb": _numbers(limb, "--limb", 2),
+    search = {
+        "linf": _numbers(linf, "--linf", 1, 2),
+        "k": _numbers(k, "--k", 1, 2),
+        "window": window,
     }
-    search = {"linf": _numbers(linf, "--linf", 1, 2), "k": _numbers(k, "--k", 1, 2)}
-    search["window"] = window
     _require_method(method, "elefan", search | {"limb": limb})
     _require_method(
         method, "likelihood", {"prior": prior or None, "recruitment-sigma": recruitment_sigma}
     )
     if seasonal and no_seasonal:
         raise FishrefError("Choose either --seasonal or --no-seasonal.")
-    facts["elefan"] = {name: value for name, value in search.items() if value is not None}
-    if known:
-        facts["growth"] = VonBertalanffy(linf=known[0], k=known[1], l0=l0)
-    else:
-        facts["l0"] = l0
-    facts |= {"method": method, "priors": _priors(prior), "recruitment_sigma": recruitment_sigma}
-    facts |= {"seasonal": seasonal if seasonal or no_seasonal else None, "measured": measured}
-    facts |= {"natural_mortality": natural_mortality, "total_mortality": total_mortality}
+    # `assess` checks these, and names what it takes.
+    unchecked: dict[str, Any] = {"method": method, "measured": measured}
+    unchecked["maturity"] = _ogive(maturity, "--maturity")
     result = fishref.assess(
         data,
         length_unit=length_unit,
+        weight=_length_weight(weight),
         temperature=temperature,
+        growth=_growth(growth, l0),
+        l0=l0 if growth is None else None,
+        natural_mortality=natural_mortality,
+        total_mortality=total_mortality,
+        selectivity=_ogive(selectivity, "--selectivity"),
+        priors=_priors(prior),
+        recruitment_sigma=recruitment_sigma,
+        limb=_numbers(limb, "--limb", 2),
+        elefan={name: value for name, value in search.items() if value is not None},
+        seasonal=seasonal if seasonal or no_seasonal else None,
         reference=reference,
         draws=draws,
         seed=seed,
         width=width,
         day_first=day_first,
-        **facts,
+        **unchecked,
     )
-
-    _give(result, output)
     if save:
         fishref.save(result.model, save)
-        if method == "likelihood":
-            print_notes([f"{save} has the best estimate only, so what uses it has no intervals."])
-
-
-def _give(result: Any, output: Output) -> None:
-    points = standing = None
-    if spread := getattr(result, "ensemble", None):
-        points = spread.reference_points(level=_LEVEL)
-        standing = spread.status(result.status.reference, level=_LEVEL)
-
-    def text() -> None:
-        say(*result.choices)
-        print_points("", result.model, result.points)
-        if points:
-            print_intervals(points)
-        say(f"\n{result.status.summary}", standing and _in_words(standing, result))
-
-    def data() -> dict[str, Any]:
-        found = points_as_data(result.model, result.points) | {
-            "choices": result.choices,
-            "status": public_fields(result.status) | {"summary": result.status.summary},
-            "spec": fishref.to_dict(result.model),
-        }
-        if points and standing:
-            found |= intervals_as_data(points)
-            found["intervals"]["status"] = standing.to_frame().droplevel(0).to_dict("index")
-            found["estimates"] = result.estimates(_LEVEL).to_dict("index")
-        return found
-
-    def table() -> Any:
-        return result.to_frame().join(intervals_as_columns(points)) if points else result.to_frame()
-
+    if save and method == "likelihood":
+        lost = f"{save} has the best estimate only, so what uses it has no intervals."
+        this_run().input_notes.append(note("saved_without_intervals", lost))
     output.give(
-        text=text, table=table, data=data, draw=lambda page: fishref.plot.assessment(result, page)
+        layout_of(result),
+        table=lambda: points_as_table(result.to_frame(), _intervals(result)),
+        data=lambda: _as_data(result),
+        draw=lambda page: fishref.plot.assessment(result, page),
     )
 
 
-def _in_words(standing: Any, result: Any) -> str:
-    # Slow to import, and loaded by now.
-    from fishref.workflows.length_assessment import chance_of_low_spr
+def _intervals(result: Any) -> Intervals | None:
+    """Those of the reference points. Only the likelihood gives them."""
+    ensemble = getattr(result, "ensemble", None)
+    return ensemble.reference_points(level=_LEVEL) if ensemble else None
 
-    f, biomass = standing.to_frame().itertuples()
-    name = describe(result.status.reference)
-    above = (standing.draws().iloc[:, 0].dropna() > 1).mean()
-    return (
-        f"{chance_of_low_spr(result)} F is above {name} in {above:.0%}. With {_LEVEL:.0%} "
-        f"intervals, F is {f.lower:.2f} to {f.upper:.2f} times {name}, and biomass settles at "
-        f"{biomass.lower:.2f} to {biomass.upper:.2f} times that at {name}."
-    )
+
+def _as_data(result: Any) -> dict[str, Any]:
+    data = points_as_data(result.model, result.points) | {
+        "choices": result.choices,
+        "status": public_fields(result.status) | {"summary": result.status.summary},
+        "spec": fishref.to_dict(result.model),
+    }
+    intervals = _intervals(result)
+    if intervals:
+        status = result.ensemble.status(result.status.reference, level=_LEVEL)
+        data |= intervals_as_data(intervals)
+        data["intervals"]["status"] = status.to_frame().droplevel(0).to_dict("index")
+        data["estimates"] = result.estimates(_LEVEL).to_dict("index")
+    return data

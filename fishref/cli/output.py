@@ -5,62 +5,48 @@ from __future__ import annotations
 import json
 import math
 import re
-import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
 import attrs
 import numpy as np
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
-from fishref._core.number_formats import as_words, figure
+from fishref._core.layout import Layout
+from fishref._core.rendering import body_of
+from fishref._notes import Notes, merged
+from fishref.cli.terminal import printable, this_run
 from fishref.errors import FishrefError
-from fishref.io.writing import require_writable, write_whole
+from fishref.io.writing import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+PICTURES = (".png", ".svg", ".pdf")
+SPECS = (".toml", ".json")
+Draw: TypeAlias = Callable[["Figure"], object]
+Verbose = Annotated[
+    bool,
+    typer.Option("--verbose", help="Give the full account: every column, check and reading."),
+]
 
 
-def printable(text: str) -> str:
-    """Text from a file, with nothing left in it that a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+def expect_file(path: Path | None, suffixes: Collection[str] = ()) -> None:
+    """Check the name of an output before the work that it is for."""
+    if path is None:
+        return
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise FishrefError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
+    this_run().files.add_output(path)
 
 
-def say(*lines: str | None) -> None:
-    """Print those lines that have something in them."""
-    for line in filter(None, lines):
-        print(printable(line))
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """The first `left` columns are labels, and the rest are numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for index, heading in enumerate(headings):
-        table.add_column(printable(heading), justify="left" if index < left else "right")
-    for row in rows:
-        table.add_row(*map(printable, row))
-    # A narrow terminal may wrap a line, but must not cut digits from a number.
-    Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
-
-
-def print_frame(table: pd.DataFrame, most_rows: int) -> None:
-    rows = table.head(most_rows).itertuples(index=False)
-    cells = ([figure(x) if isinstance(x, float) else str(x) for x in row] for row in rows)
-    print_table([str(name) for name in table.columns], cells, left=0)
-    if len(table) > most_rows:
-        print(f"... and {len(table) - most_rows} more rows, which --json gives.")
-
-
-def print_labelled(table: pd.DataFrame, shares: Collection[str] = ()) -> None:
-    """A table with its index. Columns of sentences go below it, and empty ones are left out."""
-    headings, rows, notes = as_words(table, shares)
-    print_table(headings, rows)
-    say(*(f"{label}: {note}" for label, note in notes))
+def show(layout: Layout, verbose: bool = False, last: str = "") -> None:
+    """End a command with its answer for people. `last` is the end of standard output."""
+    layout = attrs.evolve(layout, notes=merged(this_run().notes(), layout.notes))
+    text = "\n\n".join(filter(None, [body_of(layout, verbose), last]))
+    this_run().finish(printable(text) + "\n", layout, verbose)
 
 
 def as_json(data: Any) -> str:
@@ -98,40 +84,49 @@ class Output:
             help="Also write a table (.csv, .json) or a figure (.png, .svg, .pdf). Repeatable.",
         ),
     ] = None
+    verbose: Verbose = False
 
     def __attrs_post_init__(self) -> None:
         if self.json and self.csv:
             raise FishrefError("Choose either --json or --csv.")
+        for file in self.files or ():
+            expect_file(file, (".csv", ".json", *PICTURES))
 
     def give(
         self,
+        layout: Layout,
         *,
-        text: Callable[[], None] | None = None,
-        table: Callable[[], pd.DataFrame] | None = None,
-        data: Callable[[], Any] | None = None,
-        draw: Callable[[Any], object] | None = None,
+        table: Callable[[], pd.DataFrame],
+        data: Callable[[], dict[str, Any]],
+        draw: Draw,
+        last: str = "",
     ) -> None:
-        """Each argument makes one form of the result. `draw` is given an empty figure."""
-        makers: dict[str, Callable[[], Any]] = {}
-        if table:
-            makers[".csv"] = lambda: as_csv(table())
-        if data:
-            makers[".json"] = lambda: as_json(data()) + "\n"
-        if draw:
-            makers |= {kind: partial(_as_picture, draw, kind) for kind in (".png", ".svg", ".pdf")}
-        for file in self.files or ():
-            require_writable([file])
-            if file.suffix.lower() not in makers:
-                raise FishrefError(f"{file}: the name must end in one of {', '.join(makers)}.")
-        # All are made before any is written, so that an error leaves none behind.
-        contents = {file: makers[file.suffix.lower()]() for file in self.files or ()}
-        for file, content in contents.items():
-            write_whole(file, content)
-            print(printable(f"Wrote {file}"), file=sys.stderr)
+        """End a command. `table`, `data` and `draw` make its CSV, its JSON and its figure."""
+
+        def content(suffix: str) -> str:
+            if suffix == ".csv":
+                return as_csv(table())
+            found = data()
+            return as_json(found | _notes_as_data(merged(layout.notes, this_run().notes()))) + "\n"
+
+        files = self.files or []
+        # Drawing can warn, and JSON must have every warning.
+        for file in sorted(files, key=lambda file: file.suffix.lower() not in PICTURES):
+            suffix = file.suffix.lower()
+            write_whole(file, as_picture(draw, suffix) if suffix in PICTURES else content(suffix))
         if self.json or self.csv:
-            print(makers[".json" if self.json else ".csv"](), end="")
-        elif text:
-            text()
+            this_run().finish(content(".json" if self.json else ".csv"), verbose=self.verbose)
+        else:
+            show(layout, self.verbose, last)
+
+
+def _notes_as_data(notes: Notes) -> dict[str, Any]:
+    details = [{"code": x.code, "kind": x.kind, "text": x} for x in notes]
+    return {"notes": notes, "note_details": details}
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return table.reset_index().to_dict("records")
 
 
 def as_csv(table: pd.DataFrame) -> str:
@@ -140,14 +135,20 @@ def as_csv(table: pd.DataFrame) -> str:
     def inert(cell: Any) -> Any:
         return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell) else cell
 
-    table = table.reset_index() if any(table.index.names) else table
+    if any(table.index.names):
+        table = table.reset_index()
     words = {
         str(name): column.map(inert) for name, column in table.items() if column.dtype.kind == "O"
     }
-    return table.assign(**words).rename(columns=inert).to_csv(index=False, lineterminator="\n")
+    table = table.assign(**words).rename(columns=inert)
+    # The writer quotes a cell for the characters of its line end only, so it is given both. Rows
+    # then end outside quotes, which is in every second piece.
+    pieces = table.to_csv(index=False, lineterminator="\r\n").split('"')
+    pieces[::2] = [piece.replace("\r\n", "\n") for piece in pieces[::2]]
+    return '"'.join(pieces)
 
 
-def _as_picture(draw: Callable[[Any], object], suffix: str) -> bytes:
-    from fishref.plot.style import as_picture  # Slow to import, and seldom needed.
+def as_picture(draw: Draw, suffix: str) -> bytes:
+    from fishref.plot import style  # Slow to import, and seldom needed.
 
-    return as_picture(draw, suffix)
+    return style.as_picture(draw, suffix)

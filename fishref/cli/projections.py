@@ -6,11 +6,11 @@ import attrs
 import typer
 
 import fishref
-from fishref._core.results import context_of, public_fields
-from fishref.analysis.dynamics.projection.projections import sentences_of
+from fishref._core.layout import layout_of
+from fishref._core.results import public_fields
 from fishref.cli.inputs import ModelInput, toml_value
 from fishref.cli.options import number_list, one_number, pairs, with_shared_options
-from fishref.cli.output import Output, print_frame, say
+from fishref.cli.output import Output
 from fishref.errors import FishrefError
 
 
@@ -82,7 +82,8 @@ def project(
         fishref project pacific-cod --first-capture 3.5 -o projection.png
         fishref project chub-mackerel --effort 80% --closed-season 5,6 --phase-in 3
     """
-    if not (scenario := rule.read()):
+    scenario = rule.read()
+    if not scenario:
         raise FishrefError("Give a change: --effort, --first-capture, --closed-season or --change.")
     model = source.read()
     result = fishref.project(
@@ -96,16 +97,8 @@ def project(
     )
     if result.landings.ndim > 1:
         raise FishrefError("--change: give one value for each number, or a whole list for a list.")
-
-    def text() -> None:
-        say(model.name, *sentences_of(result))
-        labels, table = context_of(result)[0], result.to_frame().dropna(axis=1, how="all")
-        print()
-        table.columns = [labels.axis(name) for name in table.columns]  # type: ignore[arg-type]
-        print_frame(table.rename_axis("Year").reset_index(), 101)
-
     output.give(
-        text=text,
+        layout_of(result),
         table=result.to_frame,
         data=lambda: {"name": model.name, "scenario": scenario, **public_fields(result)},
         draw=lambda page: fishref.plot.projection(result, page),

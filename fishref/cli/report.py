@@ -1,7 +1,6 @@
 """`fishref report`."""
 
 import math
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +9,11 @@ import typer
 import fishref
 from fishref.cli.inputs import ModelInput, ages_of
 from fishref.cli.options import Draws, Reference, Seed, with_shared_options
-from fishref.cli.output import printable
+from fishref.cli.output import SPECS, Verbose, expect_file
 from fishref.cli.projections import ScenarioInput
+from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
+from fishref.io import ReadModel
 from fishref.io.specs.toml_and_json import example_names
 
 
@@ -33,6 +34,7 @@ def report(
     ] = None,
     draws: Draws = None,
     seed: Seed = 0,
+    verbose: Verbose = False,
 ) -> None:
     """Write a stock's status, reference points and figures as one web page.
 
@@ -43,8 +45,11 @@ def report(
         fishref report pacific-cod -o report.html
         fishref report pacific-cod --first-capture 3.5 --reference F30% -o report.html
     """
-    found, include = source.read_whole(), list[object]()
-    if scenario := rule.read():
+    expect_file(file, (".html", ".htm"))
+    found = source.read_whole()
+    include: list[object] = []
+    scenario = rule.read()
+    if scenario:
         changes = ", ".join(f"{name.replace('_', ' ')} {x}" for name, x in scenario.items())
         projection = fishref.project(found.model, scenario, phase_in=rule.phase_in)
         include.append((f"The years after a change to {changes}", projection))
@@ -53,7 +58,7 @@ def report(
     if blim is not None:
         include += _ices(source, blim, seed)
     fishref.report(
-        found.model,
+        ReadModel(found.model, this_run().notes()),
         file,
         reference=reference,
         spr_limit=spr_limit,
@@ -62,21 +67,20 @@ def report(
         agreement=found.agreement,
         include=include,
     )
-    print(printable(f"Wrote {file}"), file=sys.stderr)
+    this_run().finish(verbose=verbose)
 
 
 def _ices(source: ModelInput, blim: float, seed: int) -> list[object]:
-    """The chain, its simulation with the advice rule, and catch options: all by default."""
-    if Path(source.spec).suffix.lower() in (".toml", ".json") or source.spec in example_names(
-        ".toml"
-    ):
+    """ICES's reference points, the run with its advice rule, and catch options."""
+    if Path(source.spec).suffix.lower() in SPECS or source.spec in example_names(".toml"):
         raise FishrefError("--blim needs a history or an assessment's output, not a spec.")
-    history, ages = source.history(), ages_of(source.fbar_ages)
-    chain = fishref.advice(history, blim, fbar_ages=ages, seed=seed)
+    history = source.history()
+    ages = ages_of(source.fbar_ages)
+    advice = fishref.advice(history, blim, fbar_ages=ages, seed=seed)
     options: dict[str, Any] = {"No fishing": {"f": 0}, "Status quo": {"f": "status_quo"}}
-    if not math.isnan(chain.fmsy):
-        options["Advice rule"] = {"fmsy": chain.fmsy, "trigger": chain.trigger}
+    if not math.isnan(advice.fmsy):
+        options["Advice rule"] = {"fmsy": advice.fmsy, "trigger": advice.trigger}
     catches = fishref.forecast(
         history, options=options, fbar_ages=ages, blim=blim, years=10, seed=seed
     )
-    return [chain, chain.runs["fpa"], catches]
+    return [advice, advice.runs["fpa"], catches]

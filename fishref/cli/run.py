@@ -3,31 +3,27 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
+import attrs
 import typer
 
 import fishref
-from fishref._core.results import context_of
+from fishref._core.layout import layout_of
 from fishref.analysis import reference_points
 from fishref.analysis.points.agreement import spr_targets
+from fishref.analysis.points.layouts import checked_against
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
 from fishref.cli.inputs import ModelInput
 from fishref.cli.options import Draws, Seed, number_list, with_shared_options
-from fishref.cli.output import Output
+from fishref.cli.output import SPECS, Output, expect_file
 from fishref.cli.points import (
     agreement_as_data,
-    intervals_as_columns,
     intervals_as_data,
     points_as_data,
-    print_agreement,
-    print_intervals,
-    print_points,
+    points_as_table,
 )
 from fishref.models.base import labels_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def _targets(help_text: str) -> Any:
@@ -68,40 +64,48 @@ def run(
         fishref run pacific-cod
         fishref run five-ages --spr 35%,40% --set stock.natural_mortality=0.3 -o curves.png
     """
+    expect_file(save, SPECS)
     found = source.read_whole()
-    model, agreement = found.model, found.agreement
-    if save:
-        fishref.save(model, save)
-    given = {"spr": spr, "slope": slope, "ssbpr": ssbpr, "biomass": biomass, "ssb": ssb}
-    given["spawners"] = spawners
+    model = found.model
+    agreement = found.agreement
+    given = {
+        "spr": spr,
+        "slope": slope,
+        "ssbpr": ssbpr,
+        "biomass": biomass,
+        "ssb": ssb,
+        "spawners": spawners,
+    }
     targets: dict[str, Any] = {
         name: number_list(texts, f"--{name}") for name, texts in given.items() if texts
     }
     if agreement and not spr:
         targets["spr"] = sorted({0.2, 0.3, 0.4, *spr_targets(agreement)})
     points = reference_points(model, f_limit=f_limit, **targets)
-    spread = None
-    if drawn := ensemble_if_wanted(model, draws, seed):
-        spread = drawn.reference_points(f_limit=f_limit, **targets)
+    layout = attrs.evolve(layout_of(points), title=model.name or Path(source.spec).name)
 
-    def text() -> None:
-        print_points(model.name or source.spec, model, points)
-        if spread:
-            print_intervals(spread)
-        if agreement and context_of(agreement):
-            print_agreement(agreement)
+    intervals = None
+    ensemble = ensemble_if_wanted(model, draws, seed)
+    if ensemble:
+        intervals = ensemble.reference_points(f_limit=f_limit, **targets)
+        layout = layout.followed_by(layout_of(intervals))
+    if agreement:
+        layout = checked_against(layout, agreement)
+    if save:
+        fishref.save(model, save)
 
-    def table() -> pd.DataFrame:
-        frame = points.to_frame().assign(f_meaning=labels_of(model).f_meaning)
-        return frame.join(intervals_as_columns(spread)) if spread else frame
+    def data() -> dict[str, Any]:
+        parts = points_as_data(model, points)
+        if intervals:
+            parts |= intervals_as_data(intervals)
+        if agreement:
+            parts |= agreement_as_data(agreement)
+        return parts
 
+    f_meaning = labels_of(model).f_meaning
     output.give(
-        text=text,
-        table=table,
-        data=lambda: (
-            points_as_data(model, points)
-            | (intervals_as_data(spread) if spread else {})
-            | (agreement_as_data(agreement) if agreement else {})
-        ),
+        layout,
+        table=lambda: points_as_table(points.to_frame().assign(f_meaning=f_meaning), intervals),
+        data=data,
         draw=lambda page: fishref.plot.curves(points, ax=page),
     )

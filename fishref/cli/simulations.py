@@ -8,20 +8,18 @@ import attrs
 import typer
 
 import fishref
+from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
-from fishref.analysis.dynamics.simulation.simulations import points_to_show
 from fishref.cli.histories import (
     SPAN,
     Blim,
     Curves,
     FbarAges,
     RecruitmentOptions,
-    read_with_notes,
-    records,
 )
 from fishref.cli.inputs import HistoryInput, ages_of, years_of
 from fishref.cli.options import grid_of, with_shared_options
-from fishref.cli.output import Output, print_labelled, say
+from fishref.cli.output import Output, records
 
 Pairs = Annotated[
     str | None, typer.Option(metavar=SPAN, help="The year classes to fit them to. Default: all.")
@@ -65,7 +63,7 @@ class LongRun:
 def simulate(
     source: HistoryInput,
     output: Output,
-    luck: RecruitmentOptions,
+    recruitment: RecruitmentOptions,
     run: LongRun,
     fbar_ages: FbarAges = None,
     blim: Blim = None,
@@ -86,31 +84,27 @@ def simulate(
         fishref simulate simulated-history --plus-group --fbar-ages 5-10 --blim 30000
             --advice-cv 0.212 --advice-phi 0.423 --replicates 200
     """
-    history = read_with_notes(source)
+    history = source.read()
     result = fishref.simulate(
         history,
-        luck.mix(history, curves, years_of(year_classes, "--year-classes")),
+        recruitment.mix(history, curves, years_of(year_classes, "--year-classes")),
         f=grid_of(f, "--f") if f else None,
         fbar_ages=ages_of(fbar_ages),
         advice_cv=advice_cv,
         advice_phi=advice_phi,
         trigger=trigger,
         blim=blim,
-        **luck.read(),
+        **recruitment.read(),
         **run.read(),
     )
-
-    def text() -> None:
-        print_labelled(points_to_show(result))
-        say("\n" + "\n".join(result.notes))
-
     output.give(
-        text=text,
+        layout_of(result),
         table=result.to_frame,
         data=lambda: {
             "points": {name: public_fields(x) for name, x in result.points.items()},
             "curves": records(result.curves()),
-            **{name: getattr(result, name) for name in ("blim", "trigger", "notes")},
+            "blim": result.blim,
+            "trigger": result.trigger,
         },
         draw=lambda page: fishref.plot.simulation(result, page),
     )
@@ -120,7 +114,7 @@ def simulate(
 def advice(
     source: HistoryInput,
     output: Output,
-    luck: RecruitmentOptions,
+    recruitment: RecruitmentOptions,
     run: LongRun,
     blim: Annotated[float, typer.Option(help="Blim: the lowest safe SSB, in the history's units.")],
     fbar_ages: FbarAges = None,
@@ -142,31 +136,24 @@ def advice(
         fishref advice simulated-history --plus-group --fbar-ages 5-10 --blim 30000
             --replicates 200
     """
-    from fishref.workflows.ices_advice import LABELS  # It loads the fits, which is slow.
-
-    history, classes = read_with_notes(source), years_of(year_classes, "--year-classes")
+    history = source.read()
+    classes = years_of(year_classes, "--year-classes")
     result = fishref.advice(
         history,
         blim,
         bpa=bpa,
         ssb_sigma=ssb_sigma,
         trigger=trigger,
-        recruitment=luck.mix(history, curves, classes) if curves else None,
+        recruitment=recruitment.mix(history, curves, classes) if curves else None,
         year_classes=classes,
         fbar_ages=ages_of(fbar_ages),
         advice_cv=advice_cv,
         advice_phi=advice_phi,
-        **luck.read(),
+        **recruitment.read(),
         **run.read(),
     )
-
-    def text() -> None:
-        say(result.summary + "\n")
-        print_labelled(result.to_frame().rename(index=LABELS))
-        say("\n" + "\n".join(result.notes))
-
     output.give(
-        text=text,
+        layout_of(result),
         table=result.to_frame,
         data=lambda: (
             {name: x for name, x in public_fields(result).items() if name != "runs"}

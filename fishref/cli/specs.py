@@ -1,15 +1,18 @@
 """The commands that help with writing a spec."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
+from fishref._core.layout import Layout, Table
+from fishref._core.rendering import table_as_text
 from fishref._spec import Choice, tag_of
 from fishref._spec.arguments import argument
 from fishref.cli.inputs import ModelInput
 from fishref.cli.options import with_shared_options
-from fishref.cli.output import as_csv, as_json, print_table, printable
+from fishref.cli.output import Verbose, as_csv, as_json, expect_file, show
+from fishref.cli.terminal import printable, this_run
 from fishref.errors import FishrefError
 from fishref.io import example, save, to_r
 from fishref.io.specs.schema import spec_schema
@@ -33,13 +36,14 @@ def examples(
     """
     if name is None:
         models = {name: example(name) for name in example_names()}
-        rows = ([name, tag_of(model), model.name or ""] for name, model in models.items())
-        print_table(["Example", "Type", "Stock"], rows, left=3)
+        rows = [[name, tag_of(model), model.name or ""] for name, model in models.items()]
+        print(table_as_text(Table(headings=["Example", "Type", "Stock"], rows=rows, labels=3)))
         print(f"\nSimulated tables: {', '.join(example_names('.csv'))}")
         print("\nRun one with: fishref run NAME\nCopy one with: fishref examples NAME")
         return
     suffix = ".csv" if name in example_names(".csv") else ".toml"
-    source, target = example_path(name, suffix), to or Path()
+    source = example_path(name, suffix)
+    target = to or Path()
     if target.is_dir():
         target /= source.name
     if target.exists():
@@ -48,11 +52,13 @@ def examples(
         write_whole(target, source.read_bytes())
     else:
         save(example(name), target)
-    print(f"Wrote {target}." + f" Edit it, and then: fishref run {target}" * (suffix != ".csv"))
+    this_run().files.commit()
+    next_step = "" if suffix == ".csv" else f" Edit it, and then: fishref run {target}"
+    print(printable(f"Wrote {target}.{next_step}"))
 
 
 @with_shared_options
-def check(source: ModelInput) -> None:
+def check(source: ModelInput, verbose: Verbose = False) -> None:
     """Report the problems in a spec, and where it contradicts itself.
 
     Examples:
@@ -60,7 +66,7 @@ def check(source: ModelInput) -> None:
     """
     model = source.read()
     warn_of(model)
-    print(printable(f"{source.spec} is a valid {tag_of(model)} model."))
+    show(Layout(answer=f"{source.spec} is a valid {tag_of(model)} model."), verbose)
 
 
 def schema() -> None:
@@ -85,6 +91,7 @@ def export(
             "--output", "-o", metavar="FILE", help="The file to write. Default: print it."
         ),
     ] = None,
+    verbose: Verbose = False,
 ) -> None:
     """Write a model as a script that checks it in R, or its schedules as CSV.
 
@@ -94,9 +101,12 @@ def export(
     as_r = argument(Choice("r", "csv"), to.lower(), "--to") == "r"
     if package and not as_r:
         raise FishrefError("--package is for --to r.")
-    model, name = source.read(), cast(Any, package and package.lower())
-    text = to_r(model, name) if as_r else as_csv(model.schedules())
+    expect_file(file)
+    model = source.read()
+    peer: Any = package.lower() if package else None
+    text = to_r(model, peer) if as_r else as_csv(model.schedules())
     if file is None:
-        print(text, end="")
+        this_run().finish(text, verbose=verbose)
     else:
         write_whole(file, text)
+        this_run().finish(verbose=verbose)

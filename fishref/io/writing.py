@@ -7,42 +7,79 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Self
 
 from fishref.errors import FishrefError
 
-_INPUTS: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+
+class Transaction:
+    """The files of one command. Within its `with` block, nothing is written until `commit`.
+
+    A file that is read there cannot be an output too.
+    """
+
+    def __init__(self) -> None:
+        self._inputs: list[Path] = []
+        self._outputs: list[Path] = []
+        self._contents: dict[Path, str | bytes] = {}
+
+    def __enter__(self) -> Self:
+        self._token = _TRANSACTION.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _TRANSACTION.reset(self._token)
+
+    def add_input(self, path: Path) -> None:
+        self._inputs.append(path)
+        self._require_apart([path], self._outputs)
+
+    def add_output(self, path: Path) -> None:
+        """Refuse now what writing would refuse later, so that no work is done in vain."""
+        with _failing_as(path):
+            _require_writable(path)
+            self._require_apart(self._inputs, [path])
+            if any(_is_same_file(path, earlier) for earlier in self._outputs):
+                raise FishrefError(f"{path} is named for two outputs. Give each its own name.")
+        self._outputs.append(path)
+
+    def hold(self, path: Path, content: str | bytes) -> None:
+        if path not in self._outputs:
+            self.add_output(path)
+        self._contents[path] = content
+
+    def commit(self) -> list[Path]:
+        """Write all that is held, and return the files' names."""
+        _write_all(self._contents)
+        written = list(self._contents)
+        self._contents.clear()
+        return written
+
+    @staticmethod
+    def _require_apart(inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
+        for output in outputs:
+            if any(_is_same_file(output, read) for read in inputs):
+                raise FishrefError(f"{output} is an input. Choose another name for the output.")
 
 
-@contextmanager
-def protecting_inputs() -> Iterator[None]:
-    """Within this block, a file that has been read cannot be written."""
-    token = _INPUTS.set(set())
-    try:
-        yield
-    finally:
-        _INPUTS.reset(token)
+_TRANSACTION: ContextVar[Transaction | None] = ContextVar("transaction", default=None)
 
 
 def protect(path: Path) -> None:
     """Record that a file has been read."""
-    inputs = _INPUTS.get()
-    if inputs is not None:
-        inputs.add(path)
+    transaction = _TRANSACTION.get()
+    if transaction is not None:
+        transaction.add_input(path)
 
 
-def require_writable(paths: Sequence[Path]) -> None:
-    """Refuse at once what writing these files would refuse, so that no work is done in vain."""
-    for place, path in enumerate(paths):
-        with _failing_as(path):
-            _require_one_writable(path)
-            if any(_is_same_file(path, earlier) for earlier in paths[:place]):
-                raise FishrefError(f"{path} is named for two outputs. Give each its own name.")
+def require_writable(path: Path) -> None:
+    """For a function that has long work to do before it writes."""
+    with _failing_as(path):
+        _require_writable(path)
 
 
-def _require_one_writable(path: Path) -> None:
+def _require_writable(path: Path) -> None:
     target = path.resolve()
-    if any(_is_same_file(path, read) for read in _INPUTS.get() or ()):
-        raise FishrefError(f"{path} is an input. Choose another name for the output.")
     if not target.parent.is_dir():
         raise FishrefError(f"Cannot write {path}: there is no folder {path.parent}.")
     if target.exists() and not target.is_file():
@@ -62,12 +99,17 @@ def _is_same_file(one: Path, other: Path) -> bool:
 
 def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write a file whole, or leave what was there untouched."""
-    write_all({Path(path): content})
+    transaction = _TRANSACTION.get()
+    if transaction is None:
+        _write_all({Path(path): content})
+    else:
+        transaction.hold(Path(path), content)
 
 
-def write_all(contents: Mapping[Path, str | bytes]) -> None:
+def _write_all(contents: Mapping[Path, str | bytes]) -> None:
     """Each is first drafted beside its target, so that a full disk replaces none of them."""
-    require_writable(list(contents))
+    for path in contents:
+        require_writable(path)
     drafts = {path: path.resolve().with_name(f".fishref-{uuid.uuid4().hex}") for path in contents}
     try:
         for path, content in contents.items():

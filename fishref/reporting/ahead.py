@@ -1,13 +1,14 @@
 """The report's sections that look beyond equilibrium."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+import attrs
 
 from fishref import plot
-from fishref._core.number_formats import as_words, figure
+from fishref._core.layout import Layout, layout_of
+from fishref._core.number_formats import figure
 from fishref.analysis import Forecast, Projection, ReferencePoint, Simulation, project
-from fishref.analysis.dynamics.forecast.forecasts import rebuilding_in_words
-from fishref.analysis.dynamics.simulation.simulations import points_to_show
 from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError
 from fishref.models import Model
@@ -15,14 +16,12 @@ from fishref.reporting.pictures import Picture, pictures_of
 
 
 class Section(NamedTuple):
-    """Each table is its headings, its rows and their notes."""
+    """A result under a title. `description` says what its figure shows."""
 
     title: str
-    lead: list[str]
-    tables: list[Any]
+    layout: Layout
     figure: list[Picture]
     description: str
-    notes: Iterable[str] = ()
 
 
 def sections_of(results: Iterable[object]) -> list[Section]:
@@ -30,9 +29,12 @@ def sections_of(results: Iterable[object]) -> list[Section]:
         results = list(results.items())
     if not isinstance(results, list | tuple):
         raise FishrefError("include must be a list of results, or of (title, result) pairs.")
-    titled = [x if isinstance(x, tuple) and len(x) == 2 else ("", x) for x in results]
-    sections = [(title, _section(result)) for title, result in titled]
-    return [x._replace(title=str(title) or x.title) for title, x in sections]
+    sections = []
+    for item in results:
+        is_titled = isinstance(item, tuple) and len(item) == 2
+        title, result = item if is_titled else ("", item)
+        sections.append(_section(result, str(title)))
+    return sections
 
 
 def way_to(model: Model, point: ReferencePoint, reference: str) -> list[Section]:
@@ -40,66 +42,37 @@ def way_to(model: Model, point: ReferencePoint, reference: str) -> list[Section]
     if not model.f or not 0 < point.f < 0.99 * model.f or point.recruits == 0:
         return []
     share = float(point.f / model.f)
-    section = _section(project(model, {"effort": share}))
+    section = _section(project(model, {"effort": share}), f"The way to {describe(reference)}")
     target = figure(float(point.f), 3)
-    lead = f"Suppose that effort is cut at once by {1 - share:.0%}, to bring F to {target}."
-    return [section._replace(title=f"The way to {describe(reference)}", lead=[lead, *section.lead])]
+    premise = f"Suppose that effort is cut at once by {1 - share:.0%}, to bring F to {target}."
+    layout = attrs.evolve(section.layout, answer=f"{premise} {section.layout.answer}")
+    return [section._replace(layout=layout)]
 
 
-def _section(result: object) -> Section:
+def _section(result: object, title: str) -> Section:
+    usual_title, draw, description = _presentation(result)
+    return Section(title or usual_title, layout_of(result), pictures_of(draw, result), description)
+
+
+def _presentation(result: object) -> tuple[str, Callable[..., object], str]:
+    """A result's title, its figure, and what that shows."""
     match result:
         case Projection():
-            return Section(
-                "The years after a change",
-                [result.summary],
-                [],
-                pictures_of(plot.projection, result),
-                "Landings, their summed change and the spawning stock, by year",
-            )
+            shows = "Landings, their summed change and the spawning stock, by year"
+            return "The years after a change", plot.projection, shows
         case Forecast():
-            return Section(
-                f"Catch options for {result.advice_year}",
-                [],
-                [as_words(result.to_frame()), *_rebuilding(result)],
-                pictures_of(plot.forecast, result),
-                "Each option's catch, and the spawning stock that it leaves",
-                result.notes,
-            )
+            shows = "Each option's catch, and the spawning stock that it leaves"
+            return f"Catch options for {result.advice_year}", plot.forecast, shows
         case Simulation():
-            return Section(
-                "Stochastic reference points",
-                ["These are long-run medians, with noisy recruitment. Errors are Monte Carlo's."],
-                [as_words(points_to_show(result))],
-                pictures_of(plot.simulation, result),
-                "Landings, spawning stock and risk against F",
-                result.notes,
-            )
-    return _advice(result)
+            shows = "Landings, spawning stock and risk against F"
+            return "Stochastic reference points", plot.simulation, shows
 
+    from fishref.workflows.ices_advice import Advice  # Its fits are slow to import.
 
-def _advice(result: object) -> Section:
-    from fishref.workflows.ices_advice import LABELS, Advice  # Its fits are slow to import.
-
-    if not isinstance(result, Advice):
-        raise FishrefError(
-            "include takes the results of project, forecast, simulate and advice, not a "
-            f"{type(result).__name__}."
-        )
-    source = "The chain follows ICES working groups' analyses, not the guidelines' text."
-    return Section(
-        "ICES reference points",
-        [result.summary],
-        [as_words(result.to_frame().rename(index=LABELS))],
-        pictures_of(plot.advice, result),
-        "Landings and risk against F, and the advice rule",
-        [*result.notes, source],
+    if isinstance(result, Advice):
+        shows = "Landings and risk against F, and the advice rule"
+        return "ICES reference points", plot.advice, shows
+    raise FishrefError(
+        "include takes the results of project, forecast, simulate and advice, not a "
+        f"{type(result).__name__}."
     )
-
-
-def _rebuilding(result: Forecast) -> list[Any]:
-    try:
-        years = rebuilding_in_words(result)
-    except FishrefError:
-        return []
-    words = years.rename(columns="Above Blim with a chance of {} from".format)
-    return [as_words(words, list(words.columns))]

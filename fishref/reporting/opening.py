@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from fishref._core.number_formats import figure, percent
+from fishref._core.number_formats import figure, percent, with_its_unit
 from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._numerics import ratio
@@ -22,45 +22,64 @@ class KeyNumber(NamedTuple):
 
 
 def opening(status: Status, points: ReferencePoints, labels: ModelLabels) -> dict[str, object]:
-    name, limits, times = describe(status.reference), context_of(status), float(status.f_ratio[-1])
-    side = "at" if math.isclose(times, 1, rel_tol=1e-8) else "above" if times > 1 else "below"
-    headline = [f"Fishing is {side} the reference point, {name}."]
+    side = _side(float(status.f_ratio[-1]))
+    headline = [f"Fishing is {side} the reference point, {describe(status.reference)}."]
     tone = "watch" if side == "above" else "good"
-    if alarm := alarm_of(points, limits.spr):
-        tone, headline = "bad", [*headline, alarm]
+    alarm = alarm_of(points, context_of(status).spr)
+    if alarm:
+        tone = "bad"
+        headline.append(alarm)
     elif status.growth_overfishing[-1]:
-        tone, headline = "watch", [*headline, "Less would yield more from each recruit."]
-    now, target = float(status.f[-1]), points[status.reference]
-    numbers = [
-        KeyNumber("F today", f"{now:.3g}", f"{times:.2f} times {name} ({limits.f:.3g})"),
+        tone = "watch"
+        headline.append("Less would yield more from each recruit.")
+    numbers = _numbers_today(status, points, labels)
+    if status.f[-1] > 0:
+        numbers += _changes_to_reach(status, points, labels)
+    return {"tone": tone, "headline": headline, "numbers": numbers, "verdicts": verdicts(status)}
+
+
+def _side(f_ratio: float) -> str:
+    if math.isclose(f_ratio, 1, rel_tol=1e-8):
+        return "at"
+    return "above" if f_ratio > 1 else "below"
+
+
+def _numbers_today(status: Status, points: ReferencePoints, labels: ModelLabels) -> list[KeyNumber]:
+    name = describe(status.reference)
+    limits = context_of(status)
+    against = f"{status.f_ratio[-1]:.2f} times {name} ({limits.f:.3g})"
+    numbers = [KeyNumber("F today", f"{status.f[-1]:.3g}", against)]
+    target = float(points[status.reference].reported_f)
+    if labels.is_telling("reported_f") and target > 0:
+        reported = float(points["current"].reported_f)
+        against = f"{reported / target:.2f} times that at {name} ({target:.3g})"
+        numbers.append(KeyNumber("Reported F today", f"{reported:.3g}", against))
+    against = f"against a limit of {100 * limits.spr:g}%"
+    return [*numbers, KeyNumber("SPR today", percent(float(status.spr[-1])), against)]
+
+
+def _changes_to_reach(
+    status: Status, points: ReferencePoints, labels: ModelLabels
+) -> list[KeyNumber]:
+    """The change in effort that would reach the reference point, and the change in yield."""
+    name = describe(status.reference)
+    limits = context_of(status)
+    proviso = "with today's gear"
+    if is_unsafe(status):
+        proviso = f"which would leave {limits.left_there:.0%} of the unfished spawning stock"
+    # With a stock-recruit curve, yield per recruit can move against the landings.
+    quantity: Quantity = "landings" if labels.recruitment else "ypr"
+    there = float(getattr(points[status.reference], quantity))
+    here = float(getattr(points["current"], quantity))
+    amount = with_its_unit(figure(there), labels.unit(quantity))
+    return [
+        KeyNumber(f"Effort to reach {name}", change(limits.f, float(status.f[-1])), proviso),
         KeyNumber(
-            "SPR today",
-            percent(float(status.spr[-1])),
-            f"against a limit of {100 * limits.spr:g}%",
+            f"{LABELS[quantity]} at {name}",
+            change(there, here),
+            f"in the long run: {amount} against {figure(here)} at today's F",
         ),
     ]
-    if labels.is_telling("reported_f") and (its := float(target.reported_f)) > 0:
-        reported = float(points["current"].reported_f)
-        against = f"{reported / its:.2f} times that at {name} ({its:.3g})"
-        numbers.insert(1, KeyNumber("Reported F today", f"{reported:.3g}", against))
-    if now > 0:
-        # With a stock-recruit curve, yield per recruit can move against the landings.
-        quantity: Quantity = "landings" if labels.recruitment else "ypr"
-        there, here = (float(getattr(x, quantity)) for x in (target, points["current"]))
-        left = f"which would leave {limits.left_there:.0%} of the unfished spawning stock"
-        warning, unit = is_unsafe(status) * left, labels.unit(quantity)
-        unit = f" {'× ' * unit[0].isdigit()}{unit}" if unit else ""  # noqa: RUF001
-        numbers += [
-            KeyNumber(
-                f"Effort to reach {name}", change(limits.f, now), warning or "with today's gear"
-            ),
-            KeyNumber(
-                f"{LABELS[quantity]} at {name}",
-                change(there, here),
-                f"in the long run: {figure(there)}{unit} against {figure(here)} at today's F",
-            ),
-        ]
-    return {"tone": tone, "headline": headline, "numbers": numbers, "verdicts": verdicts(status)}
 
 
 def alarm_of(points: ReferencePoints, spr_limit: float) -> str:

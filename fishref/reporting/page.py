@@ -1,23 +1,25 @@
 """Filling in the template of the report."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fishref._core.results import Result, context_of
+from fishref._core.layout import layout_of
+from fishref._core.results import Result
+from fishref._notes import Gathering, Kind, Note, Notes, as_notes, merged
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
 from fishref._version import __version__
 from fishref.analysis._requirements import require_one_model
-from fishref.analysis.points.agreement import Agreement, as_text, gaps
+from fishref.analysis.points.agreement import Agreement
 from fishref.analysis.points.names import describe, key_of
 from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
-from fishref.errors import FishrefError, FishrefWarning, warn
+from fishref.errors import FishrefError
+from fishref.io import ReadModel
 from fishref.io.files import FilePath
 from fishref.io.specs.toml_and_json import as_toml
-from fishref.io.writing import write_whole
+from fishref.io.writing import require_writable, write_whole
 from fishref.models import Model
 from fishref.models.base import labels_of
 from fishref.plot.fonts import OneWarning
@@ -37,7 +39,7 @@ _TEMPLATES.tests["left_out"] = lambda part: isinstance(part, FishrefError)
 
 
 def report(
-    model: Model,
+    model: Model | ReadModel,
     path: FilePath,
     *,
     reference: str = "spr40",
@@ -53,6 +55,11 @@ def report(
 
     Parameters
     ----------
+    model
+        A model, or the whole of what `io.read_model` returns. The page then has the reader's notes
+        and warnings too, and the file's own reference points.
+    path
+        The file to write, whose name ends in .html.
     reference, spr_limit
         The thresholds of the stock's status, as in `status`.
     draws, seed
@@ -63,20 +70,21 @@ def report(
         Results of `project`, `forecast`, `simulate` and `advice`, to give a section each. One may
         be a pair of a title and the result, or all may be in a dict by title.
     """
-    if isinstance(model, Result):
-        remedy = " Give its model; the page then lacks its intervals." * hasattr(model, "model")
-        raise FishrefError(f"A report needs a model, not a {type(model).__name__}.{remedy}")
-    require_one_model(model, "A report")
+    input_notes: Notes = ()
+    if isinstance(model, ReadModel):
+        input_notes = as_notes(model.notes)
+        agreement = agreement or model.agreement
+        model = model.model
+    _require_model(model)
     reference = key_of(reference)
     if Path(str(path)).suffix.lower() not in (".html", ".htm"):
         raise FishrefError(f"{path}: a report's name must end in .html.")
+    require_writable(Path(path))
     limit = number(spr_limit, "spr_limit", PROPORTION)
-    with warnings.catch_warnings(record=True) as caught, OneWarning():
-        warnings.simplefilter("always", FishrefWarning)
+    with Gathering() as warnings, OneWarning():
         included = sections_of(include)
         parts = report_parts(model, reference, limit, draws, seed)
-    cautions = list(dict.fromkeys(str(x.message) for x in caught))
-    rows = context_of(agreement) if agreement else ()
+    checked = layout_of(agreement) if agreement else None
     options = f"--reference {reference} --spr-limit {limit!r}"
     if model.uncertainty:
         options += f" --draws {USUAL_DRAWS if draws is None else draws} --seed {seed}"
@@ -85,12 +93,32 @@ def report(
         labels=labels_of(model),
         included=included,
         reference=reference,
-        cautions=[*(agreement.cautions if agreement else ()), *cautions, *gaps(rows)],
-        agreement=[as_text(row) for row in rows],
+        notes=merged(input_notes, checked.notes if checked else (), warnings),
+        unsaid=_Unsaid(),
+        agreement=checked,
         version=__version__,
         options=options,
         spec=as_toml(model),
     )
     write_whole(path, page)
-    for text in cautions:
-        warn(text)
+
+
+def _require_model(model: Model) -> None:
+    if isinstance(model, Result):
+        problem = f"A report needs a model, not a {type(model).__name__}."
+        if hasattr(model, "model"):
+            problem += " Give its model; the page then lacks its intervals."
+        raise FishrefError(problem)
+    require_one_model(model, "A report")
+
+
+class _Unsaid:
+    """Gives out each note once, so that the page has it only where it first belongs."""
+
+    def __init__(self) -> None:
+        self._said: set[str] = set()
+
+    def __call__(self, notes: Iterable[Note], *kinds: Kind) -> list[Note]:
+        found = [x for x in merged(notes) if x.kind in kinds and x not in self._said]
+        self._said.update(found)
+        return found

@@ -6,9 +6,9 @@ from functools import cache, partial
 from typing import Any
 
 from fishref import analysis, plot
-from fishref._core.number_formats import as_shown
-from fishref._core.results import context_of
+from fishref._core.layout import Layout, layout_of
 from fishref._engine import Quantity
+from fishref._notes import note
 from fishref.analysis.points.names import targets_for
 from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
@@ -47,7 +47,7 @@ def report_parts(
             **opening(status(), points, labels_of(model)),
             "chance": drawn.risk().chance() if drawn else None,
         },
-        "table": partial(_table, points, names, drawn),
+        "table": partial(_table, points, drawn),
         "curves": partial(pictures_of, plot.curves, points),
         "isopleths": partial(_isopleths, model),
         "frontier": partial(_frontier, model),
@@ -56,6 +56,7 @@ def report_parts(
     }
     makers["way"] = partial(way_to, model, points[reference], reference)
     parts: dict[str, object] = {"points": points, "today": today_in_words(model, points)}
+    parts["has_intervals"] = drawn is not None
     parts["alarm"] = alarm_of(points, limit)
     makers["explorer"] = lambda: explorer_of(model, limit, _marked(parts))
     for name, make in makers.items():
@@ -66,21 +67,11 @@ def report_parts(
     return parts
 
 
-def _table(
-    points: analysis.ReferencePoints, names: list[Quantity], drawn: Standing | None
-) -> dict[str, object]:
-    spread = drawn.reference_points() if drawn else None
-    bounds: Any = spread.to_frame() if spread else None
-
-    def cell(point: str, name: str) -> str:
-        text = as_shown(name, getattr(points[point], name))
-        if bounds is not None:
-            low, high = (as_shown(name, x) for x in bounds.loc[(point, name), ["lower", "upper"]])
-            text += f"\n({low} to {high})" * (low != high)
-        return text
-
-    rows = {point: [cell(point, name) for name in names] for point in points}
-    return {"columns": names, "rows": rows, "intervals": spread and context_of(spread).caption}
+def _table(points: analysis.ReferencePoints, drawn: Standing | None) -> Layout:
+    layout = layout_of(points)
+    if drawn:
+        return layout.followed_by(layout_of(drawn.reference_points()))
+    return layout.extended(notes=[note("no_intervals", "These values have no intervals.")])
 
 
 def _kobe(status: analysis.Status, drawn: Standing | None) -> list[Picture]:
@@ -104,5 +95,5 @@ def _frontier(model: Model) -> dict[str, object]:
 
 def _marked(parts: dict[str, object]) -> dict[str, Picture]:
     """The pictures on which the sliders move a marker."""
-    drawn = [x for name in ("isopleths", "frontier") if isinstance(x := parts[name], dict)]
+    drawn = [part for part in (parts["isopleths"], parts["frontier"]) if isinstance(part, dict)]
     return {name: picture for part in drawn for name, picture in part["pictures"].items()}

@@ -7,7 +7,7 @@ from pytest import approx
 
 def test_frontier(command):
     args = ["frontier", "chub-mackerel", "--value", "rpr", "--spr", "0.4"]
-    assert "at least 40.0%, this gives 16.44 yen" in command(*args)
+    assert "at least 40.0%, which gives a revenue per recruit of 16.44 yen" in command(*args)
     data = json.loads(command(*args, "--json"), parse_constant=pytest.fail)
     assert data["peak"]["schedule"][0]["month"] == 37
     assert data["schedules"][0]["value"] == approx(16.44428, abs=1e-5)

@@ -61,7 +61,7 @@ def test_forecast(run):
     assert_allclose([x["above_blim"] for x in found["by_year"]], expected.by_year().above_blim)
     text = run("forecast", *READ, *args)
     assert "Out of reach" in text
-    assert "Chance of being above Blim" in text
+    assert "chance of being above Blim" in text
     assert "need --horizon" in run("forecast", *READ, "--sigma", 0.3, status=2)
 
 

@@ -54,7 +54,7 @@ def test_intervals_and_cautions(base, tmp_path):
             fr.vary(base, {"uncertainty": spread}), tmp_path, draws=100, reference="spr35"
         )
     assert re.search(r"0\.2506\n\(0\.\d+ to 0\.\d+\)", page)
-    assert re.search(r"Caution: \d+ of 100 draws make no valid model", page)
+    assert re.search(r"Warning: \d+ of 100 draws make no valid model", page)
     assert "the chance that F is above F35%" in page
 
 

@@ -1,26 +1,29 @@
 """Python's values, as R is to have them. `R/from-python.R` reads what is written here."""
 
-import inspect
 import math
 import pickle
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishref._core.layout import Layout, layout_of
+from fishref._core.rendering import as_text
 from fishref._core.results import Result
 from fishref._data.headings import in_percent
+from fishref._notes import as_notes
 from fishref._numerics import Shape
-from fishref.compat._from_r.wording import in_r
 from fishref.io import ReadModel
 from fishref.models import Model
 
 # Columns of places, which R counts from 1.
 _PLACES = ("member", "draw")
 _LARGEST_INTEGER = 2**31 - 1
+# That of R's console, as it starts.
+_WIDTH = 80
 
 
 def to_r(value: Any, batch: Shape = ()) -> dict[str, Any]:
@@ -42,9 +45,15 @@ def to_r(value: Any, batch: Shape = ()) -> dict[str, Any]:
     if isinstance(value, Mapping):
         return _list(value.values()) | {"names": _texts(value)}
     if isinstance(value, list | tuple | range):
-        alike = len({type(x) is str for x in value}) < 2
+        alike = len({isinstance(x, str) for x in value}) < 2
         return _vector(list(value)) if alike and all(map(_is_scalar, value)) else _list(value)
     return _object(value)
+
+
+def notes_to_r(sentences: Iterable[str]) -> dict[str, Any]:
+    """Text, with each note's code as its name."""
+    notes = as_notes(sentences)
+    return _vector(notes) | {"names": [x.code for x in notes]} if notes else _vector([])
 
 
 def batch_of(result: Any) -> Shape:
@@ -107,7 +116,7 @@ def _table(table: pd.DataFrame, batch: Shape) -> dict[str, Any]:
     table = _in_r_order(table, batch, list(index.names))
     table = table.assign(**{x: table[x] + 1 for x in _PLACES if x in index.names})
     columns = [_vector(table.iloc[:, place]) for place in range(table.shape[1])]
-    return {"type": "table", "items": columns, "names": _texts(table), "notes": list(notes)}
+    return {"type": "table", "items": columns, "names": _texts(table), "notes": notes_to_r(notes)}
 
 
 def _as_headed(table: pd.DataFrame) -> pd.DataFrame:
@@ -151,10 +160,10 @@ def _object(value: Any) -> dict[str, Any]:
         "members": [*members_of(value), *items],
     }
     if hasattr(value, "to_frame"):
-        caption = inspect.getattr_static(value, "_caption", None)
         return answer | {
-            "text": in_r(caption(value)) if caption else type(value).__name__,
+            "text": as_text(layout_of(value), _WIDTH),
             "table": _table(value.to_frame(), batch_of(value)),
         }
     short = re.sub(r"\d+\.\d{7,}(e[-+]\d+)?", lambda x: f"{float(x[0]):.6g}", repr(own))
-    return answer | {"text": "\n".join([short, *map(in_r, value.notes if is_read else ())])}
+    notes = as_notes(value.notes if is_read else ())
+    return answer | {"text": as_text(Layout(answer=short, notes=notes))}

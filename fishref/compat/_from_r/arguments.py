@@ -26,7 +26,8 @@ def from_r(sent: Sent, hint: Hint, name: str, nested: bool = False) -> Any:
             return None
         case "object":
             held = unpickled(sent)
-            value = held.model if isinstance(held, ReadModel) else held
+            is_too_much = isinstance(held, ReadModel) and not hint.takes(ReadModel)
+            value = held.model if is_too_much else held
             return [value] if hint.needs_list and not hint.takes(type(value)) else value
         case "file":
             return sent["path"] if hint.takes(os.PathLike) else _table(sent["path"], hint, name)
@@ -91,8 +92,9 @@ def _keys(names: list[str], hint: Hint, name: str) -> list[Any]:
     """Names that are years become numbers, unless the function asks for text."""
     if not all(names):
         raise FishrefError(f"{name}: give every item a name, or none.")
-    for twice in (x for place, x in enumerate(names) if x in names[:place]):
-        raise FishrefError(f'{name}: the name "{twice}" is given twice.')
+    repeated = [x for place, x in enumerate(names) if x in names[:place]]
+    if repeated:
+        raise FishrefError(f'{name}: the name "{repeated[0]}" is given twice.')
     counts = hint.takes(Mapping) and not hint.keys.takes(str)
     years = hint.is_open and all(re.fullmatch(r"\d{4}", x) for x in names)
     if (counts or years) and all(x.isdecimal() for x in names):

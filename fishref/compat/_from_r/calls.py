@@ -1,19 +1,19 @@
 """Carrying out one call from R, with its warnings and its error handed back as data."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
 import fishref
+from fishref._notes import HeldBack
 from fishref._spec import Choice, Spec
 from fishref._spec.arguments import argument
-from fishref.compat._from_r.answers import batch_of, members_of, to_r
+from fishref._wording import called_from
+from fishref.compat._from_r.answers import batch_of, members_of, notes_to_r, to_r
 from fishref.compat._from_r.arguments import Sent, from_r, unpickled
 from fishref.compat._from_r.hints import Hint, hints_of
-from fishref.compat._from_r.wording import error_in_r, in_r
-from fishref.errors import FishrefError, suggest
+from fishref.errors import FishrefError, SpecError, suggest
 from fishref.io import ReadModel
 from fishref.io.files import as_path
 from fishref.io.writing import write_whole
@@ -27,16 +27,22 @@ def respond(action: str, name: str, owner: Sent | None, sent: Sent) -> dict[str,
     `name` is looked for in `owner`, or else in fishref. `sent` is the list of arguments.
     """
     answer: dict[str, Any] = {}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", fishref.FishrefWarning)
+    with called_from("r"), HeldBack() as warnings:
         try:
             held = None if owner is None else unpickled(owner)
             answer["value"] = _ACTIONS[action](name, held, sent)
         except Exception as error:
-            kind = "" if isinstance(error, FishrefError) else f"{type(error).__name__}: "
-            answer["error"] = _condition(type(error), kind + error_in_r(str(error)))
-    distinct = {str(x.message): x.category for x in caught}
-    return answer | {"warnings": [_condition(kind, in_r(text)) for text, kind in distinct.items()]}
+            answer["error"] = _condition(type(error), _message_of(error))
+    conditions = [_condition(x.category or Warning, str(x)) | {"code": x.code} for x in warnings]
+    return answer | {"warnings": conditions}
+
+
+def _message_of(error: Exception) -> str:
+    if not isinstance(error, FishrefError):
+        return f"{type(error).__name__}: {error}"
+    if isinstance(error, SpecError) and any("[" in problem.path for problem in error.problems):
+        return f"{error}\nPlaces in brackets count from 0."
+    return str(error)
 
 
 def _condition(kind: type, message: str) -> dict[str, Any]:
@@ -75,9 +81,10 @@ def _arguments(function: Callable[..., Any], sent: Sent, taken: int = 0) -> dict
     free = (x.name for x in parameters if x.kind is x.POSITIONAL_OR_KEYWORD and x.name not in names)
     given: dict[str, Sent] = {}
     for written, item in zip(names, sent["items"], strict=True):
-        if not (name := written or next(free, "")):
+        name = written or next(free, "")
+        if not name:
             named = [x.name for x in parameters if x.kind is x.KEYWORD_ONLY]
-            remedy = f" Give these by name: {', '.join(named)}." * bool(named)
+            remedy = f" Give these by name: {', '.join(named)}." if named else ""
             raise FishrefError(f"There are too many arguments without names.{remedy}")
         if name in given:
             raise FishrefError(f'The argument "{name}" is given twice.')
@@ -85,14 +92,10 @@ def _arguments(function: Callable[..., Any], sent: Sent, taken: int = 0) -> dict
             raise FishrefError(f'There is no argument "{name}". {suggest(name, hints)}')
         given[name] = item
     needed = (x for x in parameters if x.default is x.empty and x.name in hints and not is_part)
-    for missing in (x.name for x in needed if x.name not in given):
-        raise FishrefError(f'The argument "{missing}" is missing.')
-    values = {name: from_r(x, hints.get(name, Hint()), name) for name, x in given.items()}
-    # A model that was read from an assessment brings the check against it.
-    if "agreement" in hints and given.get("model", {}).get("type") == "object":
-        read = unpickled(given["model"])
-        values.setdefault("agreement", read.agreement if isinstance(read, ReadModel) else None)
-    return values
+    missing = [x.name for x in needed if x.name not in given]
+    if missing:
+        raise FishrefError(f'The argument "{missing[0]}" is missing.')
+    return {name: from_r(x, hints.get(name, Hint()), name) for name, x in given.items()}
 
 
 def _call(name: str, held: Any, sent: Sent) -> dict[str, Any]:
@@ -105,7 +108,7 @@ def _call(name: str, held: Any, sent: Sent) -> dict[str, Any]:
 def _get(name: str, held: Any, _: Sent) -> dict[str, Any]:
     member = _find(name, held)
     if name == "notes":
-        member = [in_r(x) for x in member]
+        return notes_to_r(member)
     return {"type": "method"} if inspect.isroutine(member) else to_r(member, batch_of(held))
 
 

@@ -17,7 +17,8 @@ from_python <- function(sent) {
   if (!is.null(sent$dim)) dim(x) <- as.integer(sent$dim)
   if (sent$type == "table") {
     x <- list2DF(x)
-    if (length(sent$notes)) attr(x, "notes") <- as.character(sent$notes)
+    notes <- from_python(sent$notes)
+    if (length(notes)) attr(x, "notes") <- notes
   }
   x
 }

@@ -58,12 +58,15 @@ as.data.frame.fishref_result <- function(x, ...) {
 
 str.fishref_result <- function(object, ...) utils::str(as.data.frame(object), ...)
 
+# An edited result, or one printed with options such as digits, is shown as the table that it is.
 print.fishref_result <- function(x, ...) {
-  intact <- is_intact(x)
-  if (intact) writeLines(strwrap(strsplit(handle(x)$text, "\n")[[1]], exdent = 2))
-  print(as.data.frame(x), ...)
+  if (!is_intact(x) || ...length()) {
+    print(as.data.frame(x), ...)
+    return(invisible(x))
+  }
+  writeLines(handle(x)$text)
   others <- setdiff(handle(x)$members, c(names(x), "to_frame"))
-  if (intact && length(others)) writeLines(strwrap(paste("Also, with $:", toString(others))))
+  writeLines(strwrap(paste("as.data.frame() gives the whole table. Also, with $:", toString(others))))
   invisible(x)
 }
 

@@ -75,7 +75,9 @@ ask <- function(action, name, arguments = list(), owner = NULL) {
   call <- if (action == "call") call(sub("^fit[.]", "fit_", sub("^io[.]", "", name)))
   raised <- function(found, kind) {
     message <- without_files(found$message, folder)
-    condition(message, as.character(found$classes), kind, call)
+    made <- condition(message, as.character(found$classes), kind, call)
+    made$code <- found$code
+    made
   }
   for (found in answer$warnings) warning(raised(found, "warning"))
   if (!is.null(answer$error)) stop(raised(answer$error, "error"))

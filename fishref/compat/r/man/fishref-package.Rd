@@ -25,7 +25,9 @@ Start with \code{\link{read_model}} and \code{\link{reference_points}}. Then see
 }
 \section{Errors and warnings}{
 They are R's own conditions, of the classes \code{fishref_error} and \code{fishref_warning}. Each
-also has its class in Python, such as \code{SpecError} or \code{DroppedRowsWarning}.
+also has its class in Python, such as \code{SpecError} or \code{DroppedRowsWarning}. A warning
+has a \code{$code}, such as \code{"dropped_rows"}, and is kept under that name in its result's
+\code{$notes}.
 }
 \section{Which Python}{
 The package uses the Python that installed it, unless you choose another with the environment

@@ -10,7 +10,9 @@
 \title{What a result holds}
 \description{
 A result is a data frame that also keeps the whole of Python's result. \code{$} gives a column if
-there is one of that name, and otherwise a field or a method. Printing a result lists them.
+there is one of that name, and otherwise a field or a method. Printing a result gives its answer
+and a short table, and lists them; \code{as.data.frame} gives the whole table.
+\code{$notes} has all that was noted or warned of, with each sentence named by its code.
 \code{fishref_get} gives a field or method that a column hides.
 
 A result can be passed on to other functions. Once you subset or edit it, it is only a table, and
