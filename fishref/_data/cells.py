@@ -16,6 +16,17 @@ _SUMMARY = re.compile(
     r"|合計|総計|小計|計|平均|รวม|เฉลี่ย)"
     r"[\W\d_]*"
 )
+# 99, 99.9, 99.99, 999 and so on.
+_CODES = [round(10.0**digits - last, 2) for digits in range(2, 9) for last in (1, 0.1, 0.01)]
+_CODES_AMONG_RATES = [9, 9.9, 9.99]
+_NEVER_FALL_TO_ZERO = {
+    "weight",
+    "landed_weight",
+    "catch_weight",
+    "maturity",
+    "natural_mortality",
+    "fecundity",
+}
 
 
 def tidy(text: str) -> str:
@@ -44,7 +55,8 @@ def whole_part(decimal: str) -> str:
 
 @cache
 def _number(decimal: str | None) -> re.Pattern[str]:
-    whole, mark = (whole_part(decimal), decimal) if decimal else (r"\d+", ".")
+    whole = whole_part(decimal) if decimal else r"\d+"
+    mark = decimal or "."
     return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)? ?%?")
 
 
@@ -58,29 +70,21 @@ def read_number(text: str, decimal: str | None = None) -> float | None:
 
 def missing_codes(values: Array, quantity: str) -> Mask:
     """Marks 99, 999 and the like where they stand far above every other value."""
-    codes = [10.0**digits - last for digits in range(2, 9) for last in (1, 0.1, 0.01)]
+    codes = _CODES
     if quantity in ("natural_mortality", "f", "selectivity"):
-        codes += [9, 9.9, 9.99]
-    coded = np.isin(values.round(2), np.round(codes, 2))
+        codes = _CODES + _CODES_AMONG_RATES
+    coded = np.isin(values.round(2), codes)
     others = values[~coded & ~np.isnan(values)]
     if not others.any():
         return np.zeros_like(coded)
     # Ages and lengths thin out gradually, but weights and counts can leap.
-    return np.asarray(
-        coded & (values > others.max() * (1.5 if quantity in ("age", "length") else 3))
-    )
+    far_above = 1.5 if quantity in ("age", "length") else 3
+    return np.asarray(coded & (values > far_above * others.max()))
 
 
 def late_zeros(values: Array, quantity: str) -> Mask:
     """Marks zeros at ages (last axis) after one with a value, where that must mean no data."""
-    lasting = [
-        "weight",
-        "landed_weight",
-        "catch_weight",
-        "maturity",
-        "natural_mortality",
-        "fecundity",
-    ]
-    return np.asarray(
-        (values == 0) & (np.fmax.accumulate(values, axis=-1) > 0) & (quantity in lasting)
-    )
+    if quantity not in _NEVER_FALL_TO_ZERO:
+        return np.zeros(np.shape(values), dtype=bool)
+    had_value = np.fmax.accumulate(values, axis=-1) > 0
+    return np.asarray((values == 0) & had_value)

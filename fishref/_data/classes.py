@@ -7,18 +7,20 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fishref._data.cells import read_number, tidy
 from fishref._numerics import Array, Mask
 
-_N = r"(\d+(?:\.\d+|,\d{1,2})?)"
+_NUMBER = r"(\d+(?:\.\d+|,\d{1,2})?)"
 _PLUS = r"(?:\+ ?(?:gp|grp|group)?|plus[ _.-]?(?:gp|group)?|gp\+)"
 _FROM = re.compile(
-    rf"{_N} ?(?:{_PLUS}|(?:and|or|&) (?:over|older|above|more|up)|以上)|(?:\+|>=|≥) ?{_N}"
+    rf"{_NUMBER} ?(?:{_PLUS}|(?:and|or|&) (?:over|older|above|more|up)|以上)"
+    rf"|(?:\+|>=|≥) ?{_NUMBER}"
 )
-_ABOVE = re.compile(rf"> ?{_N}")
-_BELOW = re.compile(rf"(?:<=?|≤) ?{_N}")
-_RANGE = re.compile(rf"{_N} ?(?:[-\u2013\u2014~]|to) ?<?{_N}")
+_ABOVE = re.compile(rf"> ?{_NUMBER}")
+_BELOW = re.compile(rf"(?:<=?|≤) ?{_NUMBER}")
+_RANGE = re.compile(rf"{_NUMBER} ?(?:[-\u2013\u2014~]|to) ?<?{_NUMBER}")
 # As R's cut and pandas write them.
 _INTERVAL = re.compile(r"[\[(](-inf|[\d.]+), ?(inf|[\d.]+)[\])]")
 
@@ -31,19 +33,26 @@ def read_class(text: str, step: float = 0) -> tuple[float, float] | None:
     text = tidy(text).strip().casefold()
     if re.fullmatch(_PLUS, text):
         return math.nan, math.inf
-    for pattern in (_FROM, _ABOVE, _BELOW, _RANGE, _INTERVAL):
-        if found := pattern.fullmatch(text):
-            try:
-                ends = [float(x.replace(",", ".")) for x in found.groups() if x]
-            except ValueError:
-                return None
-            if len(ends) == 2:
-                return (ends[0], ends[1]) if ends[0] < ends[1] else None
-            if pattern is _BELOW:
-                return -math.inf, ends[0]
-            return ends[0] + step * (pattern is _ABOVE), math.inf
+    if found := _FROM.fullmatch(text):
+        return _end(found[1] or found[2]), math.inf
+    if found := _ABOVE.fullmatch(text):
+        return _end(found[1]) + step, math.inf
+    if found := _BELOW.fullmatch(text):
+        return -math.inf, _end(found[1])
+    if found := _RANGE.fullmatch(text) or _INTERVAL.fullmatch(text):
+        lower = _end(found[1])
+        upper = _end(found[2])
+        return (lower, upper) if lower < upper else None
     value = None if text.endswith("%") else read_number(text)
     return None if value is None else (value, value)
+
+
+def _end(text: str) -> float:
+    """NaN for what only looks like a number, as 1.2.3 does."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def age_in_heading(heading: object) -> str | None:
@@ -79,20 +88,26 @@ class Classes(NamedTuple):
     def values(self) -> Array:
         """One number for each: a range's middle, or an open class's one end."""
         lower = np.where(self.open_below, self.upper, self.lower)
-        return np.asarray((lower + np.where(self.open_above, lower, self.upper)) / 2)
+        upper = np.where(self.open_above, lower, self.upper)
+        return np.asarray((lower + upper) / 2)
 
-    def only(self, rows: object) -> Classes:
+    def only(self, rows: ArrayLike) -> Classes:
         return Classes(self.lower[np.asarray(rows)], self.upper[np.asarray(rows)])
 
 
 def looks_pooled(counts: Array) -> bool:
     """Does the last class hold far more fish than the fall of those before it leaves for it?"""
     counts = np.trim_zeros(counts, "b")
+    # The three classes before the last must hold fish, and start at the peak or after it.
     if len(counts) < 4 or counts[:-1].argmax() > len(counts) - 4 or not counts[-4:].all():
         return False
-    before, last = counts[-4:-1], counts[-1]
-    expected = before[-1] * min((before[1:] / before[:-1]).max(), 1)
-    return bool(last > 1.5 * expected and last - expected > 3 * math.sqrt(last + expected))
+    before = counts[-4:-1]
+    last = counts[-1]
+    slowest_fall = min((before[1:] / before[:-1]).max(), 1)
+    expected = before[-1] * slowest_fall
+    # The variance of a difference of Poisson counts is their sum.
+    beyond_chance = last - expected > 3 * math.sqrt(last + expected)
+    return bool(last > 1.5 * expected and beyond_chance)
 
 
 def pooled_sentence(counts: Array, start: float) -> str:

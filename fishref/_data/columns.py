@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsInt, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,17 +25,56 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _WHOLE = Range("between 0 and 9999", 0, 9999)
+_EMPTY_A_CODE = "If it is a code for no data, leave the cell empty."
+
+# Gives a text's number, or the two ends of its class. None if the text is not understood.
+_CellReader: TypeAlias = Callable[[str], float | tuple[float, float] | None]
 
 
 def listed(names: Iterable[object], most: int = 40) -> str:
     shown = [str(name) or "one with no heading" for name in names]
-    return ", ".join(shown[:most]) + f" and {len(shown) - most} more" * (len(shown) > most)
+    if len(shown) > most:
+        return f"{', '.join(shown[:most])} and {len(shown) - most} more"
+    return ", ".join(shown)
 
 
 def _plain(column: pd.Series[Any]) -> pd.Series[Any]:
     """A column whose cells are lists, as R allows, as text."""
-    nested = column.dtype == object and any(np.ndim(x) or isinstance(x, dict) for x in column[:20])
+    if column.dtype != object:
+        return column
+    nested = any(isinstance(cell, dict | list) or np.ndim(cell) for cell in column.iloc[:20])
     return column.map(str) if nested else column
+
+
+def _as_frame(data: object) -> pd.DataFrame:
+    import pandas as pd
+
+    if not isinstance(data, pd.DataFrame | Mapping):
+        columns = worded("a dict of columns", r="a named list of columns")
+        hint = worded("", r="\nThe table of a result is as.data.frame(result).")
+        raise FishrefError(f"The data must be a data frame or {columns}, not {data!r:.60}.{hint}")
+    try:
+        frame = pd.DataFrame(data if isinstance(data, pd.DataFrame) else dict(data))
+    except ValueError as error:
+        raise FishrefError(f"The columns do not make a table: {error}.") from None
+    if frame.empty:
+        raise FishrefError("The table has no rows.")
+    return frame
+
+
+def _read_cell(cell: object, read: _CellReader) -> tuple[float, float] | None:
+    text = tidy(str(int(cell) if isinstance(cell, bool) else cell)).strip()
+    found = np.nan if is_missing(text) else read(text)
+    return found if found is None or isinstance(found, tuple) else (found, found)
+
+
+def _caseless(heading: object) -> str:
+    return tidy(str(heading)).casefold()
+
+
+def _without_unit(heading: object) -> str:
+    name, _ = split_unit(heading)
+    return name
 
 
 class Columns:
@@ -47,58 +86,59 @@ class Columns:
     """
 
     def __init__(
-        self, data: Any, headings: Mapping[str, str] | None = None, source: str = ""
+        self, data: object, headings: Mapping[str, str] | None = None, source: str = ""
     ) -> None:
-        import pandas as pd
-
-        if not isinstance(data, pd.DataFrame | Mapping):
-            columns = worded("a dict of columns", r="a named list of columns")
-            hint = worded("", r="\nThe table of a result is as.data.frame(result).")
-            raise FishrefError(
-                f"The data must be a data frame or {columns}, not {data!r:.60}.{hint}"
-            )
-        try:
-            self.frame = pd.DataFrame(data if isinstance(data, pd.DataFrame) else dict(data))
-        except ValueError as error:
-            raise FishrefError(f"The columns do not make a table: {error}.") from None
-        if self.frame.empty:
-            raise FishrefError("The table has no rows.")
+        self.frame = _as_frame(data)
         known = getattr(data, "attrs", {})
         self.frame.attrs = known
         self.source: str = source or known.get("source", "")
+        # Why each dropped row was, by its position.
         self.dropped: dict[int, str] = {}
         self._fractions: Collection[str] = known.get("fractions", ())
         self._notes = dict.fromkeys(as_notes(known.get("notes", ())))
-        self._used: set[Any] = set()
-        self._keyed = False
-        # The user's own choice of column for a name.
-        self.headings: dict[str, Any] = {}
+        self._used: set[Hashable] = set()
+        self._rows_have_keys = False
+        # The readers and the command let a user say which column is which. A fit does not.
+        self._can_choose = headings is not None or "headings" in known
         chosen = {**known.get("headings", {}), **(headings or {})}
+        # Each chosen heading is looked up as any name is, with no choice yet in force.
+        self.headings: dict[str, Any] = {}
         self.headings = {name: self._heading(heading) for name, heading in chosen.items()}
 
+    @property
+    def subject(self) -> str:
+        """The table, as the start of a sentence."""
+        return self.source or "The table"
+
+    def way_to_choose(self, name: str) -> str | None:
+        """The option that says which column is `name`, if this caller has one."""
+        return option("columns", {name: "HEADING"}) if self._can_choose else None
+
     def _matches(self, name: str) -> list[Any]:
+        """The headings that fit a name best: exactly, but for case, but for a unit, or by alias."""
         name = self.headings.get(name, name)
-        if exact := [x for x in self.frame.columns if x == name]:
+        if exact := [heading for heading in self.frame.columns if heading == name]:
             return exact
-        free = [x for x in self.frame.columns if x not in self.headings.values()]
-        if alike := [x for x in free if tidy(str(x)).casefold() == tidy(str(name)).casefold()]:
+        free = [heading for heading in self.frame.columns if heading not in self.headings.values()]
+        if alike := [heading for heading in free if _caseless(heading) == _caseless(name)]:
             return alike
-        for plain in (full_name, lambda x: split_unit(x)[0]):
+        for simplified in (full_name, _without_unit):
             for spellings in ([full_name(name)], ALIASES.get(name, ())):
-                if found := [x for x in free if plain(x) in spellings]:
+                if found := [heading for heading in free if simplified(heading) in spellings]:
                     return found
         return []
 
     def _heading(self, name: str) -> Any:
-        found, table = self._matches(name), self.source or "The table"
+        found = self._matches(name)
         if len(found) > 1:
+            choice = self.way_to_choose(name)
+            remedy = f"Rename one, or choose with {choice}." if choice else "Rename one."
             raise FishrefError(
-                f'{table}: both "{found[0]}" and "{found[1]}" could be "{name}". '
-                f"Rename one, or choose with {option('columns', {name: 'HEADING'})}."
+                f'{self.subject}: both "{found[0]}" and "{found[1]}" could be "{name}". {remedy}'
             )
         if not found:
             hint = suggest(name, map(str, self.frame.columns))
-            raise FishrefError(f'{table} has no column "{name}". {hint}')
+            raise FishrefError(f'{self.subject} has no column "{name}". {hint}')
         return found[0]
 
     def has(self, name: str) -> bool:
@@ -108,25 +148,32 @@ class Columns:
         return not self._used.isdisjoint(self._matches(name))
 
     def __getitem__(self, name: str) -> pd.Series[Any]:
-        self._used.add(heading := self._heading(name))
+        heading = self._heading(name)
+        self._used.add(heading)
         return self.frame[heading]  # type: ignore[no-any-return]
 
     def unit(self, name: str) -> str | None:
         """The unit that a column's heading states."""
-        return split_unit(self._heading(name))[1]
+        _, unit = split_unit(self._heading(name))
+        return unit
 
     def title(self, name: str) -> str:
-        return f'{self.source}{", column" if self.source else "Column"} "{self._heading(name)}"'
+        heading = self._heading(name)
+        return f'{self.source}, column "{heading}"' if self.source else f'Column "{heading}"'
 
-    def place(self, position: Any) -> str:
+    def place(self, position: SupportsInt) -> str:
         return f"{self.frame.index.name or 'row'} {self.frame.index[int(position)]}"
 
+    def _place_in_source(self, position: SupportsInt) -> str:
+        return f"{self.source}, {self.place(position)}" if self.source else self.place(position)
+
     def _at_first(self, rows: ArrayLike, name: str, problem: str) -> str:
-        first, count, column = np.argmax(rows), np.count_nonzero(rows), self[name]
-        source = f"{self.source}, " if self.source else ""
+        column = self[name]
+        first = int(np.argmax(rows))
         value = "an empty cell" if column.isna().iloc[first] else column.iloc[first]
-        more = f" The same goes for {count - 1} more." if count > 1 else ""
-        return f'{source}{self.place(first)}, column "{column.name}": {value} {problem}{more}'
+        sentence = f'{self._place_in_source(first)}, column "{column.name}": {value} {problem}'
+        others = np.count_nonzero(rows) - 1
+        return f"{sentence} The same goes for {others} more." if others else sentence
 
     def require(self, holds: ArrayLike, name: str, problem: str) -> None:
         """An error at the first row of the column that fails."""
@@ -155,19 +202,21 @@ class Columns:
     def caution(self, sentence: str) -> None:  # TRANSITION
         self.warn(getattr(sentence, "code", "uncoded"), sentence)
 
-    def _cells(self, name: str, read: Callable[[str], Any], problem: str) -> Array:
-        """A lower and an upper value in each row. `read` gives a text's, or None."""
+    def _cells(self, name: str, read: _CellReader, problem: str) -> Array:
+        """A lower and an upper value in each row, which are equal but for a class."""
         column = self[name]
         if column.dtype.kind in "biuf":
-            values = np.tile(column.to_numpy(float, na_value=np.nan), (2, 1))
+            ends = np.tile(column.to_numpy(float, na_value=np.nan), (2, 1))
         else:
-            codes, cells = column.factorize()
-            texts = [tidy(str(int(x) if isinstance(x, bool) else x)).strip() for x in cells]
-            found = [np.nan if is_missing(x) else read(x) for x in texts] + [np.nan]
-            self.require(np.array([x is not None for x in found])[codes], name, problem)
-            values = np.array([x if isinstance(x, tuple) else (x, x) for x in found]).T[:, codes]
-        self.require(~np.isinf(values).all(axis=0), name, "is not a finite number.")
-        return values
+            # Each distinct cell is read once. An empty one has the code -1, and so takes the last.
+            codes, distinct = _plain(column).factorize()
+            found = [_read_cell(cell, read) for cell in distinct]
+            found.append((np.nan, np.nan))
+            understood = np.array([cell is not None for cell in found])
+            self.require(understood[codes], name, problem)
+            ends = np.array(found).T[:, codes]
+        self.require(~np.isinf(ends).all(axis=0), name, "is not a finite number.")
+        return ends
 
     def require_unit(self, name: str, quantity: str) -> None:
         if problem := unsuitable(self.unit(name), quantity, self.title(name)):
@@ -175,7 +224,8 @@ class Columns:
 
     def as_written(self, name: str) -> Array:
         """A column of numbers, with no thought of what they stand for."""
-        return np.asarray(self._cells(name, read_number, "is not a number.")[0])
+        values, _ = self._cells(name, read_number, "is not a number.")
+        return np.asarray(values)
 
     def _check(self, values: Array, name: str, allowed: Range) -> None:
         quantity = quantity_of(name) or ""
@@ -184,30 +234,37 @@ class Columns:
             self.require_unit(name, quantity)
         elif problem := unsuitable(self.unit(name), quantity, self.title(name)):
             self.warn("age_unit", problem)
-        hint = allowed.hint_if_high if np.any(values > allowed.high) else ""
-        if np.any(values < 0) and allowed.low >= 0:
-            hint = "If it is a code for no data, leave the cell empty."
+        hint = ""
+        if allowed.low >= 0 and np.any(values < 0):
+            hint = _EMPTY_A_CODE
+        elif np.any(values > allowed.high):
+            hint = allowed.hint_if_high
         problem = f"is not {allowed.wording}. {hint}".strip()
         self.require(np.isnan(values) | allowed.holds(values), name, problem)
-        problem = "is taken as a value. If it is a code for no data, leave the cell empty."
-        self.warn_at("no_data_code", missing_codes(values, quantity), name, problem)
+        coded = missing_codes(values, quantity)
+        self.warn_at("no_data_code", coded, name, f"is taken as a value. {_EMPTY_A_CODE}")
 
     def numbers(self, name: str, allowed: Range = FINITE) -> Array:
         """A column of numbers, NaN where a cell is empty. Percentages become fractions."""
-        values, heading = self.as_written(name), self._heading(name)
+        values = self.as_written(name)
+        heading = self._heading(name)
         if in_percent(heading) and heading not in self._fractions:
-            signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
-            if 0 < np.fmax.reduce(values) < 2 and not signed.any():
-                # A spreadsheet that shows 50% holds 0.5.
-                self.warn(
-                    "percent_as_fraction",
-                    f"{self.title(name)} is headed as percentages, but all are below 2. They are "
-                    "taken as fractions, so that 1 is 100%.",
-                )
-            else:
-                values = np.where(signed, values, values / 100)
+            values = self._as_fractions(values, name)
         self._check(values, name, allowed)
-        return np.asarray(values)
+        return values
+
+    def _as_fractions(self, percentages: Array, name: str) -> Array:
+        # A cell with its own sign was divided as it was read.
+        signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
+        if 0 < np.fmax.reduce(percentages) < 2 and not signed.any():
+            # A spreadsheet that shows 50% holds 0.5.
+            self.warn(
+                "percent_as_fraction",
+                f"{self.title(name)} is headed as percentages, but all are below 2. They are "
+                "taken as fractions, so that 1 is 100%.",
+            )
+            return percentages
+        return np.where(signed, percentages, percentages / 100)
 
     def full(self, name: str, allowed: Range = FINITE) -> Array:
         return self._filled(self.numbers(name, allowed), name)
@@ -227,19 +284,23 @@ class Columns:
         """A full column of a quantity, with its rows in the `order` of age."""
         self.require_unit(name, quantity)
         values: Array = self.full(name, allowed)[order]
+        zero_rows = late_zeros(values, quantity)[np.argsort(order)]
         problem = "is taken as a value, though younger fish have more. It often stands for no data."
-        self.warn_at("late_zero", late_zeros(values, quantity)[np.argsort(order)], name, problem)
+        self.warn_at("late_zero", zero_rows, name, problem)
         return values
 
     def classes(self, name: str, allowed: Range = NON_NEGATIVE) -> Classes:
         """A column of ages or sizes, which may be labels such as 10-12 and 34+."""
-        step = float(quantity_of(name) == "age")
+        # Ages are whole, so ">4" starts at 5. Sizes are not.
+        step = 1.0 if quantity_of(name) == "age" else 0.0
         problem = "is not a number, or a class such as 10-12 or 34+."
         lower, upper = self._cells(name, lambda text: read_class(text, step), problem)
-        if (unnumbered := np.isnan(lower) & np.isinf(upper)).any():
-            others = np.unique(lower[np.isfinite(lower)])
-            self.require(~unnumbered | (len(others) > 1), name, "has no classes before it.")
-            lower = np.where(unnumbered, 2 * others[-1] - others[-2], lower)
+        unnumbered = np.isnan(lower) & np.isinf(upper)
+        if unnumbered.any():
+            # "+gp" starts one class after the last that has a number.
+            starts = np.unique(lower[np.isfinite(lower)])
+            self.require(~unnumbered | (len(starts) > 1), name, "has no classes before it.")
+            lower = np.where(unnumbered, 2 * starts[-1] - starts[-2], lower)
         classes = Classes(lower, upper)
         self._check(classes.values, name, allowed)
         return classes
@@ -253,8 +314,9 @@ class Columns:
             self.drop(classes.is_open, f"an open class of {name}")
         elif classes.is_open.any():
             first = classes.is_open.argmax()
-            label, value = self[name].iloc[first], classes.values[first]
-            self.note(note("open_class", f"The open class {label} is taken as {name} {value:g}."))
+            label = self[name].iloc[first]
+            text = f"The open class {label} is taken as {name} {classes.values[first]:g}."
+            self.note(note("open_class", text))
         return classes.values
 
     @cached_property
@@ -263,43 +325,45 @@ class Columns:
         self.require_unit("age", "age")
         classes = self.classes("age", _WHOLE)
         self.require(~classes.is_range & ~classes.open_below, "age", "is not one age.")
-        ages, marked = self._as_whole(classes.values, "age"), classes.open_above
+        ages = self._as_whole(classes.values, "age")
         problem = "is a plus group, but is not the oldest age."
-        self.require(~marked | (ages == ages.max()), "age", problem)
-        return ages, bool(marked.any())
+        self.require(~classes.open_above | (ages == ages.max()), "age", problem)
+        return ages, bool(classes.open_above.any())
 
     def dates(self, name: str, day_first: bool | None) -> Array:
         """A column of dates as years and their fractions, NaN where a cell is empty."""
-        codes, distinct = self[name].factorize()
+        # An empty cell has the code -1, and so takes the last of each list.
+        codes, distinct = _plain(self[name]).factorize()
         found = read_dates(distinct.tolist(), day_first)
-        empty = np.array([*(is_missing(str(x).strip()) for x in distinct), True])[codes]
+        empty = np.array([*(is_missing(str(cell).strip()) for cell in distinct), True])[codes]
         years = np.array([*found.years, np.nan])[codes]
         self.require(empty | ~np.isnan(years), name, "is not a date, such as 2021-04-03.")
         self.note(*found.notes)
         return np.asarray(years)
 
     def require_distinct(self, keys: Mapping[str, Any]) -> None:
+        """An error at the first row that repeats an earlier one in all of these, by their names."""
         import pandas as pd
 
-        self._keyed = True
+        self._rows_have_keys = True
+        repeated = pd.DataFrame(keys).duplicated().to_numpy()
         problem = f"repeats the {' and '.join(keys)} of an earlier row."
-        self.require(~pd.DataFrame(keys).duplicated().to_numpy(), next(iter(keys)), problem)
+        self.require(~repeated, next(iter(keys)), problem)
 
     def drop(self, rows: ArrayLike, reason: str) -> None:
+        """Mark rows as not to be used. Each keeps the first reason given for it."""
         self.dropped = dict.fromkeys(np.flatnonzero(rows).tolist(), reason) | self.dropped
 
     def complete(self, allowed: Mapping[str, Range]) -> list[Array]:
         """These columns of numbers, without the rows in which any is empty or an open class."""
-        columns = [
-            (self.sizes if quantity_of(name) in ("age", "length", "weight") else self.numbers)(
-                name, rule
-            )
-            for name, rule in allowed.items()
-        ]
-        for name, values in zip(allowed, columns, strict=True):
+        columns = {}
+        for name, rule in allowed.items():
+            may_be_classes = quantity_of(name) in ("age", "length", "weight")
+            columns[name] = self.sizes(name, rule) if may_be_classes else self.numbers(name, rule)
+        for name, values in columns.items():
             self.drop(np.isnan(values), f"no {name}")
         kept = self.kept()
-        return [values[kept] for values in columns]
+        return [values[kept] for values in columns.values()]
 
     def kept(self) -> Mask:
         """Marks the rows not dropped, and warns of the others."""
@@ -316,9 +380,8 @@ class Columns:
         import pandas as pd
 
         rows = sorted(self.dropped)
-        return pd.Series(
-            [self.dropped[x] for x in rows], self.frame.index[rows], dtype=str, name="reason"
-        )
+        reasons = [self.dropped[row] for row in rows]
+        return pd.Series(reasons, self.frame.index[rows], dtype=str, name="reason")
 
     def _dropped_sentence(self) -> str:
         counts = self.dropped_rows().value_counts(sort=False).items()
@@ -327,38 +390,42 @@ class Columns:
         return f"Dropped {len(self.dropped)} of {len(self.frame)} rows, from {first} on: {reasons}."
 
     def unused(self) -> list[pd.Series[Any]]:
-        return [_plain(x) for heading, x in self.frame.items() if heading not in self._used]
+        return [
+            _plain(column) for heading, column in self.frame.items() if heading not in self._used
+        ]
 
     def account(self, *, name_source: bool = False) -> Notes:
         """How the table was read, and what was left. Call it once all is read.
 
         Its warnings have been raised already. `name_source` is for one table among several.
         """
-        unused, index = self.unused(), self.frame.index
-        labels = [
-            _plain(column)
-            for heading, column in self.frame.items()
-            if heading not in self._used
-            or column.dtype.kind == "O"
-            or quantity_of(heading) == "year"
-        ]
-        if index.dtype.kind == "O" and index.name is None and index.nlevels == 1:
-            labels.append(index.to_series())
         # Rows that each have an age or a year of their own are no summaries.
-        for column in () if self._keyed else labels:
-            found = find_summary(column)
-            if found and found.position not in self.dropped:
-                where = ", ".join(filter(None, [self.source, self.place(found.position)]))
-                if found.certain:
-                    raise FishrefError(
-                        f"{where}: {found.sign}, so this is not data. Delete the row."
-                    )
-                self.warn(
-                    "summary_row",
-                    f"{where}: {found.sign}. If the row is a total or a mean, delete it.",
-                )
+        if not self._rows_have_keys:
+            self._check_for_summaries()
+        unused = [heading for heading in self.frame.columns if heading not in self._used]
         if not unused:
             return tuple(self._notes)
         not_used = f"Not used in {self.source}" if name_source else "Not used"
-        headings = listed(column.name for column in unused)
-        return (*self._notes, reading("unused_columns", f"{not_used}: {headings}."))
+        return (*self._notes, reading("unused_columns", f"{not_used}: {listed(unused)}."))
+
+    def _check_for_summaries(self) -> None:
+        for labels in self._label_columns():
+            found = find_summary(labels)
+            if found is None or found.position in self.dropped:
+                continue
+            where = self._place_in_source(found.position)
+            if found.certain:
+                raise FishrefError(f"{where}: {found.sign}, so this is not data. Delete the row.")
+            self.warn(
+                "summary_row", f"{where}: {found.sign}. If the row is a total or a mean, delete it."
+            )
+
+    def _label_columns(self) -> Iterator[pd.Series[Any]]:
+        """The columns in which a row may be marked as a total or a mean, and any row names."""
+        for heading, column in self.frame.items():
+            is_text = column.dtype.kind == "O"
+            if heading not in self._used or is_text or quantity_of(heading) == "year":
+                yield _plain(column)
+        index = self.frame.index
+        if index.dtype.kind == "O" and index.name is None and index.nlevels == 1:
+            yield index.to_series()

@@ -7,10 +7,11 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from fishref._data.cells import tidy
 from fishref._notes import Note, reading
+from fishref._wording import option
 from fishref.errors import FishrefError
 
 # English, Spanish, Portuguese, French, Italian, German, Dutch and Indonesian, without accents.
@@ -33,10 +34,18 @@ _SAYS_NOTHING = re.compile(
     r"|^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b"
     r"|[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|[a-z]{1,3}t|utc|[-+]\d\d(:?\d\d)?)?$"
 )
-_YEARS = (1800, 2200)
+_FIRST_YEAR = 1800
+_LAST_YEAR = 2200
+# A spreadsheet counts days from here.
 _DAY_ZERO = datetime.date(1899, 12, 30)
 # 1970 to 2099. R counts its days from 1970, so a smaller number could be either kind.
-_DAY_NUMBERS = (25_569, 73_050)
+_FIRST_DAY_NUMBER = 25_569
+_LAST_DAY_NUMBER = 73_050
+
+# The numbers and the month's name in a text, in its order.
+_Fields: TypeAlias = list[str]
+# A date, a bare number or fields. None for what is no date.
+_Parsed: TypeAlias = datetime.date | float | _Fields | None
 
 
 class Dates(NamedTuple):
@@ -46,122 +55,164 @@ class Dates(NamedTuple):
     notes: list[Note]
 
 
-def read_dates(values: Sequence[Any], day_first: bool | None) -> Dates:
+def read_dates(values: Sequence[object], day_first: bool | None) -> Dates:
     """A month with no day stands for its 15th, and 2021.5 for mid-year.
 
     In 03/04/2021, the order of day and month is settled by `day_first`, or else by any other date
     in which one passes 12.
     """
-    parts = [_parts(value) for value in values]
-    _refuse_year_dot_month([x for x in parts if isinstance(x, float)])
-    fields = [x for x in parts if isinstance(x, list)]
-    day_first = _order(fields) if day_first is None else day_first
-    years = [_decimal_year(x, day_first) for x in parts]
+    dates = [_parsed(value) for value in values]
+    bare_numbers = [date for date in dates if isinstance(date, float)]
+    written = [date for date in dates if isinstance(date, list)]
+    _refuse_year_dot_month(bare_numbers)
+    if day_first is None:
+        day_first = _is_day_first(written)
+
     notes = []
-    if short := [x for x in fields if len(x) == 3 and all(len(n) <= 2 or n.isalpha() for n in x)]:
+    short = [fields for fields in written if _has_short_year(fields)]
+    if short:
         _refuse_year_first(short, day_first)
-        notes.append(
-            reading(
-                "two_digit_year",
-                f"In dates such as {'/'.join(short[0])} the last part is taken as the year.",
-            )
-        )
-    if any(isinstance(x, float) and x >= _DAY_NUMBERS[0] for x in parts):
-        notes.append(
-            reading("day_numbers", "Dates that are bare numbers are taken as a spreadsheet's days.")
-        )
-    return Dates(years, notes)
+        text = f"In dates such as {'/'.join(short[0])} the last part is taken as the year."
+        notes.append(reading("two_digit_year", text))
+    if any(number >= _FIRST_DAY_NUMBER for number in bare_numbers):
+        text = "Dates that are bare numbers are taken as a spreadsheet's days."
+        notes.append(reading("day_numbers", text))
+    return Dates([_decimal_year(date, day_first) for date in dates], notes)
 
 
-def looks_dated(value: Any) -> bool:
+def looks_dated(value: object) -> bool:
     """Is this a date in either order of day and month, or a month's name?"""
-    parts = _parts(value)
-    if isinstance(parts, list) and len(parts) < 3 and any(x.isalpha() for x in parts):
+    date = _parsed(value)
+    if isinstance(date, list) and len(date) < 3 and any(field.isalpha() for field in date):
         return True
-    return not all(math.isnan(_decimal_year(parts, order)) for order in (True, False))
+    return any(not math.isnan(_decimal_year(date, day_first)) for day_first in (True, False))
 
 
 def _month(word: str) -> int | None:
-    found = {n for n, names in enumerate(_MONTHS, 1) for x in names.split() if x.startswith(word)}
-    return found.pop() if len(found) == 1 and len(word) >= 3 else None
+    """The one month whose name, in any language here, starts with these three letters or more."""
+    if len(word) < 3:
+        return None
+    found = [
+        month
+        for month, names in enumerate(_MONTHS, 1)
+        if any(name.startswith(word) for name in names.split())
+    ]
+    return found[0] if len(found) == 1 else None
 
 
-def _parts(value: Any) -> datetime.date | float | list[str] | None:
-    """A date; a bare number; or the numbers and the month's name in a text, in its order."""
+def _parsed(value: object) -> _Parsed:
     if isinstance(value, datetime.date):
         return value
     text = f"{float(value):.15g}" if isinstance(value, numbers.Real) else tidy(str(value))
-    letters = unicodedata.normalize("NFD", text.strip().casefold())
-    text = _SAYS_NOTHING.sub(" ", "".join(x for x in letters if not unicodedata.combining(x)))
-    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text.strip(" ,"))
+    text = _SAYS_NOTHING.sub(" ", _without_accents(text.strip().casefold())).strip(" ,")
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     if re.fullmatch(r"\d{4,5}(\.\d+)?", text):
         return float(text)
     if not re.fullmatch(r"[a-z0-9][-a-z0-9/.,_' ]{0,40}", text):
         return None
-    parts = re.findall(r"\d+|[a-z]+", text)
-    words = [x for x in parts if x.isalpha()]
-    return parts if len(words) <= 1 and all(map(_month, words)) else None
+    fields = re.findall(r"\d+|[a-z]+", text)
+    words = [field for field in fields if field.isalpha()]
+    return fields if len(words) <= 1 and all(map(_month, words)) else None
 
 
-def _refuse_year_dot_month(values: list[float]) -> None:
-    hundredths = {round(100 * (x % 1), 6) for x in values if _YEARS[0] <= x <= _YEARS[1]}
+def _without_accents(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text)
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+
+
+def _has_short_year(fields: _Fields) -> bool:
+    return len(fields) == 3 and all(len(field) <= 2 or field.isalpha() for field in fields)
+
+
+def _is_year(number: float) -> bool:
+    return _FIRST_YEAR <= number <= _LAST_YEAR
+
+
+def _refuse_year_dot_month(bare_numbers: list[float]) -> None:
+    hundredths = {round(100 * (number % 1), 6) for number in bare_numbers if _is_year(number)}
+    # Months may be written 2021.01 to 2021.12, or 2021.1 to 2021.12.
     padded = hundredths <= set(range(1, 13))
-    bare = hundredths & {11, 12} and hundredths <= {11, 12, *range(10, 100, 10)}
-    if hundredths and (padded or bare):
+    unpadded = hundredths & {11, 12} and hundredths <= {11, 12, *range(10, 100, 10)}
+    if hundredths and (padded or unpadded):
         raise FishrefError(
-            f"Dates such as {values[0]:.2f} are in doubt: each could be a year and a month, or a "
-            "year and its fraction. Write them as 2021-01 or 2021-01-15."
+            f"Dates such as {bare_numbers[0]:.2f} are in doubt: each could be a year and a month, "
+            "or a year and its fraction. Write them as 2021-01 or 2021-01-15."
         )
 
 
-def _order(dates: list[list[str]]) -> bool:
-    """Does the day come before the month?"""
-    pairs = [x for x in dates if len(x) == 3 and "".join(x).isdecimal() and len(x[0]) <= 2]
-    day_first, month_first = (any(int(x[place]) > 12 for x in pairs) for place in (0, 1))
-    if day_first == month_first and (unlike := [x for x in pairs if int(x[0]) != int(x[1])]):
+def _is_day_first(dates: list[_Fields]) -> bool:
+    year_last = [
+        fields
+        for fields in dates
+        if len(fields) == 3 and "".join(fields).isdecimal() and len(fields[0]) <= 2
+    ]
+    day_first = any(int(first) > 12 for first, _, _ in year_last)
+    month_first = any(int(second) > 12 for _, second, _ in year_last)
+    order_matters = [fields for fields in year_last if int(fields[0]) != int(fields[1])]
+    if day_first == month_first and order_matters:
         raise FishrefError(
-            f"Dates such as {'/'.join(unlike[0])} could put the day or the month first. "
-            "Settle it with --day-first or --month-first, or day_first=True or False."
+            f"Dates such as {'/'.join(order_matters[0])} could put the day or the month first. "
+            f"Settle it with {option('day_first', True)} or {option('day_first', False)}."
         )
     return day_first
 
 
-def _refuse_year_first(dates: list[list[str]], day_first: bool) -> None:
+def _refuse_year_first(dates: list[_Fields], day_first: bool) -> None:
     """Two-digit years are in doubt if with the year first they lie closer, or are in order."""
-    last = [_decimal_year(x, day_first) for x in dates]
-    first = [_decimal_year(x[::-1], True) for x in dates]
-    closer = max(first) - min(first) + 1 < max(last) - min(last)
-    in_order = first == sorted(first) and last != sorted(last)
-    if not any(map(math.isnan, first)) and (closer or in_order):
+    year_last = [_decimal_year(fields, day_first) for fields in dates]
+    year_first = [_decimal_year(fields[::-1], True) for fields in dates]
+    closer = max(year_first) - min(year_first) + 1 < max(year_last) - min(year_last)
+    in_order = year_first == sorted(year_first) and year_last != sorted(year_last)
+    if not any(map(math.isnan, year_first)) and (closer or in_order):
         raise FishrefError(
             f"Dates such as {'/'.join(dates[0])} could put the year first or last. Write it in "
             "four digits."
         )
 
 
-def _decimal_year(parts: datetime.date | float | list[str] | None, day_first: bool) -> float:
-    if isinstance(parts, float):
-        if not _DAY_NUMBERS[0] <= parts <= _DAY_NUMBERS[1]:
-            return parts if _YEARS[0] <= parts <= _YEARS[1] else math.nan
-        parts = _DAY_ZERO + datetime.timedelta(int(parts))
-    try:
-        date = _date(parts, day_first) if isinstance(parts, list) else parts
-    except (ValueError, OverflowError):
+def _decimal_year(date: _Parsed, day_first: bool) -> float:
+    if isinstance(date, float):
+        if not _FIRST_DAY_NUMBER <= date <= _LAST_DAY_NUMBER:
+            return date if _is_year(date) else math.nan
+        date = _DAY_ZERO + datetime.timedelta(int(date))
+    elif isinstance(date, list):
+        try:
+            date = _from_fields(date, day_first)
+        except (ValueError, OverflowError):
+            return math.nan
+    if date is None or not _is_year(date.year):
         return math.nan
-    if date is None or not _YEARS[0] <= date.year <= _YEARS[1]:
-        return math.nan
-    return date.year + (date.timetuple().tm_yday - 1) / (365 + calendar.isleap(date.year))
+    days_gone = date.timetuple().tm_yday - 1
+    days_in_year = 366 if calendar.isleap(date.year) else 365
+    return date.year + days_gone / days_in_year
 
 
-def _date(parts: list[str], day_first: bool) -> datetime.date:
-    if len(parts) == 3 and parts[2].isdecimal() and len(parts[2]) == 2 and len(parts[0]) != 4:
-        century = "" if len(parts[1]) == 4 else "20" if int(parts[2]) < 50 else "19"
-        parts = [*parts[:2], century + parts[2]]
-    (place,) = (n for n, x in enumerate(parts) if len(x) == 4 and x.isdecimal())
-    rest = parts[:place] + parts[place + 1 :]
-    if "".join(rest).isdecimal():
-        rest = rest[::-1] if place and day_first else rest
-    else:
+def _from_fields(fields: _Fields, day_first: bool) -> datetime.date:
+    """A ValueError unless the fields are one year, a month, and perhaps a day."""
+    fields = _with_century(fields)
+    years = [field for field in fields if len(field) == 4 and field.isdecimal()]
+    if len(years) != 1:
+        raise ValueError("A date has one year.")
+    year = years[0]
+    # Put the month before the day.
+    rest = [field for field in fields if field != year]
+    if any(field.isalpha() for field in rest):
         rest.sort(key=str.isdecimal)
-    month, day = [*rest, "15"] if len(rest) == 1 else rest
-    return datetime.date(int(parts[place]), _month(month) or int(month), int(day))
+    elif day_first and fields[0] != year:
+        rest.reverse()
+    if len(rest) == 1:
+        rest.append("15")
+    month, day = rest
+    return datetime.date(int(year), _month(month) or int(month), int(day))
+
+
+def _with_century(fields: _Fields) -> _Fields:
+    """A last field of two digits is a year from 1950 to 2049, if no other field is a year."""
+    if len(fields) != 3:
+        return fields
+    first, second, last = fields
+    has_year = any(len(field) == 4 and field.isdecimal() for field in (first, second))
+    if has_year or not last.isdecimal() or len(last) != 2:
+        return fields
+    century = "20" if int(last) < 50 else "19"
+    return [first, second, century + last]

@@ -36,7 +36,10 @@ _SPELLINGS = {
     "recruits": "r rec recruitment",
 }
 ALIASES = {name: others.split() for name, others in _SPELLINGS.items()}
-_QUANTITIES = {x: name for name in reversed(ALIASES) for x in (name, *ALIASES[name])}
+# A spelling that two quantities share, such as "n", names the first.
+_QUANTITIES = {spelling: name for name in reversed(ALIASES) for spelling in (name, *ALIASES[name])}
+_PERCENT = re.compile(r"(?:%|pct_|percent_)_?(?P<after>.+)|(?P<before>.+?)_?%")
+_SUFFIX = re.compile(r"(?P<name>.+?)_(?:in_)?(?P<suffix>(?:per_)?[a-z]+)_?")
 _BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
 
 
@@ -48,7 +51,10 @@ def plain_name(heading: object) -> str:
 
 def full_name(heading: object) -> str:
     """The plain name, unless the brackets hold more of the name."""
-    return split_unit(heading)[0] if _BRACKETS.search(tidy(str(heading))) else plain_name(heading)
+    if not _BRACKETS.search(tidy(str(heading))):
+        return plain_name(heading)
+    name, _ = split_unit(heading)
+    return name
 
 
 def words_in(heading: object) -> list[str]:
@@ -60,29 +66,41 @@ def words_in(heading: object) -> list[str]:
 def split_unit(heading: object) -> tuple[str, str | None]:
     """A heading's plain name and its unit, as in "Length (mm)", "length_mm" or "% mature"."""
     name = plain_name(heading)
-    if found := _BRACKETS.search(tidy(str(heading))):
+    if bracketed := _BRACKETS.search(tidy(str(heading))):
         # In "Weight (catch)" the brackets hold a part of the name.
-        word = plain_name(found[1])
-        whole = [x for x in (f"{word}_{name}", f"{name}_{word}") if x in _QUANTITIES]
-        return (whole[0], None) if whole else (name, found[1] or None)
-    if found := re.fullmatch(r"(?:%|pct_|percent_)_?(.+)|(.+?)_?%", name):
-        return found[1] or found[2], "%"
-    found = re.fullmatch(r"(.+?)_(?:in_)?((?:per_)?[a-z]+)_?", name)
-    # "g" apart, a lone letter is more often a sex or a time than a unit.
-    if found and (len(found[2]) > 1 or found[2] == "g"):
-        label = found[2].replace("_", " ")
-        if (unit := read_unit(label)) and (
-            unit.measure != "time" or unit.per or found[1] in ("age", *ALIASES["age"])
-        ):
-            return found[1], label
+        word = plain_name(bracketed[1])
+        for whole in (f"{word}_{name}", f"{name}_{word}"):
+            if whole in _QUANTITIES:
+                return whole, None
+        return name, bracketed[1] or None
+    if percent := _PERCENT.fullmatch(name):
+        return percent["after"] or percent["before"], "%"
+    if suffixed := _SUFFIX.fullmatch(name):
+        label = suffixed["suffix"].replace("_", " ")
+        if _is_unit_of(suffixed["name"], label):
+            return suffixed["name"], label
     return name, None
 
 
+def _is_unit_of(name: str, label: str) -> bool:
+    """Is the end of a heading such as "length_mm" a unit?"""
+    # "g" apart, a lone letter is more often a sex or a time than a unit.
+    if len(label) == 1 and label != "g":
+        return False
+    unit = read_unit(label)
+    if unit is None:
+        return False
+    # "age_months" has a unit, and so has "m_per_year", but "birth_year" has none.
+    return unit.measure != "time" or unit.per or name in ("age", *ALIASES["age"])
+
+
 def in_percent(heading: object) -> bool:
-    unit = read_unit(split_unit(heading)[1])
+    _, label = split_unit(heading)
+    unit = read_unit(label)
     return unit is not None and unit.name == "%"
 
 
 def quantity_of(heading: object) -> str | None:
     """The quantity that a heading names, if it is one that fishref knows."""
-    return _QUANTITIES.get(split_unit(heading)[0])
+    name, _ = split_unit(heading)
+    return _QUANTITIES.get(name)

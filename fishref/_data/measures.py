@@ -15,12 +15,15 @@ _TRANSFORMED = r"log|ln|log10|centred|centered|scaled|z"
 
 
 def name_says(column: str, pattern: str) -> bool:
-    words = words_in(column.partition("(")[0])
-    return any(re.fullmatch(pattern, x) for x in {*words, *plain_name(column).split("_")})
+    """Does any word of a column's name, before its unit, fit the pattern?"""
+    before_unit, _, _ = column.partition("(")
+    words = {*words_in(before_unit), *plain_name(column).split("_")}
+    return any(re.fullmatch(pattern, word) for word in words)
 
 
 def named_measure(column: str) -> str | None:
-    found = [by for by, pattern in _MEASURES.items() if name_says(column, pattern)]
+    """The one of age, length and weight that a column's name speaks of, on whatever scale."""
+    found = [measure for measure, pattern in _MEASURES.items() if name_says(column, pattern)]
     return found[0] if len(found) == 1 else None
 
 
@@ -31,9 +34,9 @@ def measure_of(column: str) -> str | None:
 
 def read_measure(table: Columns, name: str, by: str, classes: bool | Array = False) -> Array:
     """Ages or sizes. A size of 0 is dropped, but in rows marked as classes that may start at 0."""
-    if by != "age":
-        table.require_unit(name, by)
-    values = table.sizes(name, NON_NEGATIVE, keep_open=True)
-    if by != "age":
-        table.drop((values == 0) & np.logical_not(classes), f"a {name} of 0 (not measured)")
-    return values
+    if by == "age":
+        return table.sizes(name, NON_NEGATIVE, keep_open=True)
+    table.require_unit(name, by)
+    sizes = table.sizes(name, NON_NEGATIVE, keep_open=True)
+    table.drop((sizes == 0) & np.logical_not(classes), f"a {name} of 0 (not measured)")
+    return sizes

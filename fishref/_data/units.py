@@ -39,15 +39,31 @@ _UNITS = {
 _RATES = ("natural_mortality", "f", "z")
 # What each quantity may be measured in.
 _MEASURES = {
-    **dict.fromkeys(("weight", "landed_weight", "catch_weight", "discard_weight"), ("weight",)),
-    **dict.fromkeys(
-        ("maturity", "selectivity", "landed_share", "m_before", "f_before"), ("share",)
-    ),
-    **dict.fromkeys(("numbers", "landings_n", "discards_n", "catch_n"), ()),
-    **dict.fromkeys(("age", *_RATES), ("time",)),
     "length": ("length",),
-    "count": ("share",),
+    "weight": ("weight",),
+    "landed_weight": ("weight",),
+    "catch_weight": ("weight",),
+    "discard_weight": ("weight",),
     "ssb": ("weight", "share"),
+    "age": ("time",),
+    "natural_mortality": ("time",),
+    "f": ("time",),
+    "z": ("time",),
+    "maturity": ("share",),
+    "selectivity": ("share",),
+    "landed_share": ("share",),
+    "m_before": ("share",),
+    "f_before": ("share",),
+    "count": ("share",),
+    "numbers": (),
+    "landings_n": (),
+    "discards_n": (),
+    "catch_n": (),
+}
+_SCALES = {
+    "1000": r"thousands?|'?000s?|1,?000s?|10\^3|1e\+?0?3",
+    "1000000": r"millions?|10\^6|1e\+?0?6",
+    "1": "1|numbers?|fish",
 }
 
 
@@ -63,13 +79,15 @@ def read_unit(text: str | None) -> Unit | None:
     """The known unit in a label such as "Kg", "cm, total", "1000 t" or "per month"."""
     text = tidy(str(text or "")).casefold()
     words = re.findall(r"per cent|[^\W\d_]+|%", text)
-    # As a word among others, "in" is no inch.
-    for word in reversed([x for x in words if x != "in" or len(words) == 1]):
+    if len(words) > 1:
+        # As a word among others, "in" is no inch.
+        words = [word for word in words if word != "in"]
+    for word in reversed(words):
         for (name, measure), pattern in _UNITS.items():
             if pattern.fullmatch(word):
-                per = re.search(rf"(/|per) ?{word}\b|{word}\^?-1", text)
+                divides = re.search(rf"(/|per) ?{word}\b|{word}\^?-1", text)
                 scale = re.match(r"\W*(10+|0+|thousands?|millions?) ", text)
-                return Unit(f"{scale[1]} {name}" if scale else name, measure, bool(per))
+                return Unit(f"{scale[1]} {name}" if scale else name, measure, bool(divides))
     return None
 
 
@@ -92,21 +110,26 @@ def unsuitable(label: str | None, quantity: str, where: str) -> str:
 
 def scale_of(label: str | None) -> str | None:
     """The unit of a number of fish, such as "1000" for "thousands" or "10^3"."""
-    scales = {
-        "1000": r"thousands?|'?000s?|1,?000s?|10\^3|1e\+?0?3",
-        "1000000": r"millions?|10\^6|1e\+?0?6",
-        "1": "1|numbers?|fish",
-    }
-    return next((x for x in scales if re.fullmatch(scales[x], (label or "").casefold())), None)
+    for scale, pattern in _SCALES.items():
+        if re.fullmatch(pattern, (label or "").casefold()):
+            return scale
+    return None
+
+
+def _usual_spelling(label: str | None) -> str | None:
+    unit = read_unit(label)
+    return unit.name if unit else scale_of(label)
 
 
 def require_alike(labels: Mapping[str, str | None]) -> None:
     """An error if two of these things, by name, state different units."""
-    names = {x: unit.name if (unit := read_unit(y)) else scale_of(y) for x, y in labels.items()}
-    stated = [(names[x], x, label) for x, label in labels.items() if names[x]]
-    for name, what, label in stated:
-        if name != stated[0][0]:
-            raise FishrefError(
-                f"{stated[0][1]} is in {stated[0][2]}, but {what} is in {label}. Nothing is "
-                "converted, so give both in one unit."
-            )
+    units = {what: _usual_spelling(label) for what, label in labels.items()}
+    stated = [what for what, unit in units.items() if unit]
+    differing = [what for what in stated if units[what] != units[stated[0]]]
+    if differing:
+        one = stated[0]
+        other = differing[0]
+        raise FishrefError(
+            f"{one} is in {labels[one]}, but {other} is in {labels[other]}. Nothing is "
+            "converted, so give both in one unit."
+        )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
+from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from fishref._data.columns import Columns, listed
 from fishref._data.dates import looks_dated
 from fishref._data.headings import quantity_of, words_in
 from fishref._numerics import Array
-from fishref._wording import option
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ _TRAITS = re.compile(
     r"|vessel|boat|trawl|specimen|observer|reader|country|region|species|salinity|cohort|sexo|madurez"
     r"|cum\w*|log|ln|pct|percent|survival|survivorship|lx"
 )
+_TIMES = {"date", "month", "quarter", "season"}
 _SHARES = ("landed_share", "discards_n")
 _NO_SCHEDULES = ("numbers", "count", "catch_n", "length", "z", "ssb", "recruits")
 _ERRORS = re.compile(r"cv|sd|se|var|ci|lo|hi|lower|upper|sampled?|samples")
@@ -41,55 +42,94 @@ _CATCH_WEIGHT = re.compile(r"^(?=.*\bcat(ch)?)(?=.*(wt|wgt|weight))")
 _SCHEDULES = re.compile(r"land|fecund|egg|\bsel|fleet|\bf\b|mort|\bmat|price|sex|\bmales?\b|female")
 
 
+class _Evidence(IntEnum):
+    """How strongly an unused column seems to hold counts."""
+
+    NUMBERS = 0
+    WHOLE_NUMBERS = 1
+    NAME = 2
+
+
 def as_numbers(column: pd.Series[Any]) -> Array:
     """The numbers in a column, if most of what it holds is numbers; otherwise none."""
     import pandas as pd
 
-    if column.dtype.kind in "bMm":
+    if column.dtype.kind in "bMm":  # Booleans, dates and durations.
         return np.zeros(0)
     values = pd.to_numeric(column.dropna(), errors="coerce").to_numpy(float, na_value=np.nan)
     numbers: Array = values[np.isfinite(values)]
-    return numbers if 2 * len(numbers) > len(values) else numbers[:0]
+    return numbers if 2 * len(numbers) > len(values) else np.zeros(0)
 
 
 def is_serial(values: Array) -> bool:
     """Do these only number the rows?"""
     steps = np.diff(values)
-    return len(values) > 3 and bool(np.all(steps == 1) or (len(values) > 30 and np.all(steps > 0)))
+    # Counts may rise through a few classes, but not through many.
+    if len(values) > 30:
+        return bool(np.all(steps > 0))
+    return len(values) > 3 and bool(np.all(steps == 1))
 
 
-def _possible_counts(table: Columns, classed: bool = False) -> dict[Any, int]:
-    """Unused columns by how likely they are counts: 2 by name, 1 as whole numbers, 0 otherwise.
-
-    Beside `classed` rows, a heading such as "Haul 2" or "Sample size" may be of counts too.
-    """
+def _possible_counts(table: Columns, classed: bool = False) -> dict[Hashable, _Evidence]:
+    """The unused columns that could say how many fish each row stands for."""
     suspects = {}
     for column in table.unused():
-        values, words = as_numbers(column), words_in(column.name)
-        quantity = quantity_of(column.name)
-        if column.name == "" or not len(values) or values.min() < 0 or not np.ptp(values):
+        values = as_numbers(column)
+        if column.name == "" or not _could_be_counts(values):
             continue
-        traits = [bool(_TRAITS.fullmatch(x) or _ERRORS.fullmatch(x)) for x in words]
-        # "Haul number" and "ln(count)" start by saying what they are.
-        named = quantity == "count" or (any(map(_COUNTS.fullmatch, words)) and not traits[0])
-        if classed:
-            trait = quantity or (all(traits) and not re.search(r"\d", str(column.name)))
-        else:
-            trait = quantity or any(traits)
-        # The number of a fish or of its sample goes up by one, or stays, from row to row.
-        counts_up = len(values) > 30 and np.mean(np.diff(values) == 1) > 0.7
-        if (named or not trait) and not is_serial(values) and not counts_up:
-            suspects[column.name] = 2 if named else int(not np.any(values % 1))
+        if _is_named_as_count(column.name):
+            suspects[column.name] = _Evidence.NAME
+        elif not _is_named_as_trait(column.name, classed):
+            whole = not np.any(values % 1)
+            suspects[column.name] = _Evidence.WHOLE_NUMBERS if whole else _Evidence.NUMBERS
     return suspects
+
+
+def _could_be_counts(values: Array) -> bool:
+    if not len(values) or values.min() < 0 or values.min() == values.max():
+        return False
+    # The number of a fish or of its sample goes up by one, or stays, from row to row.
+    counts_up = len(values) > 30 and np.mean(np.diff(values) == 1) > 0.7
+    return not counts_up and not is_serial(values)
+
+
+def _is_trait(word: str) -> bool:
+    return bool(_TRAITS.fullmatch(word) or _ERRORS.fullmatch(word))
+
+
+def _is_named_as_count(heading: Hashable) -> bool:
+    if quantity_of(heading) == "count":
+        return True
+    words = words_in(heading)
+    # "Haul number" and "ln(count)" start by saying what they are.
+    return any(map(_COUNTS.fullmatch, words)) and not _is_trait(words[0])
+
+
+def _is_named_as_trait(heading: Hashable, classed: bool) -> bool:
+    """Beside `classed` rows, a heading such as "Haul 2" or "Sample size" may be of counts."""
+    if quantity_of(heading):
+        return True
+    words = words_in(heading)
+    if classed:
+        return all(map(_is_trait, words)) and not re.search(r"\d", str(heading))
+    return any(map(_is_trait, words))
+
+
+def _or_choose(table: Columns, name: str) -> str:
+    """The end of a remedy that starts by telling the user to rename a column."""
+    choice = table.way_to_choose(name)
+    return f", or give {choice}" if choice else ""
 
 
 def warn_of_counts(table: Columns, remedy: str, grouped: bool = False) -> None:
     """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do."""
-    if likely := [name for name, sign in _possible_counts(table).items() if sign + grouped > 1]:
+    enough = _Evidence.WHOLE_NUMBERS if grouped else _Evidence.NAME
+    likely = [name for name, evidence in _possible_counts(table).items() if evidence >= enough]
+    if likely:
         table.warn(
             "unused_counts",
-            f"{table.source or 'The table'}: {listed(likely)} may hold counts, but each row is "
-            f"taken as one fish. {remedy}",
+            f"{table.subject}: {listed(likely)} may hold counts, but each row is taken as one "
+            f"fish. {remedy}",
         )
 
 
@@ -103,48 +143,52 @@ def require_no_counts(table: Columns, *keys: Array) -> None:
         return
     classed = not table.has("count") and _in_even_classes(*keys)
     suspects = _possible_counts(table, classed)
-    source, remedy = table.source or "The table", 'head it "count", or give --column count=HEADING'
+    remedy = f'head it "count"{_or_choose(table, "count")}'
     if classed and suspects:
         raise FishrefError(
-            f"{source} has a row for each class, but no counts: {listed(suspects)} would not be "
-            f"used. If one holds the counts, {remedy}. Several samples of lengths are each headed "
-            "by a date. If each row is one fish, delete those columns."
+            f"{table.subject} has a row for each class, but no counts: {listed(suspects)} would "
+            f"not be used. If one holds the counts, {remedy}. Several samples of lengths are each "
+            "headed by a date. If each row is one fish, delete those columns."
         )
-    if likely := [name for name, whole in suspects.items() if whole]:
-        reading = (
-            "only the count is used" if table.has("count") else "each row is taken as one fish"
-        )
+    likely = [name for name, evidence in suspects.items() if evidence >= _Evidence.WHOLE_NUMBERS]
+    if likely:
+        taken = "only the count is used" if table.has("count") else "each row is taken as one fish"
         table.warn(
             "unused_counts",
-            f"{source}: {listed(likely)} may hold counts, but {reading}. To use one, {remedy}.",
+            f"{table.subject}: {listed(likely)} may hold counts, but {taken}. "
+            f"To use one, {remedy}.",
         )
 
 
 def _in_even_classes(sizes: Array, dates: Array | None = None) -> bool:
+    """Are the sizes evenly spaced, with none repeated on any date?"""
     known = ~np.isnan(sizes)
-    rows = np.c_[sizes, np.zeros(len(sizes)) if dates is None else np.nan_to_num(dates)][known]
     steps = np.diff(np.unique(sizes[known].round(9)))
-    even = len(steps) >= 2 and np.isclose(steps, steps.min()).mean() > 0.8
-    return bool(even and len(np.unique(rows, axis=0)) == len(rows))
+    if len(steps) < 2 or np.isclose(steps, steps.min()).mean() <= 0.8:
+        return False
+    samples = np.zeros(len(sizes)) if dates is None else np.nan_to_num(dates)
+    rows = np.column_stack([sizes, samples])[known]
+    return len(np.unique(rows, axis=0)) == len(rows)
 
 
 def warn_of_dates(table: Columns) -> None:
     """Warn of an unused column that seems to date the samples."""
     for column in table.unused():
-        cells = column.dropna().drop_duplicates()[:50]
-        named = {"date", "month", "quarter", "season"} & {
-            *words_in(column.name),
-            quantity_of(column.name),
-        }
-        if len(cells) > 1 and (
-            named or (not len(as_numbers(column)) and all(map(looks_dated, cells)))
-        ):
+        if _may_be_dates(column):
             table.warn(
                 "unused_dates",
-                f'{table.source or "The table"}: "{column.name}" may date the samples, but all are '
-                'pooled as one. To use full dates, head them "date", or give '
-                f"{option('columns', {'date': 'HEADING'})}.",
+                f'{table.subject}: "{column.name}" may date the samples, but all are pooled as '
+                f'one. To use full dates, head them "date"{_or_choose(table, "date")}.',
             )
+
+
+def _may_be_dates(column: pd.Series[Any]) -> bool:
+    cells = column.dropna().drop_duplicates().iloc[:50]
+    if len(cells) < 2:
+        return False
+    if _TIMES.intersection([*words_in(column.name), quantity_of(column.name)]):
+        return True
+    return not len(as_numbers(column)) and all(map(looks_dated, cells))
 
 
 def warn_of_schedules(table: Columns, stand_ins: int = 0, harmless: Collection[str] = ()) -> None:
@@ -152,28 +196,42 @@ def warn_of_schedules(table: Columns, stand_ins: int = 0, harmless: Collection[s
 
     `stand_ins` needed columns were not found but given another way, and may be among them.
     """
-    named, unknown = [], []
+    suspects = []
+    unknown_shares = []
     for column in table.unused():
-        values, words = as_numbers(column), words_in(column.name)
-        text, quantity = " ".join(words), quantity_of(column.name)
+        values = as_numbers(column)
         if not values.any() or column.name == "":
             continue
-        discards = DISCARDS.search(text) and not any(map(table.has_read, _SHARES))
-        if discards or (_CATCH_WEIGHT.search(text) and not table.has_read("landed_weight")):
-            named.append(column.name)
+        words = words_in(column.name)
+        text = " ".join(words)
+        quantity = quantity_of(column.name)
+        if _changes_the_landings(table, text):
+            suspects.append(column.name)
+        elif any(map(_ERRORS.fullmatch, words)) or quantity in (*_NO_SCHEDULES, *harmless):
             continue
-        if any(map(_ERRORS.fullmatch, words)):
-            continue
-        if quantity in (*_NO_SCHEDULES, *harmless) or (quantity and table.has_read(quantity)):
-            continue
-        if quantity or any(x.search(text) for x in (DISCARDS, SPAWNING, _SCHEDULES)):
-            named.append(column.name)
+        elif quantity:
+            if not table.has_read(quantity):
+                suspects.append(column.name)
+        elif any(pattern.search(text) for pattern in (DISCARDS, SPAWNING, _SCHEDULES)):
+            suspects.append(column.name)
         elif not any(map(_TRAITS.fullmatch, words)) and values.max() <= 1:
-            unknown.append(column.name)
-    if suspects := named + unknown * (len(unknown) > stand_ins):
-        table.warn(
-            "unused_schedules",
-            f"{table.source or 'The table'}: {listed(suspects)} could change the answer, but "
-            f"{'are' if suspects[1:] else 'is'} not used. Say what a column is with --column "
-            "NAME=HEADING, as for m_before, f_before or landed_share, or else delete it.",
-        )
+            unknown_shares.append(column.name)
+    if len(unknown_shares) > stand_ins:
+        suspects += unknown_shares
+    if not suspects:
+        return
+    verb = "are" if len(suspects) > 1 else "is"
+    choice = table.way_to_choose("NAME")
+    way = f"with {choice}" if choice else "in its heading"
+    table.warn(
+        "unused_schedules",
+        f"{table.subject}: {listed(suspects)} could change the answer, but {verb} not used. Say "
+        f"what a column is {way}, as for m_before, f_before or landed_share, or else delete it.",
+    )
+
+
+def _changes_the_landings(table: Columns, heading: str) -> bool:
+    """Is this of discards or of catch weights, where no other column has given them?"""
+    if DISCARDS.search(heading) and not any(map(table.has_read, _SHARES)):
+        return True
+    return bool(_CATCH_WEIGHT.search(heading)) and not table.has_read("landed_weight")

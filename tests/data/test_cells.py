@@ -139,3 +139,8 @@ def test_missing_codes(values, quantity, coded):
 )
 def test_units_in_headings(heading, parts):
     assert split_unit(heading) == parts
+
+
+@pytest.mark.parametrize("date", ["15 Jun 21", "15 June 21", "June 15, 21", "15-juin-21"])
+def test_a_month_of_four_letters_is_no_year(date):
+    assert read_dates([date], None).years == [2021 + 165 / 365]

@@ -371,7 +371,7 @@ def test_a_summary_row_is_not_fitted(command, label, heading):
 
 def test_maturity_files(command):
     assert "line 32" in command("fit", "maturity", "minus-nine.csv", "mature ~ length", status=2)
-    assert "x50 29," in command(
+    assert "Half are mature at length 29.0 " in command(
         "fit", "maturity", "roman-stages.xlsx", "stage ~ length", "--mature=III"
     )
     formula = "cbind(mature, immature) ~ age"

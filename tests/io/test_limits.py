@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import xlwt
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
@@ -23,6 +24,11 @@ ATTEMPTS = {
     'read_table("unplaced.xlsx")': "cells, but the limit is 30,000,000",
     'read_table("repeated.ods")': "cells, but the limit is 30,000,000",
     'read_table("long-text.ods")': "bytes unpacked",
+    'read_table("far-cells.xls")': "cells, but the limit is 30,000,000",
+    'read_table("long-text.xls")': "bytes unpacked",
+    'read_table("claimed.xls")': "rows, but the limit is 5,000,000",
+    'read_table("big.csv.gz")': "unpacked, but the limit is 200,000,000",
+    'read_table("rows.csv.gz")': "lines, but the limit is 5,000,000",
     'read_table("long-sequence.rds")': "rows, but the limit is 5,000,000",
     'read_table("texts.rds")': "rows, but the limit is 5,000,000",
     'load("deep.json")': "limit is 20",
@@ -52,11 +58,38 @@ def repack(source, target, part, change):
             new.writestr(name, change(old.read(name).decode()) if part in name else old.read(name))
 
 
+def write_old_workbooks():
+    book = xlwt.Workbook()
+    for number in range(12):
+        sheet = book.add_sheet(str(number))
+        sheet.write(0, 0, 1)
+        sheet.write(65535, 255, 1)
+    book.save("far-cells.xls")
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Texts")
+    # Each text runs on through several records, and only the last is repeated.
+    texts = ["é" * 9000, "鯖" * 9000, "x" * 32_000]
+    for place in range(32_000):
+        sheet.write(place // 200, place % 200, texts[min(place, 2)])
+    book.save("long-text.xls")
+
+    book = xlwt.Workbook()
+    book.add_sheet("Small").write(0, 0, 1)
+    book.save("claimed.xls")
+    small, huge = (struct.pack("<HHII", 0x200, 14, 0, rows) for rows in (1, 2**31))
+    Path("claimed.xls").write_bytes(Path("claimed.xls").read_bytes().replace(small, huge))
+
+
+@pytest.mark.slow
 @pytest.mark.usefixtures("cases")
 def test_limits_refuse_before_allocating():
     with Path("big.csv").open("wb") as file:
         file.truncate(10**10)
     Path("rows.csv").write_text("a\n" * 5_000_001)
+    Path("rows.csv.gz").write_bytes(gzip.compress(Path("rows.csv").read_bytes(), 1))
+    Path("big.csv.gz").write_bytes(gzip.compress(b"1" * 10**6) * 5000)
+    write_old_workbooks()
     Path("spaces.txt").write_text(("1 " * 99 + "1\n") * 310_000)
     Path("spaces.dat").symlink_to("spaces.txt")
     Path("columns.csv").write_text(("a," * 30_000 + "a\n") * 2)

@@ -32,8 +32,8 @@ selectivity = [0.5, 1, 1]
         ("2,2,", "1,2,", "line 3.*repeats the age"),
         ("2,2,", "2,,", 'line 3, column "weight": an empty cell'),
         ("2,2,", "2+,2,", "line 3.*not the oldest"),
-        ("weight,maturity", "wt,sw", "--column weight=HEADING"),
-        (",M", ",other", "--set stock.natural_mortality=VALUE"),
+        ("weight,maturity", "wt,sw", 'columns={"weight": "HEADING"}'),
+        (",M", ",other", 'changes={"stock.natural_mortality": VALUE}'),
         (",0.5,1,", ",50,1,", 'line 3, column "maturity"'),
     ],
 )
@@ -87,9 +87,12 @@ def damage(data, rng):
     return data
 
 
-@pytest.mark.parametrize("name", ["a.csv", "a.dat", "a.toml", "a.json", "a.xlsx", "a.rds", "h.csv"])
+@pytest.mark.parametrize(
+    "name", ["a.csv", "a.dat", "a.toml", "a.json", "a.xlsx", "a.xls", "a.rds", "h.csv"]
+)
 def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
     import rdata
+    import xlwt
 
     path, rng = tmp_path / name, random.Random(name)
     (tmp_path / "a.csv").write_text(TABLE)
@@ -98,6 +101,12 @@ def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
     (tmp_path / "h.csv").write_text("year,age,weight,maturity,f,M\n" + "".join(rows))
     table = fr.io.read_table(tmp_path / "a.csv").astype({"age": str}).astype({"age": object})
     table.to_excel(tmp_path / "a.xlsx", index=False)
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Stock")
+    for row, line in enumerate(TABLE.splitlines()):
+        for column, cell in enumerate(line.split(",")):
+            sheet.write(row, column, cell)
+    book.save(tmp_path / "a.xls")
     rdata.write_rds(tmp_path / "a.rds", table.reset_index(drop=True), compression=None)
     for spec in ("a.toml", "a.json"):
         fr.save(base, tmp_path / spec)
@@ -107,7 +116,9 @@ def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
     whole, results = path.read_bytes(), 0
     for _ in range(150):
         path.write_bytes(damage(whole, rng))
-        with contextlib.suppress(fr.FishrefError), warnings.catch_warnings(action="ignore"):
+        with contextlib.suppress(fr.FishrefError), warnings.catch_warnings():
+            # Any other warning is an error here.
+            warnings.simplefilter("ignore", fr.FishrefWarning)
             read(path, **options)
             results += 1
     assert results < 150

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import inspect
+import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
-from fishref._data.cells import is_missing, read_number, whole_part
+from fishref._data.cells import is_missing, read_number
 from fishref._data.columns import listed
 from fishref._data.headings import in_percent
 from fishref._data.unused import DISCARDS, SPAWNING
@@ -16,14 +17,20 @@ from fishref._notes import Note, detail, keeps_notes, reading, warn
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.errors import FishrefError, suggest
-from fishref.io.files import FilePath, as_path, read_bytes
-from fishref.io.tables.delimited import split_rows, text_of
-from fishref.io.tables.layout import Layout, lay_out
+from fishref.io.files import FilePath, as_path, plain_suffix, read_bytes
+from fishref.io.tables._decimal_marks import decimal_mark, refuse_grouped_thousands
+from fishref.io.tables.delimited import Row, split_rows, text_of
 from fishref.io.tables.r_files import R_FILES, RFile
-from fishref.io.tables.workbooks import WORKBOOKS, sheet_rows
+from fishref.io.tables.sections import Sections, find_sections
+from fishref.io.tables.workbooks import WORKBOOKS, Cell, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FRACTION = re.compile(r"\b0[.,]\d")
+_NOT_YEARLY = re.compile(r"\b(ages? in|(m|f|mortality) per) (month|quarter|week|day)")
+# Beyond this, a float does not hold every whole number.
+_EXACT_INTEGERS = 2**53
 
 
 @keeps_notes
@@ -34,7 +41,7 @@ def read_table(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """A table from a text file, a spreadsheet or an R file, indexed so that errors can place a row.
+    r"""A table from a text file, a spreadsheet or an R file, indexed by each row's place.
 
     Text is split by commas, semicolons, tabs or spaces. `NA` is an empty cell, and `85%` is 0.85.
     Two rows of headings are joined. A title, notes below the table, R's row numbers and other
@@ -42,135 +49,190 @@ def read_table(
 
     Parameters
     ----------
+    path
+        A spreadsheet ends in .xlsx, .xlsm, .xls or .ods, and an R file in .rds, .RData or .rda.
+        Any other file is text. It may be compressed with gzip, bzip2 or xz.
     sheet
         The sheet, or the R object, if the file has several.
     decimal
         The decimal mark. It is needed only if a number such as 1,234 could be read both ways.
     encoding
-        A text file's encoding. By default it is detected.
+        The encoding of a text file, or of the texts in an R file that R did not mark. By default
+        it is the one that the file states, or else it is detected.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its index is each row's line or row in the file. `attrs["source"]` is the file's name.
+        `attrs["notes"]` says how it was read, with any warnings, and a fit to the table keeps them.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "cod.csv")
+    ...     _ = path.write_text("Invented cod\n\nage;weight\n1;0,25\n2;0,8\n")
+    ...     table = read_table(path)
+    >>> table["weight"].to_dict()
+    {4: 0.25, 5: 0.8}
+    >>> table.attrs["notes"]
+    ('Not used in cod.csv: line 1, "Invented cod".',)
     """
     if decimal is not None:
         argument(Choice(".", ","), decimal, "decimal")
     path = as_path(path)
-    if path.suffix.lower() in R_FILES:
-        return RFile(path).table(sheet)
-    if path.suffix.lower() in WORKBOOKS:
-        cells, notes, unreadable = sheet_rows(path, sheet)
-        # Only a number that was typed as text has a decimal mark of its own.
-        typed = (cell for _, row in cells for cell in row if isinstance(cell, str))
-        mark = decimal or _decimal_mark(typed, ",", path)
-        rows = [(line, [_spelt(cell, mark) for cell in row]) for line, row in cells]
-        table = _frame(lay_out(rows, path), mark, "row", path, notes)
-        table.attrs["unreadable"] = unreadable
-        return table
+    if plain_suffix(path) in R_FILES:
+        return RFile(path, encoding).table(sheet)
+    if plain_suffix(path) in WORKBOOKS:
+        return _from_workbook(path, sheet, decimal)
     if sheet is not None:
         raise FishrefError(f"{path} is text, so it has no sheets.")
-    rows, delimiter = split_rows(text_of(read_bytes(path), path, encoding), path)
-    layout = lay_out(rows, path)
-    mark = decimal or _decimal_mark((x for _, row in layout.body for x in row), delimiter, path)
-    if decimal is None and delimiter != ",":
-        _refuse_grouped_thousands(layout, mark, path)
-    return _frame(layout, mark, "line", path, [])
+    return _from_text(path, decimal, encoding)
 
 
-def require_table_options(options: Iterable[str], reader: Callable[..., Any]) -> None:
+def require_table_options(options: Iterable[str], reader: Callable[..., object]) -> None:
     """A reader passes its further options to `read_table`, which some files never reach."""
-    parameters = (x for f in (reader, read_table) for x in inspect.signature(f).parameters.values())
-    known = [x.name for x in parameters if x.kind is not x.VAR_KEYWORD]
-    for name in (x for x in options if x not in known):
-        remedy = ' A value of the model goes in changes, by its path, such as "stock.recruitment".'
-        raise FishrefError(
-            f'{reader.__name__} has no argument "{name}". {suggest(name, known)}'
-            + remedy * ("changes" in known)
-        )
-
-
-def _spelt(cell: str | float, decimal: str) -> str:
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0").replace(".", decimal)
-
-
-def _frame(layout: Layout, decimal: str, line: str, path: Path, notes: list[Note]) -> pd.DataFrame:
-    import pandas as pd
-
-    header, body, others = layout
-    cells = list(zip(*(row for _, row in body), strict=True))
-    # A column with no heading may hold ages or years, but is of no use if it only counts the rows.
-    counting = tuple(map(str, range(1, len(body) + 1)))
-    numbered = [n for n, name in enumerate(header) if not name and cells[n] == counting]
-    kept = [n for n, name in enumerate(header) if name or (any(cells[n]) and n not in numbered)]
-    # Where cells have the sign, a heading's % must not divide them again. Nor must a row's.
-    signed = [n for n in kept if in_percent(header[n]) and any(x[-1:] == "%" for x in cells[n])]
-    labels = {x for x in set(cells[0]) if "%" in x[:-1] or x[:1].isalpha()}
-    fractions = [header[n] for n in signed] + [
-        row[0] for _, row in body if row[0] in labels and any(x[-1:] == "%" for x in row[1:])
+    known = [
+        parameter.name
+        for function in (reader, read_table)
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.kind is not parameter.VAR_KEYWORD
     ]
-    columns = {n: _column(cells[n], decimal, n in signed) for n in kept}
-    table = pd.DataFrame(columns, pd.Index([number for number, _ in body], name=line))
-    table.columns = pd.Index([header[n] for n in kept])
-    if others:
-        texts = (f'{line} {n}, "{" ".join(filter(None, row)):.60}"' for n, row in others)
-        notes = [reading("unused_lines", f"Not used in {path.name}: {listed(texts, 10)}."), *notes]
-    for number, row in others:
-        words = " ".join(row).casefold()
-        share = (SPAWNING.search(words) or DISCARDS.search(words)) and re.search(
-            r"\b0[.,]\d", words
+    unknown = [name for name in options if name not in known]
+    if not unknown:
+        return
+    message = f'{reader.__name__} has no argument "{unknown[0]}". {suggest(unknown[0], known)}'
+    if "changes" in known:
+        message += (
+            ' A value of the model goes in changes, by its path, such as "stock.recruitment".'
         )
-        if share or re.search(r"\b(ages? in|(m|f|mortality) per) (month|quarter|week|day)", words):
-            warn(
-                "unused_line_matters",
-                f"{path.name}, {line} {number} is not used, but could change the answer.",
-            )
-    if numbered:
-        notes.append(detail("row_numbers", "The column with no heading only numbers the rows."))
-    table.attrs = {"source": path.name, "notes": tuple(notes), "fractions": tuple(fractions)}
-    table.attrs["numbered"] = bool(numbered)
+    raise FishrefError(message)
+
+
+def _from_text(path: Path, decimal: str | None, encoding: str | None) -> pd.DataFrame:
+    rows, delimiter = split_rows(text_of(read_bytes(path), path, encoding), path)
+    sections = find_sections(rows, path)
+    if decimal is None:
+        cells = (cell for row in sections.body for cell in row.cells)
+        decimal = decimal_mark(cells, delimiter, path)
+        if decimal == "." and delimiter != ",":
+            refuse_grouped_thousands(_columns_of(sections.body), path)
+    return _frame(sections, decimal, "line", path, [])
+
+
+def _from_workbook(path: Path, name: str | None, decimal: str | None) -> pd.DataFrame:
+    sheet = read_sheet(path, name)
+    if decimal is None:
+        # Only a number that was typed as text has a decimal mark of its own.
+        typed = (cell for row in sheet.rows.values() for cell in row if isinstance(cell, str))
+        decimal = decimal_mark(typed, ",", path)
+    rows = [
+        Row(number, [_as_text(cell, decimal) for cell in cells])
+        for number, cells in sheet.rows.items()
+    ]
+    table = _frame(find_sections(rows, path), decimal, "row", path, sheet.notes)
+    table.attrs["unreadable"] = sheet.unreadable
     return table
 
 
-def _decimal_mark(texts: Iterable[str], delimiter: str, path: Path) -> str:
-    cells = {cell.removesuffix("%").rstrip() for cell in set(texts)}
-    patterns = {x: re.compile(rf"[-+]?{whole_part(x)}?[{x}]\d+([eE][-+]?\d+)?") for x in ".,"}
-    marked = {mark: list(filter(pattern.fullmatch, cells)) for mark, pattern in patterns.items()}
-    # A mark before exactly three digits may group thousands instead.
-    sure = [
-        mark
-        for mark, found in marked.items()
-        if not all(re.fullmatch(r"[-+]?[1-9]\d{0,2}.\d{3}", x) for x in found)
-    ]
-    if len(sure) == 1:
-        return sure[0]
-    if doubtful := marked[","] or (marked["."] if delimiter == ";" else []):
-        raise _doubtful_mark(min(doubtful), path)
-    return "."
+def _as_text(cell: Cell, decimal: str) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0").replace(".", decimal)
 
 
-def _refuse_grouped_thousands(layout: Layout, mark: str, path: Path) -> None:
-    """Among whole hundreds, 1.576 is more likely a thousand and more than one and a half."""
-    columns = [set(x) for x in zip(*(row for _, row in layout.body), strict=True)]
-    if any(re.fullmatch(r"0\.\d+|\d+\.(\d\d?|\d{4,})", x) for column in columns for x in column):
-        return
-    for cells in columns if mark == "." else ():
-        marked = [x for x in cells if re.fullmatch(r"\d+\.\d{3}", x)]
-        if marked and any(re.fullmatch(r"\d{3}", x) for x in cells):
-            raise _doubtful_mark(min(marked), path)
+def _columns_of(rows: list[Row]) -> list[tuple[str, ...]]:
+    return list(zip(*(row.cells for row in rows), strict=True))
 
 
-def _doubtful_mark(cell: str, path: Path) -> FishrefError:
-    return FishrefError(
-        f'{path}: the decimal mark is in doubt, as in "{cell}". '
-        'Settle it with --decimal, or decimal="," or ".".'
-    )
+def _frame(
+    sections: Sections, decimal: str, row_word: str, path: Path, notes: list[Note]
+) -> pd.DataFrame:
+    """The table and its notes. `row_word` is what a user of this kind of file calls a row."""
+    import pandas as pd
+
+    header, body, others = sections
+    columns = _columns_of(body)
+    # A column with no heading may hold ages or years, but is of no use if it only counts the rows.
+    unheaded = [place for place, heading in enumerate(header) if not heading]
+    counting = [place for place in unheaded if _counts_rows(columns[place])]
+    empty = [place for place in unheaded if not any(columns[place])]
+    kept = sorted(set(range(len(header))).difference(counting, empty))
+    # Where cells have the sign, a heading's % must not divide them again. Nor must a row's.
+    signed = [place for place in kept if in_percent(header[place]) and _has_percent(columns[place])]
+    fractions = [header[place] for place in signed] + _labels_of_signed_rows(body, columns[0])
+
+    # Headings may repeat, so the columns go in by their places.
+    values = {place: _values(columns[place], decimal, place in signed) for place in kept}
+    table = pd.DataFrame(values, pd.Index([row.line for row in body], name=row_word))
+    table.columns = pd.Index([header[place] for place in kept])
+
+    notes = [*_account_for_lines(others, row_word, path), *notes]
+    if counting:
+        notes.append(detail("row_numbers", "The column with no heading only numbers the rows."))
+    table.attrs = {
+        "source": path.name,
+        "notes": tuple(notes),
+        "fractions": tuple(fractions),
+        "numbered": bool(counting),
+    }
+    return table
 
 
-def _column(cells: tuple[str, ...], decimal: str, percentages: bool) -> Any:
-    """Numbers if every cell is one. Otherwise text, with its numbers in Python's spelling."""
-    values: dict[str, Any] = {}
-    for cell in set(cells):
-        number = read_number(cell + "%" * (percentages and cell[-1:] != "%"), decimal)
-        values[cell] = float("nan") if is_missing(cell) else cell if number is None else number
-    signed = [cell for cell in values if re.match(r"[-+]\d", cell)]
-    if len(signed) == 1 and re.fullmatch(r"\+\d+", signed[0]):
-        values[signed[0]] = signed[0]  # Among plain numbers, +10 is a plus group.
-    if all(isinstance(x, float) and x.is_integer() and abs(x) < 2**53 for x in values.values()):
-        values = {cell: int(x) for cell, x in values.items()}
+def _counts_rows(cells: Sequence[str]) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, 1))
+
+
+def _has_percent(cells: Sequence[str]) -> bool:
+    return any(cell.endswith("%") for cell in cells)
+
+
+def _labels_of_signed_rows(body: list[Row], first_column: Sequence[str]) -> list[str]:
+    """Where ages run across the top, the first cell of a row is its heading."""
+    labels = {cell for cell in set(first_column) if "%" in cell[:-1] or cell[:1].isalpha()}
+    return [row.cells[0] for row in body if row.cells[0] in labels and _has_percent(row.cells[1:])]
+
+
+def _account_for_lines(unused: list[Row], row_word: str, path: Path) -> list[Note]:
+    """Name the lines that were passed over, and warn of those that seem to state a value."""
+    if not unused:
+        return []
+    quoted = []
+    for line, cells in unused:
+        text = " ".join(cell for cell in cells if cell)
+        quoted.append(f'{row_word} {line}, "{text:.60}"')
+        if _could_change_answer(" ".join(cells).casefold()):
+            warn(
+                "unused_line_matters",
+                f"{path.name}, {row_word} {line} is not used, but could change the answer.",
+            )
+    return [reading("unused_lines", f"Not used in {path.name}: {listed(quoted, 10)}.")]
+
+
+def _could_change_answer(words: str) -> bool:
+    """Does this give a share before spawning or discarded, or a unit of time that is no year?"""
+    names_share = SPAWNING.search(words) or DISCARDS.search(words)
+    return bool((names_share and _FRACTION.search(words)) or _NOT_YEARLY.search(words))
+
+
+def _values(cells: Sequence[str], decimal: str, percentages: bool) -> list[Cell]:
+    """A column as numbers, with its text where a cell is no number."""
+    # Most cells are repeated, so each is read once.
+    values = {cell: _value(cell, decimal, percentages) for cell in set(cells)}
+    with_sign = [cell for cell in values if re.match(r"[-+]\d", cell)]
+    if len(with_sign) == 1 and re.fullmatch(r"\+\d+", with_sign[0]):
+        # Among plain numbers, +10 is a plus group.
+        values[with_sign[0]] = with_sign[0]
+    if all(map(_is_whole, values.values())):
+        values = {cell: int(value) for cell, value in values.items()}
     return [values[cell] for cell in cells]
+
+
+def _value(cell: str, decimal: str, is_percentage: bool) -> Cell:
+    if is_missing(cell):
+        return math.nan
+    needs_sign = is_percentage and not cell.endswith("%")
+    number = read_number(cell + "%" if needs_sign else cell, decimal)
+    return cell if number is None else number
+
+
+def _is_whole(value: Cell) -> bool:
+    return isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_INTEGERS

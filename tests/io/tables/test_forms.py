@@ -1,6 +1,9 @@
 """Each way of saving a table gives what the clean file gives. The samples are simulated."""
 
+import bz2
 import datetime
+import gzip
+import lzma
 import warnings
 
 import numpy as np
@@ -64,6 +67,11 @@ TEXT = {
     "spaces": lambda x: x.to_string(index=False),
     "decimal commas": lambda x: text(x, sep=";", decimal=","),
     "Windows line ends": lambda x: text(x).replace("\n", "\r\n"),
+    "doubled line ends": lambda x: text(x).replace("\n", "\r\r\n"),
+    "DOS's end of file": lambda x: text(x).replace("\n", "\r\n") + "\x1a",
+    "gzip": lambda x: gzip.compress(text(x).encode()),
+    "bzip2": lambda x: bz2.compress(text(x).encode("utf-16")),
+    "xz": lambda x: lzma.compress(text(x).encode()),
     "Mac line ends": lambda x: text(x).replace("\n", "\r"),
     "title": lambda x: "\nSurvey of 2021\n\n" + text(x),
     "empty margins": lambda x: text(x).replace("\n", ",,\n") + ",,,\n\n",
@@ -116,7 +124,7 @@ def test_a_sheet(case, suffix, tmp_path):
         pd.DataFrame({"about": ["a survey"]}).to_excel(book, sheet_name="Notes")
         frame.to_excel(book, sheet_name="Data", index=False, startrow=2, startcol=1)
     check(path, sheet="data")
-    with pytest.raises(fr.FishrefError, match=r"Notes, Data\. Choose one with --sheet"):
+    with pytest.raises(fr.FishrefError, match=r'Notes, Data\. Choose one with sheet="NAME"'):
         check(path)
 
 
