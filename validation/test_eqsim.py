@@ -81,6 +81,7 @@ def simulated(history, args):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stock", "index"), CASES)
 def test_simulate_meets_msy(public_data, stock, index):
     cases = read(public_data, stock)[1]["cases"]
@@ -104,6 +105,7 @@ def test_simulate_meets_msy(public_data, stock, index):
     check(case, found | {"MSY": result.points["msy"].landings}, medians)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stock", "index"), CASES)
 def test_compat_meets_msy(public_data, stock, index):
     case = read(public_data, stock)[1]["cases"][index]
@@ -198,3 +200,15 @@ def test_discards_that_a_history_counts_as_landed_are_warned_of(public_data):
     history = fr.io.read_history(next((public_data / "ss3-big-skate").glob("Report.sso*")))
     with pytest.warns(fr.FishrefWarning, match="Landings here include dead discards"):
         assert "dead discards" in fr.forecast(history, fbar_ages=(3, 8)).notes[0]
+    with pytest.warns(fr.FishrefWarning, match="Landings here include dead discards"):
+        history.model(history.years[-2], (3, 8))
+
+
+def test_plaices_slight_zeros_are_averaged_as_flbrp_averages_them(public_data):
+    """Two of the three landed weights at age 1 are 0. To leave them out moves F0.1 by 1e-5."""
+    history, _ = read(public_data, "ple4")
+    case = json.loads((public_data / "ple4/expected.json").read_text())["cases"][0]
+    refpts = case["result"]["refpts"]
+    theirs = dict(zip(refpts["_row"], refpts["harvest"], strict=True))
+    points = fr.reference_points(history.model(range(2015, 2018)))
+    assert points["f01"].f == pytest.approx(theirs["f0.1"], rel=1e-6)

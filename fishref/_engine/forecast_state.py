@@ -8,7 +8,7 @@ import numpy as np
 
 from fishref._engine.population import Population
 from fishref._engine.rates_at_age import RatesAtAge
-from fishref._numerics import Array, Values
+from fishref._numerics import Array, Mask, Values
 from fishref._numerics.roots import first_true
 
 # A target that needs more than this F is out of reach.
@@ -88,7 +88,7 @@ class ForecastState:
         stock.recruit(self.recruits_in(self.year, parents))
         return stock, stock.total(spawning_per_fish)
 
-    def lowest_f_where(self, is_met: Callable[[Array], Array]) -> Array:
+    def lowest_f_where(self, is_met: Callable[[Array], Mask]) -> Array:
         """For each replicate, the lowest F that meets a condition; `HIGHEST_F` if none does."""
         no_fishing = np.zeros(self.replicates)
         f = first_true(is_met, no_fishing, np.full(self.replicates, HIGHEST_F))
@@ -100,7 +100,7 @@ class ForecastState:
         Fishing before spawning makes SSB depend on this year's F, so the rule is solved for F.
         """
 
-        def exceeds_rule(f: Array) -> Array:
+        def exceeds_rule(f: Array) -> Mask:
             return f * trigger > fmsy * self.totals(f).ssb
 
         return first_true(exceeds_rule, np.zeros(self.replicates), np.full(self.replicates, fmsy))

@@ -32,6 +32,7 @@ def test_with_a_low_blim_fmsy_is_the_equilibriums():
     assert 0.85 * crash < result.flim < crash
 
 
+@pytest.mark.slow
 def test_a_high_blim_caps_fmsy_and_moves_its_range():
     result = fr.advice(PAST, 2000, trigger=2100, **CALM)
     # At Blim the rule has cut the target by Blim over the trigger.
@@ -45,6 +46,7 @@ def test_a_high_blim_caps_fmsy_and_moves_its_range():
     assert "is capped at Fp.05" in result.summary
 
 
+@pytest.mark.slow
 def test_a_blim_that_no_f_can_keep_gives_no_fmsy():
     with pytest.warns(fr.FishrefWarning) as caught:
         result = fr.advice(PAST, 1e5, **SMALL)
@@ -53,6 +55,7 @@ def test_a_blim_that_no_f_can_keep_gives_no_fmsy():
     assert any("Check its unit" in str(x.message) for x in caught)
 
 
+@pytest.mark.slow
 def test_each_run_is_the_simulation_that_its_step_describes():
     result = fr.advice(PAST, 450, **SMALL, seed=2)
     mix = fr.fit.recruitment_mix(PAST.pairs(), draws=100, seed=2)

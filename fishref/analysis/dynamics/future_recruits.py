@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -145,7 +145,7 @@ def _declared_curves(curve: Recruitment, sigma: float | None, unfished_ssbpr: Ar
     count = math.prod(shape)
     # Replicates may not use every curve equally often, so the user's order must not count.
     order = np.random.default_rng(0).permutation(count)
-    parameters = {
+    parameters: dict[str, Any] = {
         name: np.full(count, getattr(batch, name), dtype=float)[order] for name in CURVE_PARAMETERS
     }
     shuffled = attrs.evolve(batch, **parameters)

@@ -56,6 +56,7 @@ def in_year(result, year):
 CURVES = [None, "beverton_holt", "ricker", "hockey_stick", "constant", "shepherd", "steepness"]
 
 
+@pytest.mark.slow
 @contradictions_allowed
 @pytest.mark.filterwarnings("ignore:Today's stock lands nothing")
 @pytest.mark.parametrize("kind", MODELS)
@@ -238,6 +239,7 @@ def test_a_change_in_how_long_fish_live_keeps_both_ends(name, changes, back):
     assert_allclose(result.ssb[[0, -1]], [x.per_recruit().ssbpr for x in (old, new)], rtol=1e-8)
 
 
+@pytest.mark.slow
 @contradictions_allowed
 @pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize("path", ["fleets.0.price", "stock.growth.linf"])

@@ -83,6 +83,7 @@ def test_advice_error_has_its_stationary_spread():
     assert spread == pytest.approx(0.3 / np.sqrt(1 - 0.6**2), rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_errors_are_the_spread_between_seeds():
     runs = [
         fr.simulate(PAST, CURVE, **NOISY, f=SCAN, replicates=100, years=60, seed=seed).to_frame()
@@ -94,6 +95,7 @@ def test_the_errors_are_the_spread_between_seeds():
         assert_allclose(np.mean([x[f"{name}_error"] for x in runs], axis=0), spread, rtol=0.4)
 
 
+@pytest.mark.slow
 def test_its_own_scan_finds_what_a_fine_one_does():
     shared = NOISY | {"trigger": 420, "replicates": 200, "years": 100}
     own = fr.simulate(PAST, CURVE, **shared).to_frame()
@@ -178,6 +180,7 @@ def test_a_gap_is_named():
         fr.simulate(history(frame), CURVE, sigma=0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.errors.SearchEdgeWarning")
 def test_its_own_scan_places_a_low_risk_under_a_yield_with_no_peak():
     past = history(table().assign(landed_weight=1.0, landed_share=1.0))

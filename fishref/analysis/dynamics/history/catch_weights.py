@@ -75,7 +75,7 @@ def _typical(years: HistoryYears, grid: Array) -> Array:
 
 
 def _over_ages(values: Array) -> Array:
-    return values.sum(axis=-1, keepdims=True)
+    return np.asarray(values.sum(axis=-1, keepdims=True))
 
 
 def _typical_catch(years: HistoryYears, stock_weight: Array, m: Array, f: Array) -> _Catch:

@@ -11,7 +11,7 @@ import numpy as np
 from fishref._core.results import Result, flat_frame
 from fishref._data import Columns
 from fishref._data.cells import late_zeros
-from fishref._notes import Note, Notes, as_notes, keeps_notes, warn, warning, warnings_in
+from fishref._notes import Note, Notes, as_notes, keeps_notes, merged, warn, warning, warnings_in
 from fishref._numerics import Array, Indices, ratio
 from fishref._spec import Flag, Whole
 from fishref._spec.arguments import argument, number
@@ -51,8 +51,8 @@ class History(Result):
     fbar_ages: tuple[int, int] | None = None
     notes: Notes = attrs.field(default=(), converter=as_notes)
     _cells: dict[str, Array]
-    # Raised only when landings are worked out from the history.
-    _landings_warnings: tuple[str, ...] = attrs.field(default=(), alias="caveats")  # TRANSITION
+    # Raised only when landings are worked out from the history. TRANSITION: drop the alias.
+    _landings_warnings: tuple[str, ...] = attrs.field(default=(), alias="caveats")
 
     @classmethod
     @keeps_notes
@@ -113,9 +113,9 @@ class History(Result):
 
     def _with_warnings(self, table: Table) -> Table:
         """A table that is made from the history, with the history's warnings in its notes."""
-        notes = warnings_in(self.notes)
-        if notes:
-            table.attrs["notes"] = notes
+        warnings = warnings_in(self.notes)
+        if warnings:
+            table.attrs["notes"] = merged(as_notes(table.attrs.get("notes", ())), warnings)
         return table
 
     @keeps_notes
@@ -185,9 +185,20 @@ class History(Result):
         """An age model from the means over these years. A forecast reads its rates the same way.
 
         Selectivity is the mean of each year's F at age over its own mean F, as in FLBRP. The
-        current F is the mean over `fbar_ages` and the years. A weight of 0 means no data, and is
-        left out of a mean, with a warning. But among the weights of the catch it stays, as it does
-        in FLBRP, if that moves the catch by less than a thousandth.
+        current F is the mean over `fbar_ages` and the years.
+
+        A weight of 0 means no data, and is left out of a mean, as is a missing weight of landed or
+        discarded fish. There is a warning if that bears on yield or spawning. But a 0 that moves
+        the catch by under a thousandth is averaged in, as it is in FLBRP.
+
+        Parameters
+        ----------
+        years
+            Those to average, such as `range(2015, 2018)`.
+        fbar_ages
+            The first and last age of mean F, if the history does not have them.
+        recruitment
+            A stock-recruit curve for the model, in the history's units.
         """
         if years is None:
             raise FishrefError("Name the years to average: the choice changes every result.")

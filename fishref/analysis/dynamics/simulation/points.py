@@ -97,6 +97,8 @@ class LocatedPoints(NamedTuple):
 
 def locate_points(curves: LongRunCurves, exact: LongRunCurves | None = None) -> LocatedPoints:
     """`exact` has the curves on a fine grid, where nothing is random and so none is smoothed."""
+    landings: Array
+    catch: Array
     if exact is None:
         fine_f = f_scan.fine_grid(curves.f)
         smoother = f_scan.smoother(curves.f, fine_f)
