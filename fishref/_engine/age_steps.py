@@ -25,6 +25,7 @@ class AgeSteps(Steps):
     recruits: Array | None = None
 
     def follow(self, now: StepCounts) -> Array:
+        """N[a + 1] = N[a] exp(-Z[a]), with the plus group summed over its years."""
         if self.recruits is None:
             numbers = before_each(now.survival, np.multiply)
         else:
@@ -32,30 +33,33 @@ class AgeSteps(Steps):
             for first, entered in self._entries(self.recruits, now):
                 numbers[first:] += entered
         if self.last_repeats > 1:
-            numbers[-self.seasons :] *= self._years_in_last(now)
+            numbers[-self.seasons :] *= self._years_in_plus_group(now)
         return numbers
 
     def follow_slope(self, now: StepCounts) -> Array:
         """Survivors fall, in proportion, by the fishing deaths per unit F that they have met."""
-        decay, last = self._decay(now), slice(-self.seasons, None)
+        log_slope = self._log_survival_slope(now)
+        plus_group = slice(-self.seasons, None)
         if self.recruits is None:
-            slope = now.entering * decay
+            slope = now.entering * log_slope
         else:
             slope = np.zeros(now.entering.shape)
             for first, entered in self._entries(self.recruits, now):
-                slope[first:] += entered * (decay[first:] - decay[first])
+                slope[first:] += entered * (log_slope[first:] - log_slope[first])
             if self.last_repeats > 1:
-                slope[last] *= self._years_in_last(now)
+                slope[plus_group] *= self._years_in_plus_group(now)
         if self.last_repeats > 1:
-            slope[last] -= now.entering[last] * (self._years_past(now) * self._yearly(now.pace))
+            # Its fish have also met the fishing of the years that they have spent there.
+            met_there = self._mean_years_spent(now) * self._yearly(now.fished_slope)
+            slope[plus_group] -= now.entering[plus_group] * met_there
         return slope
 
-    def _decay(self, now: StepCounts) -> Array:
+    def _log_survival_slope(self, now: StepCounts) -> Array:
         """The slope against F of log survival, from the first step to each."""
-        return self._steady_decay
+        return self._steady_log_survival_slope
 
     @cached
-    def _steady_decay(self) -> Array:
+    def _steady_log_survival_slope(self) -> Array:
         return before_each(-self.dead_f_per_unit)
 
     def _entries(self, recruits: Array, now: StepCounts) -> Iterator[tuple[int, Array]]:
@@ -66,27 +70,31 @@ class AgeSteps(Steps):
 
     def _yearly(self, by_step: Array, combine: np.ufunc = np.add) -> Array:
         """The sum, or the product, over the steps that repeat."""
-        total: Array = (
-            by_step[-1] if self.seasons == 1 else combine.reduce(by_step[-self.seasons :])
-        )
+        if self.seasons == 1:
+            total: Array = by_step[-1]
+        else:
+            total = combine.reduce(by_step[-self.seasons :])
         return total
 
     def _yearly_z(self, now: StepCounts) -> Array:
         return self._yearly(self.m) + self._yearly(now.fished)
 
-    def _years_in_last(self, now: StepCounts) -> Array:
+    def _years_in_plus_group(self, now: StepCounts) -> Array:
         """The years that a fish starts in the plus group: the sum of exp(-Z n), from n = 0."""
-        if not math.isinf(repeats := self.last_repeats):
+        repeats = self.last_repeats
+        if not math.isinf(repeats):
+            # (1 - exp(-Z repeats)) / (1 - exp(-Z)), in a form that holds at Z = 0.
             z = self._yearly_z(now)
             return repeats * mean_survival(repeats * z) / mean_survival(z)
-        if self._is_ample:
+        if self._has_ample_deaths:
             return 1 / (1 - self._yearly(now.survival, np.multiply))
         return -1 / np.expm1(-self._yearly_z(now))
 
-    def _years_past(self, now: StepCounts) -> Array:
+    def _mean_years_spent(self, now: StepCounts) -> Array:
         """The mean of n in that sum."""
-        if math.isinf(repeats := self.last_repeats):
-            return self._years_in_last(now) - 1
+        repeats = self.last_repeats
+        if math.isinf(repeats):
+            return self._years_in_plus_group(now) - 1
         z = self._yearly_z(now)
         return repeats * mean_time(repeats * z) - mean_time(z)
 
@@ -114,13 +122,14 @@ class HarvestSteps(AgeSteps):
 
     def exposed(self, f: Values) -> Array:
         """The share of "exposed" fish. It cannot take more of them than there are."""
-        return self.duration * self._half * self.harvest(f) / np.maximum(self.taken(f), 1)
+        at_mid_step = self.duration * self._half_step_survival
+        return at_mid_step * self.harvest(f) / np.maximum(self.taken(f), 1)
 
     def at(self, f: Values) -> StepCounts:
         return _HarvestCounts(self, f)
 
-    def _decay(self, now: StepCounts) -> Array:
-        return before_each(-now.pace)
+    def _log_survival_slope(self, now: StepCounts) -> Array:
+        return before_each(-now.fished_slope)
 
 
 class _HarvestCounts(StepCounts):
@@ -131,9 +140,11 @@ class _HarvestCounts(StepCounts):
         return self.steps.taken(self.f)
 
     @cached
-    def pace(self) -> Array:
-        rise = np.exp(-self.f * self.steps.full) * self.steps.dead_f_per_unit
-        return ratio(rise, np.where(self._taken < _NEARLY_ALL, 1 - self._taken, 0), 0)
+    def fished_slope(self) -> Array:
+        """The slope of -log(1 - taken), which is 0 once all the fish are taken."""
+        taken_slope = np.exp(-self.f * self.steps.full) * self.steps.dead_f_per_unit
+        left = np.where(self._taken < _NEARLY_ALL, 1 - self._taken, 0)
+        return ratio(taken_slope, left, 0)
 
     def share(self, count: Count) -> Values:
         return self.steps.exposed(self.f) if count == "exposed" else super().share(count)
@@ -141,7 +152,7 @@ class _HarvestCounts(StepCounts):
     def share_slope(self, count: Count) -> Array | None:
         if count != "exposed":
             return super().share_slope(count)
-        f, full = self.f, self.steps.full
+        full = self.steps.full
         # Once all are taken the catch stands still, so the share per unit F falls as 1 / F.
-        decay = np.where(self._taken > 1, ratio(1, f), full * mean_time(f * full))
+        decay = np.where(self._taken > 1, ratio(1, self.f), full * mean_time(self.f * full))
         return -decay * self.share(count)

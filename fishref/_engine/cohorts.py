@@ -29,9 +29,12 @@ def mean_survival(z: Values) -> Array:
 
 def mean_time(z: Values) -> Array:
     """The mean time into that step at which they are alive: -d log(mean_survival) / dz."""
-    small, large = np.minimum(z, 0.01), np.maximum(z, 0.01)
+    # The exact form, 1 / z - 1 / (exp(z) - 1), loses its digits as z falls.
+    small = np.minimum(z, 0.01)
     series = 1 / 2 - small * (60 - small * small) / 720
-    return np.where(z < 0.01, series, 1 / large - 1 / np.expm1(np.minimum(large, 700)))
+    large = np.maximum(z, 0.01)
+    exact = 1 / large - 1 / np.expm1(np.minimum(large, 700))
+    return np.where(z < 0.01, series, exact)
 
 
 def before_each(values: Array, combine: np.ufunc = np.add) -> Array:
@@ -70,7 +73,8 @@ class Cohort(Restorable):
     def fished(self, f: Values) -> Array:
         """Fishing mortality at each step."""
         fished: Array = f * self.dead_f_per_unit
-        return fished if isinstance(self.fixed_f, float) else fished + self.fixed_f
+        has_fixed_fleets = not isinstance(self.fixed_f, float)
+        return fished + self.fixed_f if has_fixed_fleets else fished
 
     def rate(self, f: Values) -> Array:
         """The same, per year."""
@@ -80,6 +84,7 @@ class Cohort(Restorable):
         return attrs.evolve(self, fixed_f=0.0)
 
     def at(self, f: Values) -> Counts:
+        """Its fish at one F, or at an array of F that is aligned with it."""
         raise NotImplementedError
 
     def cost(self) -> int:
@@ -88,17 +93,23 @@ class Cohort(Restorable):
 
     def size(self) -> int:
         """How many numbers its largest array holds."""
-        return max(x.size for x in attrs.astuple(self, recurse=False) if isinstance(x, np.ndarray))
+        fields = attrs.astuple(self, recurse=False)
+        return max(field.size for field in fields if isinstance(field, np.ndarray))
 
     def map_arrays(self, change: Callable[[Array], Array]) -> Self:
-        fields = ((x.name, getattr(self, x.name)) for x in attrs.fields(type(self)))
-        return type(self)(**{k: change(x) if isinstance(x, np.ndarray) else x for k, x in fields})
+        """The same cohort, with each of its arrays changed."""
+        fields = {}
+        for field in attrs.fields(type(self)):
+            value = getattr(self, field.name)
+            fields[field.name] = change(value) if isinstance(value, np.ndarray) else value
+        return type(self)(**fields)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Steps(Cohort):
     """Discrete steps, `duration` years each, whose rates are per step and not per year."""
 
+    # The shares of a step's natural and fishing mortality that come before spawning.
     m_before: Array
     f_before: Array
     # Fishing is a pulse at mid-step (Pope), not continuous (Baranov).
@@ -124,9 +135,12 @@ class Steps(Cohort):
         raise NotImplementedError
 
     def survival(self, fished: Array) -> Array:
-        """The chance of outliving each step. Members that share `fished` share its `exp` too."""
+        """exp(-M) exp(-F): the chance of outliving each step.
+
+        In two factors, members of a batch that share `fished` share its `exp` too.
+        """
         escapes = -fished
-        survival: Array = self._spared * np.exp(escapes, out=escapes)
+        survival: Array = self._natural_survival * np.exp(escapes, out=escapes)
         return survival
 
     def share(self, count: Count, fished: Array, survival: Array | None = None) -> Values:
@@ -134,37 +148,56 @@ class Steps(Cohort):
         if count == "entering":
             return 1.0
         if count == "spawning":
-            spared = self._spared_to_spawn
-            return spared * np.exp(-self.f_before * fished) if self._fished_first else spared
-        if not self.pulse:
-            if count == "alive":
-                return 1.0
-            if survival is None or not self._is_ample:
-                alive = mean_survival(self.m + fished)
-            else:
-                alive = 1 - survival
-                alive /= self.m + fished
-            return times(alive, self._per_mean_fish(count))
+            # exp(-m_before M - f_before F)
+            if self._is_fished_before_spawning:
+                return self._natural_survival_to_spawning * np.exp(-self.f_before * fished)
+            return self._natural_survival_to_spawning
+        if self.pulse:
+            return self._pope_share(count, fished)
+        return self._baranov_share(count, fished, survival)
+
+    def _baranov_share(self, count: Count, fished: Array, survival: Array | None) -> Values:
+        """Through the step a mean of (1 - exp(-Z)) / Z are alive, to be caught or to die."""
+        if count == "alive":
+            return 1.0
+        if survival is not None and self._has_ample_deaths:
+            mean_alive = 1 - survival
+            mean_alive /= self.m + fished
+        else:
+            mean_alive = mean_survival(self.m + fished)
+        return times(mean_alive, self._per_mean_fish(count))
+
+    def _pope_share(self, count: Count, fished: Array) -> Values:
+        """exp(-M / 2) live to mid-step, where the pulse takes 1 - exp(-F) of them."""
+        at_mid_step = self._half_step_survival
         if count == "exposed":
-            return self.duration * self._half * mean_survival(fished)
+            return self.duration * at_mid_step * mean_survival(fished)
         if count == "dying":
-            return -np.expm1(-self.m / 2) * (1 + self._half * np.exp(-fished))
+            # Some die in the first half, and the same share of those left in the second.
+            return -np.expm1(-self.m / 2) * (1 + at_mid_step * np.exp(-fished))
         # Biomass is that at the start of a year or a season, but the mean at mid-month.
-        return 1.0 if np.ndim(self.duration) or self.duration == 1 else self.duration * self._half
+        if np.ndim(self.duration) or self.duration == 1:
+            return 1.0
+        return self.duration * at_mid_step
 
     def share_slope(self, count: Count, now: StepCounts) -> Array | None:
         """The slope of `share` against fishing mortality. None where it is 0."""
-        share, fished = now.share(count), now.fished
-        if count == "spawning" and self._fished_first:
+        share = now.share(count)
+        if count == "spawning" and self._is_fished_before_spawning:
             return -self.f_before * share
         if count not in ("exposed", "dying"):
             return None
-        if not self.pulse:
-            at_end, z = times(now.survival, self._per_mean_fish(count)), self.m + fished
-            return (at_end - share) / z if self._is_ample else -share * mean_time(z)
-        if count == "exposed":
-            return -share * mean_time(fished)
-        return np.asarray(np.expm1(-self.m / 2) * self._half * np.exp(-fished))
+        if self.pulse and count == "exposed":
+            return -share * mean_time(now.fished)
+        if self.pulse:
+            return np.asarray(
+                np.expm1(-self.m / 2) * self._half_step_survival * np.exp(-now.fished)
+            )
+        z = self.m + now.fished
+        if self._has_ample_deaths:
+            at_end = times(now.survival, self._per_mean_fish(count))
+            return (at_end - share) / z
+        return -share * mean_time(z)
 
     def _per_mean_fish(self, count: Count) -> Values:
         """What a fish that is there throughout a step of continuous fishing adds to a count."""
@@ -173,47 +206,58 @@ class Steps(Cohort):
         return 1.0 if isinstance(self.duration, float) else self.duration
 
     @cached
-    def _own_m(self) -> Array:
+    def _distinct_m(self) -> Array:
         """M, in one row if it is the same at every step."""
         return self.m[:1] if self.m.strides[0] == 0 else self.m
 
     @cached
-    def _spared(self) -> Array:
-        return np.exp(-self._own_m)
+    def _natural_survival(self) -> Array:
+        return np.exp(-self._distinct_m)
 
     @cached
-    def _half(self) -> Array:
-        return np.exp(-self._own_m / 2)
+    def _half_step_survival(self) -> Array:
+        return np.exp(-self._distinct_m / 2)
 
     @cached
-    def _spared_to_spawn(self) -> Values:
-        return np.exp(-self.m_before * self._own_m) if np.count_nonzero(self.m_before) else 1.0
+    def _natural_survival_to_spawning(self) -> Values:
+        if not np.count_nonzero(self.m_before):
+            return 1.0
+        return np.exp(-self.m_before * self._distinct_m)
 
     @cached
-    def _fished_first(self) -> bool:
+    def _is_fished_before_spawning(self) -> bool:
         return bool(np.count_nonzero(self.f_before))
 
     @cached
-    def _is_ample(self) -> bool:
+    def _has_ample_deaths(self) -> bool:
         """Do enough fish die in every step for deaths to be taken as 1 - survival?"""
-        return bool(self._own_m.min() >= _AMPLE)
+        return bool(self._distinct_m.min() >= _AMPLE)
 
 
 class StepCounts(Counts):
     """Each count is the fish that start a step, times a share. All follow from one `exp`."""
 
     def __init__(self, steps: Steps, f: Values) -> None:
-        self.steps, self.f = steps, f
+        self.steps = steps
+        self.f = f
         self.fished = steps.fished(f)
         self.survival = steps.survival(self.fished)
         self.entering = steps.follow(self)
         self._shares: dict[Count, Values] = {}
         self._counts: dict[Count, Array] = {}
 
-    @property
-    def pace(self) -> Array:
-        """The slope of `fished` against F."""
-        return self.steps.dead_f_per_unit
+    def __call__(self, term: Term) -> Array:
+        if term.of not in self._counts:
+            self._counts[term.of] = times(self.entering, self.share(term.of))
+        return self._counts[term.of]
+
+    def slope(self, term: Term) -> Array:
+        """By the product rule: fewer fish start the step, and each of them counts for less."""
+        from_entering = times(self._entering_slope, self.share(term.of))
+        share_slope = self.share_slope(term.of)
+        if share_slope is None:
+            return from_entering
+        return from_entering + self.entering * share_slope
 
     def share(self, count: Count) -> Values:
         if count not in self._shares:
@@ -223,20 +267,16 @@ class StepCounts(Counts):
     def share_slope(self, count: Count) -> Array | None:
         """The slope of `share` against F. None where it is 0."""
         slope = self.steps.share_slope(count, self)
-        return None if slope is None else slope * self.pace
+        return None if slope is None else slope * self.fished_slope
+
+    @property
+    def fished_slope(self) -> Array:
+        """The slope of `fished` against F."""
+        return self.steps.dead_f_per_unit
 
     @cached
     def _entering_slope(self) -> Array:
         return self.steps.follow_slope(self)
-
-    def __call__(self, term: Term) -> Array:
-        if term.of not in self._counts:
-            self._counts[term.of] = times(self.entering, self.share(term.of))
-        return self._counts[term.of]
-
-    def slope(self, term: Term) -> Array:
-        slope, within = times(self._entering_slope, self.share(term.of)), self.share_slope(term.of)
-        return slope if within is None else slope + self.entering * within
 
 
 def times(values: Array, factor: Values) -> Array:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fishref._engine.cohorts import Cohort, Counts, mean_survival, mean_time
-from fishref._engine.rates import Term
+from fishref._engine.rates import Size, Term
 from fishref._numerics import Array, Values, ratio
 from fishref._numerics.quadrature import decaying_power, decaying_power_slope
 
@@ -17,6 +17,7 @@ from fishref._numerics.quadrature import decaying_power, decaying_power_slope
 class Continuous(Cohort):
     """Continuous time, in which every count is in fish-years. The rates are per year."""
 
+    # Each rate, integrated from recruitment to the step.
     m_so_far: Array
     dead_f_so_far: Array
     fixed_f_so_far: Values = 0.0
@@ -30,23 +31,26 @@ class Continuous(Cohort):
         return _FishYears(self, f)
 
     def alive(self, f: Values) -> Array:
+        """The share of recruits that reach each step."""
         return np.asarray(np.exp(-f * self.dead_f_so_far - (self.m_so_far + self.fixed_f_so_far)))
 
-    def years(self, f: Values, size: str) -> Array:
+    def years(self, f: Values, size: Size) -> Array:
         """Years lived in each step by a fish alive at it, weighted by size over the size read."""
         raise NotImplementedError
 
-    def years_slope(self, f: Values, size: str) -> Values:
+    def years_slope(self, f: Values, size: Size) -> Values:
         """Their slope against F."""
         raise NotImplementedError
 
 
 class _FishYears(Counts):
     def __init__(self, cohort: Continuous, f: Values) -> None:
-        self.cohort, self.f, self.alive = cohort, f, cohort.alive(f)
-        self._lived: dict[str, Array] = {}
+        self.cohort = cohort
+        self.f = f
+        self.alive = cohort.alive(f)
+        self._lived: dict[Size, Array] = {}
 
-    def _years(self, size: str) -> Array:
+    def _years(self, size: Size) -> Array:
         if size not in self._lived:
             self._lived[size] = self.alive * self.cohort.years(self.f, size)
         return self._lived[size]
@@ -59,23 +63,28 @@ class _FishYears(Counts):
 
     def slope(self, term: Term) -> Array:
         within = self.alive * self.cohort.years_slope(self.f, term.size)
-        return self._counted(term, within - self.cohort.dead_f_so_far * self._years(term.size))
+        lost_before = self.cohort.dead_f_so_far * self._years(term.size)
+        return self._counted(term, within - lost_before)
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Nodes(Continuous):
     """The nodes of a quadrature rule, whose weights are `span`."""
 
-    def years(self, f: Values, size: str) -> Array:
+    def years(self, f: Values, size: Size) -> Array:
         return self.span
 
-    def years_slope(self, f: Values, size: str) -> Values:
+    def years_slope(self, f: Values, size: Size) -> Values:
         return 0.0
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Segments(Continuous):
-    """Spans of constant rates, over which von Bertalanffy growth integrates in closed form."""
+    """Spans of constant rates, over which von Bertalanffy growth integrates in closed form.
+
+    With u = k (t - t0), length is in proportion to 1 - exp(-u), and weight to its power b. Survival
+    within a span is exp(-(Z / k) (u - start)), so their product is a `decaying_power`.
+    """
 
     k: Array
     b: Array
@@ -83,38 +92,50 @@ class Segments(Continuous):
     start: Array
     read_at: Array
 
-    def years(self, f: Values, size: str) -> Array:
+    def years(self, f: Values, size: Size) -> Array:
         z = self.m + self.fished(f)
         if not size:
             return self.span * mean_survival(z * self.span)
-        power, rate = self._power(size), z / self.k
-        after = decaying_power(rate, power, self.start + self.k * self.span)
-        integral = decaying_power(rate, power, self.start) - np.exp(-z * self.span) * after
+        power = self._power(size)
+        rate = z / self.k
+        # The integral over the span is that from its start on, less that from its end on.
+        from_start = decaying_power(rate, power, self.start)
+        from_end = decaying_power(rate, power, self.start + self.k * self.span)
+        integral = from_start - np.exp(-z * self.span) * from_end
         return self._over_size_read(np.maximum(integral, 0), power)
 
-    def years_slope(self, f: Values, size: str) -> Values:
+    def years_slope(self, f: Values, size: Size) -> Values:
         z = self.m + self.fished(f)
         if not size:
-            return (
-                -self.dead_f_per_unit * self.span * mean_time(z * self.span) * self.years(f, size)
-            )
+            log_slope = -self.dead_f_per_unit * self.span * mean_time(z * self.span)
+            return log_slope * self.years(f, size)
         power = self._power(size)
-        rate, powers, start, length, dead_f_per_unit = np.broadcast_arrays(
-            z / self.k, power, self.start, self.k * self.span, self.dead_f_per_unit
+        slope = self._integral_slope(z / self.k, power)
+        return self._over_size_read(np.minimum(slope, 0), power) * self.dead_f_per_unit / self.k
+
+    def _integral_slope(self, rate: Array, power: Values) -> Array:
+        """The slope of each span's integral against Z / k."""
+        rate, power, start, width, dead_f_per_unit = np.broadcast_arrays(
+            rate, power, self.start, self.k * self.span, self.dead_f_per_unit
         )
         # The integrals are costly. They count only where fish are fished, and at a span's end only
         # if some outlive it.
-        slope, fished = np.zeros(rate.shape), dead_f_per_unit > 0
-        slope[fished] = decaying_power_slope(rate[fished], powers[fished], start[fished])
-        ends = fished & (rate * length < 49)
-        rate, length = rate[ends], length[ends]
-        end = rate, powers[ends], start[ends] + length
-        after = decaying_power_slope(*end) - length * decaying_power(*end)
-        slope[ends] -= np.exp(-rate * length) * after
-        return self._over_size_read(np.minimum(slope, 0), power) * self.dead_f_per_unit / self.k
+        fished = dead_f_per_unit > 0
+        slope = np.zeros(rate.shape)
+        slope[fished] = decaying_power_slope(rate[fished], power[fished], start[fished])
 
-    def _power(self, size: str) -> Values:
+        outlived = fished & (rate * width < 49)
+        rate = rate[outlived]
+        power = power[outlived]
+        width = width[outlived]
+        end = start[outlived] + width
+        from_end = decaying_power_slope(rate, power, end) - width * decaying_power(rate, power, end)
+        slope[outlived] -= np.exp(-rate * width) * from_end
+        return slope
+
+    def _power(self, size: Size) -> Values:
         return self.b if size == "weight" else 1.0
 
     def _over_size_read(self, integral: Array, power: Values) -> Array:
+        """The integral in years, and relative to the size at which a term was read."""
         return ratio(integral, self.k * (-np.expm1(-self.read_at)) ** power, 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -12,7 +12,14 @@ import numpy as np
 from fishref._engine.quantities import Quantity
 from fishref._numerics import Array, Values
 
-Count = Literal["entering", "alive", "exposed", "spawning", "dying"]
+# The fish of a step that a quantity is summed over:
+#   entering  those that start it
+#   alive     those whose weight is its biomass
+#   exposed   the fish-years for which the gear acts: times a rate of fishing, this is the catch
+#   spawning  those alive when they spawn
+#   dying     those that die of natural causes
+Count: TypeAlias = Literal["entering", "alive", "exposed", "spawning", "dying"]
+Size: TypeAlias = Literal["", "length", "weight"]
 
 
 class Term(NamedTuple):
@@ -21,7 +28,7 @@ class Term(NamedTuple):
     of: Count
     each: Array
     # The size to which `each` is proportional, for a model in which fish grow within a step.
-    size: Literal["", "length", "weight"] = ""
+    size: Size = ""
 
 
 class FleetRates(NamedTuple):
@@ -41,10 +48,15 @@ class FleetRates(NamedTuple):
     fixed: bool = False
 
     def kept(self) -> Array:
+        """The rate at which it lands fish."""
         return np.asarray(self.effort * self.retention * self.selectivity)
 
     def released(self) -> Array:
+        """The rate at which it discards fish, dead or alive."""
         return np.asarray(self.effort * (1 - self.retention) * self.selectivity)
+
+    def discard_deaths(self) -> Array:
+        return self.released() * self.discard_mortality
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -63,9 +75,60 @@ class Rates:
     # 1 in the steps at which biomass is counted, and otherwise 0.
     census: Values = 1.0
 
+    def term(self, name: Quantity) -> Term:
+        """The definition of each sum. One of "exposed" fish is the free fleets', per unit F."""
+        over_fleets = self._over_free_fleets
+        match name:
+            case "ypr":
+                landed = over_fleets(lambda fleet: fleet.kept() * fleet.weight)
+                return Term("exposed", landed, "weight")
+            case "rpr":
+                earned = over_fleets(lambda fleet: fleet.kept() * fleet.weight * fleet.price)
+                return Term("exposed", earned, "weight")
+            case "catch_numbers":
+                return Term("exposed", over_fleets(FleetRates.kept))
+            case "catch_length":
+                return Term("exposed", over_fleets(FleetRates.kept) * self.caught_length, "length")
+            case "discards":
+                released = over_fleets(lambda fleet: fleet.released() * fleet.discard_weight)
+                return Term("exposed", released, "weight")
+            case "dead_weight":
+                lost = over_fleets(lambda fleet: fleet.discard_deaths() * fleet.discard_weight)
+                return Term("exposed", self.term("ypr").each + lost, "weight")
+            case "discard_deaths":
+                return Term("exposed", over_fleets(FleetRates.discard_deaths))
+            case "ssbpr":
+                return Term("spawning", self.maturity * self.output * self.spawning_share, "weight")
+            case "bpr":
+                return Term("alive", self.weight * self.census, "weight")
+            case "exploitable_biomass":
+                selected = over_fleets(lambda fleet: fleet.share * fleet.selectivity)
+                return Term("alive", selected * self.weight * self.census, "weight")
+            case "numbers":
+                return Term("entering", self._one_each())
+            case "natural_deaths":
+                return Term("dying", self._one_each())
+        raise KeyError(name)
+
+    def dead_f_per_unit(self) -> Array:
+        """The rate of fishing deaths, landed or released, per unit F."""
+        return self._over_free_fleets(lambda fleet: fleet.kept() + fleet.discard_deaths())
+
+    def has_fixed_fleets(self) -> bool:
+        return any(fleet.fixed for fleet in self.fleets)
+
+    def fixed_f(self) -> Values:
+        """The rate of deaths from fixed fleets. With none it is the float 0."""
+        return self.of_fixed_fleets().dead_f_per_unit() if self.has_fixed_fleets() else 0.0
+
+    def of_fixed_fleets(self) -> Rates:
+        """Free and fixed fleets change places, so that each term is what the fixed ones take."""
+        swapped = tuple(fleet._replace(fixed=not fleet.fixed) for fleet in self.fleets)
+        return self.with_fleets(swapped)
+
     def with_fleets(self, fleets: tuple[FleetRates, ...]) -> Rates:
-        fields: dict[str, Any] = vars(self) | {"fleets": fleets}
-        return Rates(**fields)
+        # This is `attrs.evolve`, which would slow the benchmark's `loop` over single models.
+        return Rates(**{**vars(self), "fleets": fleets})
 
     def with_effort(self, factors: Iterable[Values]) -> Rates:
         """Multiply each fleet's effort, as a season or another meaning of F does."""
@@ -76,51 +139,12 @@ class Rates:
     def only(self, fleet: int) -> Rates:
         return self.with_fleets((self.fleets[fleet],))
 
-    def of_fixed_fleets(self) -> Rates:
-        """The rates of which the sums, at an F of 1, are those of the fixed fleets."""
-        return self.with_fleets(tuple(x._replace(fixed=not x.fixed) for x in self.fleets))
+    def _over_free_fleets(self, value: Callable[[FleetRates], Values]) -> Array:
+        values = [value(fleet) for fleet in self.fleets if not fleet.fixed]
+        if not values:
+            return np.zeros(self.m.shape)
+        return np.asarray(reduce(np.add, values))
 
-    def _over_fleets(self, value: Callable[[FleetRates], Values]) -> Array:
-        values = [value(x) for x in self.fleets if not x.fixed]
-        return np.asarray(reduce(np.add, values) if values else np.zeros(self.m.shape))
-
-    def fixed_f(self) -> Values:
-        """The rate of deaths from fixed fleets."""
-        return (
-            self.of_fixed_fleets().dead_f_per_unit() if any(x.fixed for x in self.fleets) else 0.0
-        )
-
-    def dead_f_per_unit(self) -> Array:
-        """The rate of fishing deaths, landed or released, per unit F."""
-        return self._over_fleets(lambda x: x.kept() + x.released() * x.discard_mortality)
-
-    def term(self, name: Quantity) -> Term:
-        """The definition of each quantity. Those that count "exposed" fish are per unit F."""
-        total = self._over_fleets
-        match name:
-            case "ypr":
-                return Term("exposed", total(lambda x: x.kept() * x.weight), "weight")
-            case "rpr":
-                return Term("exposed", total(lambda x: x.kept() * x.weight * x.price), "weight")
-            case "catch_numbers":
-                return Term("exposed", total(FleetRates.kept))
-            case "catch_length":
-                return Term("exposed", total(FleetRates.kept) * self.caught_length, "length")
-            case "discards":
-                return Term("exposed", total(lambda x: x.released() * x.discard_weight), "weight")
-            case "dead_weight":
-                lost = total(lambda x: x.released() * x.discard_mortality * x.discard_weight)
-                return Term("exposed", self.term("ypr").each + lost, "weight")
-            case "discard_deaths":
-                return Term("exposed", total(lambda x: x.released() * x.discard_mortality))
-            case "ssbpr":
-                return Term("spawning", self.maturity * self.output * self.spawning_share, "weight")
-            case "bpr":
-                return Term("alive", self.weight * self.census, "weight")
-            case "exploitable_biomass":
-                selected = total(lambda x: x.share * x.selectivity)
-                return Term("alive", selected * self.weight * self.census, "weight")
-            case "numbers" | "natural_deaths":
-                ones = np.ones((len(self.m),) + (1,) * (self.m.ndim - 1))
-                return Term("entering" if name == "numbers" else "dying", ones)
-        raise KeyError(name)
+    def _one_each(self) -> Array:
+        batch_axes = self.m.ndim - 1
+        return np.ones((len(self.m),) + (1,) * batch_axes)

@@ -5,7 +5,10 @@ from typing import Literal, assert_never
 import attrs
 import numpy as np
 
-from fishref._numerics import Array, Values, ratio
+from fishref._numerics import Array, ValueAndSlope, Values, nan_where_nan, ratio
+
+# Spawning per recruit is kept above this, so that it can be divided by.
+_LEAST_SSBPR = 1e-200
 
 
 def _odd_power(x: Values, power: Values) -> Array:
@@ -37,6 +40,7 @@ class StockRecruit:
     s0: Values = 1.0
 
     def recruits(self, ssb: Array) -> Array:
+        """The stock-recruit curve itself."""
         match self.form:
             case "beverton_holt":
                 return self.a * ratio(ssb, self.b + ssb, 0)
@@ -45,7 +49,7 @@ class StockRecruit:
             case "hockey_stick":
                 return self.a * np.minimum(ssb, self.b)
             case "constant":
-                return self.a + 0 * ssb
+                return nan_where_nan(ssb, self.a)
             case "shepherd":
                 return np.asarray(self.a * ssb / (1 + (ssb / self.b) ** self.c))
             case "ricker_power":
@@ -70,16 +74,16 @@ class StockRecruit:
 
     def sustained(self, ssbpr: Array) -> Array:
         """The R that equals R(R ssbpr). The formula runs on smoothly past collapse, for solvers."""
-        spawned = np.maximum(ssbpr, 1e-200)
+        spawned = np.maximum(ssbpr, _LEAST_SSBPR)
         match self.form:
             case "beverton_holt":
                 return self.a - self.b / spawned
             case "ricker":
                 return np.log(self.a * spawned) / (self.b * spawned)
             case "hockey_stick":
-                return self.a * self.b + 0 * ssbpr
+                return nan_where_nan(ssbpr, self.a * self.b)
             case "constant":
-                return self.a + 0 * ssbpr
+                return nan_where_nan(ssbpr, self.a)
             case "shepherd":
                 return self.b * _odd_power(self.a * spawned - 1, 1 / self.c) / spawned
             case "ricker_power":
@@ -92,10 +96,11 @@ class StockRecruit:
                 return self.s0 * _odd_power(left, 1 / self.c) / spawned
         assert_never(self.form)
 
-    def sustained_tangent(self, ssbpr: Array, slope: Array) -> tuple[Array, Array]:
+    def sustained_tangent(self, ssbpr: Array, slope: Array) -> ValueAndSlope:
         """That R and its slope, from `ssbpr` and its own slope against F."""
-        spawned, recruits = np.maximum(ssbpr, 1e-200), self.sustained(ssbpr)
-        # R is S / ssbpr, where S is the spawning stock.
+        spawned = np.maximum(ssbpr, _LEAST_SSBPR)
+        recruits = self.sustained(ssbpr)
+        # R is S / ssbpr, where S is the spawning stock, so dR = (dS / dssbpr - R) dssbpr / ssbpr.
         return recruits, (self._stock_slope(spawned) - recruits) * (slope / spawned)
 
     def _stock_slope(self, spawned: Array) -> Values:
@@ -110,12 +115,16 @@ class StockRecruit:
             case "shepherd":
                 return self.a * self.b * _odd_power_slope(self.a * spawned - 1, 1 / self.c)
             case "ricker_power" | "survival":
-                base = np.log(self.a * spawned) / self.b + (self.form == "survival")
+                base = np.log(self.a * spawned) / self.b
+                if self.form == "survival":
+                    base = base + 1
                 return self.s0 * _odd_power_slope(base, 1 / self.c) / (self.b * spawned)
         assert_never(self.form)
 
     def equilibrium(self, ssbpr: Array) -> Array:
-        return np.asarray(np.where(ssbpr > self.replacement, self.sustained(ssbpr), 0 * ssbpr))
+        """The recruits at which the stock settles: none past collapse, and NaN where `ssbpr` is."""
+        collapsed = ssbpr <= self.replacement
+        return np.where(collapsed, 0.0, self.sustained(ssbpr))
 
     def steepness(self, unfished: Array) -> Array:
         """The share of the unfished stock's recruits that a fifth of it gives."""

@@ -10,12 +10,14 @@ else:
     class cached:
         """`functools.cached_property`, without the lock that Python 3.11 shares among instances.
 
-        Under that lock, threads that work on different models take turns. Without it, two that
-        race for one attribute both compute it.
+        Under that lock, threads that work on different models take turns, as they would in the
+        benchmark's `threads`. Without it, two that race for one attribute both compute it.
         """
 
         def __init__(self, compute: Callable[[Any], Any]) -> None:
-            self.compute, self.name, self.__doc__ = compute, compute.__name__, compute.__doc__
+            self.compute = compute
+            self.name = compute.__name__
+            self.__doc__ = compute.__doc__
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:

@@ -1,27 +1,32 @@
 """Convex hulls in the plane. Qhull refuses collinear points, which frontiers often have."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from fishref._numerics import Array, Mask, Shape, along_first_axis, ratio
+from fishref._numerics import Array, Indices, Mask, Shape, along_first_axis, ratio
 
 # A weight on x so great that y only breaks ties.
 OVERRIDING = 1e13
+# An array of points has these on its first axis.
+_X = 0
+_Y = 1
 
 
-def upper_hull(x: Array, y: Array) -> Any:
+def upper_hull(x: Array, y: Array) -> Indices:
     """Indices of the corners of the upper hull, from left to right (Andrew's monotone chain)."""
-    xs, ys = x.tolist(), y.tolist()
+    xs = x.tolist()
+    ys = y.tolist()
     corners: list[int] = []
     for i in np.lexsort((y, x)).tolist():
         while corners and xs[corners[-1]] == xs[i]:
             corners.pop()
         while len(corners) > 1:
-            a, b = corners[-2:]
-            left, right = (ys[b] - ys[a]) * (xs[i] - xs[b]), (ys[i] - ys[b]) * (xs[b] - xs[a])
-            if left - right > 1e-12 * (abs(left) + abs(right)):
+            # The last corner stays if the slope falls there. Both slopes are times both widths.
+            earlier, last = corners[-2:]
+            before = (ys[last] - ys[earlier]) * (xs[i] - xs[last])
+            after = (ys[i] - ys[last]) * (xs[last] - xs[earlier])
+            if before - after > 1e-12 * (abs(before) + abs(after)):
                 break
             corners.pop()
         corners.append(i)
@@ -34,13 +39,19 @@ def trace_upper_hull(best: Callable[[Array], Array], tolerance: float) -> Array:
     `best(w)` gives, for each weight, the point of the set with the greatest w x + y. Each chord is
     tried with its own slope, and split if a point lies beyond it.
     """
-    found = [best(np.array([-OVERRIDING, 1 / OVERRIDING, OVERRIDING]))]
-    left, right = found[0][:, :-1], found[0][:, 1:]
-    while (apart := right[0] > left[0]).any():
-        left, right = left[:, apart], right[:, apart]
-        new, split = _try_chords(best, left, right, tolerance)
-        found.append(new := new[:, split])
-        left, right = np.hstack([left[:, split], new]), np.hstack([new, right[:, split]])
+    leftmost_highest_rightmost = best(np.array([-OVERRIDING, 1 / OVERRIDING, OVERRIDING]))
+    found = [leftmost_highest_rightmost]
+    # The two ends of each chord that is still to be tried.
+    left = leftmost_highest_rightmost[:, :-1]
+    right = leftmost_highest_rightmost[:, 1:]
+    while (apart := right[_X] > left[_X]).any():
+        left = left[:, apart]
+        right = right[:, apart]
+        tried, split = _try_chords(best, left, right, tolerance)
+        new = tried[:, split]
+        found.append(new)
+        left = np.hstack([left[:, split], new])
+        right = np.hstack([new, right[:, split]])
     return np.hstack(found)
 
 
@@ -52,22 +63,27 @@ def upper_hull_at(
     Only the chord above each x is split, so every set needs as many weights as there are x.
     """
     ends = best(along_first_axis([1 / OVERRIDING, OVERRIDING], len(batch)) * np.ones(batch))
-    left, right, x = ends[:, :1], ends[:, 1:], along_first_axis(x, len(batch))
-    split = (left[0] < x) & (x < right[0])
+    left = ends[:, :1]
+    right = ends[:, 1:]
+    x = along_first_axis(x, len(batch))
+    split = (left[_X] < x) & (x < right[_X])
     while split.any():
         new, beyond = _try_chords(best, left, np.where(split, right, left), tolerance)
         split &= beyond
-        passed = new[0] > x
-        left, right = np.where(split & ~passed, new, left), np.where(split & passed, new, right)
-    along = np.maximum(ratio(x - left[0], right[0] - left[0], 0), 0)
-    return np.where(x > right[0], np.nan, (1 - along) * left[1] + along * right[1])
+        passed = new[_X] > x
+        left = np.where(split & ~passed, new, left)
+        right = np.where(split & passed, new, right)
+    along = np.maximum(ratio(x - left[_X], right[_X] - left[_X], 0), 0)
+    on_chord = (1 - along) * left[_Y] + along * right[_Y]
+    return np.where(x > right[_X], np.nan, on_chord)
 
 
 def _try_chords(
     best: Callable[[Array], Array], left: Array, right: Array, tolerance: float
 ) -> tuple[Array, Mask]:
     """The best point at each chord's slope, and whether it lies beyond the chord."""
-    weight = (left[1] - right[1]) / np.maximum(right[0] - left[0], 1e-200)
+    weight = (left[_Y] - right[_Y]) / np.maximum(right[_X] - left[_X], 1e-200)
     new = best(weight)
-    beyond = (weight * (new[0] - left[0]) + new[1] - left[1]) / np.hypot(weight, 1)
-    return new, (beyond > tolerance) & (left[0] < new[0]) & (new[0] < right[0])
+    distance = (weight * (new[_X] - left[_X]) + new[_Y] - left[_Y]) / np.hypot(weight, 1)
+    is_between = (left[_X] < new[_X]) & (new[_X] < right[_X])
+    return new, (distance > tolerance) & is_between

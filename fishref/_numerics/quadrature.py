@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fishref._numerics import Array, Mask, along_first_axis
+from fishref._numerics import Array, Indices, Mask, Values, along_first_axis
 
 _ORDER = 16
 
 
+class _Rule(NamedTuple):
+    """Gauss-Legendre on [0, 1]. Its two matrices act on the values at the nodes."""
+
+    nodes: Array
+    weights: Array
+    # These give the integral up to each node, and the last two terms of the Legendre series.
+    running: Array
+    last_terms: Array
+
+
 @cache
-def _rule() -> tuple[Any, Any, Any, Any]:
-    """On [0, 1]: nodes, weights, and the matrices for running integrals and for the error."""
+def _rule() -> _Rule:
     legendre = np.polynomial.legendre
     nodes, weights = legendre.leggauss(_ORDER)
     to_series = np.linalg.inv(legendre.legvander(nodes, _ORDER - 1))
     running = legendre.legvander(nodes, _ORDER) @ legendre.legint(to_series, lbnd=-1)
-    return (nodes + 1) / 2, weights / 2, running / 2, to_series[-2:]
+    return _Rule((nodes + 1) / 2, weights / 2, running / 2, to_series[-2:])
 
 
 class Mesh(NamedTuple):
@@ -30,7 +39,7 @@ class Mesh(NamedTuple):
     """
 
     breaks: Array
-    segment: Any
+    segment: Indices
     start: Array
     size: Array
 
@@ -54,29 +63,31 @@ class Mesh(NamedTuple):
         return self._lengths() * along_first_axis(self.size, self.breaks.ndim - 1)
 
     def nodes(self) -> Array:
-        fractions = self.start[:, None] + self.size[:, None] * _rule()[0]
+        fractions = self.start[:, None] + self.size[:, None] * _rule().nodes
         origins = np.repeat(self.breaks[self.segment], _ORDER, axis=0)
         lengths = np.repeat(self._lengths(), _ORDER, axis=0)
         return np.asarray(origins + lengths * along_first_axis(fractions, self.breaks.ndim - 1))
 
     def weights(self) -> Array:
-        unit = along_first_axis(np.tile(_rule()[1], len(self.size)), self.breaks.ndim - 1)
+        unit = along_first_axis(np.tile(_rule().weights, len(self.size)), self.breaks.ndim - 1)
         return np.repeat(self._widths(), _ORDER, axis=0) * unit
 
     def to_edges(self, values: Array) -> Array:
         """The integral from the first break to each panel edge, starting with 0."""
-        panels = np.einsum("j,pj...->p...", _rule()[1], self._per_panel(values)) * self._widths()
+        panels = (
+            np.einsum("j,pj...->p...", _rule().weights, self._per_panel(values)) * self._widths()
+        )
         return np.concatenate([np.zeros_like(panels[:1]), panels.cumsum(axis=0)])
 
     def to_nodes(self, values: Array) -> Array:
         """The integral from the first break to each node."""
-        within = np.einsum("ij,pj...->pi...", _rule()[2], self._per_panel(values))
+        within = np.einsum("ij,pj...->pi...", _rule().running, self._per_panel(values))
         total: Array = self.to_edges(values)[:-1, None] + within * self._widths()[:, None]
         return total.reshape(-1, *total.shape[2:])
 
     def errors(self, values: Array) -> Array:
         """For each panel, a generous estimate of the error in integrals over any part of it."""
-        last_terms = np.einsum("ij,pj...->pi...", _rule()[3], self._per_panel(values))
+        last_terms = np.einsum("ij,pj...->pi...", _rule().last_terms, self._per_panel(values))
         errors: Array = abs(last_terms).sum(axis=1) * self._widths()
         return errors
 
@@ -90,7 +101,7 @@ class Mesh(NamedTuple):
         return Mesh(self.breaks, np.repeat(self.segment, parts), start, size)
 
 
-def decaying_power(rate: Any, power: Any, start: Any) -> Array:
+def decaying_power(rate: Values, power: Values, start: Values) -> Array:
     """The integral of exp(-rate (u - start)) (1 - exp(-u))^power over u from `start` on.
 
     With x = exp(-start) this is x^-rate B(x; rate, power + 1), B being the incomplete beta
@@ -107,16 +118,19 @@ def decaying_power(rate: Any, power: Any, start: Any) -> Array:
         np.exp(np.minimum(decay, 50)) * complete * betainc(rate, power + 1, np.exp(-start))
     )
     if steep.any():
-        rate, power, start = rate[steep], power[steep], start[steep]
-        grown = -np.expm1(-start)
-        odds = np.exp(-start) / grown
-        term = grown**power / rate
-        total = term
-        for n in range(30):
-            term = term * odds * (power - n) / (rate + 1 + n)
-            total = total + term
-        result[steep] = total
+        result[steep] = _by_series(rate[steep], power[steep], start[steep])
     return result
+
+
+def _by_series(rate: Array, power: Array, start: Array) -> Array:
+    grown = -np.expm1(-start)
+    odds = np.exp(-start) / grown
+    term = grown**power / rate
+    total: Array = term
+    for n in range(30):
+        term = term * odds * (power - n) / (rate + 1 + n)
+        total = total + term
+    return total
 
 
 @cache
@@ -131,13 +145,14 @@ def _moment_rule() -> tuple[Array, Array]:
     return nodes, 0.2 * (1 + np.exp(-4 - t)) * nodes**2 * np.exp(-nodes)
 
 
-def decaying_power_slope(rate: Any, power: Any, start: Any) -> Array:
+def decaying_power_slope(rate: Values, power: Values, start: Values) -> Array:
     """The slope of `decaying_power` against `rate`, good to about 1e-12 of itself.
 
     Differentiating under the integral, with w = rate (u - start), gives minus the integral of
     w exp(-w) (1 - exp(-u))^power / rate^2, for which SciPy has no function.
     """
-    rate, power, start = (np.asarray(x)[..., None] for x in (rate, power, start))
     nodes, weights = _moment_rule()
-    grown = np.exp(power * np.log(-np.expm1(-start - nodes / rate)))
-    return np.asarray(-np.einsum("...i,i", grown, weights) / rate[..., 0] / rate[..., 0])
+    # The nodes lie along a last axis.
+    u = np.asarray(start)[..., None] + nodes / np.asarray(rate)[..., None]
+    grown = np.exp(np.asarray(power)[..., None] * np.log(-np.expm1(-u)))
+    return np.asarray(-np.einsum("...i,i", grown, weights) / rate / rate)

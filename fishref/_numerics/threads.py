@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from itertools import pairwise
 from typing import Any, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -24,15 +25,18 @@ def on_threads(count: int, work: Callable[P, R], *args: P.args, **kwargs: P.kwar
 def run_each(work: Callable[..., None], pieces: Sequence[tuple[Any, ...]]) -> None:
     """Call `work` with each piece's arguments. Each thread takes a run of pieces."""
 
-    def run(some: Sequence[tuple[Any, ...]]) -> None:
-        for piece in some:
+    def run(share: Sequence[tuple[Any, ...]]) -> None:
+        for piece in share:
             work(*piece)
 
-    if (count := min(_THREADS.get(), len(pieces))) < 2:
-        return run(pieces)
+    count = min(_THREADS.get(), len(pieces))
+    if count < 2:
+        run(pieces)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
     ends = [len(pieces) * n // count for n in range(count + 1)]
+    shares = [pieces[start:end] for start, end in pairwise(ends)]
     with ThreadPoolExecutor(count) as pool:
-        list(pool.map(run, (pieces[ends[n] : ends[n + 1]] for n in range(count))))
-    return None
+        # Reading the results raises any thread's error.
+        list(pool.map(run, shares))

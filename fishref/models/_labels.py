@@ -16,7 +16,7 @@ from fishref.models.parts import Units
 from fishref.schedules import Recruitment
 from fishref.schedules.recruitment import coefficients
 
-LABELS = {name: DEFINITIONS[name].label for name in QUANTITIES}  # TRANSITION
+LABELS = {name: DEFINITIONS[name].label for name in QUANTITIES}
 
 # The share of unfished recruits that may outlive a model with nothing said.
 _FEW_SURVIVORS = 0.01

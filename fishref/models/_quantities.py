@@ -6,6 +6,7 @@ The evaluator, the results, their help, their columns and the labels of figures 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, NoReturn, Protocol, Self, TypeAlias, overload
 
 from fishref._engine import Quantity
@@ -31,12 +32,18 @@ class Definition(NamedTuple):
     heading: str
     unit: UnitKind
     help: str
-    # The sums over the cohort from which it is derived.
+    # The sums over the cohort from which it is derived. A mean is the first over the second. For
+    # the whole stock, the first gives the recruits, and the last what each of them adds.
     follows_from: tuple[Quantity, ...] = ()
     # The quantity that it merely repeats in many models, where it earns no column of its own.
     same_as: Quantity | Literal[""] = ""
     # False for a sum that is not an attribute of any result.
     is_public: bool = True
+
+    @property
+    def per_recruit(self) -> Quantity:
+        """For a total of the whole stock: what each recruit adds to it."""
+        return self.follows_from[-1]
 
 
 # Tables have their columns in this order, so a new row goes last.
@@ -242,12 +249,23 @@ def _of_kind(*kinds: Kind) -> tuple[Quantity, ...]:
     return tuple(name for name, definition in DEFINITIONS.items() if definition.kind in kinds)
 
 
-TAKEN = _of_kind("taken")
-SUMS = _of_kind("standing", "taken")
+# The sums over a cohort, from which all else is derived.
+SUMS = frozenset(_of_kind("standing", "taken"))
 WHOLE_STOCK = _of_kind("whole_stock")
 # The attributes of a reference point, and those of them that `PerRecruit` has.
 QUANTITIES = tuple(name for name, definition in DEFINITIONS.items() if definition.is_public)
 PER_RECRUIT = tuple(name for name in QUANTITIES if name not in WHOLE_STOCK)
+
+
+def sums_behind(names: Iterable[Quantity]) -> set[Quantity]:
+    """The sums over a cohort that these quantities are, or are derived from."""
+    needed: set[Quantity] = set()
+    for name in names:
+        if name in SUMS:
+            needed.add(name)
+        else:
+            needed.update(DEFINITIONS[name].follows_from)
+    return needed
 
 
 class _Computes(Protocol):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import attrs
 
 from fishref._core.results import Result, flat_frame, labelled_frame
-from fishref._engine import TAKEN, Quantity, Totals
+from fishref._engine import Quantity, Totals
+from fishref._notes import Notes
 from fishref._numerics import Values, plain
 from fishref._numerics.threads import on_threads
 from fishref._spec import Spec
@@ -32,15 +33,14 @@ class PerRecruit(PerRecruitQuantities, Result):
     _f: Values
     _threads: int = 1
 
-    @property
-    def _context(self) -> Callable[[Iterable[Quantity]], Totals]:
-        return self._values
-
-    def _values(self, names: Iterable[Quantity]) -> Totals:
-        return on_threads(self._threads, compiled(self._model).values, self._f, names)
+    def _own_notes(self) -> Notes:
+        return ModelLabels(compiled(self._model), Units()).notes
 
     def _compute(self, name: Quantity) -> Values:
         return plain(self._values((name,))[name])
+
+    def _values(self, names: Collection[Quantity]) -> Totals:
+        return on_threads(self._threads, compiled(self._model).values, self._f, names)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each F, or member of a batch, in C order."""
@@ -56,14 +56,11 @@ class PerRecruit(PerRecruitQuantities, Result):
         `numbers` is the fish that start each step, summed over the years spent in a plus group or
         size class. In a continuous model it is the fish-years lived at each age.
         """
-        return self._table(*compiled(self._model).by_class(self._f))
+        step, rows = compiled(self._model).by_class(self._f)
+        return self._table(step, rows)
 
     def _table(self, label: str, rows: Rows) -> pd.DataFrame:
-        f, taken = self._f, compiled(self._model).taken
-        columns = [
-            {"f": f} | {name: taken(f, x) if name in TAKEN else x for name, x in row.items()}
-            for row in rows.values()
-        ]
+        columns = [{"f": self._f} | row for row in rows.values()]
         return labelled_frame(label, list(rows), columns)
 
     def _caption(self) -> str:

@@ -11,8 +11,9 @@ import attrs
 from fishref._core.number_formats import figure
 from fishref._core.results import Result, context_of
 from fishref._engine import Quantity
+from fishref._notes import Note, Notes, warning
 from fishref.analysis.points.names import targets_for
-from fishref.analysis.points.reference import reference_points
+from fishref.analysis.points.reference import ReferencePoints, reference_points
 from fishref.models import Model
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Claim(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A claim beside fishref's value. `note` explains a gap, and is empty if they agree."""
+
     label: str
     theirs: float
     ours: float
@@ -56,51 +59,76 @@ class Agreement(Result):
     cautions: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """One row for each of the file's values."""
         import pandas as pd
 
         columns = ["value", "file", "fishref", "difference", "note", "point"]
         return pd.DataFrame(list(self._context), columns=columns).set_index("value")
 
+    def _own_notes(self) -> Notes:
+        return (*map(_as_warning, self.cautions), *gaps(self._context))
+
     def _caption(self) -> str:
         return "The file's own values, beside fishref's."
 
 
+def _as_warning(sentence: str) -> Note:
+    """A pickle of release 1.1.0 holds plain text."""
+    return sentence if isinstance(sentence, Note) else warning("uncoded", sentence)
+
+
 def rows_of(model: Model, claims: Sequence[Claim]) -> tuple[Row, ...]:
+    """Solve the model for every point that the claims name, and compare."""
     targets: dict[str, Any] = {"spr": []}
     for claim in claims:
-        for kind, target in targets_for(claim.point).items():
-            targets.setdefault(kind, []).append(target)
+        for argument, target in targets_for(claim.point).items():
+            targets.setdefault(argument, []).append(target)
     points = reference_points(model, **targets)
+    return tuple(_compared(claim, points) for claim in claims)
 
-    def row(claim: Claim) -> Row:
-        point = points[claim.point]
-        ours = claim.times * float(getattr(point, claim.quantity))
-        difference = ours / claim.value - 1 if claim.value else math.nan if ours else 0.0
-        why = filter(None, [point.note if math.isnan(ours) else "", claim.cause or _UNKNOWN])
-        note = "" if abs(difference) <= _GAP else " ".join(why)
-        return Row(claim.label, claim.value, ours, difference, note, claim.point)
 
-    return tuple(map(row, claims))
+def _compared(claim: Claim, points: ReferencePoints) -> Row:
+    point = points[claim.point]
+    ours = claim.times * float(getattr(point, claim.quantity))
+    difference = _relative_difference(ours, claim.value)
+    explanation = claim.cause or _UNKNOWN
+    if abs(difference) <= _GAP:
+        explanation = ""
+    elif math.isnan(ours) and point.note:
+        explanation = f"{point.note} {explanation}"
+    return Row(claim.label, claim.value, ours, difference, explanation, claim.point)
+
+
+def _relative_difference(ours: float, theirs: float) -> float:
+    if theirs != 0:
+        return ours / theirs - 1
+    return 0.0 if ours == 0 else math.nan
 
 
 def spr_targets(agreement: Agreement) -> list[float]:
     """The shares of unfished spawning for which the file has an F."""
-    targets = (targets_for(row.point) for row in context_of(agreement))
-    return [round(x["spr"], 10) for x in targets if "spr" in x]
+    targets = [targets_for(row.point) for row in context_of(agreement)]
+    return [round(target["spr"], 10) for target in targets if "spr" in target]
 
 
 def as_text(row: Row) -> list[str]:
     """The label, the two values and their difference."""
-    difference = "-" if math.isnan(row.difference) else f"{round(row.difference, 5) + 0.0:+.3%}"
+    difference = "-"
+    if not math.isnan(row.difference):
+        # Adding 0 turns a rounded -0 into 0.
+        difference = f"{round(row.difference, 5) + 0.0:+.3%}"
     return [row.label, figure(row.theirs, 6), figure(row.ours, 6), difference]
 
 
-def gaps(rows: Sequence[Row]) -> list[str]:
-    """A sentence for the gaps that have each cause."""
+def gaps(rows: Sequence[Row]) -> Notes:
+    """A warning for the gaps that have each cause. It is worded here, and not raised."""
     by_cause: dict[str, list[str]] = {}
     for row in rows:
         if row.note:
             label, theirs, ours, difference = as_text(row)
             found = "has none" if math.isnan(row.ours) else f"gives {ours} ({difference})"
             by_cause.setdefault(row.note, []).append(f"{label} is {theirs}, but fishref {found}")
-    return [f"In the file {'; '.join(found)}. {cause}" for cause, found in by_cause.items()]
+    return tuple(
+        warning("differs_from_file", f"In the file {'; '.join(clauses)}. {cause}")
+        for cause, clauses in by_cause.items()
+    )

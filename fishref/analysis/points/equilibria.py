@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, flat_frame, public_fields
-from fishref._engine import WHOLE_STOCK
+from fishref._notes import Notes, note
 from fishref._numerics import Values, plain
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.models._evaluator import NO_RECRUITMENT, HasPerRecruit, evaluator_of, is_built_in
+from fishref.models._quantities import WHOLE_STOCK
 from fishref.models._warning import cautious
 
 if TYPE_CHECKING:
@@ -25,7 +26,16 @@ if TYPE_CHECKING:
 class Equilibrium(Result):
     """Yearly totals once the stock has settled at F. Past collapse the stock's are zero.
 
-    `revenue` is NaN without prices, and `cost` and `profit` without costs.
+    Attributes
+    ----------
+    f
+        Fishing mortality, per year, in the model's meaning of F.
+    recruits
+        The R that solves R = curve(R ssbpr).
+    ssb, landings, revenue, dead_catch
+        R times `ssbpr`, `ypr`, `rpr` and `dead_weight`. `revenue` is NaN without prices.
+    cost, profit
+        Fixed and variable cost, and revenue less that. They are NaN without costs.
     """
 
     f: Values
@@ -37,9 +47,16 @@ class Equilibrium(Result):
     profit: Values
     dead_catch: Values = np.nan
     _caption_text: str
+    # The stock-recruit curve, the meaning of F, and the model's own notes.
+    _assumptions: Notes = ()
 
     def to_frame(self) -> pd.DataFrame:
+        """One row for each F, or member of a batch, in C order."""
         return flat_frame(public_fields(self))
+
+    def _own_notes(self) -> Notes:
+        # Up to release 1.1.0, a pickle had them only as one text.
+        return self._assumptions or (note("uncoded", self._caption_text),)
 
     def _caption(self) -> str:
         return self._caption_text
@@ -50,6 +67,18 @@ def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium
     """Recruits, spawning stock and landings where the stock settles at F (default: current).
 
     Recruits solve R = curve(R ssbpr), and each total is R times its per-recruit value.
+
+    Parameters
+    ----------
+    model
+        Any model that `reference_points` takes. It must have a stock-recruit curve.
+    f
+        Fishing mortality, per year: a number, or an array that broadcasts against a batch.
+
+    Returns
+    -------
+    Equilibrium
+        Yearly totals, in the units of the curve's recruits times those of the model.
 
     Examples
     --------
@@ -63,9 +92,17 @@ def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium
     if evaluator.recruitment is None:
         raise FishrefError(f"An equilibrium {NO_RECRUITMENT}")
     if is_built_in(model):
+        # This checks F against the batch, and gives the current F for None.
         f = model.per_recruit(f).f
     f = numbers(evaluator.current_f() if f is None else f, "f", NON_NEGATIVE)
     values = evaluator.values(np.asarray(f), ["f", *WHOLE_STOCK])
     labels = evaluator.labels()
-    caption = f"Equilibrium. {labels.recruitment} {labels.f_meaning}"
-    return Equilibrium(**{name: plain(x) for name, x in values.items()}, caption_text=caption)
+    return Equilibrium(
+        **{name: plain(value) for name, value in values.items()},
+        caption_text=f"Equilibrium. {labels.recruitment} {labels.f_meaning}",
+        assumptions=(
+            note("f_meaning", labels.f_meaning),
+            note("recruitment_curve", labels.recruitment),
+            *labels.notes,
+        ),
+    )

@@ -1,6 +1,9 @@
 """The names of reference points: as keys, and as a paper would print them."""
 
 import re
+from typing import NamedTuple
+
+import numpy as np
 
 _NUMBER = r"(\d+(?:\.\d+)?(?:e[-+]\d+)?)"
 _NAMES = {
@@ -19,44 +22,75 @@ _NAMES = {
     "fmed": "Fmed",
     "fhigh": "Fhigh",
 }
+# What a point may be a share of, or a level of, as printed, and the argument that asks for it.
+_SHARES = {"ssb": "ssb", "b/r": "biomass"}
+_LEVELS = {"ssb": "spawners", "ssb/r": "ssbpr"}
 
 
-def targets_for(name: str) -> dict[str, float]:
-    kind, target = _parse(name)
-    return {kind: target} if kind else {}
+class Target(NamedTuple):
+    """An argument of `reference_points`, and one of its numbers."""
+
+    argument: str
+    value: float
 
 
-def describe(name: str) -> str:
+def key_for(argument: str, value: float) -> str:
+    """The key of the point at a target: "spr40" for an `spr` of 0.4."""
+    if argument == "slope":
+        return "f" + np.format_float_positional(value).replace(".", "")
+    if argument in _LEVELS.values():
+        return f"{argument}{value:.10g}"
+    return f"{argument}{100 * value:.10g}"
+
+
+def _target_of(key: str) -> Target | None:
+    """The reverse of `key_for`. A point such as "fmax" has no target."""
+    if found := re.fullmatch(r"f0(\d+)", str(key)):
+        return Target("slope", float(f"0.{found[1]}"))
+    if found := re.fullmatch(rf"(ssbpr|spawners){_NUMBER}", str(key)):
+        return Target(found[1], float(found[2]))
+    if found := re.fullmatch(rf"(spr|ssb|biomass){_NUMBER}", str(key)):
+        return Target(found[1], float(found[2]) / 100)
+    return None
+
+
+def targets_for(key: str) -> dict[str, float]:
+    """The argument that makes `reference_points` give this point, if it needs one."""
+    target = _target_of(key)
+    return {target.argument: target.value} if target else {}
+
+
+def describe(key: str) -> str:
     """A point's name as a paper would print it."""
-    kind, target = _parse(name)
+    target = _target_of(key)
+    if target is None:
+        return _NAMES.get(key, key)
+    argument, value = target
     forms = {
-        "slope": f"F{target:g}",
-        "spr": f"F{100 * target:g}%",
-        "ssbpr": f"F at SSB/R {target:g}",
-        "ssb": f"F at {100 * target:g}% SSB",
-        "spawners": f"F at SSB {target:g}",
-        "biomass": f"F at {100 * target:g}% B/R",
+        "slope": f"F{value:g}",
+        "spr": f"F{100 * value:g}%",
+        "ssbpr": f"F at SSB/R {value:g}",
+        "ssb": f"F at {100 * value:g}% SSB",
+        "spawners": f"F at SSB {value:g}",
+        "biomass": f"F at {100 * value:g}% B/R",
     }
-    return forms.get(kind) or _NAMES.get(name, name)
+    return forms[argument]
 
 
 def key_of(name: str) -> str:
     """The key of a point that is given either by that, or as `describe` prints it."""
     if not isinstance(name, str):
         return name  # Looking it up gives the error, with the points that there are.
-    if found := re.fullmatch(r"(?i)f(\d+(?:\.\d+)?)%|f0\.(\d+)", name):
-        return f"spr{found[1]}" if found[1] else f"f0{found[2]}"
-    if found := re.fullmatch(rf"(?i)f at (?:{_NUMBER}% (ssb|b/r)|(ssb|ssb/r) {_NUMBER})", name):
-        of_share, of_level = {"ssb": "ssb", "b/r": "biomass"}, {"ssb": "spawners", "ssb/r": "ssbpr"}
-        kind = of_share[found[2].lower()] if found[1] else of_level[found[3].lower()]
-        return f"{kind}{float(found[1] or found[4]):.10g}"
-    return next((key for key, x in _NAMES.items() if x.lower() == name.lower()), name)
-
-
-def _parse(name: str) -> tuple[str, float]:
-    """The argument of `reference_points`, and the target, that give a point this name."""
-    if found := re.fullmatch(r"f0(\d+)", str(name)):
-        return "slope", float(f"0.{found[1]}")
-    if found := re.fullmatch(rf"(spr|ssbpr|ssb|biomass|spawners){_NUMBER}", str(name)):
-        return found[1], float(found[2]) / (1 if found[1] in ("ssbpr", "spawners") else 100)
-    return "", 0.0
+    printed = name.lower()
+    if found := re.fullmatch(r"f(\d+(?:\.\d+)?)%", printed):
+        return f"spr{found[1]}"
+    if found := re.fullmatch(r"f0\.(\d+)", printed):
+        return f"f0{found[1]}"
+    if found := re.fullmatch(rf"f at {_NUMBER}% (ssb|b/r)", printed):
+        percentage, of = found.groups()
+        return f"{_SHARES[of]}{float(percentage):.10g}"
+    if found := re.fullmatch(rf"f at (ssb|ssb/r) {_NUMBER}", printed):
+        of, level = found.groups()
+        return f"{_LEVELS[of]}{float(level):.10g}"
+    keys = {usual.lower(): key for key, usual in _NAMES.items()}
+    return keys.get(printed, name)

@@ -1,11 +1,22 @@
-"""Reference points."""
+"""Reference points.
+
+The way from a call to a number, for `reference_points(model)["fmax"].ypr`:
+
+1. `reference_points` names each point, with the search that would solve it. None is run yet.
+2. Reading the point runs its search, here `Search.peak`, for a `Solution`: an F, or why there is
+   none. Points of the whole stock, such as FMSY, come from `StockSearch`.
+3. The search asks the model's `Evaluator` for values and slopes at trial F, through the solvers in
+   `_numerics/roots.py`. `values_at` then asks it for the quantity at the solved F.
+4. The evaluator asks the model's arrays (`Compiled.values`), whose `Kernel` sums over the cohort.
+   `_engine/__init__.py` is the map from there.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,35 +25,68 @@ from numpy.typing import ArrayLike
 from fishref._core.results import Result, context_of, flat_frame, labelled_frame
 from fishref._data import Columns
 from fishref._engine import Quantity
+from fishref._notes import Notes, merged, reworded
 from fishref._numerics import Values, plain
 from fishref._spec import IF_PERCENT, NON_NEGATIVE, POSITIVE, SHARE, Range
 from fishref._spec.arguments import number, number_list, thread_count
 from fishref.analysis.points.msy_search import StockSearch
-from fishref.analysis.points.names import targets_for
+from fishref.analysis.points.names import describe, key_for, targets_for
 from fishref.analysis.points.per_recruit_search import Search, Solution
 from fishref.errors import FishrefError, suggest
 from fishref.models._evaluator import NO_RECRUITMENT, Evaluator, HasPerRecruit, evaluator_of
 from fishref.models._quantities import QUANTITIES, PerRecruitQuantities, QuantityAttribute
-from fishref.models._warning import cautious
+from fishref.models._warning import cautious, quietly
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SLOPE = Range("between 0 and 0.99", 0, 0.99, True, IF_PERCENT)
 _LIMIT = Range("between 0.001 and 1000000", 1e-3, 1e6)
+_USUAL_LIMIT = 20.0
+_NO_FISHING = Solution(0.0)
+# The share of years in which recruits per spawner were lower than each point needs.
+_REPLACEMENT_QUANTILES = {"flow": 0.1, "fmed": 0.5, "fhigh": 0.9}
 
+# In a table, `note` follows the quantities that release 1.0.0 had. Later ones follow it.
+_NOTE_PLACE = QUANTITIES.index("profit") + 1
+_COLUMNS = (*QUANTITIES[:_NOTE_PLACE], "note", *QUANTITIES[_NOTE_PLACE:])
+
+# A search that has not been run.
 _Unsolved: TypeAlias = Callable[[], Solution]
 
 
+class _PicklesItsModel(Result):
+    """A result whose pickle holds the declared model, and not its evaluator, which is private."""
+
+    _renamed: ClassVar = {"_probe": "_evaluator"}
+    _evaluator_arguments: tuple[HasPerRecruit, int]
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        if "_evaluator" in state:
+            state["_evaluator_arguments"] = state.pop("_evaluator").arguments()
+        return state
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        """Only a loaded result lacks this field. Its model's warnings are in its notes already."""
+        with quietly():
+            return evaluator_of(*self._evaluator_arguments)
+
+
+class Solved(NamedTuple):
+    evaluator: Evaluator
+    solution: Solution
+
+
 @attrs.frozen(eq=False, repr=False, slots=False)
-class ReferencePoint(PerRecruitQuantities, Result):
+class ReferencePoint(PerRecruitQuantities, _PicklesItsModel):
     """An F and the values there, as in `PerRecruit` and, given recruitment, `Equilibrium`.
 
     Where the point does not exist, every value is NaN and `note` says why. It is solved when first
     read, or pickled.
     """
 
-    _renamed: ClassVar = {"_probe": "_evaluator"}
     _evaluator: Evaluator
     _solution: Solution | _Unsolved
 
@@ -60,46 +104,79 @@ class ReferencePoint(PerRecruitQuantities, Result):
             values_at(self, QUANTITIES)
 
     @property
-    def _context(self) -> tuple[Evaluator, Solution]:
-        if not isinstance(solution := self._solution, Solution):
-            solution = vars(self)["_solution"] = solution()
-        return self._evaluator, solution
-
-    def _compute(self, name: Quantity) -> Values:
-        return values_at(self, [name])[name]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_solution": self._context[1]}
-
-    @property
     def note(self) -> str:
-        return self._context[1].note(self._evaluator.shape)
+        """Why the point does not exist, or that it is at a corner. Otherwise it is empty."""
+        return " ".join(self._solution_notes())
 
     def to_frame(self) -> pd.DataFrame:
         """One row, or one for each member of a batch."""
         return flat_frame(_columns(self))
 
+    def _compute(self, name: Quantity) -> Values:
+        return values_at(self, [name])[name]
+
+    def _solve(self) -> Solution:
+        """Run the search, if this is the first time."""
+        solution = self._solution
+        if not isinstance(solution, Solution):
+            solution = solution()
+            vars(self)["_solution"] = solution
+        return solution
+
+    @property
+    def _context(self) -> Solved:
+        return Solved(self._evaluator, self._solve())
+
+    def _solution_notes(self) -> Notes:
+        return self._solve().notes(np.shape(self.f))
+
+    def _own_notes(self) -> Notes:
+        return (*self._solution_notes(), *self._evaluator.labels().notes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        solution = attrs.asdict(self._solve(), recurse=False)
+        # With `f`, a loaded point gives its F and its note without compiling the model.
+        return super().__getstate__() | {"_solution": solution, "f": self.f}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        # Up to release 1.1.0 it was pickled as a `Solution`.
+        if isinstance(state["_solution"], dict):
+            vars(self)["_solution"] = Solution(**state["_solution"])
+
 
 def values_at(point: ReferencePoint, names: Collection[Quantity]) -> dict[Quantity, Values]:
     """Several quantities, in one pass. The point keeps them."""
-    if unread := [name for name in names if name not in vars(point)]:
+    known = vars(point)
+    unread = [name for name in names if name not in known]
+    if unread:
         evaluator, solution = context_of(point)
         if evaluator.recruitment and "landings" in unread:
             # These are worked out on the way, and are usually read next.
             unread += ["recruits", "ssb"]
-        found = evaluator.values(solution.f, unread)
-        for name, x in found.items():
-            vars(point).setdefault(name, plain(x))
-    return {name: vars(point)[name] for name in names}
+        for name, value in evaluator.values(solution.f, unread).items():
+            known.setdefault(name, plain(value))
+    return {name: known[name] for name in names}
+
+
+def notes_on_solution(point: ReferencePoint, name: str) -> Notes:
+    """The sentences of the point's `note`. Each starts with the point's name."""
+    notes = point._solution_notes()  # noqa: SLF001
+    return tuple(reworded(found, f"{describe(name)}: {found}") for found in notes)
 
 
 def point_as_data(point: ReferencePoint) -> dict[str, Any]:
-    return {str(name): x for name, x in values_at(point, QUANTITIES).items()} | {"note": point.note}
+    """Every quantity, and the note, in the order of the columns."""
+    values_at(point, QUANTITIES)
+    return {name: getattr(point, name) for name in _COLUMNS}
 
 
 def _columns(point: ReferencePoint) -> dict[str, Any]:
-    noted = np.isnan(point.f) | (np.ndim(point.f) == 0)
-    return point_as_data(point) | {"note": np.where(noted, np.array(point.note, dtype=object), "")}
+    columns = point_as_data(point)
+    text = np.array(columns["note"], dtype=object)
+    # In a batch, only the members that lack the point have the note.
+    has_note = np.isnan(point.f) | (np.ndim(point.f) == 0)
+    return columns | {"note": np.where(has_note, text, "")}
 
 
 class MissingPoint(FishrefError, KeyError):
@@ -109,30 +186,39 @@ class MissingPoint(FishrefError, KeyError):
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class ReferencePoints(Result, Mapping[str, ReferencePoint]):
-    """Reference points by name."""
+class ReferencePoints(_PicklesItsModel, Mapping[str, ReferencePoint]):
+    """Reference points by name. Reading `notes` solves them all, to say which do not exist."""
 
-    _renamed: ClassVar = {"_probe": "_evaluator"}
     _evaluator: Evaluator
     _points: dict[str, ReferencePoint]
+    # How a table was read, if the points come from one.
+    _reading: Notes = ()
+
+    def __attrs_post_init__(self) -> None:
+        if not self._evaluator.is_built_in:
+            # A user's model may change after this call.
+            _ = self.steepness
 
     @property
     def _context(self) -> Evaluator:
         return self._evaluator
 
     def __getitem__(self, name: str) -> ReferencePoint:
-        if name in self._points:
-            return self._points[name]
-        if self._evaluator.recruitment is None and re.match(
-            r"f?(msy|crash|mey|ssb\d)", str(name).lower()
-        ):
-            raise MissingPoint(f'"{name}" {NO_RECRUITMENT}')
+        if name not in self._points:
+            raise MissingPoint(self._why_missing(str(name)))
+        return self._points[name]
+
+    def _why_missing(self, name: str) -> str:
+        is_of_whole_stock = re.match(r"f?(msy|crash|mey|ssb\d)", name.lower())
+        if is_of_whole_stock and self._evaluator.recruitment is None:
+            return f'"{name}" {NO_RECRUITMENT}'
         if name == "mey":
-            raise MissingPoint('"mey" needs a price and a variable_cost in every fleet.')
-        hint = suggest(name, self._points)
-        if spr := re.fullmatch(r"(?i)f([1-9]\d)%?", str(name)):
+            return '"mey" needs a price and a variable_cost in every fleet.'
+        if spr := re.fullmatch(r"(?i)f([1-9]\d)%?", name):
             hint = f'The F at an SPR of {spr[1]}% is "spr{spr[1]}".'
-        raise MissingPoint(f'There is no point "{name}". {hint}')
+        else:
+            hint = suggest(name, self._points)
+        return f'There is no point "{name}". {hint}'
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._points)
@@ -148,13 +234,25 @@ class ReferencePoints(Result, Mapping[str, ReferencePoint]):
     @cached_property
     def steepness(self) -> Values:
         """The share of unfished recruits at a fifth of the unfished stock. NaN with no curve."""
-        curve, unfished = self._evaluator.recruitment, self._evaluator.unfished()
-        ssbpr = unfished.values(0.0, ["ssbpr"])["ssbpr"]
-        return plain(curve.steepness(ssbpr) if curve else ssbpr * np.nan)
+        curve = self._evaluator.recruitment
+        if curve is None:
+            return plain(np.full(self._evaluator.shape, np.nan))
+        unfished = self._evaluator.unfished().values(0.0, ["ssbpr"])
+        return plain(curve.steepness(unfished["ssbpr"]))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each point, indexed by its name, and for each member of a batch."""
         return labelled_frame("point", list(self), [_columns(point) for point in self.values()])
+
+    def _own_notes(self) -> Notes:
+        of_points = [notes_on_solution(point, name) for name, point in self.items()]
+        return merged(*of_points, self._evaluator.labels().notes, self._reading)
+
+    def _keep(self, found: Notes) -> None:
+        """A point is often passed on alone, so each keeps the warnings too."""
+        super()._keep(found)
+        for point in self.values():
+            point._keep(found)  # noqa: SLF001
 
     def _caption(self) -> str:
         labels = self._evaluator.labels()
@@ -172,15 +270,21 @@ def reference_points(
     biomass: ArrayLike = (),
     ssb: ArrayLike = (),
     spawners: ArrayLike = (),
-    f_limit: float = 20.0,
+    f_limit: float = _USUAL_LIMIT,
     threads: int = 1,
 ) -> ReferencePoints:
     """Solve a model, or a batch of models, for its reference points.
 
-    The result always has "unfished", "current" and "fmax", the highest peak of yield per recruit.
-    With prices it has "max_revenue". With recruitment it has "msy", the range "msy_lower" to
-    "msy_upper" that gives 95% of it, "crash" and, with costs, "mey". F is solved to 1e-8 relative.
-    A point that does not exist up to `f_limit` has NaN for F, and a note.
+    Each point is an F, with the yield, spawning and other values there:
+
+    - "unfished" and "current".
+    - "fmax", the highest peak of yield per recruit (YPR). With prices, "max_revenue" is that of
+      revenue per recruit.
+    - "f01", where dYPR/dF first falls to 0.1 of its value at F = 0.
+    - "spr40", where SPR = ssbpr(F) / ssbpr(unfished) is 0.4.
+    - Given a stock-recruit curve g, recruits settle where R = g(R ssbpr). Then "msy" is the peak of
+      R YPR, "msy_lower" to "msy_upper" give 95% of it, and from "crash" on R is 0. With costs,
+      "mey" is the peak of profit.
 
     Each point is solved when it is first read, so one that is never read costs nothing. A model of
     your own class may change, so all its points are solved at once.
@@ -188,9 +292,10 @@ def reference_points(
     Parameters
     ----------
     model
-        Any object whose `per_recruit(f)` gives `ypr` and `ssbpr`, smooth in F.
+        One of fishref's models, or a batch from `vary`. Or any object whose `per_recruit(f)` gives
+        `ypr` and `ssbpr`, smooth in F.
     spr
-        Shares of unfished spawning per recruit. 0.4 gives the point "spr40".
+        Shares of unfished spawning per recruit, from 0 to 1. 0.4 gives the point "spr40".
     slope
         Slopes of yield per recruit, as shares of its slope at F = 0. 0.1 gives "f01".
     ssbpr
@@ -206,6 +311,18 @@ def reference_points(
     threads
         The threads among which to share a large batch. They do not change the result.
 
+    Returns
+    -------
+    ReferencePoints
+        A mapping from each name to its `ReferencePoint`, whose values are floats, or arrays for a
+        batch. F is per year, in the model's meaning of F, and is solved to 1e-8 relative. A point
+        that does not exist up to `f_limit` has NaN for every value, and its `note` says why.
+
+    References
+    ----------
+    Beverton & Holt (1957), for yield per recruit. Gabriel, Sissenwine & Overholtz (1989), for
+    spawning per recruit. `docs/equations.md` has every equation.
+
     Examples
     --------
     >>> import fishref as fr
@@ -213,65 +330,112 @@ def reference_points(
     >>> round(points["fmax"].f, 4), round(points["spr20"].f, 3)
     (0.3041, 0.315)
     """
-    slopes, sprs = number_list(slope, "slope", _SLOPE), number_list(spr, "spr", SHARE)
-    levels, biomasses = (
-        number_list(ssbpr, "ssbpr", POSITIVE),
-        number_list(biomass, "biomass", SHARE),
-    )
+    slopes = number_list(slope, "slope", _SLOPE)
+    spr_shares = number_list(spr, "spr", SHARE)
+    ssbpr_levels = number_list(ssbpr, "ssbpr", POSITIVE)
+    biomass_shares = number_list(biomass, "biomass", SHARE)
+    ssb_shares = number_list(ssb, "ssb", SHARE)
+    ssb_levels = number_list(spawners, "spawners", POSITIVE)
     evaluator = evaluator_of(model, thread_count(threads))
     search = Search(evaluator, number(f_limit, "f_limit", _LIMIT))
-    stock_shares = number_list(ssb, "ssb", SHARE)
-    stock_levels = number_list(spawners, "spawners", POSITIVE)
-    unsolved: dict[str, _Unsolved] = {
-        "unfished": partial(Solution, 0.0),
-        "current": partial(Solution, evaluator.current_f(), {"No current F is given.": True}),
-    }
-    for share in slopes:
-        name = "f" + np.format_float_positional(share).replace(".", "")
-        unsolved[name] = partial(search.slope, share)
-    unsolved["fmax"] = partial(search.peak, "ypr")
-    if search.has_prices:
-        unsolved["max_revenue"] = partial(search.peak, "rpr")
-    for share in sprs:
-        unsolved[f"spr{100 * share:.10g}"] = partial(search.share, "ssbpr", share)
-    for level in levels:
-        unsolved[f"ssbpr{level:.10g}"] = partial(search.level, "ssbpr", level)
-    for share in biomasses:
-        unsolved[f"biomass{100 * share:.10g}"] = partial(search.share, "bpr", share)
+
+    searches = _per_recruit_searches(search, slopes, spr_shares, ssbpr_levels, biomass_shares)
     if evaluator.recruitment:
         stock = StockSearch(search, evaluator.recruitment)
-        unsolved |= {f"ssb{100 * x:.10g}": partial(stock.ssb, x) for x in stock_shares}
-        unsolved |= {f"spawners{x:.10g}": partial(stock.ssb, x, False) for x in stock_levels}
-        unsolved |= {x: getattr(stock, x) for x in ("msy", "msy_lower", "msy_upper", "crash")}
-        if search.has_prices and not np.isnan(evaluator.costs.variable).any():
-            unsolved["mey"] = stock.mey
-    elif stock_shares:
+        searches |= _whole_stock_searches(stock, ssb_shares, ssb_levels)
+    elif ssb_shares:
         raise FishrefError(f"A share of unfished ssb {NO_RECRUITMENT}")
-    elif stock_levels:
+    elif ssb_levels:
         raise FishrefError(f"A level of spawners {NO_RECRUITMENT}")
+
+    current = Solution(evaluator.current_f(), {"No current F is given.": True})
     points = {
-        name: ReferencePoint(search.unfished if name == "unfished" else evaluator, x)
-        for name, x in unsolved.items()
+        "unfished": ReferencePoint(search.unfished, _NO_FISHING),
+        "current": ReferencePoint(evaluator, current),
     }
+    for name, unsolved in searches.items():
+        points[name] = ReferencePoint(evaluator, unsolved)
     return ReferencePoints(evaluator, points)
+
+
+def _per_recruit_searches(
+    search: Search,
+    slopes: Sequence[float],
+    spr_shares: Sequence[float],
+    ssbpr_levels: Sequence[float],
+    biomass_shares: Sequence[float],
+) -> dict[str, _Unsolved]:
+    searches: dict[str, _Unsolved] = {}
+    for share in slopes:
+        searches[key_for("slope", share)] = partial(search.share_of_first_slope, share)
+    searches["fmax"] = partial(search.peak, "ypr")
+    if search.has_prices:
+        searches["max_revenue"] = partial(search.peak, "rpr")
+    for share in spr_shares:
+        searches[key_for("spr", share)] = partial(search.share_of_unfished, "ssbpr", share)
+    for level in ssbpr_levels:
+        searches[key_for("ssbpr", level)] = partial(search.level, "ssbpr", level)
+    for share in biomass_shares:
+        searches[key_for("biomass", share)] = partial(search.share_of_unfished, "bpr", share)
+    return searches
+
+
+def _whole_stock_searches(
+    stock: StockSearch, ssb_shares: Sequence[float], ssb_levels: Sequence[float]
+) -> dict[str, _Unsolved]:
+    searches: dict[str, _Unsolved] = {}
+    for share in ssb_shares:
+        searches[key_for("ssb", share)] = partial(stock.ssb_share, share)
+    for level in ssb_levels:
+        searches[key_for("spawners", level)] = partial(stock.ssb_level, level)
+    searches["msy"] = stock.msy
+    searches["msy_lower"] = stock.msy_lower
+    searches["msy_upper"] = stock.msy_upper
+    searches["crash"] = stock.crash
+    if stock.search.has_prices and not np.isnan(stock.evaluator.costs.variable).any():
+        searches["mey"] = stock.mey
+    return searches
 
 
 @cautious
 def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
     """Flow, Fmed and Fhigh: the F that recruitment has replaced in 90%, 50% and 10% of years.
 
-    At each, `ssbpr` is one over that quantile of recruits per spawner. `pairs` has the columns
-    `ssb` and `recruits`, in the model's units, as from `History.pairs`.
+    At each, ssbpr(F) = 1 / q, where q is the 10%, 50% or 90% quantile of recruits per spawner.
+
+    Parameters
+    ----------
+    model
+        Any model that `reference_points` takes.
+    pairs
+        A table with the columns `ssb` and `recruits`, as from `History.pairs`. `ssb` over
+        `recruits` must be in the unit of the model's `ssbpr`.
+
+    Returns
+    -------
+    ReferencePoints
+        The points "flow", "fmed" and "fhigh". F is per year, and is sought up to 20.
+
+    Examples
+    --------
+    With these invented pairs, the median recruit came from a spawning stock of 2.
+
+    >>> import fishref as fr
+    >>> pairs = {"ssb": [300, 200, 100], "recruits": [100, 100, 100]}
+    >>> round(replacement_points(fr.example("five-ages"), pairs)["fmed"].ssbpr, 6)
+    2.0
     """
     table = Columns(pairs)
     ssb, recruits = table.complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
-    table.account()
+    reading = table.account()
     evaluator = evaluator_of(model)
-    search, survival = Search(evaluator, 20.0), np.quantile(recruits / ssb, [0.1, 0.5, 0.9])
-    levels = zip(("flow", "fmed", "fhigh"), 1 / np.maximum(survival, 1e-200), strict=True)
-    return ReferencePoints(
-        evaluator, {name: ReferencePoint(evaluator, search.level("ssbpr", x)) for name, x in levels}
-    )
+    search = Search(evaluator, _USUAL_LIMIT)
+    points = {}
+    for name, quantile in _REPLACEMENT_QUANTILES.items():
+        recruits_per_spawner = np.quantile(recruits / ssb, quantile)
+        ssbpr = 1 / np.maximum(recruits_per_spawner, 1e-200)
+        points[name] = ReferencePoint(evaluator, search.level("ssbpr", ssbpr))
+    return ReferencePoints(evaluator, points, reading)
 
 
 def points_including(model: HasPerRecruit, name: str) -> ReferencePoints:

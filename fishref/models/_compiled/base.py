@@ -2,38 +2,39 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import singledispatch
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fishref._core.limits import NUMBERS
-from fishref._engine import STANDING, TAKEN, Quantity, Tangents, Totals
-from fishref._numerics import Array, Shape, Values, ratio
+from fishref._engine import Quantity, Tangents, Totals
+from fishref._numerics import Array, Shape, Values, ratio, some
 from fishref._numerics.caching import cached
 from fishref._spec import Spec
 from fishref._spec.base import remembered
 from fishref.errors import invalid
 from fishref.models._compiled.reported import ByAge, in_measure
+from fishref.models._quantities import DEFINITIONS, SUMS, sums_behind
 from fishref.models.parts import ReportedF
 from fishref.schedules import Recruitment
 
-# Totals by fleet, or by class.
+# Totals by the name of a fleet, or by the label of a class.
 Rows: TypeAlias = dict[Any, Totals]
 
-# The totals from which each derived quantity follows.
-_NEEDS: dict[Quantity, tuple[Quantity, ...]] = {
-    "f": (),
-    "peak_f": (),
-    "reported_f": (),
-    "spr": ("ssbpr",),
-    "mean_weight": ("ypr", "catch_numbers"),
-    "mean_length": ("catch_length", "catch_numbers"),
-}
+# What is reported for each fleet, and for each class, in the order of the columns.
+BY_FLEET: tuple[Quantity, ...] = (
+    "ypr", "rpr", "catch_numbers", "discards", "discard_deaths", "dead_weight",
+)  # fmt: skip
+BY_CLASS: tuple[Quantity, ...] = (
+    "numbers", "bpr", "exploitable_biomass", "ssbpr", "natural_deaths", *BY_FLEET,
+)  # fmt: skip
 
-# The F that stands in for 0, so that a fixed fleet's catch can be given per unit of it.
-_HARDLY_ANY = 1e-100
+# A smaller catch in numbers has all but underflowed, and a mean of it would have lost its digits.
+_LEAST_CATCH = 1e-300
+# Below this F, a mean is its limit at F = 0 to within rounding.
+_NEGLIGIBLE_F = 1e-15
 
 
 class Costs(NamedTuple):
@@ -42,9 +43,15 @@ class Costs(NamedTuple):
     variable: Values = math.nan
     fixed: Values = math.nan
 
+    def at(self, f: Values) -> Values:
+        return self.variable * f + self.fixed
+
 
 class Compiled(ABC):
-    """A model with all the work done that does not depend on F."""
+    """A model with all the work done that does not depend on F.
+
+    A subclass gives the sums over a cohort's life, and `values` derives the rest from them.
+    """
 
     shape: Shape
     recruitment: Recruitment | None
@@ -68,20 +75,11 @@ class Compiled(ABC):
 
     @abstractmethod
     def totals(self, f: Values, names: Collection[Quantity]) -> Totals:
-        """Sums over the cohort's life. What the fleets take is per unit of `divisor(f)`."""
+        """Sums over the cohort's life. What is taken includes the fixed fleets' catch."""
 
     @abstractmethod
     def tangents(self, f: Values, names: Collection[Quantity]) -> Tangents:
-        """Sums over the cohort's life, whole and not per unit F, each with its slope against F."""
-
-    def divisor(self, f: Values) -> Values:
-        """F, but kept above 0 where fixed fleets take fish even there."""
-        return f + _HARDLY_ANY * (f < _HARDLY_ANY**2) if self.has_fixed_fleets else f
-
-    def taken(self, f: Values, per_unit: Array) -> Array:
-        """What the fleets take, from one of `totals`."""
-        taken: Array = self.divisor(f) * per_unit
-        return taken * ((f > 0) | (taken > _HARDLY_ANY**0.5)) if self.has_fixed_fleets else taken
+        """The same sums, each with its slope against F."""
 
     @abstractmethod
     def without_fishing(self, name: Quantity) -> Array:
@@ -100,11 +98,12 @@ class Compiled(ABC):
         """The highest rate of fishing deaths at this F, among the steps."""
 
     @abstractmethod
-    def by_fleet(self, f: Values) -> Rows: ...
+    def by_fleet(self, f: Values) -> Rows:
+        """The `BY_FLEET` totals of each fleet."""
 
     @abstractmethod
     def by_class(self, f: Values) -> tuple[str, Rows]:
-        """What the classes are of, and the totals in each."""
+        """What the classes are of, and the `BY_CLASS` totals in each."""
 
     @abstractmethod
     def _peak(self) -> Array: ...
@@ -118,42 +117,63 @@ class Compiled(ABC):
     def unfished(self) -> Array:
         return self.without_fishing("ssbpr")
 
-    def values(self, f: Values, names: Iterable[Quantity]) -> Totals:
-        """Several per-recruit quantities, in one pass over the cohort."""
-        needs = {name: _NEEDS.get(name, (name,)) for name in names}
-        sums = {total for needed in needs.values() for total in needed}
-        totals = self.totals(f, sums) if sums else {}
-        values = {}
-        for name, needed in needs.items():
-            if name in TAKEN:
-                values[name] = self.taken(f, totals[name])
-            elif name in STANDING:
-                values[name] = totals[name]
-            elif name == "spr":
-                # Rounding can differ between a batch and its unfished total; 1 stays exact.
-                spared = (f == 0) & (not self.has_fixed_fleets)
-                values[name] = np.where(spared, 1, np.minimum(totals["ssbpr"] / self.unfished, 1))
-            elif needed:
-                # These totals are per unit F, so a mean has its limit at F = 0.
-                # One of a catch that has all but underflowed would have lost its digits.
-                count = totals[needed[1]]
-                values[name] = ratio(totals[needed[0]], count * (count > 1e-300))
-            else:
-                values[name] = self._f_as(name, f) * np.ones(self.shape)
-        return values
+    def values(self, f: Values, names: Collection[Quantity]) -> Totals:
+        """Any per-recruit quantities, in one pass over the cohort."""
+        if SUMS.issuperset(names):
+            return self.totals(f, names)
+        needed = sums_behind(names)
+        sums = self.totals(f, needed) if needed else {}
+        return {name: self._derived(name, f, sums) for name in names}
+
+    def _derived(self, name: Quantity, f: Values, sums: Totals) -> Array:
+        match DEFINITIONS[name].kind:
+            case "relative":
+                return self._spr(f, sums["ssbpr"])
+            case "mean":
+                return self._mean(name, f, sums)
+            case "fishing":
+                return self._f_as(name, f) * np.ones(self.shape)
+        return sums[name]
+
+    def _spr(self, f: Values, ssbpr: Array) -> Array:
+        spr = np.minimum(ssbpr / self.unfished, 1)
+        if self.has_fixed_fleets:
+            return spr
+        # Rounding can differ between a batch and its unfished total; 1 stays exact.
+        return np.where(f == 0, 1, spr)
+
+    def _mean(self, name: Quantity, f: Values, sums: Totals) -> Array:
+        """The total size of the fish landed, over their number.
+
+        Where F = 0 lands nothing that is 0 / 0, whose limit is the ratio of their slopes.
+        """
+        size, number = DEFINITIONS[name].follows_from
+        # The digits are lost in the sum for each unit of F, before a high F multiplies it.
+        is_landed = sums[number] > _LEAST_CATCH * np.maximum(f, 1)
+        mean = ratio(sums[size], np.where(is_landed, sums[number], 0))
+        needs_limit = ~is_landed & (f < _NEGLIGIBLE_F)
+        if not some(needs_limit):
+            return mean
+        tangents = self.tangents(0.0, (size, number))
+        _, size_slope = tangents[size]
+        _, number_slope = tangents[number]
+        limit = ratio(size_slope, np.where(number_slope > _LEAST_CATCH, number_slope, 0))
+        return np.where(needs_limit, limit, mean)
 
     def _f_as(self, name: Quantity, f: Values) -> Values:
         if name == "peak_f":
             return f * self.peak if self.is_linear else self.highest_rate(f)
-        if name == "f" or self.reported_f is None:
-            return f
-        measure, ages = self.reported_f.measure, self.reported_f.ages
-        if measure == "sum":
+        if name == "reported_f" and self.reported_f is not None:
+            return self._as_reported(self.reported_f, f)
+        return f
+
+    def _as_reported(self, reported: ReportedF, f: Values) -> Values:
+        if reported.measure == "sum":
             return sum(self.f_by_fleet(f).values())
-        taken = self.values(f, ["dead_weight", "catch_numbers", "discard_deaths", "bpr"])
-        if measure == "exploitation" and ages is None:
-            return ratio(taken["dead_weight"], taken["bpr"])
-        return in_measure(measure, self.by_age(f), ages, taken)
+        sums = self.totals(f, ["dead_weight", "catch_numbers", "discard_deaths", "bpr"])
+        if reported.measure == "exploitation" and reported.ages is None:
+            return ratio(sums["dead_weight"], sums["bpr"])
+        return in_measure(reported.measure, self.by_age(f), reported.ages, sums)
 
 
 @singledispatch
@@ -164,6 +184,7 @@ def compile_model(model: Spec) -> Compiled:
 
 @remembered
 def compiled(model: Spec) -> Compiled:
+    """The model's arrays, which are made once and kept with it."""
     found = compile_model(model)
     found.reported_f = getattr(model, "reported_f", None)
     found.msy_of = getattr(model, "msy_of", "landings")

@@ -30,6 +30,7 @@ class Fish:
     places: Array
     # What a list has one value for, in the plural. None where time is continuous.
     steps: str | None
+    # The edges of the steps, if they are size classes.
     edges: Array | None = None
     # The last steps, within a plus group, for which a list repeats its last value.
     unlisted: int = 0
@@ -55,14 +56,16 @@ class Fish:
     def identity(self) -> tuple[object, ...]:
         """All on which a reading depends, for `Memory`. Of the stock, that is how its fish grow."""
         steps = self.places if self.edges is None else self.edges
-        held = id(self.stock.growth), id(self.stock.weight), id(steps)
-        return *held, self.axis, self.steps, self.unlisted, self.seasons
+        parts = id(self.stock.growth), id(self.stock.weight), id(steps)
+        return *parts, self.axis, self.steps, self.unlisted, self.seasons
 
     @cached
     def length(self) -> Array | None:
+        """None if the model does not know it."""
         if self.axis != "age":
-            known = self.converts_to("length")
-            return self.convert(self.places, self.axis, "length") if known else None
+            if not self.converts_to("length"):
+                return None
+            return self.convert(self.places, self.axis, "length")
         if self.stock.growth is None:
             return None
         length = self.stock.growth.length_at(self.places)
@@ -115,24 +118,25 @@ class Fish:
         seasons = self.seasons
         years = (len(self.places) - self.unlisted) // seasons
         if len(listed) == years:
-            listed = tuple(x for x in listed for _ in range(seasons))
+            listed = tuple(value for value in listed for _ in range(seasons))
         elif len(listed) != years * seasons:
-            each = f"one for each of their {years * seasons} seasons, " * (seasons > 1)
+            each = f"one for each of their {years * seasons} seasons, " if seasons > 1 else ""
             raise invalid(
                 f"has {len(listed)} values for {years} {self.steps}. "
                 f"Give one for each, {each}a single number, or a table.",
                 path,
             )
-        return listed + listed[-seasons:] * (self.unlisted // seasons)
+        last_year = listed[-seasons:]
+        return listed + last_year * (self.unlisted // seasons)
 
     def _read_curve(self, curve: Curve, path: str) -> Array:
-        x = self.places if curve.by == self.axis else getattr(self, curve.by, None)
-        if x is None:
+        measured = self.places if curve.by == self.axis else getattr(self, curve.by, None)
+        if measured is None:
             raise self.unknown(curve.by, path)
         if self.divides_classes(curve):
             return self._share_within([curve])
         with reported_at(path):
-            return curve(x)
+            return curve(measured)
 
     def divides_classes(self, curve: object) -> TypeGuard[Thresholds]:
         """Is this curve read as the share of each size class that it covers?"""
@@ -143,24 +147,30 @@ class Fish:
     def _pieces(self, curves: Sequence[Thresholds]) -> tuple[Array, Array]:
         """Each class in pieces: where they start, and their widths if all these curves are 1."""
         assert self.edges is not None
-        lower, upper = self.edges[:-1], self.edges[1:]
-        marks = [self.convert(at, x.by, self.axis) for x in curves for at in landmarks(x)]
-        cuts = np.broadcast_arrays(lower, upper, *(np.clip(mark, lower, upper) for mark in marks))
-        pieces = np.sort(cuts, axis=0)
-        middles, within = (pieces[:-1] + pieces[1:]) / 2, np.diff(pieces, axis=0)
+        lower = self.edges[:-1]
+        upper = self.edges[1:]
+        cuts = [lower, upper]
         for curve in curves:
-            within = within * curve(self.convert(middles, self.axis, curve.by))
-        return pieces[:-1], within
+            for threshold in landmarks(curve):
+                cuts.append(np.clip(self.convert(threshold, curve.by, self.axis), lower, upper))
+        ends = np.sort(np.broadcast_arrays(*cuts), axis=0)
+        middles = (ends[:-1] + ends[1:]) / 2
+        widths = np.diff(ends, axis=0)
+        for curve in curves:
+            widths = widths * curve(self.convert(middles, self.axis, curve.by))
+        return ends[:-1], widths
 
     def _share_within(self, curves: Sequence[Thresholds]) -> Array:
         """The share of each class in which all these curves are 1."""
         assert self.edges is not None
-        covered = self._pieces(curves)[1].sum(axis=0)
+        _, widths = self._pieces(curves)
+        covered = widths.sum(axis=0)
         return np.asarray(np.minimum(covered / np.diff(self.edges, axis=0), 1))
 
     def starts_within(self, *schedules: object) -> Array:
         """The size in each class from which none of these shuts fish out; infinite if none is."""
-        starts, widths = self._pieces([x for x in schedules if self.divides_classes(x)])
+        curves = [curve for curve in schedules if self.divides_classes(curve)]
+        starts, widths = self._pieces(curves)
         return np.asarray(np.where(widths > 0, starts, np.inf).min(axis=0))
 
     def overlap(self, *schedules: object) -> Values:
@@ -172,6 +182,7 @@ class Fish:
         return ratio(self._share_within(curves), apart, 1)
 
     def unknown(self, measure: str, path: str = "") -> SpecError:
+        """The error for a schedule by a measure that these fish do not have."""
         if measure == "age":
             reason = "a size model does not know a fish's age. Read it by length or weight"
         elif measure == "weight":
@@ -184,7 +195,10 @@ class Fish:
 
 
 def _at_every_step(values: Array, count: int) -> Array:
-    """A read-only view with a row for each step: `np.broadcast_to`, in a third of the time."""
+    """A read-only view with a row for each step.
+
+    This is `np.broadcast_to` in a third of the time, for the benchmark's `loop`.
+    """
     values = np.ascontiguousarray(values)
     strides = values.strides if len(values) == count else (0, *values.strides[1:])
     view: Array = np.ndarray((count, *values.shape[1:]), values.dtype, values, 0, strides)

@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from fishref._engine import (
-    STANDING,
-    TAKEN,
-    FleetRates,
-    HarvestSteps,
-    Kernel,
-    Quantity,
-    Steps,
-    Tangents,
-    Totals,
-)
+from fishref._engine import FleetRates, HarvestSteps, Kernel, Quantity, Steps, Tangents, Totals
 from fishref._numerics import Array, Indices, Values, along_first_axis
 from fishref._spec import Spec
-from fishref.models._compiled.base import Compiled, Costs, Rows, compiled
+from fishref.models._compiled.base import BY_CLASS, BY_FLEET, Compiled, Costs, Rows, compiled
 from fishref.models._compiled.fish import Fish
 from fishref.models._compiled.reading import schedule_table
 from fishref.models._compiled.reported import ByAge, year_sums
@@ -29,8 +19,6 @@ from fishref.models.parts import Fleet, fleet_names
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Sums: TypeAlias = Callable[[Kernel, Values, Collection[Quantity]], Totals]
 
 
 class DiscreteSteps(NamedTuple):
@@ -50,6 +38,10 @@ class CompiledStock(Compiled):
         The fish of each step. They may be of other ages when they are caught, and when they spawn.
     step, labels
         What a step is, such as "age", and the label of each.
+    recruit_age
+        The age, in years, at which fish enter the model.
+    effort_per_f
+        Fishing mortality at a selectivity of 1, per unit F. With `fbar_ages` it need not be 1.
     calendar
         The calendar month of each step, if they are months.
     """
@@ -69,52 +61,43 @@ class CompiledStock(Compiled):
         effort_per_f: Values = 1.0,
         calendar: Indices | None = None,
     ) -> None:
-        self.fleets, self.kernel, self.shape = fleets, kernel, kernel.shape
-        self.fish, self.caught, self.spawners = fish, caught or fish, spawners or fish
-        self.step, self.labels, self.calendar = step, labels, calendar
-        self.recruit_age, self.recruitment = recruit_age, fish.stock.recruitment
-        self.fbar_ages, self.effort_per_f = fbar_ages, effort_per_f
+        self.fleets = fleets
+        self.kernel = kernel
+        self.shape = kernel.shape
+        self.fish = fish
+        self.caught = caught or fish
+        self.spawners = spawners or fish
+        self.step = step
+        self.labels = labels
+        self.calendar = calendar
+        self.recruit_age = recruit_age
+        self.recruitment = fish.stock.recruitment
+        self.fbar_ages = fbar_ages
+        self.effort_per_f = effort_per_f
+        self.costs = _costs(fleets, kernel.rates.fleets)
         self.counts_eggs = fish.stock.fecundity is not None
         self.has_first_capture = any(fleet.first_capture for fleet in fleets)
         self.has_fixed_fleets = any(fleet.fixed for fleet in fleets)
         self.has_prices = all(fleet.price is not None for fleet in fleets)
-        harvest = kernel.cohort if isinstance(kernel.cohort, HarvestSteps) else None
-        self.is_log_convex = harvest is None
-        self.has_corners = harvest is not None and bool(
-            np.any(harvest.dead_f_per_unit > harvest.full)
-        )
+
+        cohort = kernel.cohort
+        if isinstance(cohort, HarvestSteps):
+            self.is_log_convex = False
+            self.has_corners = bool(np.any(cohort.dead_f_per_unit > cohort.full))
+        else:
+            self.is_log_convex = True
+            self.has_corners = False
         self.is_linear = self.is_log_convex and not self.has_fixed_fleets
-        self.costs = _costs(fleets, kernel.rates.fleets)
-
-    def _peak(self) -> Array:
-        return np.asarray(self.kernel.rates.dead_f_per_unit().max(axis=0))
-
-    def _kernel_for(self, f: Values) -> Kernel:
-        return self.kernel
-
-    def _summed(
-        self, kernel: Kernel, add_up: _Sums, f: Values, names: Collection[Quantity]
-    ) -> Totals:
-        """A kernel's sums, with what the fixed fleets take."""
-        totals = add_up(kernel, f, names)
-        if self.has_fixed_fleets:
-            exposed = [x for x in names if kernel.term(x).of == "exposed"]
-            taken = add_up(kernel.of_fixed_fleets, f, exposed)
-            totals |= {name: totals[name] + x / self.divisor(f) for name, x in taken.items()}
-        return totals
 
     def totals(self, f: Values, names: Collection[Quantity]) -> Totals:
-        return self._summed(self._kernel_for(f), Kernel.totals, f, names)
+        return self._kernel_for(f).totals(f, names)
 
     def tangents(self, f: Values, names: Collection[Quantity]) -> Tangents:
-        kernel = self._kernel_for(f)
-        found = kernel.tangents(f, names)
-        if taken := [name for name in names if name in TAKEN]:
-            fixed = kernel.of_fixed_fleets.tangents(f, taken) if self.has_fixed_fleets else {}
-            for name in taken:
-                (per_f, slope), (held, held_slope) = found[name], fixed.get(name, (0.0, 0.0))
-                found[name] = f * per_f + held, per_f + f * slope + held_slope
-        return found
+        return self._kernel_for(f).tangents(f, names)
+
+    def _kernel_for(self, f: Values) -> Kernel:
+        """Only a continuous model has more than one: a high F needs a finer quadrature."""
+        return self.kernel
 
     def without_fishing(self, name: Quantity) -> Array:
         kernel = self.kernel
@@ -124,59 +107,80 @@ class CompiledStock(Compiled):
 
     def by_fleet(self, f: Values) -> Rows:
         kernel = self._kernel_for(f)
-        return {
-            name: self._summed(
-                attrs.evolve(kernel, rates=kernel.rates.only(index)), Kernel.totals, f, TAKEN
-            )
-            for index, name in enumerate(fleet_names(self.fleets))
-        }
-
-    def _folded(self, x: Array, seasons: int) -> list[Array]:
-        """A row for each listed step. The years of a plus group that grows are one."""
-        last = len(x) - self.fish.unlisted * seasons // self.fish.seasons - seasons
-        return [*x[:last], *(x[last + n :: seasons].sum(axis=0) for n in range(seasons))]
+        rows: Rows = {}
+        for index, name in enumerate(fleet_names(self.fleets)):
+            # The cohort still meets every fleet, but only this one's catch is counted.
+            own = attrs.evolve(kernel, rates=kernel.rates.only(index))
+            rows[name] = own.totals(f, BY_FLEET)
+        return rows
 
     def by_class(self, f: Values) -> tuple[str, Rows]:
-        columns = self._summed(self.kernel, Kernel.by_step, f, STANDING + TAKEN)
-        rows = {name: self._folded(x, self.fish.seasons) for name, x in columns.items()}
-        listed = self.labels[: len(self.labels) - self.fish.unlisted]
-        return self.step, {
-            label: {name: x[n] for name, x in rows.items()} for n, label in enumerate(listed)
+        columns = {
+            name: self._listed(by_step, self.fish.seasons)
+            for name, by_step in self.kernel.by_step(f, BY_CLASS).items()
         }
+        listed = self.labels[: len(self.labels) - self.fish.unlisted]
+        rows: Rows = {}
+        for place, label in enumerate(listed):
+            rows[label] = {name: column[place] for name, column in columns.items()}
+        return self.step, rows
 
     def by_age(self, f: Values) -> ByAge:
-        seasons, (cohort, at) = self.fish.seasons, self.kernel.aligned(f)
+        seasons = self.fish.seasons
+        cohort, aligned_f = self.kernel.aligned(f)
         starts = self.kernel.by_step(f, ["numbers", "bpr"])
-        m, fished = (yearly(x, seasons) for x in (cohort.m, cohort.fished(at)))
-        sums = year_sums(starts["numbers"][::seasons], starts["bpr"][::seasons], m, fished)
-        return dict(enumerate(self._folded(np.moveaxis(sums, 1, 0), 1), int(self.labels[0])))
+        sums = year_sums(
+            numbers=starts["numbers"][::seasons],
+            biomass=starts["bpr"][::seasons],
+            m=yearly(cohort.m, seasons),
+            fished=yearly(cohort.fished(aligned_f), seasons),
+        )
+        each_age = self._listed(np.moveaxis(sums, 1, 0), 1)
+        return dict(enumerate(each_age, start=int(self.labels[0])))
+
+    def _listed(self, by_step: Array, rows_per_year: int) -> list[Array]:
+        """A row for each listed step. The years of a plus group that grows are summed into one."""
+        unlisted_rows = self.fish.unlisted * rows_per_year // self.fish.seasons
+        last_year = len(by_step) - unlisted_rows - rows_per_year
+        plus_group = [
+            by_step[last_year + season :: rows_per_year].sum(axis=0)
+            for season in range(rows_per_year)
+        ]
+        return [*by_step[:last_year], *plus_group]
 
     def f_by_fleet(self, f: Values) -> dict[str, Values]:
-        cohort, scale = self.kernel.cohort, f
+        cohort = self.kernel.cohort
         assert isinstance(cohort, Steps)
-        aligned, at = self.kernel.aligned(f)
+        level = f
+        aligned, aligned_f = self.kernel.aligned(f)
         if isinstance(aligned, HarvestSteps):
-            scale = f * aligned.harvest(at)[0]
-        steps = np.ones(cohort.m.shape) * cohort.duration
-        return {
-            name: (1 if x.fixed else scale) * (x.effort * steps)[: self.fish.seasons].sum(axis=0)
-            for name, x in zip(fleet_names(self.fleets), self.kernel.rates.fleets, strict=True)
-        }
+            level = f * aligned.harvest(aligned_f)[0]
+        years = np.ones(cohort.m.shape) * cohort.duration
+        by_name: dict[str, Values] = {}
+        for name, fleet in zip(fleet_names(self.fleets), self.kernel.rates.fleets, strict=True):
+            in_a_year = (fleet.effort * years)[: self.fish.seasons].sum(axis=0)
+            by_name[name] = in_a_year if fleet.fixed else level * in_a_year
+        return by_name
 
     def highest_rate(self, f: Values) -> Array:
-        cohort, at = self._kernel_for(f).aligned(f)
-        return np.asarray(cohort.rate(at).max(axis=0))
+        cohort, aligned_f = self._kernel_for(f).aligned(f)
+        return np.asarray(cohort.rate(aligned_f).max(axis=0))
+
+    def _peak(self) -> Array:
+        return np.asarray(self.kernel.rates.dead_f_per_unit().max(axis=0))
 
     def schedules(self) -> pd.DataFrame:
         names = fleet_names(self.fleets)
         return schedule_table(self.fish, self.kernel.rates, names, self.step, self.labels)
 
     def discrete_steps(self) -> DiscreteSteps:
-        cohort, labels = self.kernel.cohort, {self.step: self.labels}
+        cohort = self.kernel.cohort
         assert isinstance(cohort, Steps)
-        months = {"calendar_month": self.calendar, "age": self.fish.places}
+        labels: dict[str, Any] = {self.step: self.labels}
+        if self.calendar is not None:
+            labels |= {"calendar_month": self.calendar, "age": self.fish.places}
         years = along_first_axis(np.ones(len(cohort.m)), len(self.shape)) * cohort.duration
-        return DiscreteSteps(self.kernel, years, labels | ({} if self.calendar is None else months))
+        return DiscreteSteps(self.kernel, years, labels)
 
     def usual_catch(self) -> Fish:
         """Fish as they are caught, from the smallest to the largest that is worth showing."""
@@ -206,6 +210,7 @@ def _costs(fleets: Sequence[Fleet], rates: Sequence[FleetRates]) -> Costs:
 
 
 def compiled_stock(model: Spec) -> CompiledStock:
+    """`compiled`, for a model that is known to be of one stock."""
     found = compiled(model)
     assert isinstance(found, CompiledStock)
     return found

@@ -32,37 +32,46 @@ def read_rates(
 
     With the model's `memory`, what `vary` has left as it was is not read again.
     """
-    stock, caught, spawners = fish.stock, caught or fish, spawners or fish
-    problems, recall = Problems(), (memory or Memory()).recall
+    stock = fish.stock
+    caught = caught or fish
+    spawners = spawners or fish
+    recall = (memory or Memory()).recall
+    # Every schedule is tried, so that all their problems are reported at once. Until then, one
+    # that has failed is None, or has a stand-in.
+    problems = Problems()
 
-    def read(where: Fish, name: str, default: Any = None) -> Any:
-        if (schedule := getattr(stock, name)) is not None:
-            with problems.at():
-                return recall(name, lambda: _read(where, stock, "stock", name), where, schedule)
-        return default
+    def read(name: str, of_fish: Fish) -> Any:
+        schedule = getattr(stock, name)
+        with problems.at():
+            return recall(name, lambda: _read(of_fish, stock, "stock", name), of_fish, schedule)
 
     def weights() -> tuple[Array, Array, Array]:
         return fish.weight, caught.weight, spawners.weight
 
-    def caught_length() -> Array | None:
-        return None if fish.length is None else caught.length
+    def caught_length() -> Values:
+        if fish.length is None or caught.length is None:
+            return np.nan
+        return caught.length
+
+    def fleet_rates() -> tuple[FleetRates, ...]:
+        return _read_fleets(fleets, caught, caught_weight)
 
     weight = caught_weight = spawner_weight = fish.places
     with problems.at():
         weight, caught_weight, spawner_weight = recall("weights", weights, fish, caught, spawners)
-    length = None
     with problems.at():
         length = recall("length", caught_length, fish, caught)
-    m, maturity = read(fish, "natural_mortality"), read(spawners, "maturity")
-    output = read(spawners, "fecundity", spawner_weight)
+    m = read("natural_mortality", fish)
+    maturity = read("maturity", spawners)
+    output = spawner_weight if stock.fecundity is None else read("fecundity", spawners)
     with problems.at():
-        inputs = fleets, caught, caught_weight
-        gears = recall("fleets", lambda: _read_fleets(*inputs), *inputs)
+        each_fleet = recall("fleets", fleet_rates, fleets, caught, caught_weight)
     problems.raise_any()
-    return Rates(m, weight, np.nan if length is None else length, maturity, output, gears)
+    return Rates(m, weight, length, maturity, output, each_fleet)
 
 
 def _read(fish: Fish, owner: Spec, path: str, name: str) -> Array:
+    """One of a stock's or a fleet's schedules, held to the range that its field declares."""
     allowed = getattr(kind_of(fields_of(owner)[name]), "allowed", PROPORTION)
     return fish.read(getattr(owner, name), f"{path}.{name}", allowed)
 
@@ -71,33 +80,46 @@ def _read_fleets(fleets: Sequence[Fleet], caught: Fish, weight: Array) -> tuple[
     problems = Problems()
     free = [fleet for fleet in fleets if not fleet.fixed]
     total_f = sum(fleet.f for fleet in free if fleet.f is not None)
-
-    def read_fleet(fleet: Fleet, path: str) -> FleetRates:
-        def read(name: str, default: Values) -> Any:
-            if getattr(fleet, name) is not None:
-                with problems.at():
-                    return _read(caught, fleet, path, name)
-            return default
-
-        share = 1.0 if fleet.f is None or len(free) < 2 else fleet.f / total_f
-        gear = fleet.selectivity, fleet.first_capture
-        met, kept = caught.overlap(*gear), caught.overlap(*gear, fleet.retention)
-        selectivity, retention = read("selectivity", 1.0), read("retention", 1.0)
-        return FleetRates(
-            share=0.0 if fleet.fixed else share,
-            effort=fleet.f if fleet.fixed and fleet.f is not None else share,
-            selectivity=selectivity * read("first_capture", 1.0) * met,
-            retention=np.minimum(retention * ratio(kept, met, 1), 1),
-            discard_mortality=read("discard_mortality", 0.0),
-            weight=read("weight", weight),
-            price=read("price", np.nan),
-            discard_weight=read("discard_weight", weight),
-            fixed=fleet.fixed,
-        )
-
-    found = tuple(read_fleet(fleet, f"fleets[{i}]") for i, fleet in enumerate(fleets))
+    each_fleet = []
+    for index, fleet in enumerate(fleets):
+        share: Values
+        if fleet.fixed:
+            share = 0.0
+        elif fleet.f is None or len(free) == 1:
+            share = 1.0
+        else:
+            share = fleet.f / total_f
+        each_fleet.append(_read_fleet(fleet, f"fleets[{index}]", share, caught, weight, problems))
     problems.raise_any()
-    return found
+    return tuple(each_fleet)
+
+
+def _read_fleet(
+    fleet: Fleet, path: str, share: Values, caught: Fish, weight: Array, problems: Problems
+) -> FleetRates:
+    def read(name: str, default: Values) -> Any:
+        if getattr(fleet, name) is not None:
+            with problems.at():
+                return _read(caught, fleet, path, name)
+        return default
+
+    effort = fleet.f if fleet.fixed and fleet.f is not None else share
+    # These are 1, unless two thresholds fall within one size class.
+    overlap_met = caught.overlap(fleet.selectivity, fleet.first_capture)
+    overlap_kept = caught.overlap(fleet.selectivity, fleet.first_capture, fleet.retention)
+    selectivity = read("selectivity", 1.0)
+    retention = read("retention", 1.0)
+    return FleetRates(
+        share=share,
+        effort=effort,
+        selectivity=selectivity * read("first_capture", 1.0) * overlap_met,
+        retention=np.minimum(retention * ratio(overlap_kept, overlap_met, 1), 1),
+        discard_mortality=read("discard_mortality", 0.0),
+        weight=read("weight", weight),
+        price=read("price", np.nan),
+        discard_weight=read("discard_weight", weight),
+        fixed=fleet.fixed,
+    )
 
 
 def read_timing(spawning: Spawning, fish: Fish, memory: Memory | None = None) -> dict[str, Any]:
@@ -133,10 +155,11 @@ def schedule_table(
             "landed_weight": None if fleet.weight is rates.weight else fleet.weight,
             "price": fleet.price,
         }
-        columns |= {f"{x}: {name}" if len(rates.fleets) > 1 else x: own[x] for x in own}
+        suffix = f": {name}" if len(rates.fleets) > 1 else ""
+        columns |= {schedule + suffix: values for schedule, values in own.items()}
     given = {
-        name: x
-        for name, x in columns.items()
-        if isinstance(x, np.ndarray) and x.ndim and name != step
+        name: values
+        for name, values in columns.items()
+        if isinstance(values, np.ndarray) and values.ndim and name != step
     }
     return flat_frame({step: np.asarray(labels)} | given).set_index(step)

@@ -9,7 +9,8 @@ from fishref._engine import Totals
 from fishref._numerics import Array, ratio
 from fishref.models.parts import Measure
 
-# For each age, these sums over the fish that start the year, along an array's first axis.
+# For each age, these sums over the fish that start the year, along an array's first axis: their
+# numbers and biomass, those that M alone would spare, the survivors, and the first two times F.
 ByAge: TypeAlias = dict[int, Array]
 NUMBERS, BIOMASS, SPARED, SURVIVORS, NUMBERS_F, BIOMASS_F = range(6)
 
@@ -29,12 +30,15 @@ def year_sums(numbers: Array, biomass: Array, m: Array, fished: Array) -> Array:
     # An age that no fish starts still has a rate of deaths.
     numbers = np.maximum(numbers, 1e-200)
     spared = numbers * np.exp(-m)
-    sums = numbers, biomass, spared, spared * np.exp(-fished), numbers * fished, biomass * fished
+    survivors = spared * np.exp(-fished)
+    sums = numbers, biomass, spared, survivors, numbers * fished, biomass * fished
     return np.stack(np.broadcast_arrays(*sums))
 
 
 def in_measure(measure: Measure, by_age: ByAge, ages: Sequence[int] | None, taken: Totals) -> Array:
-    chosen = [x for age, x in by_age.items() if not ages or ages[0] <= age <= ages[1]]
+    """F over the first to the last of `ages`, or over all. `taken` is the whole cohort's catch."""
+    youngest, oldest = ages or (min(by_age), max(by_age))
+    chosen = [sums for age, sums in by_age.items() if youngest <= age <= oldest]
     each = np.stack(np.broadcast_arrays(*chosen), axis=1)
     pooled = each.sum(axis=1)
     match measure:
@@ -48,4 +52,6 @@ def in_measure(measure: Measure, by_age: ByAge, ages: Sequence[int] | None, take
             return np.log(ratio(pooled[SPARED], pooled[SURVIVORS]))
         case "mean_by_numbers":
             return ratio(pooled[NUMBERS_F], pooled[NUMBERS])
-    return ratio(pooled[BIOMASS_F], pooled[BIOMASS])
+        case "mean_by_biomass":
+            return ratio(pooled[BIOMASS_F], pooled[BIOMASS])
+    raise KeyError(measure)
