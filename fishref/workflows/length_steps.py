@@ -7,7 +7,7 @@ import numpy as np
 
 from fishref import fit
 from fishref._data import Columns
-from fishref._notes import Notes, as_notes, detail, note, warn
+from fishref._notes import Notes, detail, note, warn
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref._spec.kinds import is_list
@@ -116,7 +116,7 @@ class AssessmentSteps:
         self.fits: dict[str, Any] = {}
         # A line for each step, and what in those lines should be seen without asking.
         self.choices = [detail("lengths", f"Lengths: {' '.join(frequencies.notes)}")]
-        self.notes = [x for x in as_notes(frequencies.notes) if x.kind != "detail"]
+        self.notes = [x for x in frequencies.notes if x.kind != "detail"]
 
     def record(self, code: str, step: str, finding: str, notes: Notes = ()) -> None:
         """Record a step as routine, with the `notes` of its fit."""

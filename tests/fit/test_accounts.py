@@ -95,5 +95,5 @@ def test_the_command_takes_a_top(command):
     yes = np.array([0, 1, 9, 38, 66, 74, 75, 75, 75, 75])
     pd.DataFrame({"TL": range(25, 75, 5), "yes": yes, "no": 100 - yes}).to_csv("a.csv", index=False)
     printed = command("fit", "maturity", "a.csv", "cbind(yes, no) ~ length", "--top=estimate")
-    assert "x50 41.61" in printed
+    assert "Half are mature at length 41.6 " in printed
     assert "top = 0.749" in printed

@@ -73,7 +73,7 @@ def test_a_result_is_frozen_picklable_and_repeatable(result):
     copy = pickle.loads(pickle.dumps(result))
     assert copy.estimates().equals(result.estimates())
     assert copy.to_frame().equals(result.to_frame())
-    assert "90% intervals" in repr(copy)
+    assert "90% interval" in repr(copy)
     assert "cv_linf" in repr(copy.fits["lengths"])
     with pytest.raises(attrs.exceptions.FrozenInstanceError):
         result.draws = None
@@ -296,7 +296,7 @@ def test_the_figure_shows_each_sample_its_residuals_and_the_draws(result):
     assert len(fr.plot.fit(result.fits["lengths"], Figure())) == 5
 
 
-def test_the_chain_points_to_the_likelihood_from_the_edge_of_its_search():
+def test_elefan_points_to_the_likelihood_from_the_edge_of_its_search():
     edge = pytest.warns(SearchEdgeWarning, match=r'edge of the search.*method="likelihood"')
     with edge, pytest.raises(fr.FishrefError, match=r'above total.*method="likelihood"'):
         assess(method="elefan", draws=0, elefan={"linf": 45, "k": (0.1, 0.11)})

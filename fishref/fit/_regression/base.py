@@ -14,7 +14,7 @@ from scipy import stats
 from fishref._core.layout import layout_of
 from fishref._core.rendering import as_text
 from fishref._core.results import Result
-from fishref._notes import Notes, warn
+from fishref._notes import Notes, warn, warnings_in
 from fishref._numerics import Array, Mask, ratio
 from fishref._spec import field_values
 from fishref._spec.arguments import tails
@@ -160,10 +160,12 @@ def title_of(fit: Fit) -> str:
 
 def require_converged(fit: Fit) -> None:
     if not fit.converged:
-        raise FishrefError(" ".join(["This fit has no proper estimate.", *fit.notes]))
+        # The notes of an old pickle do not say which are warnings.
+        reasons = warnings_in(fit.notes) or fit.notes
+        raise FishrefError(" ".join(["This fit has no proper estimate.", *reasons]))
 
 
-def estimates(values: Mapping[str, Any], covariance: Any = np.nan) -> dict[str, Any]:
+def estimates(values: Mapping[str, float], covariance: ArrayLike = np.nan) -> dict[str, Any]:
     """The `coefficients` and `covariance` of a fit."""
     names = list(values)
     matrix = np.broadcast_to(covariance, (len(names), len(names))).astype(float)
@@ -171,8 +173,3 @@ def estimates(values: Mapping[str, Any], covariance: Any = np.nan) -> dict[str, 
         "coefficients": pd.Series(values, dtype=float),
         "covariance": pd.DataFrame(matrix, names, names),
     }
-
-
-def noted(message: str, category: type[Warning]) -> tuple[str]:
-    """Warn, and return the message for a fit's notes."""
-    return (warn("uncoded", message, category),)

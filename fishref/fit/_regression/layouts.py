@@ -8,7 +8,7 @@ import pandas as pd
 from fishref._core.layout import Layout, Table, layout_of
 from fishref._core.number_formats import figure
 from fishref._core.results import context_of
-from fishref._notes import HeldBack, Note, as_notes, note
+from fishref._notes import HeldBack, Note, note
 from fishref.fit._regression.base import Fit, title_of
 from fishref.fit._regression.held import held_in_words
 from fishref.fit._regression.least_squares import CurveFit
@@ -44,14 +44,13 @@ def fit_layout(
         title=title_of(fit),
         answer=answer,
         tables=[coefficient_table(fit.to_frame(), f"95% interval\n({interval})", caption)],
-        notes=[*as_notes(fit.notes), *notes],
+        notes=[*fit.notes, *notes],
     )
 
 
 def failure_layout(fit: Fit) -> Layout:
     """The layout of a fit that has no proper estimate. Its coefficients are not to be used."""
-    notes = as_notes(fit.notes)
-    reasons = [_FAILURES[x.code] for x in notes if x.code in _FAILURES]
+    reasons = [_FAILURES[x.code] for x in fit.notes if x.code in _FAILURES]
     answer = "There is no proper estimate."
     if reasons:
         answer = f"There is no proper estimate: {reasons[0]}."
@@ -61,7 +60,7 @@ def failure_layout(fit: Fit) -> Layout:
         stopped = fit.coefficients.to_frame("estimate")
         tables.append(coefficient_table(stopped, "", caption, detail=True))
     return Layout(
-        title=f"NOT CONVERGED. {title_of(fit)}", answer=answer, tables=tables, notes=notes
+        title=f"NOT CONVERGED. {title_of(fit)}", answer=answer, tables=tables, notes=fit.notes
     )
 
 

@@ -13,7 +13,7 @@ from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.fit._regression.base import Data, estimates
 from fishref.fit._regression.least_squares import CurveFit, line_through, on_scale
-from fishref.fit._regression.misfit import curve_misfit
+from fishref.fit._regression.misfit import warn_of_curve_misfit
 from fishref.schedules import Curve, Linear, Power
 
 
@@ -80,4 +80,4 @@ def line_fields(
 def warn_of_curvature(fit: LineFit, remedy: str) -> None:
     """Warn if the data curve away from the line."""
     slopes = np.column_stack([np.ones(fit.n), on_scale(fit.x, fit.error)])
-    curve_misfit(fit, slopes, remedy)
+    warn_of_curve_misfit(fit, slopes, remedy)

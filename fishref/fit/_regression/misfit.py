@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from fishref._notes import Notes, warn
+from fishref._notes import warn
 from fishref._numerics import Array
 from fishref.fit._regression.held import remedy_with
 from fishref.fit._regression.least_squares import CurveFit
@@ -18,7 +18,9 @@ _LARGE_SHARE = 0.05
 _SMALL_SHARE = 0.02
 
 
-def curve_misfit(fit: CurveFit, slopes: Array, remedy: str, years: Array | None = None) -> Notes:
+def warn_of_curve_misfit(
+    fit: CurveFit, slopes: Array, remedy: str, years: Array | None = None
+) -> None:
     """Warn if the residuals follow a pattern in x, by more than chance and by enough to matter.
 
     `slopes` has the curve's derivative by each free coefficient, on the scale of the error.
@@ -27,24 +29,23 @@ def curve_misfit(fit: CurveFit, slopes: Array, remedy: str, years: Array | None 
     estimated = slopes.shape[1]
     extra = min(2, len(set(fit.x)) - estimated, fit.n - estimated - 3)
     if extra < 1:
-        return ()
+        return
     explained = np.linalg.qr(slopes).Q
     patterns = _patterns_beyond(explained, fit.x, extra)
     scale = 1 if fit.error == "lognormal" else fit.y.mean()
     size = float(np.linalg.norm(patterns.T @ fit.residuals) / np.sqrt(fit.n))
     if size <= np.clip(fit.sigma / 2, _SMALL_SHARE * scale, _LARGE_SHARE * scale):
-        return ()
+        return
     if years is not None:
         year_before = pd.Series(fit.residuals).groupby(years).mean().reindex(years - 1)
         if year_before.notna().any():
             explained = np.column_stack([explained, year_before.fillna(0)])
-    if not _are_significant(patterns, explained, fit.residuals):
-        return ()
-    message = (
-        f"The curve does not fit: the data run above it in some ranges and below it in others, "
-        f"typically by {size / scale:.0%}. See its figure. {remedy_with(fit.fixed, remedy)}"
-    )
-    return (warn("curve_misfit", message),)
+    if _are_significant(patterns, explained, fit.residuals):
+        warn(
+            "curve_misfit",
+            "The curve does not fit: the data run above it in some ranges and below it in others, "
+            f"typically by {size / scale:.0%}. See its figure. {remedy_with(fit.fixed, remedy)}",
+        )
 
 
 def _patterns_beyond(explained: Array, x: Array, count: int) -> Array:

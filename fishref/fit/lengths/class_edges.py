@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import math
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fishref._data.headings import words_in
 from fishref._data.unused import as_numbers
+from fishref._notes import reading
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
+from fishref._wording import option
 from fishref.errors import FishrefError
 from fishref.fit.lengths.samples import Samples
+
+
+class Grid(NamedTuple):
+    """The lower edge of the first closed class, and the width of each."""
+
+    start: float
+    width: float
 
 
 def is_below(measured: str | None) -> bool:
     return bool(argument(Choice("nearest", "below"), measured or "nearest", "measured") == "below")
 
 
-def class_edges(samples: Samples, width: float | None, measured: str | None) -> tuple[float, float]:
-    """The lower edge of the first closed class, and the width."""
-    is_below(measured)
+def class_edges(samples: Samples, width: float | None, measured: str | None) -> Grid:
+    """From the labels of the classes, the heading of their column, and what the user says."""
+    is_below(measured)  # This refuses any other word.
     if len(samples.sizes) < 4:
         raise FishrefError(
             f"Too few classes: there are only {len(samples.sizes)} different lengths."
@@ -32,15 +41,19 @@ def class_edges(samples: Samples, width: float | None, measured: str | None) -> 
         return _of_ranges(samples, width, measured)
     heading = str(samples.table["length"].name).casefold()
     if re.search("mid", heading) and measured == "below":
-        raise FishrefError(f'"{heading}" holds midpoints, so they cannot be measured="below".')
+        below = option("measured", "below")
+        raise FishrefError(f'"{heading}" holds midpoints, so they cannot be {below}.')
     if re.search(r"upper|above|\bmax\b", heading):
         raise FishrefError(f'"{heading}" holds upper edges. Give the midpoints or the lower edges.')
     if measured is None and any(_holds_upper_edges(samples, x) for x in samples.table.unused()):
         heading += " (lower)"
     if re.search(r"lower|below|floor|\bmin\b|from", heading) and measured is None:
-        samples.table.note(f'"{heading}" is taken as the lower edge of each class.')
+        text = f'"{heading}" is taken as the lower edge of each class.'
+        samples.table.note(reading("lower_edges", text))
         measured = "below"
-    return (_of_fish if samples.count is None else _of_counts)(samples, width, measured)
+    if samples.count is None:
+        return _of_fish(samples, width, measured)
+    return _of_counts(samples, width, measured)
 
 
 def _holds_upper_edges(samples: Samples, column: pd.Series[Any]) -> bool:
@@ -52,34 +65,43 @@ def _holds_upper_edges(samples: Samples, column: pd.Series[Any]) -> bool:
     )
 
 
-def _of_fish(samples: Samples, width: float | None, measured: str | None) -> tuple[float, float]:
-    table, step, (least, *_, most) = samples.table, samples.step, samples.sizes
-    width = width or max(_round_number(most / 20), float(f"{step:.6g}"))
+def _of_fish(samples: Samples, width: float | None, measured: str | None) -> Grid:
+    step = samples.step
+    shortest, longest = samples.sizes[[0, -1]]
+    width = width or max(_round_number(longest / 20), float(f"{step:.6g}"))
     if measured is None and samples.is_coarse:
-        table.caution(
+        samples.table.warn(
+            "coarse_lengths",
             f"Lengths in steps of {step:g} are taken as measured to the nearest. If they were "
-            'rounded down, give --measured below, or measured="below": it changes mortality by '
-            "a tenth or so."
+            f"rounded down, give {option('measured', 'below')}: it changes mortality by a tenth "
+            "or so.",
         )
-    start = math.floor(least / width + 1e-9) * width
+    start = math.floor(shortest / width + 1e-9) * width
     # A recorded length stands for a span of one step, and the edges must not cut those spans.
     if samples.is_coarse or measured:
-        start = least - step * math.floor((least - start) / step + 1e-9)
-        start -= 0 if is_below(measured) else step / 2
+        start = shortest - step * math.floor((shortest - start) / step + 1e-9)
+        if not is_below(measured):
+            start -= step / 2
+    if start < 0:
+        start = shortest - min(step / 2, shortest)
     if step > width / 10 and not np.isclose(width / step, round(width / step)):
-        table.caution(
+        samples.table.warn(
+            "unequal_classes",
             f"Lengths come in steps of {step:g}, so classes of {width:g} hold unequal "
-            "numbers of them."
+            "numbers of them.",
         )
-    return start if start >= 0 else least - min(step / 2, least), width
+    return Grid(start, width)
 
 
 def _even_width(samples: Samples, width: float | None) -> float:
-    sizes, step = samples.sizes, samples.step
+    """The width of classes that are already made. Only with a `width` may some be left out."""
+    sizes = samples.sizes
+    step = samples.step
     if width and not np.isclose(width, step, rtol=1e-3):
         raise FishrefError(f"width: counts keep their own classes, which are {step:g} wide.")
     places = (sizes - sizes[0]) / (width or step)
-    if not np.allclose(places, places.round() if width else np.arange(len(sizes)), atol=1e-3):
+    even_places = places.round() if width else np.arange(len(sizes))
+    if not np.allclose(places, even_places, atol=1e-3):
         raise FishrefError(
             f"The classes are uneven: their midpoints are from {step:g} to "
             f"{np.diff(sizes).max():g} apart. If empty classes are left out, give the width."
@@ -87,25 +109,30 @@ def _even_width(samples: Samples, width: float | None) -> float:
     return width or float(np.diff(sizes).mean())
 
 
-def _of_counts(samples: Samples, width: float | None, measured: str | None) -> tuple[float, float]:
-    table, classes, sizes = samples.table, samples.classes, samples.sizes
+def _of_counts(samples: Samples, width: float | None, measured: str | None) -> Grid:
+    sizes = samples.sizes
     width = _even_width(samples, width)
     if is_below(measured):
-        return sizes[0], width
+        return Grid(sizes[0], width)
     if sizes[0] == 0:
-        raise FishrefError('A class at 0 has no midpoint. For lower edges, give measured="below".')
-    ends = classes.lower[classes.open_above]
-    if measured is None and np.isclose(ends, sizes[-1] + width).any():
-        table.caution(
-            f'The classes are taken as midpoints, but "{ends[0]:g}+" suggests lower edges. Give '
-            'measured="below" if they are, or "nearest" if not.'
+        raise FishrefError(
+            f"A class at 0 has no midpoint. For lower edges, give {option('measured', 'below')}."
         )
-    return sizes[0] - width / 2, width
+    open_edges = samples.classes.lower[samples.classes.open_above]
+    if measured is None and np.isclose(open_edges, sizes[-1] + width).any():
+        samples.table.warn(
+            "midpoints_or_edges",
+            f'The classes are taken as midpoints, but "{open_edges[0]:g}+" suggests lower edges. '
+            f"Give {option('measured', 'below')} if they are, or {option('measured', 'nearest')} "
+            "if not.",
+        )
+    return Grid(sizes[0] - width / 2, width)
 
 
-def _of_ranges(samples: Samples, width: float | None, measured: str | None) -> tuple[float, float]:
+def _of_ranges(samples: Samples, width: float | None, measured: str | None) -> Grid:
     closed = samples.classes.only(~samples.classes.is_open)
-    spans, width = closed.upper - closed.lower, _even_width(samples, width)
+    spans = closed.upper - closed.lower
+    width = _even_width(samples, width)
     if not np.allclose(spans, spans[0]) or spans[0] > width * (1 + 1e-6):
         raise FishrefError(
             f"The classes are uneven or overlap: they span from {spans.min():g} to "
@@ -119,12 +146,17 @@ def _of_ranges(samples: Samples, width: float | None, measured: str | None) -> t
         sentence = (
             f"A class such as {closed.lower[0]:g}-{closed.upper[0]:g} is taken to run from "
             f"{closed.lower[0]:g} to {closed.lower[0] + width:g}. If fish were measured to the "
-            f'nearest {gap:g}, give measured="nearest".'
+            f"nearest {gap:g}, give {option('measured', 'nearest')}."
         )
-        (samples.table.caution if gap > samples.sizes[-1] / 100 else samples.table.note)(sentence)
-    return closed.lower.min() - gap / 2 * (measured == "nearest"), width
+        if gap > samples.sizes[-1] / 100:
+            samples.table.warn("gap_between_classes", sentence)
+        else:
+            samples.table.note(reading("gap_between_classes", sentence))
+    start = closed.lower.min()
+    return Grid(start - gap / 2 if measured == "nearest" else start, width)
 
 
 def _round_number(near: float) -> float:
+    """The largest of 1, 2 and 5, times a power of ten, that is no more than this."""
     power = 10 ** math.floor(math.log10(near))
     return float(max(step * power for step in (1, 2, 5) if step * power <= near))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from fishref._notes import Note, note, warn
 from fishref._numerics import Array, Mask, Values
 from fishref._spec import ListOf, Number
 from fishref._spec.arguments import argument
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression import Fit, line_through, noted
+from fishref.fit._regression import Fit, line_through
 from fishref.fit.lengths.frequencies import LengthFrequencies
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
@@ -47,7 +48,7 @@ class LimbFit(Fit):
 
 def limb_line(fit: LimbFit) -> Array:
     """The intercept and the slope."""
-    return line_through(fit.x[fit.used], fit.y[fit.used])[0]
+    return line_through(fit.x[fit.used], fit.y[fit.used]).coefficients
 
 
 def yearly(growth: Growth) -> Growth:
@@ -61,32 +62,37 @@ def yearly(growth: Growth) -> Growth:
     return growth
 
 
-def beyond_linf(frequencies: LengthFrequencies, linf: Values) -> tuple[str, ...]:
+def warn_of_fish_beyond_linf(frequencies: LengthFrequencies, linf: Values) -> None:
     counts = frequencies.counts.sum(axis=1)
-    if not (share := counts[frequencies.edges[:-1] >= linf].sum() / counts.sum()):
-        return ()
-    return noted(
-        f"{100 * share:.2g}% of the fish are longer than linf, {linf:.4g}, so have no age.",
-        ExtrapolationWarning,
-    )
+    share = counts[frequencies.edges[:-1] >= linf].sum() / counts.sum()
+    if share:
+        warn(
+            "fish_beyond_linf",
+            f"{100 * share:.2g}% of the fish are longer than linf, {linf:.4g}, so have no age.",
+            ExtrapolationWarning,
+        )
 
 
 def descending_limb(
     classes: Array, counts: Array, height: Array, usable: Mask, limb: tuple[float, float] | None
-) -> tuple[Mask, str]:
+) -> tuple[Mask, Note]:
     """The classes to draw a line through, and the rule that chose them."""
     if limb is None:
-        after = np.arange(len(counts)) > np.argmax(np.where(usable, height, -np.inf))
+        peak = np.argmax(np.where(usable, height, -np.inf))
+        after_peak = np.arange(len(counts)) > peak
         # A class that is left out had no fish, so it ends the limb as a written zero does.
         adjacent = np.append(True, np.diff(classes) < 1.5 * np.diff(classes).min())
         filled = usable & adjacent & (counts >= FEWEST_FISH)
-        used = after & np.logical_and.accumulate(~after | filled)
+        unbroken = np.logical_and.accumulate(~after_peak | filled)
+        used = after_peak & unbroken
         rule = f"from the class after the peak, up to the first with under {FEWEST_FISH} fish"
     else:
         low, high = argument(ListOf(Number(), 2), limb, "limb")
-        used, rule = usable & (low - 1e-9 <= classes) & (classes <= high + 1e-9), "as given"
+        used = usable & (low - 1e-9 <= classes) & (classes <= high + 1e-9)
+        rule = "as given"
     if used.sum() < 3:
         raise FishrefError(
             f"Too few classes: the limb ({rule}) has {used.sum()}, but a line needs 3."
         )
-    return used, f"The limb is {classes[used][0]:g} to {classes[used][-1]:g}: {rule}."
+    first, last = classes[used][[0, -1]]
+    return used, note("limb", f"The limb is {first:g} to {last:g}: {rule}.")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,20 +15,31 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from fishref._core.progress import tracked
-from fishref._notes import detail, keeps_notes
-from fishref._numerics import Array
+from fishref._notes import Note, detail, keeps_notes, warn
+from fishref._numerics import Array, Values
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, generator, number, numbers
 from fishref._wording import option
 from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
-from fishref.fit._regression import Fit, estimates, noted, percentiles
+from fishref.fit._regression import Data, Fit, estimates, percentiles
 from fishref.fit._regression.base import warn_of_failed_draws
-from fishref.fit.lengths.elefan_score import Scorer, anchor_at
-from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies
+from fishref.fit.lengths.elefan_score import Scorer, anchor_at, rn_score
+from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies, notes_on_reading
 from fishref.fit.lengths.wetherall import powell_wetherall
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
-_FEWEST_SAMPLES, _FEWEST_CLASSES = 4, 8
+_FEWEST_SAMPLES = 4
+_FEWEST_CLASSES = 8
+# The low and high end of the search for linf and for k. They are equal if it is held.
+_Ranges: TypeAlias = Mapping[str, tuple[float, float]]
+
+
+class _Found(NamedTuple):
+    """What one search tried, and its best curve: linf and k, and then c and ts if seasonal."""
+
+    ranges: _Ranges
+    scorer: Scorer
+    curve: Array
 
 
 def try_likelihood() -> str:
@@ -78,9 +90,8 @@ class ElefanFit(Fit):
         """Percentiles of the bootstrap. They leave out any error in the method itself."""
         found = self.draws.dropna()
         bounds = percentiles(found, level) if len(found) else np.nan
-        return pd.DataFrame(bounds, self.draws.columns, ["lower", "upper"]).reindex(
-            self.coefficients.index
-        )
+        table = pd.DataFrame(bounds, self.draws.columns, ["lower", "upper"])
+        return table.reindex(self.coefficients.index)
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().assign(**self.intervals())
@@ -98,8 +109,9 @@ class ElefanFit(Fit):
 
 def anchored_curve(fit: ElefanFit) -> SeasonalVonBertalanffy:
     """Length against years since the anchor."""
-    linf, k, anchor, c, ts = [*fit.coefficients, 0, 0][:5]
-    return SeasonalVonBertalanffy(linf=linf, k=k, t0=0, c=c, ts=ts - anchor)
+    best = fit.coefficients
+    ts = best.get("ts", 0) - best["anchor"]
+    return SeasonalVonBertalanffy(linf=best["linf"], k=best["k"], t0=0, c=best.get("c", 0), ts=ts)
 
 
 def _resampled(frequencies: LengthFrequencies, random: np.random.Generator) -> LengthFrequencies:
@@ -107,9 +119,10 @@ def _resampled(frequencies: LengthFrequencies, random: np.random.Generator) -> L
     return attrs.evolve(frequencies, counts=np.transpose(drawn).astype(float))
 
 
-def _dated(data: Any) -> LengthFrequencies:
+def _dated(data: Data) -> LengthFrequencies:
     frequencies = length_frequencies(data)
-    samples, classes = np.isfinite(frequencies.dates).sum(), frequencies.counts.any(axis=1).sum()
+    samples = np.isfinite(frequencies.dates).sum()
+    classes = frequencies.counts.any(axis=1).sum()
     if samples < _FEWEST_SAMPLES or classes < _FEWEST_CLASSES:
         raise FishrefError(
             f"Too few samples or classes: ELEFAN needs {_FEWEST_SAMPLES} dated samples and "
@@ -120,23 +133,46 @@ def _dated(data: Any) -> LengthFrequencies:
 
 @keeps_notes
 def elefan_surface(
-    data: Any, linf: ArrayLike, k: ArrayLike, *, c: float = 0, ts: float = 0, window: int = 5
+    data: Data, linf: ArrayLike, k: ArrayLike, *, c: float = 0, ts: float = 0, window: int = 5
 ) -> pd.DataFrame:
-    """The score Rn at each `k` (row) and `linf` (column), each at its exactly best anchor."""
+    """The score Rn at each `k` (row) and `linf` (column), each at its exactly best anchor.
+
+    Parameters
+    ----------
+    data, window
+        As in `elefan`.
+    linf, k
+        The values to try: in the unit of length, and per year.
+    c, ts
+        The size of a yearly swing in growth, from 0 to 1, and its timing as a share of the year.
+
+    Returns
+    -------
+    DataFrame
+        Rn = 10^(ESP / ASP) / 10, which is at most 1 (Pauly & David 1981).
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> elefan_surface(fr.io.example_data("simulated-lengths"), [22, 24], [0.2, 0.3, 0.4]).shape
+    (3, 2)
+    """
     frequencies = _dated(data)
-    season = number(c, "c", PROPORTION), number(ts, "ts")
-    axes = numbers(linf, "linf", POSITIVE).ravel(), numbers(k, "k", POSITIVE).ravel()
-    return _surface(Scorer.of(frequencies, frequencies.restructured(window)), *axes, *season)
+    c = number(c, "c", PROPORTION)
+    ts = number(ts, "ts")
+    linfs = numbers(linf, "linf", POSITIVE).ravel()
+    ks = numbers(k, "k", POSITIVE).ravel()
+    return _surface(Scorer.of(frequencies, frequencies.restructured(window)), linfs, ks, c, ts)
 
 
-def _surface(scorer: Scorer, linf: Array, k: Array, *season: float) -> pd.DataFrame:
-    explained = scorer.best(linf, k[:, None], *season)[0]
-    return pd.DataFrame(10 ** (explained - 1), pd.Index(k, name="k"), pd.Index(linf, name="linf"))
+def _surface(scorer: Scorer, linf: Array, k: Array, c: float, ts: float) -> pd.DataFrame:
+    scores = np.asarray(rn_score(scorer.best(linf, k[:, None], c, ts).explained))
+    return pd.DataFrame(scores, pd.Index(k, name="k"), pd.Index(linf, name="linf"))
 
 
 @keeps_notes
 def elefan(
-    data: Any,
+    data: Data,
     *,
     linf: float | tuple[float, float] | Literal["powell_wetherall"] | None = None,
     k: float | tuple[float, float] = (0.1, 3.0),
@@ -167,123 +203,161 @@ def elefan(
         Length at hatching, which sets age 0 in `schedule`.
     draws, seed
         The size of the bootstrap, which may be 0, and the seed for it and for the search.
+
+    Returns
+    -------
+    ElefanFit
+        `linf` in the unit of length, `k` per year, and the `anchor` of
+        L = linf (1 - exp(-k (t - anchor))), as a time of year.
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> fit = elefan(fr.io.example_data("simulated-lengths"), linf=23.4, k=(0.2, 0.6), draws=0)
+    >>> round(float(fit.coefficients["k"]), 1)
+    0.3
     """
-    frequencies, random = _dated(data), generator(seed)
-    longest = frequencies.edges[1:][frequencies.counts.any(axis=1)].max()
+    frequencies = _dated(data)
+    random = generator(seed)
+    by_wetherall = isinstance(linf, str) and argument(Choice("powell_wetherall"), linf, "linf")
+    seasonal = argument(Flag(), seasonal, "seasonal")
+    longest_seen = frequencies.edges[1:][frequencies.counts.any(axis=1)].max()
     # The longest fish may be far into an open class.
-    reach = 2 if frequencies.open_classes[1] else 1
-    wide = 0.85 * longest, 1.5 * reach * longest
-    by_mean_length = isinstance(linf, str) and argument(Choice("powell_wetherall"), linf, "linf")
-    season = [(0, 1)] * 2 * argument(Flag(), seasonal, "seasonal")
+    longest_likely = 2 * longest_seen if frequencies.open_classes[1] else longest_seen
+    usual_linf = (0.85 * longest_seen, 1.5 * longest_likely)
 
-    def solve(sample: LengthFrequencies) -> tuple[dict[str, tuple[float, float]], Scorer, Array]:
-        known = powell_wetherall(sample).coefficients["linf"] if by_mean_length else linf
-        ranges = {"linf": _range(wide if known is None else known, "linf"), "k": _range(k, "k")}
+    def search(sample: LengthFrequencies) -> _Found:
+        given = powell_wetherall(sample).coefficients["linf"] if by_wetherall else linf
+        ranges = {
+            "linf": _range(usual_linf if given is None else given, "linf"),
+            "k": _range(k, "k"),
+        }
         scorer = Scorer.of(sample, sample.restructured(window))
-        return (
-            ranges,
-            scorer,
-            _search(scorer, np.array([*np.log([*ranges.values()]), *season]), random),
-        )
+        return _Found(ranges, scorer, _best_curve(scorer, ranges, seasonal, random))
 
-    ranges, scorer, best = solve(frequencies)
-    explained, clock = scorer.best(*best)
-    c, ts = [*best[2:], 0, 0][:2]
-    anchor = float(anchor_at(clock, c, ts))
-    refits = []
-    for _ in tracked(range(argument(Whole(0, 100_000), draws, "draws")), "Bootstrapping ELEFAN"):
-        try:
-            refits.append(solve(_resampled(frequencies, random))[2][:2])
-        except FishrefError:
-            refits.append(np.full(2, np.nan))
-    table = pd.DataFrame(refits, columns=list(ranges), dtype=float)
-    searched = ", ".join(
-        f"{name} from {low:.4g} to {high:.4g}" if low < high else f"{name} held at {low:.4g}"
-        for name, (low, high) in ranges.items()
-    )
-    notes = [
-        detail(
-            "elefan_search", f"The search had {searched}, and a moving average of {window} classes."
-        )
-    ]
-    notes += frequencies.notes[1:]
-    if reach > 1 and ranges["linf"][0] < ranges["linf"][1]:
-        message = "The last class is open, so the lengths say little of linf. Give it if you can."
-        notes += noted(message, ExtrapolationWarning)
-    warn_of_failed_draws(table.linf.isna())
-    if by_mean_length:
-        notes.append(detail("linf_by_wetherall", "linf is from Powell-Wetherall."))
-    if best[0] > 1.2 * reach * longest:
-        message = f"linf, {best[0]:.4g}, is far beyond the longest fish, and is likely too high."
-        notes += noted(message, ExtrapolationWarning)
-    for name in _on_edge(scorer, ranges, best, explained):
-        message = f"The best {name} is on the edge of the search, or beyond it. {try_likelihood()}"
-        notes += noted(message, SearchEdgeWarning)
-    names = ["linf", "k", "anchor", "c", "ts"]
-    values = dict(zip(names, [*best[:2], anchor, *best[2:]], strict=False))
+    found = search(frequencies)
+    best_linf, best_k, *season = found.curve
+    c, ts = season or (0, 0)
+    explained, clock = found.scorer.best(*found.curve)
+    values = {"linf": best_linf, "k": best_k, "anchor": float(anchor_at(clock, c, ts))}
+    if seasonal:
+        values |= {"c": c, "ts": ts}
+
+    refits = np.full((argument(Whole(0, 100_000), draws, "draws"), 2), np.nan)
+    for draw in tracked(range(len(refits)), "Bootstrapping ELEFAN"):
+        with suppress(FishrefError):
+            refits[draw] = search(_resampled(frequencies, random)).curve[:2]
+    drawn = pd.DataFrame(refits, columns=["linf", "k"])
     covariance = (
-        table.cov().reindex(index=list(values), columns=list(values)) if len(table) > 1 else np.nan
+        np.nan if len(drawn) < 2 else drawn.cov().reindex(index=list(values), columns=list(values))
     )
+
+    notes = [_what_was_searched(found.ranges, window), *notes_on_reading(frequencies)]
+    if by_wetherall:
+        notes.append(detail("linf_by_wetherall", "linf is from Powell-Wetherall."))
+    warn_of_failed_draws(drawn.linf.isna())
+    _warn_of_linf(found, frequencies, longest_likely)
+    _warn_of_edges(found, float(explained))
     # The surface shows the ridge of near-equal curves even if a parameter was held.
-    shown = ((*ranges["linf"], *wide), (*ranges["k"], best[1] / 2, best[1] * 2))
-    linfs, ks = (np.geomspace(min(ends), max(ends), 60) for ends in shown)
+    linfs = _axis([*found.ranges["linf"], *usual_linf])
+    ks = _axis([*found.ranges["k"], best_k / 2, best_k * 2])
+    title = "ELEFAN: L = linf (1 - exp(-k (t - anchor)))"
     return ElefanFit(
         **estimates(values, covariance),
         n=round(frequencies.counts.sum()),
         notes=tuple(notes),
-        title="ELEFAN: L = linf (1 - exp(-k (t - anchor)))" + ", with seasons" * seasonal,
-        score=float(10 ** (explained - 1)),
-        surface=_surface(scorer, linfs, ks, c, ts),
-        draws=table,
+        title=f"{title}, with seasons" if seasonal else title,
+        score=float(rn_score(explained)),
+        surface=_surface(found.scorer, linfs, ks, c, ts),
+        draws=drawn,
         frequencies=frequencies,
-        scores=scorer.scores,
+        scores=found.scorer.scores,
         l0=number(l0, "l0", NON_NEGATIVE),
     )
 
 
-def _on_edge(
-    scorer: Scorer, ranges: Mapping[str, Any], best: Array, explained: Any
-) -> Iterator[str]:
-    """The parameters that end near a bound, or that score higher beyond one."""
-    for index, (name, (low, high)) in enumerate(ranges.items()):
-        if low < high:
-            outside: list[Any] = list(best)
-            outside[index] = np.outer([low / 1.5, high], np.geomspace(1, 1.5, 20))
-            inside = 0.05 < np.log(best[index] / low) / np.log(high / low) < 0.95
-            if not inside or scorer.best(*outside)[0].max() > explained + 1e-12:
-                yield name
+def _axis(covering: list[float]) -> Array:
+    return np.geomspace(min(covering), max(covering), 60)
 
 
-def _range(value: Any, name: str) -> tuple[float, float]:
+def _what_was_searched(ranges: _Ranges, window: int) -> Note:
+    searched = ", ".join(
+        f"{name} from {low:.4g} to {high:.4g}" if low < high else f"{name} held at {low:.4g}"
+        for name, (low, high) in ranges.items()
+    )
+    text = f"The search had {searched}, and a moving average of {window} classes."
+    return detail("elefan_search", text)
+
+
+def _warn_of_linf(found: _Found, frequencies: LengthFrequencies, longest: float) -> None:
+    low, high = found.ranges["linf"]
+    if frequencies.open_classes[1] and low < high:
+        message = "The last class is open, so the lengths say little of linf. Give it if you can."
+        warn("open_last_class", message, ExtrapolationWarning)
+    linf = found.curve[0]
+    if linf > 1.2 * longest:
+        message = f"linf, {linf:.4g}, is far beyond the longest fish, and is likely too high."
+        warn("linf_beyond_data", message, ExtrapolationWarning)
+
+
+def _warn_of_edges(found: _Found, explained: float) -> None:
+    """Warn of each parameter that ends near a bound, or that scores higher beyond one."""
+    for index, (name, (low, high)) in enumerate(found.ranges.items()):
+        if low == high:
+            continue
+        place = np.log(found.curve[index] / low) / np.log(high / low)
+        beyond: list[Values] = list(found.curve)
+        beyond[index] = np.outer([low / 1.5, high], np.geomspace(1, 1.5, 20))
+        if (
+            not 0.05 < place < 0.95
+            or found.scorer.best(*beyond).explained.max() > explained + 1e-12
+        ):
+            message = f"The best {name} is on the edge of the search, or beyond it."
+            warn("search_edge", f"{message} {try_likelihood()}", SearchEdgeWarning)
+
+
+def _range(value: object, name: str) -> tuple[float, float]:
     ends = numbers(value, name, POSITIVE).ravel()
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise FishrefError(f"{name}: give one value, or the low and high ends of a range.")
     return ends[0], ends[-1]
 
 
-def _search(scorer: Scorer, bounds: Array, random: np.random.Generator) -> Array:
-    """The best (linf, k) or (linf, k, c, ts). The bounds of the first two are logarithms.
+def _best_curve(
+    scorer: Scorer, ranges: _Ranges, seasonal: bool, random: np.random.Generator
+) -> Array:
+    """The best (linf, k) or (linf, k, c, ts). The first two are searched as logarithms.
 
     Slow growth puts a cohort in nearly every class, and so scores fairly well anywhere. It would
     crowd out a narrow, higher peak, so each doubling of k is searched by itself.
     """
 
-    def curves(x: Array) -> Array:
-        return np.concatenate([np.exp(x[:2]), x[2:]])
+    def curves(searched: Array) -> Array:
+        return np.concatenate([np.exp(searched[:2]), searched[2:]])
 
-    def loss(x: Any) -> Any:
-        return -scorer.best(*curves(x))[0]
+    def loss(searched: Any) -> Any:
+        return -scorer.best(*curves(searched)).explained
 
-    free = max(int(np.count_nonzero(np.ptp(bounds, axis=1))), 1)
-    options: Any = {"vectorized": True, "updating": "deferred", "polish": False, "seed": random}
-    options |= {"maxiter": 2 + 3 * free**2, "tol": 0, "recombination": 0.9}
-    cuts = np.linspace(bounds[1, 0], bounds[1, 1], 2 + int(np.ptp(bounds[1]) / np.log(2)))
-    found = []
-    for band in itertools.pairwise(cuts):
-        box = np.array([bounds[0], band, *bounds[2:]])
-        trials = (
-            box[:, :1] + np.diff(box) * qmc.Halton(len(box), seed=random).random(50 * free**2).T
-        )
+    log_linf = np.log(ranges["linf"])
+    log_k = np.log(ranges["k"])
+    season = [(0, 1), (0, 1)] if seasonal else []
+    free = max(int(np.count_nonzero(np.ptp([log_linf, log_k, *season], axis=1))), 1)
+    options: Any = {
+        "vectorized": True,
+        "updating": "deferred",
+        "polish": False,
+        "seed": random,
+        "maxiter": 2 + 3 * free**2,
+        "tol": 0,
+        "recombination": 0.9,
+    }
+    doublings = int(np.ptp(log_k) / np.log(2))
+    searches = []
+    for band_of_k in itertools.pairwise(np.linspace(log_k[0], log_k[1], 2 + doublings)):
+        box = np.array([log_linf, band_of_k, *season])
+        # Evolution starts from the best of many evenly spread curves.
+        shares = qmc.Halton(len(box), seed=random).random(50 * free**2).T
+        trials = box[:, :1] + np.diff(box) * shares
         start = trials[:, loss(trials).argsort(kind="stable")[: 8 * free]].T
-        found.append(differential_evolution(loss, box.tolist(), init=start, **options))
-    return curves(min(found, key=lambda result: result.fun).x)
+        searches.append(differential_evolution(loss, box.tolist(), init=start, **options))
+    return curves(min(searches, key=lambda result: result.fun).x)

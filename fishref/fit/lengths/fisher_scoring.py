@@ -3,8 +3,8 @@
 Counts are weighted as a Dirichlet-multinomial's variance asks: n fish are worth 1 / (1/n + 1/θ).
 Unlike its density, that holds for counts that were raised to the catch.
 
-Each sample also leans towards some sizes, by four random effects with an sd of τ. They touch no
-other sample, so they are eliminated block by block.
+Each sample may also favour some sizes, by four random effects with an sd of τ. They touch no other
+sample, so they are eliminated block by block.
 """
 
 from __future__ import annotations
@@ -20,64 +20,75 @@ from scipy.optimize import brentq
 
 from fishref._numerics import Array
 from fishref.fit.lengths.expected_catch import Cohorts
-from fishref.fit.lengths.priors import HARMONICS, LIFE, YEAR_CLASSES, K
+from fishref.fit.lengths.priors import HARMONICS, LIFE, YEAR_CLASSES, K, NormalPriors
+from fishref.fit.lengths.quadrature_cells import EFFECTS
 
 # The share of fish that may be of any length, so that a slip of the pen does not rule the fit.
 STRAYS = 1e-4
 # τ before the data, and how many effects that guess is worth. One sample cannot show τ.
-USUAL_LEAN, _LEAN_WEIGHT = 0.2, 3
-_THETA = (5.0, 5000.0)
+USUAL_TAU = 0.2
+_USUAL_TAU_WEIGHT = 3
+_THETA_RANGE = (5.0, 5000.0)
 # No step moves a logarithm by more than this, nor k out of this range.
-_STRIDE, K_RANGE = 0.5, (0.02, 12.0)
-_SETTLED, _MOST_STEPS = 0.005, 80
+_LONGEST_STEP = 0.5
+K_RANGE = (0.02, 12.0)
+# A step that raises the log posterior by less than this is not worth taking.
+_SETTLED = 0.005
+_MOST_STEPS = 80
 
 
 class Curvature(NamedTuple):
-    """The likelihood's score and information in x, once the samples' effects are eliminated.
+    """The likelihood's score and information, once the samples' effects are eliminated.
 
-    For a step dx, those effects move by `lean_step - lean_slopes @ dx`.
+    With a step in the parameters, those effects move by `effects_step - effects_slopes @ step`.
     """
 
     score: Array
     information: Array
-    lean_step: Array
-    lean_slopes: Array
-    lean_covariance: Array
+    effects_step: Array
+    effects_slopes: Array
+    effects_covariance: Array
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class Point:
-    """Values of all the parameters, `x`, and of the samples' effects in units of τ, `leans`."""
+    """A point of the posterior: the `parameters`, and the `sample_effects` in units of τ.
+
+    It is `pulsed` if births have a season.
+    """
 
     cohorts: Cohorts
     pulsed: bool
-    x: Array
-    leans: Array
+    parameters: Array
+    sample_effects: Array
     tau: float
     theta: float
 
     @cached_property
     def weights(self) -> Array:
+        """The number of independent fish that each sample is worth."""
         return np.asarray(1 / (1 / self.cohorts.cells.fish + 1 / self.theta))
 
     @property
-    def prior(self) -> tuple[Array, Array]:
-        """Means and sds. An sd of 0 holds a parameter."""
+    def prior(self) -> NormalPriors:
         return self.cohorts.priors[self.pulsed]
 
     @cached_property
-    def _standard(self) -> Array:
+    def _prior_scores(self) -> Array:
+        """How many sds each parameter is from its prior mean."""
         mean, sd = self.prior
-        return np.asarray((self.x - mean) / np.where(sd > 0, sd, np.inf))
+        return np.asarray((self.parameters - mean) / np.where(sd > 0, sd, np.inf))
 
     @cached_property
     def _catch(self) -> tuple[Array, Callable[[], Array]]:
-        return self.cohorts.catch(self.x)
+        return self.cohorts.catch(self.parameters)
 
     @cached_property
     def _explained(self) -> Array:
-        leaning = self._catch[0] * np.exp(self.tau * self.leans @ self.cohorts.cells.leanings.T)
-        return np.asarray((1 - STRAYS) * leaning / leaning.sum(axis=1, keepdims=True))
+        """The expected shares, but for the strays."""
+        catch, _ = self._catch
+        catch = catch * np.exp(self.tau * self.sample_effects @ self.cohorts.cells.effect_shapes.T)
+        return np.asarray((1 - STRAYS) * catch / catch.sum(axis=1, keepdims=True))
 
     @cached_property
     def shares(self) -> Array:
@@ -85,35 +96,46 @@ class Point:
         return np.asarray(self._explained + STRAYS / self._explained.shape[1])
 
     @property
-    def unleaned(self) -> Array:
+    def shares_without_effects(self) -> Array:
         """Those shares without the samples' own effects."""
-        return attrs.evolve(self, leans=0 * self.leans).shares
+        return attrs.evolve(self, sample_effects=np.zeros_like(self.sample_effects)).shares
 
     @cached_property
     def log_posterior(self) -> float:
-        fit = self.weights @ (self.cohorts.cells.shares * np.log(self.shares)).sum(axis=1)
-        return float(fit - ((self._standard**2).sum() + (self.leans**2).sum()) / 2)
+        log_likelihood = self.weights @ (self.cohorts.cells.shares * np.log(self.shares)).sum(
+            axis=1
+        )
+        log_prior = -((self._prior_scores**2).sum() + (self.sample_effects**2).sum()) / 2
+        return float(log_likelihood + log_prior)
 
     @cached_property
     def curvature(self) -> Curvature:
-        cells, (catch, slopes), explained = self.cohorts.cells, self._catch, self._explained
-        leanings = np.broadcast_to(self.tau * cells.leanings, (*catch.shape, 4))
-        rates = np.concatenate([leanings, slopes() / (catch[..., None] + 1e-300)], axis=-1)
-        rates -= explained[:, None] @ rates / (1 - STRAYS)
+        cells = self.cohorts.cells
+        catch, catch_slopes = self._catch
+        # The slopes of each log share, by the sample's own effects and then by the parameters.
+        by_effects = np.broadcast_to(self.tau * cells.effect_shapes, (*catch.shape, EFFECTS))
+        by_parameters = catch_slopes() / (catch[..., None] + 1e-300)
+        slopes = np.concatenate([by_effects, by_parameters], axis=-1)
+        slopes -= self._explained[:, None] @ slopes / (1 - STRAYS)
+        # In units of each share's sd, the score is J'r and the information is J'J.
         scale = np.sqrt(self.weights[:, None] / self.shares)
-        rates *= (explained * scale)[..., None]
+        slopes *= (self._explained * scale)[..., None]
         residuals = ((cells.shares - self.shares) * scale)[..., None]
-        own, shared = rates[..., :4].mT, rates[..., 4:].reshape(catch.size, -1)
-        covariance = np.linalg.inv(own @ own.mT + np.eye(4))
-        cross = own @ rates[..., 4:]
-        step = covariance @ (own @ residuals - self.leans[..., None])
-        moves, cross = covariance @ cross, cross.reshape(self.leans.size, -1)
+        own = slopes[..., :EFFECTS].mT
+        shared = slopes[..., EFFECTS:].reshape(catch.size, -1)
+
+        # Each sample's effects are solved for, which leaves a Schur complement.
+        effects_covariance = np.linalg.inv(own @ own.mT + np.eye(EFFECTS))
+        effects_step = effects_covariance @ (own @ residuals - self.sample_effects[..., None])
+        cross = own @ slopes[..., EFFECTS:]
+        effects_slopes = effects_covariance @ cross
+        cross = cross.reshape(self.sample_effects.size, -1)
         return Curvature(
-            score=residuals.ravel() @ shared - step.ravel() @ cross,
-            information=shared.T @ shared - cross.T @ moves.reshape(cross.shape),
-            lean_step=step[..., 0],
-            lean_slopes=moves,
-            lean_covariance=covariance,
+            score=residuals.ravel() @ shared - effects_step.ravel() @ cross,
+            information=shared.T @ shared - cross.T @ effects_slopes.reshape(cross.shape),
+            effects_step=effects_step[..., 0],
+            effects_slopes=effects_slopes,
+            effects_covariance=effects_covariance,
         )
 
     def _precision(self, sd: Array) -> Array:
@@ -122,69 +144,80 @@ class Point:
 
     @cached_property
     def covariance(self) -> Array:
-        sd = self.prior[1]
+        sd = self.prior.sd
         return np.asarray(np.linalg.inv(self._precision(sd)) * np.outer(sd, sd))
 
     @cached_property
     def log_evidence(self) -> float:
         """The log of the posterior's mass around this mode. It is comparable at equal θ."""
-        own = np.linalg.slogdet(self.curvature.lean_covariance)[1].sum()
-        shared = np.linalg.slogdet(self._precision(self.prior[1]))[1]
+        own = np.linalg.slogdet(self.curvature.effects_covariance)[1].sum()
+        shared = np.linalg.slogdet(self._precision(self.prior.sd))[1]
         return float(self.log_posterior + (own - shared) / 2)
 
     @cached_property
-    def _leans_fitted(self) -> float:
+    def _effects_fitted(self) -> float:
         """The effective number of the samples' effects."""
-        slopes = self.curvature.lean_slopes
-        left = np.einsum("tii", self.curvature.lean_covariance).sum()
-        return float(self.leans.size - left - (slopes @ self.covariance * slopes).sum())
+        slopes = self.curvature.effects_slopes
+        left = np.einsum("tii", self.curvature.effects_covariance).sum()
+        return float(self.sample_effects.size - left - (slopes @ self.covariance * slopes).sum())
 
     def stepped(self, hold_k: bool = False) -> Point:
         """One step of Fisher scoring, damped until it climbs. At a mode, the point itself."""
-        sd, curvature = self.prior[1].copy(), self.curvature
-        sd[K] *= not hold_k
-        precision, score = self._precision(sd), sd * curvature.score - (sd > 0) * self._standard
+        curvature = self.curvature
+        sd = self.prior.sd.copy()
+        if hold_k:
+            sd[K] = 0
+        precision = self._precision(sd)
+        score = sd * curvature.score - np.where(sd > 0, self._prior_scores, 0)
         for damping in (0, 1, 4, 20, 150, 1500, 1e5):
-            standard = np.linalg.solve(precision + damping * np.eye(len(sd)), score)
-            step = sd * standard
-            reach = max(abs(step[LIFE]).max(), abs(step[HARMONICS]).max() / 4)
-            if not (reach < _STRIDE and K_RANGE[0] < np.exp(self.x[K] + step[K]) < K_RANGE[1]):
+            step_in_sds = np.linalg.solve(precision + damping * np.eye(len(sd)), score)
+            step = sd * step_in_sds
+            length = max(abs(step[LIFE]).max(), abs(step[HARMONICS]).max() / 4)
+            k = np.exp(self.parameters[K] + step[K])
+            if not (length < _LONGEST_STEP and K_RANGE[0] < k < K_RANGE[1]):
                 continue
-            lean = curvature.lean_step - curvature.lean_slopes @ step
+            effects_step = curvature.effects_step - curvature.effects_slopes @ step
             moved = attrs.evolve(
-                self, x=self.x + step, leans=self.leans + lean / (1 + damping / 300)
+                self,
+                parameters=self.parameters + step,
+                sample_effects=self.sample_effects + effects_step / (1 + damping / 300),
             )
-            if (gain := moved.log_posterior - self.log_posterior) > _SETTLED:
-                return moved.aged()
-            if gain > 0 or (gain > -_SETTLED and standard @ score < _SETTLED):
+            gain = moved.log_posterior - self.log_posterior
+            if gain > _SETTLED:
+                return moved.with_suitable_ages()
+            if gain > 0 or (gain > -_SETTLED and step_in_sds @ score < _SETTLED):
                 break
         return self
 
-    def aged(self) -> Point:
+    def with_suitable_ages(self) -> Point:
         """The same point, with ages that suit its k."""
-        if self.cohorts.suits(k := math.exp(self.x[K])):
+        k = math.exp(self.parameters[K])
+        if self.cohorts.suits(k):
             return self
-        return self.among(Cohorts(self.cohorts.cells, self.cohorts.known, k))
+        return self.for_cohorts(Cohorts(self.cohorts.cells, self.cohorts.life_history, k))
 
-    def among(self, cohorts: Cohorts) -> Point:
+    def for_cohorts(self, cohorts: Cohorts) -> Point:
         """The nearest point for other cohorts, at their k."""
-        years = np.interp(cohorts.half_years, self.cohorts.half_years, self.x[YEAR_CLASSES], 0, 0)
-        x = np.append(self.x[: YEAR_CLASSES.start], years)
-        x[K] = math.log(cohorts.k)
-        return attrs.evolve(self, cohorts=cohorts, x=x)
+        years = np.interp(
+            cohorts.half_years, self.cohorts.half_years, self.parameters[YEAR_CLASSES], 0, 0
+        )
+        parameters = np.append(self.parameters[: YEAR_CLASSES.start], years)
+        parameters[K] = math.log(cohorts.k)
+        return attrs.evolve(self, cohorts=cohorts, parameters=parameters)
 
     @property
     def shortfall(self) -> float:
         """How much higher the log posterior should be at the mode."""
-        sd = self.prior[1]
-        score = sd * self.curvature.score - self._standard
+        sd = self.prior.sd
+        score = sd * self.curvature.score - self._prior_scores
         return float(score @ np.linalg.solve(self._precision(sd), score) / 2)
 
     def climbed(self) -> Point:
         """At the nearest mode, with τ² at Σu² over the effects' effective number."""
         point = self
         for _ in range(_MOST_STEPS):
-            last, point = point, point.stepped()
+            last = point
+            point = point.stepped()
             if point.log_posterior - last.log_posterior < 1:
                 point = point.with_best_tau()
             if point is last:
@@ -192,22 +225,29 @@ class Point:
         return point
 
     def with_best_tau(self) -> Point:
-        squares = self.tau**2 * (self.leans**2).sum() + _LEAN_WEIGHT * USUAL_LEAN**2
-        tau = math.sqrt(squares / (self._leans_fitted + _LEAN_WEIGHT))
+        squares = self.tau**2 * (self.sample_effects**2).sum() + _USUAL_TAU_WEIGHT * USUAL_TAU**2
+        tau = math.sqrt(squares / (self._effects_fitted + _USUAL_TAU_WEIGHT))
         if abs(math.log(tau / self.tau)) < 0.05:
             return self
-        return attrs.evolve(self, tau=tau, leans=self.leans * self.tau / tau)
+        return attrs.evolve(self, tau=tau, sample_effects=self.sample_effects * self.tau / tau)
 
     def best_theta(self) -> float:
         """The θ at which Pearson's statistic, over cells that expect a fish, equals its mean."""
-        cells, sd = self.cohorts.cells, self.prior[1]
+        cells = self.cohorts.cells
         counted = self.shares * self.weights[:, None] >= 1
-        pearson = (counted * (cells.shares - self.shares) ** 2 / self.shares).sum(axis=1)
-        fitted = (1 - np.diag(self.covariance)[sd > 0] / sd[sd > 0] ** 2).sum() + self._leans_fitted
-        freedom = max((counted * (1 - self.shares)).sum() - fitted, 1)
+        pearson = np.where(counted, (cells.shares - self.shares) ** 2 / self.shares, 0).sum(axis=1)
+        # A parameter spends a degree of freedom so far as the data have narrowed its prior.
+        free = self.prior.sd > 0
+        narrowing = 1 - np.diag(self.covariance)[free] / self.prior.sd[free] ** 2
+        spent = narrowing.sum() + self._effects_fitted
+        df = max(np.where(counted, 1 - self.shares, 0).sum() - spent, 1)
 
         def excess(theta: float) -> float:
-            return float(pearson @ (1 / (1 / cells.fish + 1 / theta)) - freedom)
+            return float(pearson @ (1 / (1 / cells.fish + 1 / theta)) - df)
 
-        low, high = _THETA
-        return low if excess(low) > 0 else high if excess(high) < 0 else brentq(excess, low, high)
+        lowest, highest = _THETA_RANGE
+        if excess(lowest) > 0:
+            return lowest
+        if excess(highest) < 0:
+            return highest
+        return brentq(excess, lowest, highest)

@@ -1,21 +1,23 @@
 """Length frequencies: counts of fish in even classes, for each sample."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 
 from fishref._core.results import Result
 from fishref._data import Columns
 from fishref._data.classes import looks_pooled, pooled_sentence
 from fishref._notes import Notes, as_notes, keeps_notes, reading
-from fishref._numerics import Array, Mask, ratio
+from fishref._numerics import Array, Indices, Mask, ratio
 from fishref._spec import POSITIVE, Whole
 from fishref._spec.arguments import argument, number
 from fishref.errors import FishrefError
-from fishref.fit.lengths.class_edges import class_edges
+from fishref.fit._regression import Data
+from fishref.fit.lengths.class_edges import Grid, class_edges
 from fishref.fit.lengths.samples import Samples, read_samples
 
 _MOST_CLASSES = 500
@@ -40,7 +42,7 @@ class LengthFrequencies(Result):
     edges: Array
     dates: Array
     counts: Array
-    notes: tuple[str, ...] = ()
+    notes: Notes = attrs.field(default=(), converter=as_notes)
     open_classes: tuple[bool, bool] = (False, False)
     unit: str | None = None
 
@@ -67,30 +69,44 @@ class LengthFrequencies(Result):
             raise FishrefError(
                 f"window: {window} is even, but a centred average needs an odd number."
             )
-        scores, span = np.zeros(self.counts.shape), np.ones(int(window))
+        scores = np.zeros(self.counts.shape)
         # An open class is no peak, however full.
-        closed = self.counts * is_closed(self)[:, None]
-        for column in np.flatnonzero(closed.any(axis=0)):
-            first, *_, last = np.flatnonzero(closed[:, column])[[0, -1]]
-            counts = self.counts[first : last + 1, column]
-            ratios = ratio(counts, convolve1d(counts, span, mode="constant"), 0)
-            values = ratios / ratios.mean() - 1
-            values[abs(values) < 1e-14] = 0
-            empty_neighbours = convolve1d(1.0 * (counts == 0), span, mode="constant", cval=1)
-            values = np.where(values > 0, values / 2**empty_neighbours, values)
-            # Few large fish are expected, so their scarcity is not held against a curve.
-            values[-1] = max(values[-1], 0)
-            values[-2:-1] /= np.where(values[-2:-1] < 0, 2, 1)
-            balance = ratio(values[values > 0].sum(), -values[values < 0].sum(), 0)
-            values = np.where(values < 0, np.where(values == -1, 0, values * balance), values)
-            damping = np.sqrt(ratio(counts, counts + 2)) if damped else 1
-            scores[first : last + 1, column] = np.where(values > 0, values * damping, values)
+        filled = (self.counts != 0) & is_closed(self)[:, None]
+        for sample in np.flatnonzero(filled.any(axis=0)):
+            first, last = np.flatnonzero(filled[:, sample])[[0, -1]]
+            classes = slice(first, last + 1)
+            scores[classes, sample] = _restructured(
+                self.counts[classes, sample], int(window), damped
+            )
         return scores
+
+
+def _restructured(counts: Array, window: int, damped: bool) -> Array:
+    """The scores of one sample, from its first class with fish to its last."""
+    moving_sum = convolve1d(counts, np.ones(window), mode="constant")
+    relative = ratio(counts, moving_sum, 0)
+    scores = relative / relative.mean() - 1
+    scores[abs(scores) < 1e-14] = 0
+    # A peak is halved for each empty class near it.
+    is_empty = (counts == 0).astype(float)
+    empty_neighbours = convolve1d(is_empty, np.ones(window), mode="constant", cval=1)
+    scores = np.where(scores > 0, scores / 2**empty_neighbours, scores)
+    # Few large fish are expected, so their scarcity is not held against a curve.
+    scores[-1] = max(scores[-1], 0)
+    if len(scores) > 1 and scores[-2] < 0:
+        scores[-2] /= 2
+    # Troughs are scaled to weigh as much as peaks. Then empty classes, at -1, count for nothing.
+    balance = ratio(scores[scores > 0].sum(), -scores[scores < 0].sum(), 0)
+    scores[scores == -1] = 0
+    scores = np.where(scores < 0, scores * balance, scores)
+    if damped:
+        scores = np.where(scores > 0, scores * np.sqrt(ratio(counts, counts + 2)), scores)
+    return np.asarray(scores)
 
 
 @keeps_notes
 def length_frequencies(
-    data: Any,
+    data: Data,
     width: float | None = None,
     *,
     measured: Literal["nearest", "below"] | None = None,
@@ -113,6 +129,17 @@ def length_frequencies(
         unit is large enough to matter.
     day_first
         Whether 03/04/2021 is the 3rd of April, if the dates themselves do not show.
+
+    Returns
+    -------
+    LengthFrequencies
+        The `counts`, with a row for each class and a column for each sample.
+
+    Examples
+    --------
+    >>> invented = {"length": ["10-12", "12-14", "14-16", "16-18"], "count": [4, 30, 12, 3]}
+    >>> length_frequencies(invented).midpoints.tolist()
+    [11.0, 13.0, 15.0, 17.0]
     """
     if isinstance(data, LengthFrequencies):
         for name, value in {"width": width, "measured": measured, "day_first": day_first}.items():
@@ -126,45 +153,43 @@ def length_frequencies(
 
 
 def classed(samples: Samples, width: float | None, measured: str | None) -> LengthFrequencies:
+    """Count the fish by class of length and by month."""
     table, classes, date, count = samples
-    width = None if width is None else number(width, "width", POSITIVE)
-    start, width = class_edges(samples, width, measured)
-    # The end of an open class is an edge, so a fish just inside it stands for the class.
-    length = classes.values - 0.01 * width * classes.open_below
-    if (needed := (length.max() - start) / width) > _MOST_CLASSES:
-        raise FishrefError(
-            f"A length of {length.max():g} makes {needed:.0f} classes; the limit is "
-            f"{_MOST_CLASSES}."
-        )
-    # Classes may be uneven by a little rounding, which must not move a lower edge back a class.
-    row = np.floor((length - start) / width + (2e-3 if samples.are_classes else 1e-9)).astype(int)
-    first = row[classes.open_below].max() if classes.open_below.any() else min(row.min(), 0)
-    last = row[classes.open_above].min(initial=row.max())
-    row, start = row.clip(first, last) - first, start + first * width
+    if width is not None:
+        width = number(width, "width", POSITIVE)
+    grid = class_edges(samples, width, measured)
+    row, start = _class_of_each(samples, grid)
     fish = np.ones(len(row)) if count is None else count
     dated = not np.isnan(date).all()
-    _, column = np.unique(month_of(date) if dated else 0 * row, return_inverse=True)
+    column = np.unique(month_of(date), return_inverse=True)[1] if dated else np.zeros_like(row)
     counts = np.zeros((row.max() + 1, column.max() + 1))
     np.add.at(counts, (row, column), fish)
     sampled = counts.any(axis=0)
     if not sampled.any():
         raise FishrefError("Every count is zero.")
-    dates = np.bincount(column, date * fish)[sampled] / counts.sum(axis=0)[sampled]
-    edges = (start + width * np.arange(len(counts) + 1)).round(12)
-    open_below, open_above = bool(classes.open_below.any()), bool(classes.open_above.any())
-    if not open_above and looks_pooled(total := np.trim_zeros(counts.sum(axis=1), "b")):
-        table.caution(pooled_sentence(total, edges[len(total) - 1]))
+    mean_dates = np.bincount(column, date * fish)[sampled] / counts.sum(axis=0)[sampled]
+    edges = (start + grid.width * np.arange(len(counts) + 1)).round(12)
+    open_below = bool(classes.open_below.any())
+    open_above = bool(classes.open_above.any())
+    totals = np.trim_zeros(counts.sum(axis=1), "b")
+    if not open_above and looks_pooled(totals):
+        table.warn("pooled_last_class", pooled_sentence(totals, edges[len(totals) - 1]))
+
     summary = [
         f"{fish.sum():.0f} fish in {sampled.sum()} samples, in {len(counts)} classes of "
-        f"{width:g} from {start:g}.",
-        *["Dates in one month are pooled."] * (dated and len(set(date)) > counts.shape[1]),
-        *[f"The first class holds all below {edges[1]:g}."] * open_below,
-        *[f"The last class holds all from {edges[-2]:g} up."] * open_above,
-        *[f"{(~sampled).sum()} samples have no fish."] * (not sampled.all()),
+        f"{grid.width:g} from {start:g}."
     ]
+    if dated and len(set(date)) > counts.shape[1]:
+        summary.append("Dates in one month are pooled.")
+    if open_below:
+        summary.append(f"The first class holds all below {edges[1]:g}.")
+    if open_above:
+        summary.append(f"The last class holds all from {edges[-2]:g} up.")
+    if not sampled.all():
+        summary.append(f"{(~sampled).sum()} samples have no fish.")
     return LengthFrequencies(
         edges=edges,
-        dates=dates,
+        dates=mean_dates,
         counts=counts[:, sampled],
         notes=(reading("length_classes", " ".join(summary)), *table.account()),
         open_classes=(open_below, open_above),
@@ -172,9 +197,28 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
     )
 
 
+def _class_of_each(samples: Samples, grid: Grid) -> tuple[Indices, float]:
+    """The class of each row, counted from 0, and the lower edge of class 0."""
+    classes = samples.classes
+    # The end of an open class is an edge, so a fish just inside it stands for the class.
+    length = np.where(classes.open_below, classes.values - 0.01 * grid.width, classes.values)
+    place = (length - grid.start) / grid.width
+    if place.max() > _MOST_CLASSES:
+        raise FishrefError(
+            f"A length of {length.max():g} makes {place.max():.0f} classes; the limit is "
+            f"{_MOST_CLASSES}."
+        )
+    # Classes may be uneven by a little rounding, which must not move a lower edge back a class.
+    slack = 2e-3 if samples.are_classes else 1e-9
+    row = np.floor(place + slack).astype(int)
+    first = row[classes.open_below].max() if classes.open_below.any() else min(row.min(), 0)
+    last = row[classes.open_above].min(initial=row.max())
+    return row.clip(first, last) - first, grid.start + first * grid.width
+
+
 def notes_on_reading(frequencies: LengthFrequencies) -> Notes:
     """The notes that a fit takes over: all but the one that describes the classes."""
-    return tuple(x for x in as_notes(frequencies.notes) if x.code != "length_classes")
+    return tuple(x for x in frequencies.notes if x.code != "length_classes")
 
 
 def is_closed(frequencies: LengthFrequencies) -> Mask:
@@ -184,10 +228,11 @@ def is_closed(frequencies: LengthFrequencies) -> Mask:
     return closed
 
 
-def month_of(date: Array) -> Any:
-    year = np.floor(date).astype(int)
-    first, last = (
-        (year - 1970 + n).astype("datetime64[Y]").astype("datetime64[D]") for n in (0, 1)
-    )
-    days = ((date - year) * (last - first).astype(int) + 1e-6).astype(int)
-    return (first + days).astype("datetime64[M]")
+def month_of(date: Array) -> NDArray[np.datetime64]:
+    """The calendar month of each date, which is a year and its fraction."""
+    whole_years = np.floor(date).astype(int)
+    year = (whole_years - 1970).astype("datetime64[Y]")
+    new_year = year.astype("datetime64[D]")
+    days_in_year = ((year + 1).astype("datetime64[D]") - new_year).astype(int)
+    days = ((date - whole_years) * days_in_year + 1e-6).astype(int)
+    return np.asarray((new_year + days).astype("datetime64[M]"))

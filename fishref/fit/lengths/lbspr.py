@@ -1,24 +1,33 @@
 """Length-based SPR, with growth-type groups (Hordyk et al. 2016)."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from scipy.optimize import minimize
 
-from fishref._notes import keeps_notes
-from fishref._numerics import Array, ratio
+from fishref._notes import keeps_notes, warn
+from fishref._numerics import Array, Values, ratio
 from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
 from fishref.errors import ConvergenceWarning, FishrefError, SearchEdgeWarning
-from fishref.fit._regression import Fit, estimates, jacobian, noted, require_converged
-from fishref.fit.lengths.descending_limb import beyond_linf
-from fishref.fit.lengths.frequencies import LengthFrequencies, is_closed, length_frequencies
+from fishref.fit._regression import Data, Fit, estimates, jacobian, require_converged
+from fishref.fit.lengths.descending_limb import warn_of_fish_beyond_linf
+from fishref.fit.lengths.frequencies import (
+    LengthFrequencies,
+    is_closed,
+    length_frequencies,
+    notes_on_reading,
+)
 from fishref.schedules import Curve, Logistic
 
-_GROUPS, _STEPS = 41, 400
+_GROUPS = 41
+_STEPS = 400
 _CV = Range("above 0 and at most 0.4", 0, 0.4, True, IF_PERCENT)
-_F_OVER_M = (1e-3, 20.0)
+# The ranges that are searched. The two lengths are shares of linf.
+_RANGES = {"F / M": (1e-3, 20.0), "l50": (0.01, 1.5), "the width of selectivity": (0.002, 1)}
+_NAMES = ("f_over_m", "l50", "l95", "spr")
 
 
 @attrs.frozen(eq=False)
@@ -37,28 +46,32 @@ class Population:
 
     def at(self, f_over_m: float, selectivity: Curve, edges: Array) -> tuple[Array, float]:
         """The share of the catch in each class, and SPR."""
-        spread = np.linspace(-2, 2, _GROUPS)[:, None]
-        recruits, asymptote = np.exp(-(spread**2) / 2), self.linf * (1 + self.cv * spread)
+        # A row is a group, and a column is a step of its growth.
+        scores = np.linspace(-2, 2, _GROUPS)[:, None]
+        recruits = np.exp(-(scores**2) / 2)
+        asymptotes = self.linf * (1 + self.cv * scores)
         grown = np.linspace(0, 1, _STEPS + 1)
-        middle = (grown[:-1] + grown[1:]) / 2
+        grown_midway = (grown[:-1] + grown[1:]) / 2
+        # The last step ends at the asymptote, which no fish reaches.
         time = np.append(-np.diff(np.log1p(-grown[:-1])), 1e6)
-        length = asymptote * middle
+        length = asymptotes * grown_midway
         selected = selectivity(length)
 
-        def years_lived(z: Array) -> Array:
-            so_far = np.pad((z * time)[:, :-1].cumsum(axis=1), ((0, 0), (1, 0)))
-            return np.asarray(recruits * np.exp(-so_far) * -np.expm1(-z * time) / z)
+        def time_lived(f_over_m: float) -> Array:
+            z = self.m_over_k * (1 + f_over_m * selected)
+            z_before = np.pad((z * time)[:, :-1].cumsum(axis=1), ((0, 0), (1, 0)))
+            return np.asarray(recruits * np.exp(-z_before) * -np.expm1(-z * time) / z)
 
-        fished, unfished = (years_lived(self.m_over_k * (1 + f * selected)) for f in (f_over_m, 0))
+        fished = time_lived(f_over_m)
         # Each group matures at the same share of its own asymptote.
-        eggs = self.maturity(self.linf * middle) * (length / self.linf) ** self.fecundity_b
-        caught = np.pad((fished * selected).cumsum(axis=1), ((0, 0), (1, 0)))
-        below = sum(
-            np.interp(edges, top * grown, row) for top, row in zip(asymptote, caught, strict=True)
+        eggs = self.maturity(self.linf * grown_midway) * (length / self.linf) ** self.fecundity_b
+        spr = float((fished * eggs).sum() / (time_lived(0) * eggs).sum())
+        caught_so_far = np.pad((fished * selected).cumsum(axis=1), ((0, 0), (1, 0)))
+        caught_below_edges = sum(
+            np.interp(edges, asymptote * grown, caught)
+            for asymptote, caught in zip(asymptotes, caught_so_far, strict=True)
         )
-        return ratio(np.diff(below), caught[:, -1].sum(), 0), float(
-            (fished * eggs).sum() / (unfished * eggs).sum()
-        )
+        return ratio(np.diff(caught_below_edges), caught_so_far[:, -1].sum(), 0), spr
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -85,7 +98,7 @@ class LengthBasedSpr(Fit):
 
 @keeps_notes
 def length_based_spr(
-    data: Any,
+    data: Data,
     *,
     linf: float,
     m_over_k: float,
@@ -110,64 +123,91 @@ def length_based_spr(
         The variation of asymptotic length among fish.
     fecundity_b
         Fecundity is proportional to length to this power.
+
+    Returns
+    -------
+    LengthBasedSpr
+        `f_over_m`, `spr`, and the gear's `l50` and `l95` in the unit of length, by the method of
+        Hordyk et al. (2016).
+
+    Examples
+    --------
+    >>> import fishref as fr
+    >>> lengths = fr.io.example_data("simulated-lengths")
+    >>> maturity = fr.KnifeEdge(by="length", at=10)
+    >>> fit = length_based_spr(lengths, linf=23.4, m_over_k=2.9, maturity=maturity)
+    >>> round(float(fit.coefficients["spr"]), 1)
+    0.3
     """
     if not isinstance(maturity, Curve) or maturity.by != "length":
         raise FishrefError("maturity must be a curve by length.")
-    linf, cv = number(linf, "linf", POSITIVE), number(cv, "cv", _CV)
+    linf = number(linf, "linf", POSITIVE)
+    cv = number(cv, "cv", _CV)
     if not maturity(0.999 * linf) > 0.01:
         raise FishrefError(f"Fish do not mature below linf, {linf:g}. Check the units.")
-    stock = Population(
-        linf,
-        number(m_over_k, "m_over_k", POSITIVE),
-        maturity,
-        cv,
-        number(fecundity_b, "fecundity_b"),
-    )
+    m_over_k = number(m_over_k, "m_over_k", POSITIVE)
+    stock = Population(linf, m_over_k, maturity, cv, number(fecundity_b, "fecundity_b"))
     frequencies = length_frequencies(data)
-    counts, edges = frequencies.counts.sum(axis=1), frequencies.edges.copy()
-    edges[[0, -1]] = np.where(frequencies.open_classes, [0, np.inf], edges[[0, -1]])
+    counts = frequencies.counts.sum(axis=1)
     if np.count_nonzero(counts) < 5:
         raise FishrefError(
             f"Too few classes: {np.count_nonzero(counts)} have fish, but this needs 5."
         )
-    notes = (*frequencies.notes[1:], *beyond_linf(frequencies, linf * (1 + 2 * cv)))
+    warn_of_fish_beyond_linf(frequencies, linf * (1 + 2 * cv))
+    edges = frequencies.edges.copy()
+    edges[[0, -1]] = np.where(frequencies.open_classes, [0, np.inf], edges[[0, -1]])
 
-    def solve(x: Array) -> tuple[Array, list[float]]:
-        f_over_m, l50, width = np.exp(x) * [1, linf, linf]
+    def predict(logs: Array) -> _Prediction:
+        f_over_m, l50, width = np.exp(logs) * [1, linf, linf]
         shares, spr = stock.at(f_over_m, Logistic(by="length", x50=l50, x95=l50 + width), edges)
         # The floor keeps a few fish beyond the largest group from ruling the fit.
-        return shares + 1e-7, [f_over_m, l50, l50 + width, spr]
+        return _Prediction(shares + 1e-7, [f_over_m, l50, l50 + width, spr])
 
-    def loss(x: Any) -> float:
-        return float(-counts @ np.log(solve(x)[0]) / counts.sum())
+    def loss(logs: Any) -> float:
+        """Minus the multinomial log likelihood of one fish."""
+        return float(-counts @ np.log(predict(logs).shares) / counts.sum())
 
-    bounds = np.log([_F_OVER_M, (0.01, 1.5), (0.002, 1)])
-    mode = frequencies.midpoints[(counts * is_closed(frequencies)).argmax()] / linf
-    starts = (
-        np.log([f, share * mode, mode / 5]).clip(*bounds.T) for f, share in ((0.5, 0.8), (2, 1))
-    )
-    best = min(
-        (minimize(loss, x, bounds=bounds.tolist(), tol=1e-12) for x in starts), key=lambda x: x.fun
-    ).x
-    shares, values = solve(best)
-    slopes = jacobian(lambda x: solve(x)[0], best, 10)
-    information = counts.sum() * slopes.T @ (slopes / shares[:, None])
-    at_edge = np.isclose(best[:, None], bounds, atol=0.05).any(axis=1)
-    covariance: Any = np.nan
-    if at_edge.any():
-        name = ("F / M", "l50", "the width of selectivity")[at_edge.argmax()]
-        notes += noted(f"The best value of {name} is on the edge of the search.", SearchEdgeWarning)
-    elif np.linalg.cond(information) > 1e10:
-        notes += noted("The lengths do not fix F / M and selectivity apart.", ConvergenceWarning)
-    else:
-        changes = jacobian(lambda x: solve(x)[1], best, 10)
-        covariance = changes @ np.linalg.inv(information) @ changes.T
+    bounds = np.log(list(_RANGES.values()))
+    peak = frequencies.midpoints[np.where(is_closed(frequencies), counts, 0).argmax()] / linf
+    # The search starts from both light and heavy fishing.
+    starts = np.log([[0.5, 0.8 * peak, peak / 5], [2, peak, peak / 5]]).clip(*bounds.T)
+    searches = [minimize(loss, start, bounds=bounds.tolist(), tol=1e-12) for start in starts]
+    best = min(searches, key=lambda found: found.fun).x
+    shares, values = predict(best)
+    covariance = _covariance(predict, best, bounds, counts.sum())
     return LengthBasedSpr(
-        **estimates(dict(zip(("f_over_m", "l50", "l95", "spr"), values, strict=True)), covariance),
+        **estimates(dict(zip(_NAMES, values, strict=True)), covariance),
         n=round(counts.sum()),
         converged=bool(np.isfinite(covariance).all()),
-        notes=notes,
+        notes=notes_on_reading(frequencies),
         title="Length-based SPR",
         frequencies=frequencies,
         expected=shares * counts.sum(),
     )
+
+
+class _Prediction(NamedTuple):
+    """The share of the catch in each class, and the coefficients that go with it."""
+
+    shares: Array
+    coefficients: list[float]
+
+
+def _covariance(
+    predict: Callable[[Array], _Prediction], best: Array, bounds: Array, fish: float
+) -> Values:
+    """The coefficients' covariance, from the multinomial's information; or NaN and a warning."""
+    on_edge = np.isclose(best[:, None], bounds, atol=0.05).any(axis=1)
+    if on_edge.any():
+        name = list(_RANGES)[on_edge.argmax()]
+        message = f"The best value of {name} is on the edge of the search."
+        warn("search_edge", message, SearchEdgeWarning)
+        return np.nan
+    slopes = jacobian(lambda logs: predict(logs).shares, best, 10)
+    information = fish * slopes.T @ (slopes / predict(best).shares[:, None])
+    if np.linalg.cond(information) > 1e10:
+        message = "The lengths do not fix F / M and selectivity apart."
+        warn("lengths_not_informative", message, ConvergenceWarning)
+        return np.nan
+    changes = jacobian(lambda logs: predict(logs).coefficients, best, 10)
+    return np.asarray(changes @ np.linalg.inv(information) @ changes.T)

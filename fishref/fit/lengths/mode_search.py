@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from fishref._numerics import Array
 from fishref.fit.lengths.expected_catch import Cohorts
-from fishref.fit.lengths.fisher_scoring import USUAL_LEAN, Point
+from fishref.fit.lengths.fisher_scoring import USUAL_TAU, Point
 from fishref.fit.lengths.priors import (
     HARMONICS,
     LINF,
@@ -22,11 +22,12 @@ from fishref.fit.lengths.priors import (
     Prior,
     Z,
 )
-from fishref.fit.lengths.quadrature_cells import Cells
+from fishref.fit.lengths.quadrature_cells import EFFECTS, Cells
 
-_STARTS = (0.1, 0.17, 0.3, 0.5, 0.85, 1.4, 2.4, 4.0)
-# Until the scatter is known, no sample is worth more fish than this.
+_STARTING_K = (0.1, 0.17, 0.3, 0.5, 0.85, 1.4, 2.4, 4.0)
+# Until the scatter is life_history, no sample is worth more fish than this.
 _FIRST_THETA = 400.0
+# How many of the starts are followed all the way to a mode.
 _FOLLOWED = 4
 # A mode whose log evidence is this far below the best has no weight to speak of.
 _NEGLIGIBLE = 12
@@ -34,74 +35,87 @@ _NEGLIGIBLE = 12
 _HOPELESS = 40
 
 
-def find_modes(cells: Cells, known: LifeHistoryPriors) -> list[Point]:
+def find_modes(cells: Cells, life_history: LifeHistoryPriors) -> list[Point]:
     """The modes with a season of births, and then those without, each by falling evidence."""
-    scouts = _scouted(_starts(cells, known))
-    modes = _climbed(scouts, _FOLLOWED)
+    trials = _after_first_steps(_starts(cells, life_history))
+    modes = _climbed(trials, _FOLLOWED)
+    # What a sample is worth and the fit depend on each other, so they are found in turn.
     for _ in range(4):
-        best = modes[0]
-        reweighted = attrs.evolve(best, theta=best.best_theta())
-        if abs(np.log(reweighted.weights / best.weights)).max() < 0.1:
+        reweighted = attrs.evolve(modes[0], theta=modes[0].best_theta())
+        if abs(np.log(reweighted.weights / modes[0].weights)).max() < 0.1:
             break
-        modes = _distinct(attrs.evolve(x, theta=reweighted.theta).climbed() for x in _near(modes))
-    plain = _without_season(modes[0], modes[0]).climbed()
-    if plain.log_evidence < modes[0].log_evidence - _HOPELESS:
-        return [*modes, plain]
-    others = _scouted(_without_season(x, modes[0]) for x in scouts[1::3])
-    return modes + _climbed([plain, *others], 2)
+        theta = reweighted.theta
+        modes = _distinct(attrs.evolve(mode, theta=theta).climbed() for mode in _plausible(modes))
+    best = modes[0]
+    seasonless = _without_season(best, best.theta).climbed()
+    if seasonless.log_evidence < best.log_evidence - _HOPELESS:
+        return [*modes, seasonless]
+    others = _after_first_steps(_without_season(trial, best.theta) for trial in trials[1::3])
+    return modes + _climbed([seasonless, *others], 2)
 
 
 def weights_of(modes: list[Point]) -> Array:
     """Each mode's share of the posterior."""
-    return softmax([x.log_evidence for x in modes])
+    return softmax([mode.log_evidence for mode in modes])
+
+
+def best_of(modes: list[Point]) -> Point:
+    return max(modes, key=lambda mode: mode.log_evidence)
 
 
 def with_k_held(modes: list[Point], k: float) -> list[Point]:
     """The nearest modes at this k."""
-    cells, known = modes[0].cohorts.cells, modes[0].cohorts.known
-    cohorts = Cohorts(cells, attrs.evolve(known, k=Prior(k)), k)
-    return _distinct(x.among(cohorts).climbed() for x in _near(modes))
+    before = modes[0].cohorts
+    cohorts = Cohorts(before.cells, attrs.evolve(before.life_history, k=Prior(k)), k)
+    return _distinct(mode.for_cohorts(cohorts).climbed() for mode in _plausible(modes))
 
 
-def unaided(best: Point) -> Point:
-    """The best mode if only M were known. Its evidence is comparable with this one's."""
-    cells = best.cohorts.cells
-    known = attrs.evolve(best.cohorts.known, linf=None, k=None, z=None, selectivity=None)
-    starts = (attrs.evolve(x, theta=best.theta) for x in _starts(cells, known)[1:])
-    return _climbed(_scouted(starts, 6), 1)[0]
+def mode_without_priors(best: Point) -> Point:
+    """The best mode if only M were life_history. Its evidence is comparable with this one's."""
+    only_m = attrs.evolve(best.cohorts.life_history, linf=None, k=None, z=None, selectivity=None)
+    starts = [attrs.evolve(x, theta=best.theta) for x in _starts(best.cohorts.cells, only_m)[1:]]
+    return _climbed(_after_first_steps(starts, 6), 1)[0]
 
 
-def _near(modes: list[Point]) -> list[Point]:
-    most = max(x.log_evidence for x in modes)
-    return [x for x in modes if x.log_evidence >= most - _NEGLIGIBLE]
+def _plausible(modes: list[Point]) -> list[Point]:
+    least = best_of(modes).log_evidence - _NEGLIGIBLE
+    return [mode for mode in modes if mode.log_evidence >= least]
 
 
-def _climbed(scouts: list[Point], most: int) -> list[Point]:
-    best, *rest = _distinct(scouts)[:most]
-    hopeful = (x for x in rest if x.log_evidence > best.log_evidence - _HOPELESS)
-    return _distinct(x.climbed() for x in (best, *hopeful))
+def _climbed(trials: list[Point], most: int) -> list[Point]:
+    """The modes that the best few trials lead to."""
+    best, *rest = _distinct(trials)[:most]
+    hopeful = [trial for trial in rest if trial.log_evidence > best.log_evidence - _HOPELESS]
+    return _distinct(trial.climbed() for trial in (best, *hopeful))
 
 
-def _starts(cells: Cells, known: LifeHistoryPriors) -> list[Point]:
-    mean = known.normal(cells, 0, pulsed=True)[0]
-    if not known.z:
+def _starts(cells: Cells, life_history: LifeHistoryPriors) -> list[Point]:
+    """Points at many values of k or, near a k that is given, with births in each season."""
+    mean = life_history.normal(cells, 0, pulsed=True).mean
+    if not life_history.z:
         mean[Z] = math.log(_z_over_k(cells, math.exp(mean[LINF])))
 
-    def start(k: float, phase: complex = 0) -> Point:
-        cohorts = Cohorts(cells, known, k)
-        x = np.append(mean, 0 * cohorts.half_years)
-        x[K], x[HARMONICS] = math.log(k), [phase.real, phase.imag, 0, 0]
-        leans = np.zeros((len(cells.dates), 4))
+    def start(k: float, season: complex = 0) -> Point:
+        cohorts = Cohorts(cells, life_history, k)
+        parameters = np.append(mean, np.zeros(len(cohorts.half_years)))
+        parameters[K] = math.log(k)
+        parameters[HARMONICS] = [season.real, season.imag, 0, 0]
         return Point(
-            cohorts=cohorts, pulsed=True, x=x, leans=leans, tau=USUAL_LEAN, theta=_FIRST_THETA
+            cohorts=cohorts,
+            pulsed=True,
+            parameters=parameters,
+            sample_effects=np.zeros((len(cells.dates), EFFECTS)),
+            tau=USUAL_TAU,
+            theta=_FIRST_THETA,
         )
 
-    if not known.k:
-        return [start(k) for k in _STARTS]
-    k, spread = known.k
-    others = [start(x) for x in _STARTS if abs(math.log(x / k)) < 2.5 * spread]
-    sides = [start(k * math.exp(side * min(spread, 0.2))) for side in (-1.5, 1.5) if spread]
-    return [start(k, phase) for phase in (2, 2j, -2, -2j)] + sides + others
+    if not life_history.k:
+        return [start(k) for k in _STARTING_K]
+    median, log_sd = life_history.k
+    starts = [start(median, season) for season in (2, 2j, -2, -2j)]
+    if log_sd:
+        starts += [start(median * math.exp(side * min(log_sd, 0.2))) for side in (-1.5, 1.5)]
+    return starts + [start(k) for k in _STARTING_K if abs(math.log(k / median)) < 2.5 * log_sd]
 
 
 def _z_over_k(cells: Cells, linf: float) -> float:
@@ -112,35 +126,37 @@ def _z_over_k(cells: Cells, linf: float) -> float:
     return float(np.clip((linf - mean) / (mean - cells.edges[peak]), 1, 8))
 
 
-def _scouted(starts: Iterable[Point], steps: int = 8) -> list[Point]:
+def _after_first_steps(starts: Iterable[Point], steps: int = 8) -> list[Point]:
     """A few steps on. k waits until the season has settled, or it would slide from its start."""
-    scouts = list(starts)
+    trials = list(starts)
     for step in range(steps):
-        lead = max(x.log_posterior for x in scouts)
-        scouts = [
-            x.stepped(hold_k=step < 3) if step < 4 or x.log_posterior > lead - _HOPELESS else x
-            for x in scouts
-        ]
-    return scouts
+        leader = max(trial.log_posterior for trial in trials)
+        for index, trial in enumerate(trials):
+            if step < 4 or trial.log_posterior > leader - _HOPELESS:
+                trials[index] = trial.stepped(hold_k=step < 3)
+    return trials
 
 
-def _without_season(point: Point, best: Point) -> Point:
-    x = point.x.copy()
-    x[HARMONICS] = x[SWING] = 0
-    return attrs.evolve(point, x=x, pulsed=False, theta=best.theta)
+def _without_season(point: Point, theta: float) -> Point:
+    parameters = point.parameters.copy()
+    parameters[HARMONICS] = 0
+    parameters[SWING] = 0
+    return attrs.evolve(point, parameters=parameters, pulsed=False, theta=theta)
 
 
 def _distinct(points: Iterable[Point]) -> list[Point]:
     """By falling evidence, without those that are within an sd of a better one in every way."""
     kept: list[Point] = []
-    shared = slice(YEAR_CLASSES.start)
-    for point in sorted(points, key=lambda x: -x.log_evidence):
-        if not any(
-            x.pulsed == point.pulsed
-            and (
-                (point.x[shared] - x.x[shared]) ** 2 <= np.diag(x.covariance)[shared] + 1e-12
-            ).all()
-            for x in kept
-        ):
+    for point in sorted(points, key=lambda point: -point.log_evidence):
+        if not any(_is_near(point, better) for better in kept):
             kept.append(point)
     return kept
+
+
+def _is_near(point: Point, other: Point) -> bool:
+    if point.pulsed != other.pulsed:
+        return False
+    # Points may follow different year classes, so those are not compared.
+    shared = slice(YEAR_CLASSES.start)
+    gaps = point.parameters[shared] - other.parameters[shared]
+    return bool((gaps**2 <= np.diag(other.covariance)[shared] + 1e-12).all())

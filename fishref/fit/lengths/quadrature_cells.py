@@ -11,11 +11,16 @@ from fishref._numerics import Array
 from fishref.errors import FishrefError
 from fishref.fit.lengths.frequencies import LengthFrequencies
 
-_FEWEST_CLASSES, _FEWEST_FISH = 6, 50
+_FEWEST_CLASSES = 6
+_FEWEST_FISH = 50
 # Up to the length that 99% of fish are under, there are at most these classes and at least these
 # cells.
-_MOST_CLASSES, _FEWEST_CELLS = 60, 36
+_MOST_CLASSES = 60
+_FEWEST_CELLS = 36
+# In the open last class, each cell starts at this multiple of the start of the one before.
 _TAIL_STEP = 1.06
+# The number of random effects by which each sample may favour some sizes.
+EFFECTS = 4
 
 
 def bumps(at: Array, centres: Array, sd: float) -> Array:
@@ -44,7 +49,7 @@ class Cells:
         The width of the cells below the last class.
     quartile, longest
         The lengths that 25% and 99% of the fish are under.
-    leanings
+    effect_shapes
         Four smooth ways, in columns, in which a sample may favour some classes.
     """
 
@@ -58,7 +63,7 @@ class Cells:
     step: float
     quartile: float
     longest: float
-    leanings: Array
+    effect_shapes: Array
 
     @property
     def shares(self) -> Array:
@@ -68,7 +73,8 @@ class Cells:
 def cells_of(frequencies: LengthFrequencies) -> Cells:
     edges, counts = _classes(frequencies)
     whole = np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
-    if (filled := counts.any(axis=0).sum()) < _FEWEST_CLASSES:
+    filled = counts.any(axis=0).sum()
+    if filled < _FEWEST_CLASSES:
         raise FishrefError(
             f"Too few classes: {filled} have fish, but the likelihood needs {_FEWEST_CLASSES}. "
             "Give narrower classes."
@@ -84,12 +90,12 @@ def cells_of(frequencies: LengthFrequencies) -> Cells:
     quartile, longest = np.interp([0.25, 0.99], below, [*edges[:-1], reach])
     parts = np.ceil(np.diff(edges[:-1]) * _FEWEST_CELLS / longest).astype(int)
     tail = math.ceil(math.log(2.2 * reach / edges[-2], _TAIL_STEP))
-    cuts = np.concatenate(
-        [
-            *map(np.linspace, edges[:-2], edges[1:-1], parts, [False] * len(parts)),
-            edges[-2] * _TAIL_STEP ** np.arange(tail + 1),
-        ]
-    )
+    in_closed_classes = [
+        np.linspace(lower, upper, count, endpoint=False)
+        for lower, upper, count in zip(edges[:-2], edges[1:-1], parts, strict=True)
+    ]
+    in_open_class = edges[-2] * _TAIL_STEP ** np.arange(tail + 1)
+    cuts = np.concatenate([*in_closed_classes, in_open_class])
     return Cells(
         dates=np.nan_to_num(frequencies.dates),
         edges=edges,
@@ -101,7 +107,7 @@ def cells_of(frequencies: LengthFrequencies) -> Cells:
         step=float((edges[-2] - edges[-3]) / parts[-1]),
         quartile=float(quartile),
         longest=float(longest),
-        leanings=bumps(below[1:] - pooled / 2, np.linspace(0, 1, 4), 0.25),
+        effect_shapes=bumps(below[1:] - pooled / 2, np.linspace(0, 1, EFFECTS), 0.25),
     )
 
 
@@ -114,14 +120,16 @@ def _pooled(counts: Array) -> Array:
 
 def _classes(frequencies: LengthFrequencies) -> tuple[Array, Array]:
     """Edges from 0, and counts by sample. Needlessly narrow classes are joined."""
-    counts, edges = frequencies.counts.T, frequencies.edges
+    counts = frequencies.counts.T
+    edges = frequencies.edges
     first, last = np.flatnonzero(counts.any(axis=0))[[0, -1]]
     longest = edges[1:][np.searchsorted(_pooled(counts).cumsum(), 0.99)]
     # Fish far beyond the rest all go in the last class.
     last = min(last, np.searchsorted(edges, 2 * longest))
     joined = math.ceil(longest / (edges[1] - edges[0]) / _MOST_CLASSES)
     open_below = frequencies.open_classes[0] and first == 0
-    starts = np.unique([first, *range(first + open_below, last, joined), last])
+    first_closed = first + 1 if open_below else first
+    starts = np.unique([first, *range(first_closed, last, joined), last])
     counts = np.add.reduceat(counts, starts, axis=1)
     edges = np.append(edges[starts], edges[last] + joined * (edges[1] - edges[0]))
     if open_below or edges[0] <= 0:

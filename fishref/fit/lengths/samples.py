@@ -11,7 +11,8 @@ from fishref._data.classes import Classes
 from fishref._data.dates import looks_dated, read_dates
 from fishref._data.headings import in_percent
 from fishref._data.unused import as_numbers, is_serial, require_no_counts, warn_of_dates
-from fishref._numerics import Array
+from fishref._notes import reading
+from fishref._numerics import Array, Indices, Mask
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref.errors import FishrefError
 
@@ -46,8 +47,9 @@ class Samples(NamedTuple):
 def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool = True) -> Samples:
     """Unless they must be `dated`, single fish are read without their dates."""
     classes = table.classes("length", NON_NEGATIVE)
-    if not table.has("date") and (names := _sample_headings(table)):
-        return _wide(table, classes, names, day_first)
+    sample_headings = [] if table.has("date") else _sample_headings(table)
+    if sample_headings:
+        return _wide(table, classes, sample_headings, day_first)
     length = classes.values
     count = None
     if table.has("count"):
@@ -59,30 +61,34 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
             f"is not {POSITIVE.wording}. If it is a code for no data, leave the cell empty.",
         )
     table.drop(np.isnan(length), "no length")
-    date = length * np.nan
+    date = np.full(len(length), np.nan)
     if dated or count is not None:
         date = _dates(table, day_first, date)
     if count is not None:
         table.drop(np.isnan(count), "no count")
     kept = table.kept()
     if count is not None and table["count"].name != "count" and "count" not in table.headings:
-        # A column such as "Number" may as well be each fish's serial number.
-        repeats = pd.DataFrame({"length": length, "date": date}).duplicated().to_numpy() & kept
-        problem = 'repeats a length and date. Rename the column "count" if it is one, or delete it.'
-        table.require(~repeats, "count", problem)
-        if is_serial(count):
-            table.caution(
-                f"{table.title('count')} seems to number the rows, but is taken as counts."
-            )
+        _check_guessed_counts(table, count, pd.DataFrame({"length": length, "date": date}), kept)
     require_no_counts(table, length, date)
     return Samples(table, classes.only(kept), date[kept], None if count is None else count[kept])
+
+
+def _check_guessed_counts(table: Columns, count: Array, keys: pd.DataFrame, kept: Mask) -> None:
+    """A column such as "Number" may as well be each fish's serial number."""
+    repeats = keys.duplicated().to_numpy() & kept
+    problem = 'repeats a length and date. Rename the column "count" if it is one, or delete it.'
+    table.require(~repeats, "count", problem)
+    if is_serial(count):
+        message = f"{table.title('count')} seems to number the rows, but is taken as counts."
+        table.warn("serial_counts", message)
 
 
 def read_counts(table: Columns, name: Any = "count") -> Array:
     counts = table.numbers(name, NON_NEGATIVE)
     if in_percent(table[name].name):
-        table.caution(
-            "The counts are percentages, so the number of fish and every error are wrong."
+        table.warn(
+            "counts_not_fish",
+            "The counts are percentages, so the number of fish and every error are wrong.",
         )
     return counts
 
@@ -100,8 +106,9 @@ def _dates(table: Columns, day_first: bool | None, undated: Array) -> Array:
         date = np.array([*read_dates(texts.tolist(), None).years, np.nan])[codes]
         if np.isnan(date).any():
             first = table.place(np.isnan(date).argmax())
-            table.caution(
-                f"The year and month make no date at {first}, so all are pooled as one sample."
+            table.warn(
+                "unused_dates",
+                f"The year and month make no date at {first}, so all are pooled as one sample.",
             )
             return undated
     else:
@@ -113,43 +120,46 @@ def _dates(table: Columns, day_first: bool | None, undated: Array) -> Array:
 
 def _sample_headings(table: Columns) -> list[Any]:
     """The columns of counts, if some are headed by a date, a month or a number."""
-    columns = [x for x in table.unused() if len(as_numbers(x)) or x.isna().all()]
-    sure = [
-        x
-        for x in columns
-        if str(x.name)[:1].isdigit() or (looks_dated(x.name) and not str(x.name).isalpha())
-    ]
+    numeric = [x for x in table.unused() if len(as_numbers(x)) or x.isna().all()]
+    headings = [column.name for column in numeric]
     # Alone, a heading such as "set" or "out" is no month.
-    if not sure and sum(looks_dated(x.name) for x in columns) < 2:
+    if not any(map(_is_surely_a_sample, headings)) and sum(map(looks_dated, headings)) < 2:
         return []
     names = [x.name for x in table.unused() if len(as_numbers(x)) or looks_dated(x.name)]
-    names = [x for x in names if x != "" and not is_summary(x)]
+    names = [name for name in names if name != "" and not is_summary(name)]
     if table.has("count"):
-        others = [x for x in names if x != table["count"].name]
+        others = [name for name in names if name != table["count"].name]
         sums = table.frame[others].apply(pd.to_numeric, errors="coerce").sum(axis=1)
         # It may be their total. If not, it is for the caller to say which is meant.
         return others if np.allclose(sums, table.numbers("count")) else []
     return names
 
 
-def _account_for_blanks(table: Columns, counts: Array, names: list[Any], order: Any) -> None:
-    for name, column in zip(names, counts[order].T, strict=True):
+def _is_surely_a_sample(heading: object) -> bool:
+    return str(heading)[:1].isdigit() or (looks_dated(heading) and not str(heading).isalpha())
+
+
+def _account_for_blanks(
+    table: Columns, counts: Array, names: list[Any], by_length: Indices
+) -> None:
+    """`by_length` puts the table's rows in order of length."""
+    as_in_table = by_length.argsort()
+    for name, column in zip(names, counts[by_length].T, strict=True):
         blank = np.isnan(column)
         if table.frame.attrs.get("unreadable"):
-            table.require(
-                ~blank[order.argsort()],
-                name,
-                "may be an error or an unsaved formula. Type its count.",
-            )
+            problem = "may be an error or an unsaved formula. Type its count."
+            table.require(~blank[as_in_table], name, problem)
         if blank.any():
-            table.note("An empty count is taken as no fish.")
-        between = blank & (np.r_[0, column[:-1]] >= 10) & (np.r_[column[1:], 0] >= 10)
-        table.doubt(
-            between[order.argsort()], name, "is taken as no fish, between two full classes."
-        )
+            table.note(reading("empty_counts", "An empty count is taken as no fish."))
+        class_below = np.append(0, column[:-1])
+        class_above = np.append(column[1:], 0)
+        between_full = blank & (class_below >= 10) & (class_above >= 10)
+        problem = "is taken as no fish, between two full classes."
+        table.warn_at("empty_among_full", between_full[as_in_table], name, problem)
 
 
 def _wide(table: Columns, classes: Classes, names: list[Any], day_first: bool | None) -> Samples:
+    """From a row for each class, and a column of counts for each date."""
     found = read_dates(names, day_first)
     dates = np.array(found.years)
     if np.isnan(dates).any():

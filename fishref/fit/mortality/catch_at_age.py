@@ -1,14 +1,16 @@
 """Reading the catch at each age."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fishref._core.limits import CLASSES, require_within
 from fishref._data import Columns
+from fishref._data.classes import Classes
 from fishref._data.unused import require_no_counts
-from fishref._numerics import Array
+from fishref._numerics import Array, Mask
 from fishref.errors import FishrefError
+from fishref.fit._regression import Data
 from fishref.fit.lengths.samples import read_counts
 
 
@@ -21,7 +23,7 @@ class AgeCounts(NamedTuple):
     table: Columns
 
 
-def read_ages(data: Any) -> AgeCounts:
+def read_ages(data: Data) -> AgeCounts:
     """From `age` and `count`, or from single fish."""
     table = Columns(data)
     classes = table.classes("age")
@@ -29,33 +31,40 @@ def read_ages(data: Any) -> AgeCounts:
     if table.has("count"):
         table.require(~np.isnan(classes.lower), "age", "is not allowed: every row needs a value.")
         table.require_distinct({"age": classes.lower})
-        fish, kept = read_counts(table), np.ones(len(classes.lower), dtype=bool)
+        fish = read_counts(table)
         table.require(~np.isnan(fish), "count", "is not allowed: every row needs a value.")
+        kept = np.ones(len(fish), dtype=bool)
     else:
         table.drop(np.isnan(classes.lower), "no age")
-        fish, kept = np.ones(len(classes.lower)), table.kept()
+        fish = np.ones(len(classes.lower))
+        kept = table.kept()
     require_no_counts(table, classes.values)
     table.require(~classes.is_range, "age", "is not one age. Give a count at each age.")
-    marked = classes.open_above & (classes.lower > np.nanmin(classes.lower))
-    plus = classes.lower[marked]
-    # Freshwater samples write 0+, 1+ and so on for every age.
-    pooled = len(set(plus)) == 1
-    table.require(
-        classes.open_above | ~kept | (len(set(plus)) < 2),
-        "age",
-        "has no +, though several ages do.",
-    )
-    age = np.minimum(classes.lower[kept], plus[0] if pooled else np.inf)
-    ages, rows = np.unique(age, return_inverse=True)
+    plus_age = _plus_age(table, classes, kept)
+    ages, rows = np.unique(np.minimum(classes.lower[kept], plus_age), return_inverse=True)
     counts = np.bincount(rows, fish[kept]).astype(float)
-    if table.has("count"):
-        return AgeCounts(ages, counts, pooled, table)
+    if not table.has("count"):
+        ages, counts = _with_empty_ages(table, ages, counts)
+    return AgeCounts(ages, counts, bool(np.isfinite(plus_age)), table)
+
+
+def _plus_age(table: Columns, classes: Classes, kept: Mask) -> float:
+    """The age of the plus group, or infinity if there is none."""
+    marked = set(classes.lower[classes.open_above & (classes.lower > np.nanmin(classes.lower))])
+    if len(marked) == 1:
+        return float(marked.pop())
+    if marked:
+        # Freshwater samples write 0+, 1+ and so on for every age.
+        table.require(classes.open_above | ~kept, "age", "has no +, though several ages do.")
+    return np.inf
+
+
+def _with_empty_ages(table: Columns, ages: Array, counts: Array) -> tuple[Array, Array]:
+    """Every whole age from the youngest fish to the oldest, and the fish at each."""
     require_within(CLASSES, np.ptp(ages), table.title("age"), "ages")
     whole = np.arange(ages[0], ages[-1] + 1)
     if not np.isin(ages, whole).all():
         raise FishrefError(
             "Single fish need ages in whole years. Otherwise give a count at each age."
         )
-    return AgeCounts(
-        whole, np.bincount(np.searchsorted(whole, ages), counts).astype(float), pooled, table
-    )
+    return whole, np.bincount(np.searchsorted(whole, ages), counts).astype(float)

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import attrs
 import pandas as pd
 
 from fishref._core.results import Result
-from fishref._notes import keeps_notes
+from fishref._notes import Notes, keeps_notes, warn
 from fishref._spec import IF_PERCENT, POSITIVE, Range
 from fishref._spec.arguments import number
+from fishref._wording import option
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression import noted
 
 # Each formula's arguments are the facts that it needs.
 ESTIMATORS: dict[str, Callable[..., float]] = {
@@ -67,14 +67,15 @@ class NaturalMortality(Result):
     """M per year by each estimator. They can differ twofold: their spread is the uncertainty."""
 
     estimates: pd.Series[float]
-    notes: tuple[str, ...]
+    notes: Notes
 
     def to_frame(self) -> pd.DataFrame:
         """Each estimate, with the facts and units that it needs."""
-        facts = (
-            ", ".join(f"{x} ({_UNITS[x]})" for x in needs(name)) for name in self.estimates.index
-        )
-        return self.estimates.to_frame().assign(needs=list(facts))
+        facts = [
+            ", ".join(f"{fact} ({_UNITS[fact]})" for fact in needs(estimator))
+            for estimator in self.estimates.index
+        ]
+        return self.estimates.to_frame().assign(needs=facts)
 
 
 def needs(estimator: str) -> list[str]:
@@ -117,6 +118,11 @@ def natural_mortality(
     length_unit, weight_unit
         These formulas hold only in "cm" and "g". Say so to confirm it; nothing is converted.
 
+    Returns
+    -------
+    NaturalMortality
+        Its `estimates` are M per year, by estimator. One that is not positive is NaN.
+
     Examples
     --------
     >>> barb = natural_mortality(linf=23.42, k=0.33, temperature=30, length_unit="cm")
@@ -125,28 +131,28 @@ def natural_mortality(
     """
     given = {name: x for name, x in locals().items() if name in _UNITS and x is not None}
     facts = {name: number(x, name, _RANGES.get(name, POSITIVE)) for name, x in given.items()}
-    for option, unit, needed in (
-        ("length_unit", length_unit, "cm"),
-        ("weight_unit", weight_unit, "g"),
-    ):
-        if unit != needed and (sizes := [name for name in facts if _UNITS[name] == needed]):
-            raise FishrefError(
-                f"These estimators need {sizes[0]} in {needed}, but {option} is "
-                f"{unit or 'not given'}. "
-                f'Convert it, and give {option}="{needed}".'
-            )
+    _require_unit(facts, "length_unit", length_unit, "cm")
+    _require_unit(facts, "weight_unit", weight_unit, "g")
     usable = [name for name in ESTIMATORS if set(needs(name)) <= set(facts)]
     if not usable:
         raise FishrefError("No estimator can use these facts. Give max_age, or linf and k.")
-    values = pd.Series(
-        {name: ESTIMATORS[name](*(facts[x] for x in needs(name))) for name in usable}, name="m"
+    m = pd.Series(
+        {name: ESTIMATORS[name](*(facts[fact] for fact in needs(name))) for name in usable},
+        name="m",
     )
-    notes: list[str] = []
-    for name in values.index[values <= 0]:
-        notes += noted(f"{name} gives no positive M for these facts.", ExtrapolationWarning)
-    if facts.get("temperature", 4) < 4 and values.index.str.startswith("pauly").any():
-        notes += noted(
-            "Pauly's formulas tend to 0 in cold water, and are too low below 4 °C.",
-            ExtrapolationWarning,
+    for name in m.index[m <= 0]:
+        warn("no_positive_m", f"{name} gives no positive M for these facts.", ExtrapolationWarning)
+    uses_pauly = "pauly_length" in usable or "pauly_weight" in usable
+    if uses_pauly and facts["temperature"] < 4:
+        message = "Pauly's formulas tend to 0 in cold water, and are too low below 4 °C."
+        warn("cold_water", message, ExtrapolationWarning)
+    return NaturalMortality(m.where(m > 0).rename_axis("estimator"), notes=())
+
+
+def _require_unit(facts: Collection[str], argument: str, stated: str | None, needed: str) -> None:
+    sizes = [name for name in facts if _UNITS[name] == needed]
+    if sizes and stated != needed:
+        raise FishrefError(
+            f"These estimators need {sizes[0]} in {needed}, but {argument} is "
+            f"{stated or 'not given'}. Convert it, and give {option(argument, needed)}."
         )
-    return NaturalMortality(values.where(values > 0).rename_axis("estimator"), tuple(notes))

@@ -13,8 +13,8 @@ from scipy import stats
 
 from fishref._core.results import Result
 from fishref._data import Columns
-from fishref._notes import keeps_notes, warn
-from fishref._numerics import Array
+from fishref._notes import Notes, keeps_notes, warn
+from fishref._numerics import Array, Indices
 from fishref._spec import NON_NEGATIVE, Flag
 from fishref._spec.arguments import argument, generator, repeats
 from fishref.errors import FishrefError
@@ -44,11 +44,12 @@ class Split(Result):
     p: float
     permutation_p: float
     series: pd.Series[float]
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
 
     def to_frame(self) -> pd.DataFrame:
-        later = self.series.index >= self.year
-        return self.series.to_frame().assign(period_mean=np.array(self.means)[later * 1])
+        earlier, later = self.means
+        period_mean = np.where(self.series.index < self.year, earlier, later)
+        return self.series.to_frame().assign(period_mean=period_mean)
 
 
 @keeps_notes
@@ -73,6 +74,12 @@ def split(
     shuffles, seed
         For the permutation test, which tries every ordering if there are no more than this.
 
+    Returns
+    -------
+    Split
+        The year of the split, the mean F of each period, and tests of their difference (Ueda &
+        Matsuishi 2005).
+
     Examples
     --------
     >>> f = dict(zip(range(1994, 2001), [0.492, 0.319, 0.467, 0.341, 0.563, 0.769, 0.615]))
@@ -82,56 +89,73 @@ def split(
     if not isinstance(f, pd.DataFrame) and hasattr(f, "items") and "year" not in f:
         f = pd.DataFrame(list(f.items()), columns=["year", "f"])
     table = Columns(f)
-    table.require_distinct({"year": table.whole("year")})
-    series = pd.Series(
-        table.full("f", NON_NEGATIVE), pd.Index(table.whole("year"), name="year"), name="f"
-    ).sort_index()
-    values, years, count = series.to_numpy(), series.index, len(series)
-    if count < 4 or not np.ptp(values):
-        raise FishrefError("A split needs four years or more, and some change in F.")
-    if years[-1] - years[0] >= count:
-        warn(
-            "gap_in_years",
-            f"The years have a gap after {years[int(np.argmax(np.diff(years) > 1))]}.",
-        )
-    cuts = np.array([n for n in range(2, count - 1) if year in (None, years[n])])
+    series = _read_series(table)
+    values = series.to_numpy()
+    years = series.index
+    # A cut is the number of years in the earlier period.
+    cuts = np.array([n for n in range(2, len(years) - 1) if year in (None, years[n])])
     if not len(cuts):
         raise FishrefError(
             f"year: {year} is not a year of the series from {years[2]} to {years[-2]}."
         )
     explained = _explained(values, cuts)
     cut = cuts[explained.argmax()]
-    earlier, later = values[:cut], values[cut:]
+    earlier = values[:cut]
+    later = values[cut:]
     if not np.ptp(earlier) and not np.ptp(later):
         raise FishrefError(
             f"F is constant before {years[cut]} and from then on, so t has no value."
         )
-    pooled = argument(Flag(), equal_variance, "equal_variance")
-    summaries = [value for x in (later, earlier) for value in (x.mean(), x.std(ddof=1), len(x))]
-    test = cast(Any, stats.ttest_ind_from_stats)(*summaries, pooled)
-    shares = [x.var(ddof=1) / len(x) for x in (earlier, later)]
-    welch = sum(shares) ** 2 / (shares[0] ** 2 / (cut - 1) + shares[1] ** 2 / (count - cut - 1))
-    if math.factorial(count) <= repeats(shuffles, "shuffles"):
-        orderings = np.array(list(itertools.permutations(values)))
-    else:
-        orderings = np.vstack(
-            [values, generator(seed).permuted(np.tile(values, (shuffles, 1)), axis=1)]
-        )
+    t, df = _t_statistic(earlier, later, argument(Flag(), equal_variance, "equal_variance"))
+    orderings = _orderings(values, repeats(shuffles, "shuffles"), seed)
+    as_good = _explained(orderings, cuts).max(axis=1) >= explained.max() * (1 - 1e-12)
     return Split(
         year=int(years[cut]),
         means=(float(earlier.mean()), float(later.mean())),
-        t=float(test.statistic),
-        df=float(count - 2 if pooled else welch),
-        p=float(test.pvalue / 2),
-        permutation_p=float(
-            np.mean(_explained(orderings, cuts).max(axis=1) >= explained.max() * (1 - 1e-12))
-        ),
+        t=t,
+        df=df,
+        p=float(stats.t.sf(abs(t), df)),
+        permutation_p=float(as_good.mean()),
         series=series,
         notes=table.account(),
     )
 
 
-def _explained(values: Array, cuts: Any) -> Array:
+def _read_series(table: Columns) -> pd.Series[float]:
+    years = table.whole("year")
+    table.require_distinct({"year": years})
+    series = pd.Series(table.full("f", NON_NEGATIVE), pd.Index(years, name="year"), name="f")
+    series = series.sort_index()
+    if len(series) < 4 or not np.ptp(series.to_numpy()):
+        raise FishrefError("A split needs four years or more, and some change in F.")
+    before_gaps = series.index[:-1][np.diff(series.index) > 1]
+    if len(before_gaps):
+        warn("gap_in_years", f"The years have a gap after {before_gaps[0]}.")
+    return series
+
+
+def _t_statistic(earlier: Array, later: Array, equal_variance: bool) -> tuple[float, float]:
+    """t of the later mean minus the earlier, and its degrees of freedom."""
+    periods = (later, earlier)
+    summaries = [value for x in periods for value in (x.mean(), x.std(ddof=1), len(x))]
+    t = float(cast(Any, stats.ttest_ind_from_stats)(*summaries, equal_variance).statistic)
+    each_df = np.array([len(x) - 1 for x in periods])
+    if equal_variance:
+        return t, float(each_df.sum())
+    # Welch's degrees of freedom, from the variance of each mean.
+    variances = np.array([x.var(ddof=1) / len(x) for x in periods])
+    return t, float(variances.sum() ** 2 / (variances**2 / each_df).sum())
+
+
+def _orderings(values: Array, shuffles: int, seed: int) -> Array:
+    """Every ordering, in rows. If they are too many, the real one and some shuffles."""
+    if math.factorial(len(values)) <= shuffles:
+        return np.array(list(itertools.permutations(values)))
+    shuffled = generator(seed).permuted(np.tile(values, (shuffles, 1)), axis=1)
+    return np.vstack([values, shuffled])
+
+
+def _explained(values: Array, cuts: Indices) -> Array:
     """The sum of squares between the periods, for each length of the first."""
     count = values.shape[-1]
     sums = (values - values.mean(axis=-1, keepdims=True)).cumsum(axis=-1)[..., cuts - 1]

@@ -1,5 +1,7 @@
 """How estimates of mortality, and the selectivity from a catch curve, are shown."""
 
+import numpy as np
+
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure
 from fishref._notes import note
@@ -54,7 +56,7 @@ def _natural_mortality(result: NaturalMortality) -> Layout:
         answer = f"M is {figure(found.iloc[0], 3)} per year, by the one estimator that applies."
     else:
         answer = (
-            f"M is about {figure(found.median(), 3)} per year: the median of {len(found)} "
+            f"M is about {figure(float(np.median(found)), 3)} per year: the median of {len(found)} "
             f"empirical estimates, from {figure(found.min(), 3)} to {figure(found.max(), 3)}."
         )
     rows = [(name, needs, figure(m, 3)) for name, m, needs in result.to_frame().itertuples()]

@@ -1,6 +1,6 @@
 """Total mortality from the mean length or age of the fish that are fully caught."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -8,17 +8,23 @@ from scipy.optimize import brentq
 
 from fishref._data import Columns
 from fishref._data.classes import looks_pooled, pooled_sentence
-from fishref._notes import keeps_notes
+from fishref._notes import Notes, keeps_notes, warn
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import number
+from fishref._wording import option
 from fishref.errors import ExtrapolationWarning, FishrefError
-from fishref.fit._regression import estimates, jacobian, noted
+from fishref.fit._regression import Data, estimates, jacobian
 from fishref.fit.lengths.class_edges import is_below
 from fishref.fit.lengths.descending_limb import yearly
-from fishref.fit.lengths.frequencies import LengthFrequencies, classed, length_frequencies
+from fishref.fit.lengths.frequencies import (
+    LengthFrequencies,
+    classed,
+    length_frequencies,
+    notes_on_reading,
+)
 from fishref.fit.lengths.samples import Samples, read_samples
-from fishref.fit.mortality.catch_at_age import read_ages
+from fishref.fit.mortality.catch_at_age import AgeCounts, read_ages
 from fishref.fit.mortality.total import MortalityFit
 from fishref.schedules import Growth, VonBertalanffy
 
@@ -41,7 +47,7 @@ class MeanSizeFit(MortalityFit):
 
 @keeps_notes
 def mean_size_mortality(
-    data: Any,
+    data: Data,
     growth: Growth | None = None,
     *,
     start: float,
@@ -69,6 +75,19 @@ def mean_size_mortality(
         The length at which fish leave the catch, for the form of Ehrhardt and Ault.
     measured
         As in `length_frequencies`.
+
+    Returns
+    -------
+    MeanSizeFit
+        `z` is per year, and `f(natural_mortality)` gives Z - M.
+
+    Examples
+    --------
+    The mean of these lengths is 30, so z is 0.5 (50 - 30) / (30 - 20).
+
+    >>> invented = {"length": [22.5, 27.5, 32.5, 37.5], "count": [10, 10, 10, 10]}
+    >>> mean_size_mortality(invented, VonBertalanffy(linf=50, k=0.5, t0=0), start=20).z
+    1.0
     """
     start = number(start, "start", NON_NEGATIVE)
     if growth is None:
@@ -77,18 +96,27 @@ def mean_size_mortality(
             raise FishrefError(f"{name} is about length, so it needs a growth curve.")
         return _from_ages(data, start)
     if isinstance(data, LengthFrequencies):
-        classes = length_frequencies(data, measured=measured)
-    elif (samples := read_samples(Columns(data), dated=False)).are_classes:
-        classes = classed(samples, None, measured)
-    else:
-        return _from_fish(samples, growth, start, longest, measured)
-    edges, (open_below, open_above) = classes.edges, classes.open_classes
-    _require_edge(edges[int(open_below) :], start)
-    sizes = classes.midpoints
-    sizes[-1] = edges[-2] if open_above else sizes[-1]
-    end = edges[-2] if open_above else None
+        return _from_classes(length_frequencies(data, measured=measured), growth, start, longest)
+    samples = read_samples(Columns(data), dated=False)
+    if samples.are_classes:
+        return _from_classes(classed(samples, None, measured), growth, start, longest)
+    return _from_fish(samples, growth, start, longest, measured)
+
+
+def _from_classes(
+    frequencies: LengthFrequencies, growth: Growth, start: float, longest: float | None
+) -> MeanSizeFit:
+    edges = frequencies.edges
+    open_below, open_above = frequencies.open_classes
+    _require_edge(edges[1:] if open_below else edges, start)
+    sizes = frequencies.midpoints
+    open_edge = None
+    if open_above:
+        open_edge = edges[-2]
+        sizes[-1] = open_edge
+    counts = frequencies.counts.sum(axis=1)
     return from_lengths(
-        sizes, classes.counts.sum(axis=1), growth, start, longest, end, classes.notes[1:]
+        sizes, counts, growth, start, longest, open_edge, notes_on_reading(frequencies)
     )
 
 
@@ -102,7 +130,7 @@ def _require_edge(edges: Array, start: float) -> None:
 
 def _mean_from(sizes: Array, counts: Array, start: float) -> tuple[Array, float]:
     """The counts from `start` up, and their mean size."""
-    used = counts * (sizes >= start)
+    used = np.where(sizes >= start, counts, 0)
     if np.count_nonzero(used) < 2 or used.sum() <= 1:
         raise FishrefError(f"Too few fish or classes from {start:g} up.")
     return used, float(np.average(sizes, weights=used))
@@ -111,27 +139,31 @@ def _mean_from(sizes: Array, counts: Array, start: float) -> tuple[Array, float]
 def _from_fish(
     samples: Samples, growth: Growth, start: float, longest: float | None, measured: str | None
 ) -> MeanSizeFit:
-    table, classes = samples.table, samples.classes
-    sizes, step = classes.values, samples.step
-    if np.any(sizes[classes.open_below] > start):
+    classes = samples.classes
+    step = samples.step
+    if np.any(classes.values[classes.open_below] > start):
         raise FishrefError(f"start: {start:g} is within the open class of the smallest fish.")
-    end = sizes[classes.open_above].min() if classes.open_above.any() else None
-    sizes = np.where(classes.open_below, 0, sizes)
-    recorded = bool(np.isclose(sizes, start).any())
+    sizes = np.where(classes.open_below, 0, classes.values)
+    start_is_recorded = bool(np.isclose(sizes, start).any())
     if is_below(measured):
         sizes = np.where(classes.is_open, sizes, sizes + step / 2)
-    elif measured and recorded:
+    elif measured and start_is_recorded:
         raise FishrefError(
             f"start: fish recorded as {start:g} are from {start - step / 2:g} up, so start there."
         )
-    elif samples.is_coarse and recorded:
-        table.caution(
+    elif samples.is_coarse and start_is_recorded:
+        samples.table.warn(
+            "coarse_lengths",
             f"Lengths come in steps of {step:g}, so those recorded as {start:g} pull the mean down "
-            f'and z up. If they were rounded down, give measured="below". If they were measured '
-            f"to the nearest, start at {start - step / 2:g}."
+            f"and z up. If they were rounded down, give {option('measured', 'below')}. If they "
+            f"were measured to the nearest, start at {start - step / 2:g}.",
         )
-    sizes = sizes if end is None else np.minimum(sizes, end)
-    return from_lengths(sizes, np.ones(len(sizes)), growth, start, longest, end, table.account())
+    open_edge = None
+    if classes.open_above.any():
+        open_edge = classes.values[classes.open_above].min()
+        sizes = np.minimum(sizes, open_edge)
+    notes = samples.table.account()
+    return from_lengths(sizes, np.ones(len(sizes)), growth, start, longest, open_edge, notes)
 
 
 def from_lengths(
@@ -140,30 +172,33 @@ def from_lengths(
     growth: Growth,
     start: float,
     longest: float | None,
-    end: float | None = None,
-    notes: tuple[str, ...] = (),
+    open_edge: float | None = None,
+    notes: Notes = (),
 ) -> MeanSizeFit:
-    """`end` is the edge of an open last class, whose fish have that size here."""
-    growth, (used, mean) = yearly(growth), _mean_from(sizes, counts, start)
-    if longest is not None and (end or used[sizes > number(longest, "longest")].any()):
+    """`open_edge` is where an open last class starts. Its fish have that size here."""
+    growth = yearly(growth)
+    used, mean = _mean_from(sizes, counts, start)
+    if longest is not None and (open_edge or used[sizes > number(longest, "longest")].any()):
         raise FishrefError(
             f"longest: some fish are longer than {longest:g}, or in an open class. Raise it, or "
             "leave them out."
         )
-    if share := used[sizes > growth.linf].sum() / used.sum():
-        notes += noted(
-            f"{100 * share:.2g}% of these fish are longer than linf.", ExtrapolationWarning
-        )
+    share_beyond = used[sizes > growth.linf].sum() / used.sum()
+    if share_beyond:
+        message = f"{100 * share_beyond:.2g}% of these fish are longer than linf."
+        warn("fish_beyond_linf", message, ExtrapolationWarning)
 
-    def z_at(mean: Any) -> float:
-        if end is None or end >= growth.linf:
+    def z_at(mean: float) -> float:
+        if open_edge is None or open_edge >= growth.linf:
             return z_from_mean_length(mean, start, longest, growth)
-        return _z_from_capped_mean(mean, start, end, growth)
+        return _z_from_capped_mean(mean, start, open_edge, growth)
 
-    variance = np.average((sizes - mean) ** 2, weights=used) / (used.sum() - 1)
-    z, slope = z_at(mean), jacobian(lambda at: [z_at(at[0])], [mean]).item()
+    z = z_at(mean)
+    # By the delta method, from the variance of the mean.
+    variance_of_mean = np.average((sizes - mean) ** 2, weights=used) / (used.sum() - 1)
+    slope = jacobian(lambda at: [z_at(at[0])], [mean]).item()
     return MeanSizeFit(
-        **estimates({"z": z}, slope**2 * variance),
+        **estimates({"z": z}, slope**2 * variance_of_mean),
         n=round(used.sum()),
         notes=notes,
         title=f"Total mortality from a mean of {mean:.5g} above {start:g}",
@@ -175,80 +210,100 @@ def from_lengths(
     )
 
 
-def _z_from_capped_mean(mean: float, start: float, end: float, growth: Any) -> float:
-    """With u = (linf - end) / (linf - start) and p = 1 + z / k, the mean of min(L, end) is
-    start + (linf - start) (1 - u^p) / p.
-    """
-    uncapped, span = z_from_mean_length(mean, start, None, growth), growth.linf - start
-
-    def excess(z: float) -> float:
-        power = 1 + z / growth.k
-        return float(start + span * (1 - ((growth.linf - end) / span) ** power) / power - mean)
-
-    return float(brentq(excess, 0, 2 * uncapped, xtol=1e-14))
-
-
-def _from_ages(data: Any, start: float) -> MeanSizeFit:
-    ages, counts, plus_group, table = read_ages(data)
-    step = min(np.diff(ages), default=1)
-    start -= step / 2 * np.isclose(ages, start).any()
-    _require_edge(ages - step / 2, start)
-    used, mean = _mean_from(ages, counts, start)
-    steps = used.sum() * ((mean - start) / step - 0.5)
-    # Those in a plus group have lived through its first age, but are not seen to die.
-    deaths = used.sum() - used[-1] * plus_group
-    # The 1 corrects a small sample, which shares or raised numbers are not.
-    whole = not np.any(used % 1)
-    survival = steps / (deaths + steps - whole)
-    if not whole and used.sum() < 100:
-        table.caution("These counts are not numbers of fish, so the error of z is wrong.")
-    if not survival < 1:
-        raise FishrefError(f"Too few fish from {start:g} up are below the plus group.")
-    beyond = survival ** ((ages[-1] - start) / step + 0.5)
-    if not plus_group and looks_pooled(counts):
-        table.caution(pooled_sentence(np.trim_zeros(counts, "b"), ages[counts > 0][-1]))
-    elif not plus_group and used[-1] and beyond > 0.01 and beyond * used.sum() > 5:
-        table.caution(
-            f"The ages stop at {ages[-1]:g} while fish are still common, which overstates z. If "
-            f'that age holds the older fish too, write it as "{ages[-1]:g}+". Otherwise use a '
-            "catch curve."
-        )
-    variance = (1 - survival) ** 2 / (deaths * survival)
-    return MeanSizeFit(
-        **estimates({"z": -np.log(survival) / step}, variance / step**2),
-        n=round(used.sum()),
-        notes=table.account(),
-        title=f"Chapman-Robson total mortality from a mean age of {mean:.5g} above {start:g}",
-        mean=mean,
-        start=start,
-        sizes=ages,
-        counts=counts,
-        label="Age (years)",
-    )
-
-
-def z_from_mean_length(mean: float, start: float, longest: float | None, growth: Any) -> float:
+def z_from_mean_length(mean: float, start: float, longest: float | None, growth: Growth) -> float:
+    """Beverton and Holt's z or, if fish leave the catch at `longest`, Ehrhardt and Ault's."""
     if not isinstance(growth, VonBertalanffy):
         raise FishrefError("Mortality from mean length needs von Bertalanffy growth.")
-    linf, k = float(growth.linf), float(growth.k)
+    linf = float(growth.linf)
+    k = float(growth.k)
     if not start < mean < linf:
         raise FishrefError(
             f"The mean length, {mean:.4g}, must lie between start and linf, {linf:.4g}."
         )
+    z_if_none_leave = k * (linf - mean) / (mean - start)
     if longest is None:
-        return k * (linf - mean) / (mean - start)
+        return z_if_none_leave
     if not mean < number(longest, "longest") < linf:
         raise FishrefError(f"longest: {longest:g} must lie between the mean, {mean:.4g}, and linf.")
-    left = np.log((linf - longest) / (linf - start))
+    log_u = np.log((linf - longest) / (linf - start))
 
     def excess(z: float) -> float:
-        ended = np.expm1((z / k + 1) * left) / np.expm1(z / k * left)
-        return float(linf - (linf - start) * z / (z + k) * ended - mean)
+        """The mean is linf - (linf - start) z / (z + k) (1 - u^(z / k + 1)) / (1 - u^(z / k))."""
+        truncation = np.expm1((z / k + 1) * log_u) / np.expm1(z / k * log_u)
+        return float(linf - (linf - start) * z / (z + k) * truncation - mean)
 
     if excess(1e-9) <= 0:
         raise FishrefError(
             f"A mean length of {mean:.4g} is more than even no mortality would give."
         )
-    return float(
-        brentq(excess, 1e-9, 2 * z_from_mean_length(mean, start, None, growth), xtol=1e-14)
+    return float(brentq(excess, 1e-9, 2 * z_if_none_leave, xtol=1e-14))
+
+
+def _z_from_capped_mean(mean: float, start: float, cap: float, growth: Growth) -> float:
+    """z from the mean of min(L, cap).
+
+    That is start + (linf - start) (1 - u^p) / p, with u = (linf - cap) / (linf - start) and
+    p = 1 + z / k.
+    """
+    z_if_uncapped = z_from_mean_length(mean, start, None, growth)
+    growth_left = growth.linf - start
+    u = (growth.linf - cap) / growth_left
+
+    def excess(z: float) -> float:
+        p = 1 + z / growth.k
+        return float(start + growth_left * (1 - u**p) / p - mean)
+
+    return float(brentq(excess, 0, 2 * z_if_uncapped, xtol=1e-14))
+
+
+def _from_ages(data: Data, start: float) -> MeanSizeFit:
+    """Chapman and Robson's survival: the steps of age survived, over those begun, less one."""
+    catch = read_ages(data)
+    ages = catch.ages
+    step = min(np.diff(ages), default=1)
+    if np.isclose(ages, start).any():
+        start -= step / 2
+    _require_edge(ages - step / 2, start)
+    used, mean = _mean_from(ages, catch.counts, start)
+    fish = used.sum()
+    survived = fish * ((mean - start) / step - 0.5)
+    # Those in a plus group have lived through its first age, but are not seen to die.
+    deaths = fish - used[-1] if catch.plus_group else fish
+    # The 1 corrects a small sample, which shares or raised numbers are not.
+    are_whole = not np.any(used % 1)
+    survival = survived / (deaths + survived - (1 if are_whole else 0))
+    if not are_whole and fish < 100:
+        message = "These counts are not numbers of fish, so the error of z is wrong."
+        catch.table.warn("counts_not_fish", message)
+    if not survival < 1:
+        raise FishrefError(f"Too few fish from {start:g} up are below the plus group.")
+    if not catch.plus_group:
+        share_older = survival ** ((ages[-1] - start) / step + 0.5)
+        _warn_of_last_age(catch, share_older, fish)
+    variance = (1 - survival) ** 2 / (deaths * survival)
+    return MeanSizeFit(
+        **estimates({"z": -np.log(survival) / step}, variance / step**2),
+        n=round(fish),
+        notes=catch.table.account(),
+        title=f"Chapman-Robson total mortality from a mean age of {mean:.5g} above {start:g}",
+        mean=mean,
+        start=start,
+        sizes=ages,
+        counts=catch.counts,
+        label="Age (years)",
     )
+
+
+def _warn_of_last_age(catch: AgeCounts, share_older: float, fish: float) -> None:
+    """`share_older` of the `fish` should be older than the last age, at the fitted survival."""
+    ages, counts, _, table = catch
+    if looks_pooled(counts):
+        message = pooled_sentence(np.trim_zeros(counts, "b"), ages[counts > 0][-1])
+        table.warn("pooled_last_class", message)
+    elif counts[-1] and share_older > 0.01 and share_older * fish > 5:
+        table.warn(
+            "catch_cut_short",
+            f"The ages stop at {ages[-1]:g} while fish are still common, which overstates z. If "
+            f'that age holds the older fish too, write it as "{ages[-1]:g}+". Otherwise use a '
+            "catch curve.",
+        )

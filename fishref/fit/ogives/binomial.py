@@ -1,22 +1,29 @@
-"""Binomial regression on statsmodels, and the test of whether an estimate exists."""
+"""Binomial regression, and the test of whether an estimate exists.
+
+The family and the links are statsmodels'. Its `GLM.fit` is not used, since that warns whenever
+data are separated or fitted exactly, and could be silenced only for the whole process.
+"""
 
 from __future__ import annotations
 
-import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 from scipy.optimize import linprog
 from scipy.special import xlogy
 from statsmodels.genmod.families import Binomial, links
-from statsmodels.genmod.generalized_linear_model import GLM
 
-from fishref._numerics import Array
+from fishref._numerics import Array, Mask, Values
 
 LINKS = {"logit": links.Logit, "probit": links.Probit, "cloglog": links.CLogLog}
 # Beyond this on the scale of its link, an ogive is level to within rounding.
 FAR = 30
+
+ALL_COLUMNS = slice(None)
+
+
+_MOST_ITERATIONS = 100
 
 
 class Estimate(NamedTuple):
@@ -24,73 +31,127 @@ class Estimate(NamedTuple):
     covariance: Array
     deviance: float
 
+    @classmethod
+    def missing(cls, count: int, deviance: float = np.nan) -> Estimate:
+        """Where so many coefficients have no finite estimate."""
+        return cls(np.full(count, np.nan), np.full((count, count), np.nan), deviance)
+
+    @property
+    def exists(self) -> bool:
+        return not np.isnan(self.coefficients).any()
+
 
 @attrs.frozen(eq=False)
 class Counts:
-    """Mature and immature fish at each row of a model matrix."""
+    """Mature and immature fish at each row of a model matrix.
+
+    The chance of being mature is `probability(eta)`, for the linear predictor eta = matrix @ beta.
+    """
 
     matrix: Array
     mature: Array
     immature: Array
     link: str
 
+    @property
+    def fish(self) -> Array:
+        return self.mature + self.immature
+
     def pooled(self) -> Counts:
         """Rows with the same predictors, added up. That changes no estimate, and is faster."""
         matrix, rows = np.unique(self.matrix, axis=0, return_inverse=True)
-        mature, immature = (np.bincount(rows.ravel(), x) for x in (self.mature, self.immature))
-        return attrs.evolve(
-            self, matrix=matrix, mature=mature.astype(float), immature=immature.astype(float)
-        )
+        mature = np.bincount(rows.ravel(), self.mature).astype(float)
+        immature = np.bincount(rows.ravel(), self.immature).astype(float)
+        return attrs.evolve(self, matrix=matrix, mature=mature, immature=immature)
 
-    def split(self, coefficients: Array) -> tuple[Array, float]:
-        """The coefficients of the matrix's columns, and the value at which the curve levels off."""
-        return coefficients, 1.0
+    def beta_of(self, coefficients: Array) -> Array:
+        """Those of the coefficients that belong to the matrix's columns."""
+        return coefficients
+
+    def top_of(self, coefficients: Array) -> float:
+        """The proportion at which the curve levels off."""
+        return 1.0
 
     def fitted(self, coefficients: Array) -> Array:
         """Each row's chance of being mature."""
-        beta, top = self.split(coefficients)
-        return top * self.probability(self.matrix @ beta)
+        return self.top_of(coefficients) * self.probability(
+            self.matrix @ self.beta_of(coefficients)
+        )
 
-    def held(self, index: int, value: float) -> float:
+    def profile_deviance(self, index: int, value: float) -> float:
         """The least deviance with one coefficient held at a value."""
         others = np.arange(self.matrix.shape[1]) != index
         return self.fit(others, self.matrix[:, index] * value).deviance
-
-    def steepness(self, eta: Array) -> Array:
-        """The derivative of `probability`."""
-        return np.asarray(LINKS[self.link]().inverse_deriv(np.clip(eta, -FAR, FAR)))
 
     def probability(self, eta: Array) -> Array:
         p: Array = LINKS[self.link]().inverse(np.clip(eta, -700, 700))
         return p.clip(1e-300, 1 - 1e-16)
 
-    def log_likelihood(self, p: Any) -> float:
+    def probability_slope(self, eta: Array) -> Array:
+        return np.asarray(LINKS[self.link]().inverse_deriv(np.clip(eta, -FAR, FAR)))
+
+    def log_likelihood(self, p: Values) -> float:
         """Without the binomial coefficients."""
         return float(np.sum(xlogy(self.mature, p) + xlogy(self.immature, 1 - p)))
 
-    def deviance(self, p: Any) -> float:
-        observed = self.mature / (self.mature + self.immature)
-        return 2 * (self.log_likelihood(observed) - self.log_likelihood(p))
+    def deviance(self, p: Values) -> float:
+        return 2 * (self.log_likelihood(self.mature / self.fish) - self.log_likelihood(p))
 
-    def fit(self, columns: Any = slice(None), offset: Any = None, start: Any = None) -> Estimate:
+    def fit(
+        self,
+        columns: Mask | slice = ALL_COLUMNS,
+        offset: Array | None = None,
+        start: Array | None = None,
+    ) -> Estimate:
         """The maximum-likelihood estimate with these columns; NaN if there is none."""
-        matrix, fish = self.matrix[:, columns], self.mature + self.immature
-        scale = abs(matrix).max(axis=0)
-        family = Binomial(LINKS[self.link]())
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # Separation and convergence are tested for below, and reported by the caller.
-            warnings.simplefilter("ignore")
-            model = GLM(self.mature / fish, matrix / scale, family, offset, var_weights=fish)
-            first = None if start is None else start * scale
-            fit = model.fit(first, maxiter=100, tol_criterion="params", atol=1e-9, rtol=1e-9)
-            p = self.probability(matrix / scale @ fit.params + (0 if offset is None else offset))
+        # Columns of one size let one tolerance serve for every coefficient.
+        scale = abs(self.matrix[:, columns]).max(axis=0)
+        matrix = self.matrix[:, columns] / scale
+        shift = 0.0 if offset is None else offset
+        # Separated data send the search towards infinity, which is tested for below.
+        with np.errstate(all="ignore"):
+            found = self._by_reweighting(matrix, shift, None if start is None else start * scale)
+        if not found.exists:
+            return found
+        p = self.probability(matrix @ found.coefficients + shift)
         extreme = min(p.min(), 1 - p.max()) < 1e-6
-        if not fit.converged or (extreme and offset is None and self.separated(columns)):
-            return Estimate(scale * np.nan, np.outer(scale, scale) * np.nan, np.nan)
-        covariance = fit.normalized_cov_params / np.outer(scale, scale)
-        return Estimate(fit.params / scale, covariance, self.deviance(p))
+        if extreme and offset is None and self.separated(columns):
+            return Estimate.missing(len(scale))
+        covariance = found.covariance / np.outer(scale, scale)
+        return Estimate(found.coefficients / scale, covariance, self.deviance(p))
 
-    def separated(self, columns: Any = slice(None)) -> bool:
+    def _by_reweighting(self, matrix: Array, offset: Values, start: Array | None) -> Estimate:
+        """Iteratively reweighted least squares, as in any GLM. It leaves the deviance NaN.
+
+        Each step regresses eta + (observed - p) d eta / d p on the matrix, with the weights
+        fish / (p (1 - p) (d eta / d p)²). The covariance is the last step's (X'WX)⁻¹.
+        """
+        family = Binomial(LINKS[self.link]())
+        observed = self.mature / self.fish
+        if start is None:
+            beta = np.zeros(matrix.shape[1])
+            p = family.starting_mu(observed)
+            eta = family.predict(p)
+        else:
+            beta = start
+            eta = matrix @ beta + offset
+            p = family.fitted(eta)
+        for _ in range(_MOST_ITERATIONS):
+            root_weights = np.sqrt(self.fish * family.weights(p))
+            response = root_weights * (eta + family.link.deriv(p) * (observed - p) - offset)
+            if not np.isfinite(response).all():
+                break
+            weighted = root_weights[:, None] * matrix
+            previous = beta
+            beta = np.linalg.lstsq(weighted, response, rcond=-1)[0]
+            if np.allclose(previous, beta, atol=1e-9, rtol=1e-9):
+                inverse = np.linalg.pinv(weighted)
+                return Estimate(inverse @ response, inverse @ inverse.T, np.nan)
+            eta = matrix @ beta + offset
+            p = family.fitted(eta)
+        return Estimate.missing(len(beta))
+
+    def separated(self, columns: Mask | slice = ALL_COLUMNS) -> bool:
         """Does some direction improve the fit to some fish and harm it for none? (Konis 2007)"""
         matrix = self.matrix[:, columns] / abs(self.matrix[:, columns]).max(axis=0)
         signed = np.vstack([matrix[self.mature > 0], -matrix[self.immature > 0]])
@@ -101,18 +162,14 @@ class Counts:
         """A bootstrap sample: of fish, or of whole rows where fish in a row are not independent."""
         cells = np.stack([self.mature, self.immature])
         if whole_rows:
-            drawn = cells * random.multinomial(
-                cells.shape[1], np.ones(cells.shape[1]) / cells.shape[1]
-            )
+            rows = len(self.mature)
+            drawn = cells * random.multinomial(rows, np.ones(rows) / rows)
         else:
-            drawn = (
-                random.multinomial(round(cells.sum()), cells.ravel() / cells.sum()).reshape(2, -1)
-                * 1.0
-            )
+            fish = random.multinomial(round(cells.sum()), cells.ravel() / cells.sum())
+            drawn = fish.reshape(cells.shape).astype(float)
         used = drawn.any(axis=0)
-        return attrs.evolve(
-            self, matrix=self.matrix[used], mature=drawn[0, used], immature=drawn[1, used]
-        )
+        mature, immature = drawn[:, used]
+        return attrs.evolve(self, matrix=self.matrix[used], mature=mature, immature=immature)
 
     def has_full_rank(self) -> bool:
         norms = np.linalg.norm(self.matrix, axis=0)

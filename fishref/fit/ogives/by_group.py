@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.linalg import null_space
 
+from fishref._notes import Notes, note
 from fishref._numerics import Array, Mask, Values, ratio
 from fishref._spec.arguments import tails
+from fishref._wording import worded
 from fishref.errors import FishrefError, suggest
 from fishref.fit.ogives.binomial import LINKS, Counts
 from fishref.fit.ogives.formula import Design, Variable
@@ -19,6 +21,8 @@ from fishref.fit.ogives.formula import Design, Variable
 
 @attrs.frozen(eq=False)
 class Ogives:
+    """A fitted regression. `x` is its age or size, and `groups` are values of its other terms."""
+
     design: Design
     x: Variable
     data: pd.DataFrame
@@ -28,79 +32,102 @@ class Ogives:
     dispersion: float
 
     def beta(self) -> Array:
-        return self.counts.split(self.coefficients)[0]
+        return self.counts.beta_of(self.coefficients)
 
     def top_is_free(self) -> bool:
         return len(self.coefficients) > len(self.beta())
 
     def with_top(self, slopes: Array, by_top: Values) -> Array:
         """Derivatives by the terms' coefficients, and then by the top if it is one too."""
-        column = np.broadcast_to(by_top, len(slopes))
-        return np.column_stack([slopes, column]) if self.top_is_free() else slopes
+        if not self.top_is_free():
+            return slopes
+        return np.column_stack([slopes, np.broadcast_to(by_top, len(slopes))])
+
+    def errors(self, slopes: Array) -> Array:
+        """Standard errors by the delta method, from a row of derivatives for each quantity."""
+        return np.asarray(np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1)))
 
     def cutoff(self, counts: Counts, level: float) -> float:
         """The deviance at the ends of a profile interval."""
         least = counts.deviance(counts.fitted(self.coefficients))
-        return float(least + self.dispersion * stats.norm.ppf(tails(level)[1]) ** 2)
+        return float(least + self.dispersion * _normal_multiple(level) ** 2)
 
     def may_be_level(self, groups: pd.DataFrame, level: float) -> Mask:
         """Marks the groups in which the data allow a slope of 0, and so any x50."""
-        rise = self.lines(groups)[1]
+        _, rise = self.lines(groups)
         errors = self.errors(self.with_top(rise, 0))
         # Wald's test is quick, but too cautious for steep curves, so the likelihood decides.
-        doubtful: Mask = abs(rise @ self.beta()) < 2 * stats.norm.ppf(tails(level)[1]) * errors
-        if doubtful.any():
-            counts = self.counts.pooled()
-            for row in np.unique(rise[doubtful], axis=0):
-                flat = attrs.evolve(counts, matrix=counts.matrix @ null_space(row[None]))
-                if not flat.fit().deviance <= self.cutoff(counts, level):
-                    doubtful[(rise == row).all(axis=1)] = False
-        return doubtful
+        possible: Mask = abs(rise @ self.beta()) < 2 * _normal_multiple(level) * errors
+        if not possible.any():
+            return possible
+        counts = self.counts.pooled()
+        for row in np.unique(rise[possible], axis=0):
+            no_slope = attrs.evolve(counts, matrix=counts.matrix @ null_space(row[None]))
+            if not no_slope.fit().deviance <= self.cutoff(counts, level):
+                possible[(rise == row).all(axis=1)] = False
+        return possible
 
-    def unbounded(self) -> tuple[str, ...]:
+    def unbounded(self) -> Notes:
         groups = self.groups(None)
-        if not (level := self.may_be_level(groups, 0.95)).any():
+        level = self.may_be_level(groups, 0.95)
+        if not level.any():
             return ()
         where = f" for {groups[level].iloc[0].to_dict()}" if groups.size else ""
-        return (f"Maturity may not change with {self.x.column}{where}, so x50 has no bounds.",)
-
-    def errors(self, slopes: Array) -> Array:
-        return np.asarray(np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1)))
+        text = f"Maturity may not change with {self.x.column}{where}, so x50 has no bounds."
+        return (note("unbounded", text),)
 
     def groups(self, at: Mapping[str, Any] | None) -> pd.DataFrame:
         """Each combination of the other terms. A number that is not given is held at its mean."""
-        others = [x[0] for x in self.design.terms if len(x) == 1 and x[0] != self.x]
-        if not isinstance(at or {}, Mapping):
-            raise FishrefError('at must be a dict by column, such as {"year": 2017}.')
-        for name in (at := at or {}).keys() - (known := [x.column for x in others]):
-            raise FishrefError(
-                f'at: "{name}" is not another term of the fit. {suggest(name, known)}'
+        others = [variable for variable in self.design.variables if variable != self.x]
+        at = at or {}
+        if not isinstance(at, Mapping):
+            form = worded(
+                'a dict by column, such as {"year": 2017}',
+                r="a named list by column, such as list(year = 2017)",
             )
+            raise FishrefError(f"at must be {form}.")
+        known = [variable.column for variable in others]
+        for name in at:
+            if name not in known:
+                raise FishrefError(
+                    f'{worded("at", command="--at")}: "{name}" is not another term of the fit. '
+                    f"{suggest(name, known)}"
+                )
         groups = pd.DataFrame(index=[0])
-        for x in others:
-            usual = self.design.levels.get(x) or self.data[x.column].mean()
-            groups = groups.merge(
-                pd.DataFrame({x.column: np.ravel(at.get(x.column, usual))}), how="cross"
-            )
+        for variable in others:
+            usual = self.design.levels.get(variable) or self.data[variable.column].mean()
+            values = np.ravel(at.get(variable.column, usual))
+            groups = groups.merge(pd.DataFrame({variable.column: values}), how="cross")
         return groups
 
     def lines(self, groups: pd.DataFrame) -> tuple[Array, Array]:
         """Model matrices at x = 0, and their rise for each unit of x, on the scale of its term."""
-        zero, one = (1, np.e) if self.x.function == "log" else (0, 1)
-        base, next_up = (
-            self.design.matrix(groups.assign(**{self.x.column: x})) for x in (zero, one)
-        )
-        return base, next_up - base
+        zero, one = (1, np.e) if self.x.is_logged else (0, 1)
+        at_zero = self.design.matrix(groups.assign(**{self.x.column: zero}))
+        at_one = self.design.matrix(groups.assign(**{self.x.column: one}))
+        return at_zero, at_one - at_zero
 
     def solve(self, p: float, groups: pd.DataFrame, coefficients: Array | None = None) -> Array:
         """The x at which the proportion p of each group is mature; NaN if there is none."""
-        values = self.coefficients if coefficients is None else coefficients
-        beta, top = self.counts.split(values)
-        return np.asarray(self.way_up([p / top if p < top else np.nan], groups, beta)[0])
+        if coefficients is None:
+            coefficients = self.coefficients
+        top = self.counts.top_of(coefficients)
+        share = p / top if p < top else np.nan
+        return np.asarray(self.way_up([share], groups, self.counts.beta_of(coefficients))[0])
 
     def way_up(self, shares: ArrayLike, groups: pd.DataFrame, beta: Array | None = None) -> Array:
-        """The x at which the curve is each share (rows) of the way up, in each group."""
-        beta, (base, rise) = self.beta() if beta is None else beta, self.lines(groups)
+        """The x at which the curve is each share (rows) of the way up, in each group.
+
+        It solves link(share) = intercept + slope x, with that group's intercept and slope.
+        """
+        if beta is None:
+            beta = self.beta()
+        base, rise = self.lines(groups)
         etas = LINKS[self.counts.link]()(np.asarray(shares))[:, None]
-        root = ratio(etas - base @ beta, rise @ beta)
-        return np.exp(np.minimum(root, 700)) if self.x.function == "log" else root
+        x = ratio(etas - base @ beta, rise @ beta)
+        return np.exp(np.minimum(x, 700)) if self.x.is_logged else x
+
+
+def _normal_multiple(level: float) -> float:
+    """How many standard errors an interval reaches on each side: 1.96 at 95%."""
+    return float(stats.norm.ppf(tails(level)[1]))

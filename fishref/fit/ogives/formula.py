@@ -27,11 +27,24 @@ class Variable(NamedTuple):
     column: str
     function: str = ""
 
+    @property
+    def is_logged(self) -> bool:
+        return self.function == "log"
+
     def __str__(self) -> str:
         return f"{self.function}({self.column})" if self.function else self.column
 
 
+# One variable is a main effect, and several are an interaction.
 Term = tuple[Variable, ...]
+
+
+class ModelColumn(NamedTuple):
+    """A column of a model matrix, under R's name."""
+
+    term: Term
+    name: str
+    values: Array
 
 
 def parse(formula: str) -> tuple[list[str], list[Term]]:
@@ -42,23 +55,33 @@ def parse(formula: str) -> tuple[list[str], list[Term]]:
     response = re.fullmatch(rf"\s*cbind\({_NAME},{_NAME}\)\s*|{_NAME}", sides[0])
     if not response:
         raise FishrefError(f'"{sides[0].strip()}" cannot be the response. {_SYNTAX}')
+    terms = _terms(sides[1])
+    _require_main_effects(terms)
+    return [name.strip("`") for name in response.groups() if name], terms
+
+
+def _terms(right_side: str) -> list[Term]:
+    """a * b stands for a + b + a:b. A term's variables are in the order of their first mention."""
     order: list[Variable] = []
     found: list[set[Variable]] = []
-    for summand in _split(sides[1], "+"):
+    for summand in _split(right_side, "+"):
         factors = [[_variable(x) for x in _split(part, ":")] for part in _split(summand, "*")]
         if len(factors) > 4:
             raise FishrefError(f'"{summand.strip()}" crosses more than four terms.')
         order += itertools.chain(*factors)
         for count in range(1, len(factors) + 1):
             found += [set().union(*x) for x in itertools.combinations(factors, count)]
-    terms = sorted(dict.fromkeys(tuple(sorted(x, key=order.index)) for x in found), key=len)
+    distinct = dict.fromkeys(tuple(sorted(variables, key=order.index)) for variables in found)
+    return sorted(distinct, key=len)
+
+
+def _require_main_effects(terms: list[Term]) -> None:
     for term in terms:
         for part in itertools.combinations(term, len(term) - 1):
             if part and part not in terms:
                 raise FishrefError(
                     f"{term_name(term)} needs {term_name(part)} too. Use * for both."
                 )
-    return [name.strip("`") for name in response.groups() if name], terms
 
 
 def _split(text: str, operator: str) -> list[str]:
@@ -69,14 +92,15 @@ def _variable(text: str) -> Variable:
     found = re.fullmatch(rf"\s*(factor|log)\({_NAME}\)\s*|{_NAME}", text)
     if not found:
         raise FishrefError(f'"{text.strip()}" is not understood. {_SYNTAX}')
-    return Variable((found[2] or found[3]).strip("`"), found[1] or "")
+    function, its_argument, bare_name = found.groups()
+    return Variable((its_argument or bare_name).strip("`"), function or "")
 
 
 def term_name(term: Term) -> str:
     return ":".join(map(str, term))
 
 
-def level_name(value: Any) -> str:
+def level_name(value: object) -> str:
     """A factor's level as R prints it, whether 2015 came as a whole number, a float or text."""
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
@@ -105,7 +129,7 @@ def is_classed(table: Columns, variable: Variable) -> bool:
 def read_variable(table: Columns, variable: Variable, factor: bool) -> pd.Series[Any]:
     if factor:
         return table[variable.column]
-    allowed = POSITIVE if variable.function == "log" else FINITE
+    allowed = POSITIVE if variable.is_logged else FINITE
     if table[variable.column].dtype.kind == "O" and is_classed(table, variable):
         return pd.Series(table.sizes(variable.column, allowed, keep_open=True), table.frame.index)
     return pd.Series(table.numbers(variable.column, allowed), table.frame.index)
@@ -132,34 +156,37 @@ class Design:
     terms: tuple[Term, ...]
     levels: dict[Variable, tuple[Any, ...]]
 
-    def columns(self, data: Mapping[str, Any] | pd.DataFrame) -> list[tuple[Term, str, Array]]:
-        """Each column's term, name and values, under treatment contrasts."""
-        rows = len(data[self.terms[0][0].column])
-        columns: list[tuple[Term, str, Array]] = [((), "(Intercept)", np.ones(rows))]
-        parts = {
-            term[0]: self._parts(term[0], data[term[0].column])
-            for term in self.terms
-            if len(term) == 1
-        }
+    @property
+    def variables(self) -> list[Variable]:
+        return [term[0] for term in self.terms if len(term) == 1]
+
+    def columns(self, data: Mapping[str, Any] | pd.DataFrame) -> list[ModelColumn]:
+        """The columns of the model matrix, under treatment contrasts."""
+        rows = len(data[self.variables[0].column])
+        columns = [ModelColumn((), "(Intercept)", np.ones(rows))]
+        contrasts = {x: self._contrasts(x, data[x.column]) for x in self.variables}
         for term in self.terms:
             # R lets an interaction's first variable change fastest.
-            for backwards in itertools.product(*(parts[x] for x in reversed(term))):
+            for backwards in itertools.product(*(contrasts[x] for x in reversed(term))):
                 names, values = zip(*reversed(backwards), strict=True)
-                columns.append((term, ":".join(names), np.prod(values, axis=0)))
+                columns.append(ModelColumn(term, ":".join(names), np.prod(values, axis=0)))
         return columns
 
     def matrix(self, data: Mapping[str, Any] | pd.DataFrame) -> Array:
-        return np.column_stack([values for *_, values in self.columns(data)])
+        return np.column_stack([column.values for column in self.columns(data)])
 
-    def _parts(self, variable: Variable, values: Any) -> list[tuple[str, Array]]:
+    def _contrasts(self, variable: Variable, values: pd.Series[Any]) -> list[tuple[str, Array]]:
+        """A named column for a number, or one of 0 and 1 for each level but a factor's first."""
         if variable not in self.levels:
-            values = Columns({variable.column: values}).as_written(variable.column)
-            return [(str(variable), np.log(values) if variable.function == "log" else values)]
+            numbers = Columns({variable.column: values}).as_written(variable.column)
+            return [(str(variable), np.log(numbers) if variable.is_logged else numbers)]
         levels = [level_name(level) for level in self.levels[variable]]
-        codes, present = pd.factorize(pd.Series(values), use_na_sentinel=False)
-        names = np.array([level_name(x) for x in present])
-        for name in set(names) - set(levels):
-            raise FishrefError(
-                f'The data had no {variable.column} "{name}". {suggest(name, levels)}'
-            )
-        return [(f"{variable}{level}", (names == level)[codes] * 1.0) for level in levels[1:]]
+        codes, present = pd.factorize(values.to_numpy(), use_na_sentinel=False)
+        names = [level_name(level) for level in present]
+        for name in names:
+            if name not in levels:
+                raise FishrefError(
+                    f'The data had no {variable.column} "{name}". {suggest(name, levels)}'
+                )
+        row_levels = np.array(names)[codes]
+        return [(f"{variable}{level}", (row_levels == level).astype(float)) for level in levels[1:]]

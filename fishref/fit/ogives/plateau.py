@@ -9,8 +9,8 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import minimize
 
-from fishref._numerics import Array
-from fishref.fit.ogives.binomial import FAR, LINKS, Counts, Estimate
+from fishref._numerics import Array, Mask, Values
+from fishref.fit.ogives.binomial import ALL_COLUMNS, FAR, LINKS, Counts, Estimate
 
 LOWEST_TOP = 1e-6
 
@@ -25,58 +25,79 @@ class PlateauCounts(Counts):
     def of(cls, counts: Counts, top: float | None) -> PlateauCounts:
         return cls(counts.matrix, counts.mature, counts.immature, counts.link, top)
 
-    def split(self, coefficients: Array) -> tuple[Array, float]:
-        if self.top is None:
-            return coefficients[:-1], float(coefficients[-1])
-        return coefficients, self.top
+    def beta_of(self, coefficients: Array) -> Array:
+        return coefficients[:-1] if self.top is None else coefficients
 
-    def held(self, index: int, value: float) -> float:
+    def top_of(self, coefficients: Array) -> float:
+        return float(coefficients[-1]) if self.top is None else self.top
+
+    def profile_deviance(self, index: int, value: float) -> float:
         if index == self.matrix.shape[1]:
             return self.of(self, value).fit().deviance
-        return super().held(index, value)
+        return super().profile_deviance(index, value)
 
-    def fit(self, columns: Any = slice(None), offset: Any = None, start: Any = None) -> Estimate:
+    def fit(
+        self,
+        columns: Mask | slice = ALL_COLUMNS,
+        offset: Array | None = None,
+        start: Array | None = None,
+    ) -> Estimate:
         """The deviance is the least found, even where the coefficients have no finite estimate.
 
         A GLM's iterations fail here, since an observed proportion may lie above the top.
         """
-        fish, shift = self.mature + self.immature, 0 if offset is None else offset
+        shift = 0.0 if offset is None else offset
         # Orthogonal columns of one size keep the search well scaled, whatever the units.
-        root = np.sqrt(fish / fish.sum())
-        back = np.linalg.pinv(np.linalg.qr(self.matrix[:, columns] * root[:, None], mode="r"))
-        basis, free = self.matrix[:, columns] @ back, self.top is None
+        root_shares = np.sqrt(self.fish / self.fish.sum())
+        weighted = self.matrix[:, columns] * root_shares[:, None]
+        to_columns = np.linalg.pinv(np.linalg.qr(weighted, mode="r"))
+        basis = self.matrix[:, columns] @ to_columns
+        values = self._likeliest(basis, shift, root_shares**2)
 
-        def chances(values: Array) -> tuple[Array, Array]:
-            """Each row's chance, and its derivative by each value."""
-            beta, top = self.split(values)
-            eta = basis @ beta + shift
-            share = self.probability(eta.clip(-FAR, FAR))
-            slopes = basis * (top * self.steepness(eta) * (abs(eta) < FAR))[:, None]
-            return top * share, np.column_stack([slopes, share]) if free else slopes
-
-        def cost(values: Array) -> tuple[float, Array]:
-            p, slopes = chances(values)
-            score = self.mature / p - self.immature / (1 - p)
-            return -self.log_likelihood(p) / fish.sum(), -score @ slopes / fish.sum()
-
-        # The likelihood can have several peaks, so the search starts both shallow and steep.
-        observed = (self.mature + 0.5) / (fish + 1)
-        line = (LINKS[self.link]()(observed) - shift) * root**2 @ basis
-        starts = [np.append(line * steep, [min(observed.max(), 0.9)] * free) for steep in (1, 4)]
-        bounds = [(None, None)] * len(line) + [(LOWEST_TOP, 1)] * free
-        options: Any = {"ftol": 1e-15, "gtol": 1e-11, "maxiter": 500}
-        with np.errstate(all="ignore"):
-            found = [
-                minimize(cost, x, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-                for x in starts
-            ]
-        values = min(found, key=lambda one: np.nan_to_num(one.fun, nan=np.inf)).x
-        p, slopes = chances(values)
-        scaled = slopes * np.sqrt(fish / (p * (1 - p)))[:, None]
-        _, sizes, turns = np.linalg.svd(scaled, full_matrices=False)
-        to_own = block_diag(back, np.eye(int(free)))
+        # The information is S'S, so the covariance follows from the singular values of S.
+        p, slopes = self._chances(values, basis, shift)
+        root_information = slopes * np.sqrt(self.fish / (p * (1 - p)))[:, None]
+        _, sizes, directions = np.linalg.svd(root_information, full_matrices=False)
         # Where a step fits best, the likelihood ends up flat in some direction.
         if len(sizes) < len(values) or sizes.min() < 3e-3:
-            return Estimate(values * np.nan, to_own * np.nan, self.deviance(p))
-        spread = to_own @ turns.T / sizes
-        return Estimate(to_own @ values, spread @ spread.T, self.deviance(p))
+            return Estimate.missing(len(values), self.deviance(p))
+        to_coefficients = block_diag(to_columns, [[1.0]]) if self.top is None else to_columns
+        root_covariance = to_coefficients @ directions.T / sizes
+        covariance = root_covariance @ root_covariance.T
+        return Estimate(to_coefficients @ values, covariance, self.deviance(p))
+
+    def _chances(self, values: Array, basis: Array, shift: Values) -> tuple[Array, Array]:
+        """Each row's chance, and its derivative by each value."""
+        top = self.top_of(values)
+        eta = basis @ self.beta_of(values) + shift
+        way_up = self.probability(eta.clip(-FAR, FAR))
+        by_eta = np.where(abs(eta) < FAR, top * self.probability_slope(eta), 0)
+        slopes = basis * by_eta[:, None]
+        if self.top is None:
+            slopes = np.column_stack([slopes, way_up])
+        return top * way_up, slopes
+
+    def _likeliest(self, basis: Array, shift: Values, row_shares: Array) -> Array:
+        """The coefficients of the basis, and then the top if it is free."""
+        fish = self.fish.sum()
+
+        def cost(values: Array) -> tuple[float, Array]:
+            p, slopes = self._chances(values, basis, shift)
+            score = self.mature / p - self.immature / (1 - p)
+            return -self.log_likelihood(p) / fish, -score @ slopes / fish
+
+        # The likelihood can have several peaks, so the search starts both shallow and steep.
+        observed = (self.mature + 0.5) / (self.fish + 1)
+        line = (LINKS[self.link]()(observed) - shift) * row_shares @ basis
+        starts = [line, 4 * line]
+        bounds: list[tuple[float | None, float | None]] = [(None, None)] * len(line)
+        if self.top is None:
+            starts = [np.append(start, min(observed.max(), 0.9)) for start in starts]
+            bounds.append((LOWEST_TOP, 1))
+        options: Any = {"ftol": 1e-15, "gtol": 1e-11, "maxiter": 500}
+        with np.errstate(all="ignore"):
+            searches = [
+                minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+                for start in starts
+            ]
+        return np.asarray(min(searches, key=lambda found: np.nan_to_num(found.fun, nan=np.inf)).x)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,36 +11,37 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from fishref._data import Columns
-from fishref._notes import keeps_notes, warn
-from fishref._numerics import Array
+from fishref._notes import Notes, keeps_notes, note, warn
+from fishref._numerics import Array, Values
 from fishref._spec import NON_NEGATIVE, Choice, Flag, tag_of, varied
 from fishref._spec.arguments import argument, numbers, tails
+from fishref._wording import option, worded
 from fishref.errors import (
     ConvergenceWarning,
     DensityDependenceWarning,
     ExtrapolationWarning,
     FishrefError,
-    FishrefWarning,
 )
 from fishref.fit._regression import (
     CurveFit,
+    Data,
     Fit,
-    curve_misfit,
     estimates,
-    noted,
     require_converged,
+    warn_of_curve_misfit,
 )
 from fishref.fit._regression.held import held_in_words, held_values
 from fishref.fit._regression.least_squares import (
     ERRORS,
     Limit,
+    Multiples,
     best_multiple,
     mean_over_median,
     on_scale,
     slopes_and_covariance,
     unbounded,
 )
-from fishref.fit.stock_recruit.pairs import pair_doubts, pair_years, read_pairs
+from fishref.fit.stock_recruit.pairs import notes_on_pairs, pair_years, read_pairs
 from fishref.schedules import BevertonHolt, HockeyStick, Recruitment, Ricker
 from fishref.schedules.recruitment import EQUATIONS
 
@@ -59,6 +60,17 @@ _AT_HELD_LIMIT = {
     "flat": "recruits do not fall below a in small stocks",
     "far": "a is far too large for these recruits",
 }
+
+
+class _Best(NamedTuple):
+    """The best a and b, and the limit that they lie at, if any.
+
+    Recruits are "proportional" to spawners, or "flat"; or b is "far" out of the range searched.
+    """
+
+    a: float
+    b: float
+    limit: Literal["", "proportional", "flat", "far"] = ""
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -82,16 +94,20 @@ class RecruitmentFit(CurveFit):
         upper = Fit.intervals(self, level).upper["b"]
         if not self.coefficients["b"] * (1 + 1e-6) < upper < np.inf:
             return
-        shape = _recruits(self.curve, (1, upper), self.x)
-        squares = best_multiple(shape[None], self.y, self.error, self.fixed.get("a"))[1][0]
+        shape = _recruits(self.curve, 1, upper, self.x)
+        squares = best_multiple(shape[None], self.y, self.error, self.fixed.get("a")).squares[0]
         rise = max(squares - self.deviance, 0)
-        beyond = stats.t.sf(np.sqrt(rise) / self.sigma, self._df)
+        chance_beyond = stats.t.sf(np.sqrt(rise) / self.sigma, self._df)
         # By the profile likelihood, that end misses four times as often as it should.
-        if beyond > 4 * tails(level)[0]:
+        if chance_beyond > 4 * tails(level)[0]:
+            remedy = worded(
+                "Use the bootstrap, for intervals and for draws.",
+                command='In Python, the fit\'s intervals(method="bootstrap") allows for that.',
+            )
             warn(
                 "lopsided_interval",
-                f"Wald's interval for b stops at {upper:.4g}, but the data allow much more. Use "
-                "the bootstrap, for intervals and for draws.",
+                f"Wald's interval for b stops at {upper:.4g}, but the data allow much more. "
+                f"{remedy}",
                 ExtrapolationWarning,
             )
 
@@ -101,13 +117,14 @@ class RecruitmentFit(CurveFit):
     def _median(self, x: ArrayLike) -> Array:
         return _median(self, numbers(x, "x", NON_NEGATIVE))
 
-    def _refit(self, y: Array) -> Any:
-        return _best(self.curve, self.x, y, self.error, self.fixed)[:2]
+    def _refit(self, y: Array) -> list[float]:
+        best = _best(self.curve, self.x, y, self.error, self.fixed)
+        return [best.a, best.b]
 
 
 def _limits(fit: RecruitmentFit) -> list[Limit]:
     shapes = np.stack([np.ones(fit.n), fit.x])
-    level, rising = best_multiple(shapes, fit.y, fit.error, fit.fixed.get("a"))[1]
+    if_level, if_proportional = best_multiple(shapes, fit.y, fit.error, fit.fixed.get("a")).squares
     no_ceiling = (
         "Recruits in proportion to spawners fit too, so recruitment beyond the largest stock "
         f"seen, {fit.x.max():g}, has no upper bound."
@@ -116,24 +133,24 @@ def _limits(fit: RecruitmentFit) -> list[Limit]:
         "Constant recruitment fits too, so the data say nothing below the smallest stock seen, "
         f"{fit.x.min():g}: the slope at the origin, and with it Fcrash, has no upper bound."
     )
-    limits = [Limit(level, _LEVEL[fit.curve], no_slope)] if fit.curve in _LEVEL else []
-    limits.append(Limit(rising, _PROPORTIONAL[fit.curve], no_ceiling))
+    limits = [Limit(if_level, _LEVEL[fit.curve], no_slope)] if fit.curve in _LEVEL else []
+    limits.append(Limit(if_proportional, _PROPORTIONAL[fit.curve], no_ceiling))
     # A curve cannot reach a limit that needs a held coefficient to move.
     return [limit for limit in limits if fit.fixed.keys().isdisjoint(limit.ends)]
 
 
 def _median(fit: RecruitmentFit, ssb: Array) -> Array:
-    if not np.isfinite(fit.coefficients).all() or (
-        fit.curve == "ricker" and not fit.coefficients["b"]
-    ):
-        slope = best_multiple(fit.x[None], fit.y, fit.error, fit.fixed.get("a"))[0]
+    a, b = fit.coefficients
+    is_proportional = not np.isfinite([a, b]).all() or (fit.curve == "ricker" and b == 0)
+    if is_proportional:
+        slope = best_multiple(fit.x[None], fit.y, fit.error, fit.fixed.get("a")).multiple
         return np.asarray(slope * ssb)
-    return _recruits(fit.curve, fit.coefficients, ssb)
+    return _recruits(fit.curve, a, b, ssb)
 
 
 @keeps_notes
 def recruitment(
-    data: Any,
+    data: Data,
     curve: Literal["ricker", "beverton_holt", "hockey_stick"],
     error: Literal["lognormal", "additive"] = "lognormal",
     *,
@@ -163,137 +180,175 @@ def recruitment(
     fixed
         A value at which to hold `a` or `b`, as in {"b": 1500}. Only the other is estimated.
         A held `a` is the median's, so `bias_correction` still multiplies it.
+
+    Returns
+    -------
+    RecruitmentFit
+        `a` and `b` of R = a S exp(-b S), R = a S / (b + S) or R = a min(S, b), in the units of the
+        pairs. Its `schedule` is the curve for a `Stock`.
+
+    Examples
+    --------
+    >>> invented = {"ssb": [50, 100, 200, 400, 800], "recruits": [330, 505, 660, 805, 885]}
+    >>> recruitment(invented, "beverton_holt").coefficients.round(-2).tolist()
+    [1000.0, 100.0]
     """
     argument(Choice(*_CURVES), curve, "curve")
     fixed = held_values(fixed, _CURVES[curve], _NAMES)
     table = Columns(data)
     if argument(ERRORS, error, "error") == "lognormal":
-        problem = 'has no logarithm. Use error="additive", or leave the year out.'
+        problem = f"has no logarithm. Use {option('error', 'additive')}, or leave the year out."
         table.require(table.numbers(recruits) != 0, recruits, problem)
-    x, y = read_pairs(table, ssb, recruits)
-    notes = pair_doubts(table, recruits)
-    if curve == "ricker" and fixed.get("b", 0) > _steepest_ricker(x):
+    spawners, observed = read_pairs(table, ssb, recruits)
+    notes = notes_on_pairs(table, recruits)
+    if curve == "ricker" and fixed.get("b", 0) > _steepest_ricker(spawners):
         raise FishrefError(
             f"fixed.b: {fixed['b']:g} leaves next to no recruits at these stock sizes. A Ricker "
             "curve's b is one over the spawner biomass that gives most recruits."
         )
-    a, b, limit = _best(curve, x, y, error, fixed)
-    # With a free, a break at the smallest stock fits as well as any below it, and can be used.
-    converged = bool(not limit or (limit == "flat" and b))
     if argument(Flag(), bias_correction, "bias_correction") and error == "additive":
-        message = "bias_correction changes nothing: under additive error the curve is the mean."
-        notes += noted(message, FishrefWarning)
-    if limit and fixed:
-        reason = _AT_HELD_LIMIT[limit]
-        message = f"With {held_in_words(fixed)}, b has no estimate: {reason}. Check that value."
-        notes += noted(message, ConvergenceWarning if limit == "far" else DensityDependenceWarning)
-    elif limit == "proportional":
-        message = "The data show no density dependence: recruits rise in proportion to spawners."
-        notes += noted(message, DensityDependenceWarning)
-    elif limit:
-        message = "Recruits never fall with spawners here, so the slope at the origin is unknown."
-        advice = (
-            "The break is put at the smallest stock seen." if b else "Use constant recruitment."
-        )
-        notes += noted(f"{message} {advice}", DensityDependenceWarning)
-    if curve == "hockey_stick" and "b" in fixed and not x.min() < b < x.max():
-        side, part = ("below", "slope at the origin") if b <= x.min() else ("above", "plateau")
-        notes += (f"No stock seen is {side} the break, so the {part} rests on the held b.",)
+        name = worded("bias_correction", command="--bias-correction")
+        warn("no_bias", f"{name} changes nothing: under additive error the curve is the mean.")
+
+    best = _best(curve, spawners, observed, error, fixed)
+    coefficients = {"a": best.a, "b": best.b}
+    _warn_of_limit(best, fixed)
     fit = RecruitmentFit(
-        **estimates({"a": a, "b": b}),
-        n=len(x),
-        converged=converged,
+        **estimates(coefficients),
+        n=len(spawners),
+        # With a free, a break at the smallest stock fits as well as any below it, and can be used.
+        converged=bool(not best.limit or (best.limit == "flat" and best.b)),
         dropped=table.dropped_rows(),
         title=f"Recruitment: {EQUATIONS[curve]}",
-        df=len(x) - len(_NAMES) + len(fixed),
-        x=x,
-        y=y,
+        df=len(spawners) - len(_NAMES) + len(fixed),
+        x=spawners,
+        y=observed,
         error=error,
-        residuals=y * np.nan,
+        residuals=np.full(len(spawners), np.nan),
         fixed=fixed,
         labels=("Spawner biomass", "Recruits"),
         curve=curve,
         mean=bool(bias_correction),
     )
-    fit = attrs.evolve(fit, residuals=on_scale(y, error) - on_scale(_median(fit, x), error))
-    if not limit:
+    residuals = on_scale(observed, error) - on_scale(_median(fit, spawners), error)
+    fit = attrs.evolve(fit, residuals=residuals)
+    if not best.limit:
         slopes, covariance = slopes_and_covariance(
-            lambda at: on_scale(_recruits(curve, at, x), error),
-            np.array([a, b]),
+            lambda at: on_scale(_recruits(curve, at[0], at[1], spawners), error),
+            np.array([best.a, best.b]),
             np.array([name not in fixed for name in _NAMES]),
-            fit.residuals,
+            residuals,
         )
-        fit = attrs.evolve(fit, **estimates({"a": a, "b": b}, covariance))
+        fit = attrs.evolve(fit, **estimates(coefficients, covariance))
         years = np.delete(pair_years(table, "year"), list(table.dropped))
-        notes += curve_misfit(fit, slopes, "Try another curve, or recruitment_kernel.", years)
-    if bias_correction and (correction := mean_over_median(fit)) != 1:
-        notes += (f"The curve is the mean: a times {correction:.4g}.",)
-    return attrs.evolve(fit, notes=notes + unbounded(fit, partial(_limits, fit)))
+        remedy = worded("Try another curve, or recruitment_kernel.", command="Try another curve.")
+        warn_of_curve_misfit(fit, slopes, remedy, years)
+    notes += _assumptions(fit, bias_correction) + unbounded(fit, partial(_limits, fit))
+    return attrs.evolve(fit, notes=notes)
 
 
-def _recruits(curve: str, coefficients: Any, ssb: Array) -> Array:
-    a, b = coefficients
+def _warn_of_limit(best: _Best, fixed: Mapping[str, float]) -> None:
+    if best.limit and fixed:
+        reason = _AT_HELD_LIMIT[best.limit]
+        message = f"With {held_in_words(fixed)}, b has no estimate: {reason}. Check that value."
+        category = ConvergenceWarning if best.limit == "far" else DensityDependenceWarning
+        warn("held_value_misfits", message, category)
+    elif best.limit == "proportional":
+        message = "The data show no density dependence: recruits rise in proportion to spawners."
+        warn("no_density_dependence", message, DensityDependenceWarning)
+    elif best.limit:
+        message = "Recruits never fall with spawners here, so the slope at the origin is unknown."
+        advice = (
+            "The break is put at the smallest stock seen."
+            if best.b
+            else "Use constant recruitment."
+        )
+        warn("no_slope_at_origin", f"{message} {advice}", DensityDependenceWarning)
+
+
+def _assumptions(fit: RecruitmentFit, bias_correction: bool) -> Notes:
+    notes = []
+    b = fit.coefficients["b"]
+    if fit.curve == "hockey_stick" and "b" in fit.fixed and not fit.x.min() < b < fit.x.max():
+        side, part = ("below", "slope at the origin") if b <= fit.x.min() else ("above", "plateau")
+        text = f"No stock seen is {side} the break, so the {part} rests on the held b."
+        notes.append(note("break_beyond_data", text))
+    correction = mean_over_median(fit)
+    if bias_correction and correction != 1:
+        notes.append(note("bias_corrected", f"The curve is the mean: a times {correction:.4g}."))
+    return tuple(notes)
+
+
+def _recruits(curve: str, a: float, b: Values, ssb: Array) -> Array:
     return np.asarray(_CURVES[curve](a=a, b=varied(b))(ssb))
 
 
-def _steepest_ricker(x: Array) -> float:
+def _steepest_ricker(ssb: Array) -> float:
     """The largest b whose curve neither vanishes at the smallest stock nor underflows."""
-    return float(min(30 / x.min(), 500 / x.max()))
+    return float(min(30 / ssb.min(), 500 / ssb.max()))
 
 
-def _best(
-    curve: str, x: Array, y: Array, error: str, fixed: Mapping[str, float]
-) -> tuple[float, float, str]:
-    """a and b, and the name of the limit that they lie at, if any."""
+def _best(curve: str, ssb: Array, recruits: Array, error: str, fixed: Mapping[str, float]) -> _Best:
+    """Each curve is a times a function of b. So a follows from b, and only b is searched for."""
     held_a = fixed.get("a")
 
-    def profile(b: Any) -> tuple[Array, Array]:
-        return best_multiple(_recruits(curve, (1, np.reshape(b, (-1, 1))), x), y, error, held_a)
+    def profile(b: Values) -> Multiples:
+        """The best a, and the sum of squares, at each b."""
+        shapes = _recruits(curve, 1, np.reshape(b, (-1, 1)), ssb)
+        return best_multiple(shapes, recruits, error, held_a)
 
     if "b" in fixed:
-        return profile(fixed["b"])[0][0], fixed["b"], ""
+        return _Best(profile(fixed["b"]).multiple[0], fixed["b"])
     if curve == "hockey_stick":
-        breaks = _hockey_breaks(x, y, error, held_a)
-        a, squares = profile(breaks)
-        best = squares.argmin()
+        breaks = _hockey_breaks(ssb, recruits, error, held_a)
+        slopes, squares = profile(breaks)
+        a = slopes[squares.argmin()]
+        b = breaks[squares.argmin()]
+        if b == ssb.max():
+            return _Best(a, b, "proportional")
         # With a held, the plateau places a break even below the smallest stock.
-        limits = {x.max(): "proportional", x.min(): "" if held_a else "flat"}
-        return a[best], breaks[best], limits.get(breaks[best], "")
-    if curve == "ricker":
-        grid = np.geomspace(1e-5 / x.max(), _steepest_ricker(x), 200)
+        return _Best(a, b, "flat" if b == ssb.min() and not held_a else "")
+
+    # Each grid starts where the curve is all but a line through the origin.
+    is_ricker = curve == "ricker"
+    if is_ricker:
+        grid = np.geomspace(1e-5 / ssb.max(), _steepest_ricker(ssb), 200)
     else:
-        grid = np.geomspace(1e5 * x.max(), 1e-5 * x.min(), 200)
-    best = profile(grid)[1].argmin()
-    if held_a and best == (len(grid) - 1 if curve == "ricker" else 0):
-        return held_a, grid[best], "far"
-    if best == 0:
-        slope = best_multiple(x[None], y, error, held_a)[0][0]
-        return (
-            (slope, 0.0, "proportional") if curve == "ricker" else (np.inf, np.inf, "proportional")
-        )
-    if best == len(grid) - 1 and curve == "beverton_holt":
-        return profile(0.0)[0][0], 0.0, "flat"
-    step = abs(np.log(grid[1] / grid[0]))
-    shift = minimize_scalar(
-        lambda t: profile(grid[best] * np.exp(t))[1][0],
-        bounds=(-step, step),
+        grid = np.geomspace(1e5 * ssb.max(), 1e-5 * ssb.min(), 200)
+    b = grid[profile(grid).squares.argmin()]
+    if held_a and b == grid.max():
+        return _Best(held_a, b, "far")
+    if b == grid[0] and is_ricker:
+        slope = best_multiple(ssb[None], recruits, error, held_a).multiple[0]
+        return _Best(slope, 0.0, "proportional")
+    if b == grid[0]:
+        return _Best(np.inf, np.inf, "proportional")
+    if b == grid[-1] and not is_ricker:
+        return _Best(profile(0.0).multiple[0], 0.0, "flat")
+    log_step = abs(np.log(grid[1] / grid[0]))
+    refined = minimize_scalar(
+        lambda shift: profile(b * np.exp(shift)).squares[0],
+        bounds=(-log_step, log_step),
         options={"xatol": 1e-10},
-    ).x
-    b = grid[best] * np.exp(shift)
-    return profile(b)[0][0], b, ""
+    )
+    b = b * np.exp(refined.x)
+    return _Best(profile(b).multiple[0], b)
 
 
-def _hockey_breaks(x: Array, y: Array, error: str, held_a: float | None) -> Array:
+def _hockey_breaks(ssb: Array, recruits: Array, error: str, held_a: float | None) -> Array:
     """Every place where the best break can be.
 
     Between two stock sizes, the line fits the points to the left and the plateau those to the
     right. So the break is where those two fits meet, or else at a stock size (Hudson 1966).
     """
-    sizes, meetings = np.unique(x), []
+    sizes = np.unique(ssb)
     # A held slope needs no points on its left, so the break can be below them all.
     starts = np.append(0, sizes[:-1]) if held_a else sizes[:-1]
-    for left in (x <= start for start in starts):
-        slope = best_multiple(x[None, left], y[left], error, held_a)[0][0]
-        plateau = best_multiple(np.ones((1, (~left).sum())), y[~left], error)[0][0]
+    ends = sizes[-len(starts) :]
+    meetings = []
+    for start in starts:
+        left = ssb <= start
+        slope = best_multiple(ssb[None, left], recruits[left], error, held_a).multiple[0]
+        plateau = best_multiple(np.ones((1, (~left).sum())), recruits[~left], error).multiple[0]
         meetings.append(plateau / slope)
-    return np.union1d(sizes, np.clip(meetings, starts, sizes[-len(starts) :]))
+    return np.union1d(sizes, np.clip(meetings, starts, ends))

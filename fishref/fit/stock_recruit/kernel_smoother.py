@@ -6,20 +6,23 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import softmax
 
 from fishref._core.results import Result
 from fishref._data import Columns
-from fishref._notes import keeps_notes
-from fishref._numerics import Array, Values, plain
+from fishref._notes import Notes, keeps_notes, warn
+from fishref._numerics import Array, Mask, Values, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
 from fishref._spec.arguments import argument, generator, number, numbers, repeats
-from fishref.errors import FishrefError, FishrefWarning, SearchEdgeWarning
-from fishref.fit._regression import noted
-from fishref.fit.stock_recruit.pairs import pair_doubts, read_pairs
+from fishref.errors import FishrefError, SearchEdgeWarning
+from fishref.fit._regression import Data
+from fishref.fit.stock_recruit.pairs import notes_on_pairs, read_pairs
 
 _KERNELS = {"ssb": ("ssb",), "year": ("year",), "both": ("ssb", "year")}
+
+_SHUFFLES_AT_ONCE = 2500
 
 
 @attrs.frozen(eq=False)
@@ -28,16 +31,16 @@ class _Smoother:
 
     places: Array
     # Which pairs (columns) may be used to predict which (rows).
-    usable: Any
+    usable: Mask
 
-    def weights(self, bandwidths: Any, at: Any, usable: Any = True) -> Array:
-        gaps = (np.asarray(at)[..., None] - self.places[:, None]) / np.reshape(
-            bandwidths, (-1, 1, 1)
-        )
+    def weights(self, bandwidths: ArrayLike, at: ArrayLike, usable: Mask | bool = True) -> Array:
+        """The share of each pair (column) at each place (row), by exp(-distance² / 2)."""
+        gaps = np.asarray(at)[..., None] - self.places[:, None]
+        squared_distance = ((gaps / np.reshape(bandwidths, (-1, 1, 1))) ** 2).sum(axis=0)
         # Softmax keeps the nearest points' weight, however narrow the kernel.
-        return np.asarray(softmax(np.where(usable, -(gaps**2).sum(axis=0) / 2, -np.inf), axis=-1))
+        return np.asarray(softmax(np.where(usable, -squared_distance / 2, -np.inf), axis=-1))
 
-    def squares(self, bandwidths: Any, recruits: Array) -> Any:
+    def squares(self, bandwidths: ArrayLike, recruits: Array) -> Any:
         """The prediction sum of squares, for one series or for each column."""
         rows = self.usable.any(axis=1)
         weights = self.weights(bandwidths, self.places[:, rows], self.usable[rows])
@@ -69,7 +72,7 @@ class KernelFit(Result):
     squares: float
     mean_squares: float
     past_only: bool
-    notes: tuple[str, ...]
+    notes: Notes
     pairs: pd.DataFrame
     _smoother: _Smoother
     _grid: Array
@@ -81,7 +84,8 @@ class KernelFit(Result):
 
     def _weights(self, ssb: float | None, year: float | None) -> Array:
         given = {"ssb": ssb, "year": year}
-        for name in {*self.bandwidth, *["year"] * self.past_only}:
+        needed = [*self.bandwidth, "year"] if self.past_only else list(self.bandwidth)
+        for name in needed:
             if given[name] is None:
                 raise FishrefError(f"This kernel needs the {name} at which to predict.")
         usable = self.pairs.year.to_numpy() < number(year, "year") if self.past_only else True
@@ -111,22 +115,24 @@ class KernelFit(Result):
 
         The bandwidth is chosen afresh for each shuffle, on the same grid as for the real series.
         """
-        random, recruits = generator(seed), self.pairs.recruits.to_numpy()
+        random = generator(seed)
+        recruits = self.pairs.recruits.to_numpy()
         grid = self._grid if self._chosen else [list(self.bandwidth.values())]
         observed = min(self._smoother.squares(bandwidths, recruits) for bandwidths in grid)
-        as_good, left = 0, repeats(shuffles, "shuffles")
-        while count := min(left, 2500):
+        total = repeats(shuffles, "shuffles")
+        as_good = 0
+        for done in range(0, total, _SHUFFLES_AT_ONCE):
+            count = min(total - done, _SHUFFLES_AT_ONCE)
             shuffled = random.permuted(np.tile(recruits[:, None], count), axis=0)
-            best = np.min(
-                [self._smoother.squares(bandwidths, shuffled) for bandwidths in grid], axis=0
-            )
-            as_good, left = as_good + int(np.sum(best <= observed * (1 + 1e-12))), left - count
+            squares = [self._smoother.squares(bandwidths, shuffled) for bandwidths in grid]
+            as_good += int(np.sum(np.min(squares, axis=0) <= observed * (1 + 1e-12)))
+        # The real series counts as one of the orderings.
         return float((1 + as_good) / (1 + shuffles))
 
 
 @keeps_notes
 def recruitment_kernel(
-    data: Any,
+    data: Data,
     by: Literal["ssb", "year", "both"] = "ssb",
     *,
     past_only: bool = False,
@@ -149,36 +155,50 @@ def recruitment_kernel(
         One for each kernel, biomass first. By default, those that best predict each left-out pair.
     ssb, recruits, year
         The names of the columns.
+
+    Returns
+    -------
+    KernelFit
+        Its bandwidths are in the units of spawner biomass and in years (Shelton & Morgan 1993).
+
+    Examples
+    --------
+    >>> invented = {"ssb": [10, 20, 30, 40], "recruits": [1, 2, 3, 4]}
+    >>> round(recruitment_kernel(invented, bandwidth=5).predict(25), 3)
+    2.5
     """
-    names, table = _KERNELS[argument(Choice(*_KERNELS), by, "by")], Columns(data)
+    names = _KERNELS[argument(Choice(*_KERNELS), by, "by")]
+    table = Columns(data)
     dated = argument(Flag(), past_only, "past_only") or "year" in names
+    columns = {"ssb": ssb, "recruits": recruits}
     if dated:
         table.require_distinct({year: table.full(year)})
-    columns = read_pairs(table, ssb, recruits, *[year] * dated)
-    pairs = pd.DataFrame(dict(zip(("ssb", "recruits", "year"), columns, strict=False)))
-    usable = (
-        columns[2][None] < columns[2][:, None] if past_only else ~np.eye(len(pairs), dtype=bool)
-    )
-    smoother, y = _Smoother(pairs[list(names)].to_numpy().T, usable), columns[1]
-    notes = list(pair_doubts(table, recruits, year))
+        columns["year"] = year
+    pairs = pd.DataFrame(dict(zip(columns, read_pairs(table, *columns.values()), strict=True)))
+    observed = pairs.recruits.to_numpy()
+    notes = notes_on_pairs(table, recruits, year)
+    usable = ~np.eye(len(pairs), dtype=bool)
+    if dated:
+        years = pairs.year.to_numpy()
+        _warn_of_gap(np.sort(years))
+        if past_only:
+            usable = years[None] < years[:, None]
+
+    smoother = _Smoother(pairs[list(names)].to_numpy().T, usable)
     grid = smoother.grid()
-    curve = np.array([smoother.squares(bandwidths, y) for bandwidths in grid])
-    if dated and len(gaps := np.flatnonzero(np.diff(years := np.sort(columns[2])) > 1)):
-        notes += noted(f"The years have a gap after {years[gaps[0]]:g}.", FishrefWarning)
+    curve = np.array([smoother.squares(bandwidths, observed) for bandwidths in grid])
     if bandwidth is None:
-        best, ends = _refined(smoother, y, grid, curve), (grid[0], grid[-1])
-        for name, width, *limits in zip(names, best, *ends, strict=True):
-            for limit, meaning in zip(limits, _ENDS, strict=True):
-                if np.isclose(width, limit, rtol=1e-3, atol=0):
-                    notes += noted(f"The best {name} bandwidth is the {meaning}", SearchEdgeWarning)
+        best = _refined(smoother, observed, grid, curve)
+        for name, width, tried in zip(names, best, grid.T, strict=True):
+            _warn_if_on_edge(name, width, tried)
     else:
         best = argument(ListOf(Number(POSITIVE), len(names)), bandwidth, "bandwidth")
     return KernelFit(
         bandwidth=dict(zip(names, map(float, best), strict=True)),
-        squares=float(smoother.squares(best, y)),
-        mean_squares=float(smoother.squares([np.inf] * len(names), y)),
+        squares=float(smoother.squares(best, observed)),
+        mean_squares=float(smoother.squares([np.inf] * len(names), observed)),
         past_only=past_only,
-        notes=tuple(notes),
+        notes=notes,
         pairs=pairs,
         smoother=smoother,
         grid=grid,
@@ -187,13 +207,23 @@ def recruitment_kernel(
     )
 
 
-_ENDS = (
-    "narrowest tried: only the nearest points help.",
-    "widest tried: it predicts no better than weighing all alike.",
-)
+def _warn_of_gap(years: Array) -> None:
+    before_gaps = years[:-1][np.diff(years) > 1]
+    if len(before_gaps):
+        warn("gap_in_years", f"The years have a gap after {before_gaps[0]:g}.")
 
 
-def _refined(smoother: _Smoother, recruits: Array, grid: Array, curve: Array) -> Any:
+def _warn_if_on_edge(name: str, width: float, tried: Array) -> None:
+    if np.isclose(width, tried[0], rtol=1e-3, atol=0):
+        edge = "narrowest tried: only the nearest points help"
+    elif np.isclose(width, tried[-1], rtol=1e-3, atol=0):
+        edge = "widest tried: it predicts no better than weighing all alike"
+    else:
+        return
+    warn("search_edge", f"The best {name} bandwidth is the {edge}.", SearchEdgeWarning)
+
+
+def _refined(smoother: _Smoother, recruits: Array, grid: Array, curve: Array) -> Array:
     """The minimum near the grid's best. Where the curve is flat to its narrow end, that end."""
     start = grid[np.argmax(curve <= curve.min() * (1 + 1e-9))]
 
@@ -206,4 +236,4 @@ def _refined(smoother: _Smoother, recruits: Array, grid: Array, curve: Array) ->
         bounds=list(np.log([grid[0] / start, grid[-1] / start]).T),
         tol=1e-14,
     )
-    return start * np.exp(found.x) if found.fun < 1 - 1e-9 else start
+    return np.asarray(start * np.exp(found.x) if found.fun < 1 - 1e-9 else start)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -14,15 +13,16 @@ from fishref._core.results import Result
 from fishref._data import Columns
 from fishref._engine import StockRecruit
 from fishref._engine.random_recruits import Curves, FittedCurves
-from fishref._notes import keeps_notes
+from fishref._notes import Notes, keeps_notes, warn
 from fishref._numerics import Array, Indices, pick
 from fishref._spec import Choice, ListOf
 from fishref._spec.arguments import argument, generator, repeats
+from fishref._wording import worded
 from fishref.errors import DensityDependenceWarning, FishrefError
-from fishref.fit._regression import noted
+from fishref.fit._regression import Data
 from fishref.fit._regression.held import held_values
 from fishref.fit.stock_recruit import resamples
-from fishref.fit.stock_recruit.pairs import pair_doubts, pair_years, read_pairs
+from fishref.fit.stock_recruit.pairs import notes_on_pairs, pair_years, read_pairs
 from fishref.schedules import HockeyStick
 
 CURVES = ("ricker", "hockey_stick", "beverton_holt")
@@ -36,7 +36,7 @@ class RecruitmentMix(Result):
     wins. `sigma` is the standard deviation of log residuals, with divisor n.
     """
 
-    notes: tuple[str, ...]
+    notes: Notes
     _curves: tuple[str, ...]
     # The years, spawners and recruits, in order of year.
     _pairs: tuple[Array, Array, Array]
@@ -50,17 +50,26 @@ class RecruitmentMix(Result):
 
     @property
     def _context(self) -> FittedCurves:
-        (a, b, sigma), forms = self._drawn, []
+        a, b, sigma = self._drawn
+        forms = []
         for n, name in enumerate(self._curves):
             places = np.flatnonzero(self._winners == n)
             forms.append((StockRecruit(name, a[places], b[places]), places))  # type: ignore[arg-type]
-        return FittedCurves(Curves(tuple(forms), sigma, 0 * sigma, resampled=True), *self._pairs)
+        return FittedCurves(
+            Curves(tuple(forms), sigma, np.zeros_like(sigma), resampled=True), *self._pairs
+        )
 
     def to_frame(self) -> pd.DataFrame:
         a, b, sigma = self._best
-        likelihood = -len(self._pairs[0]) * (np.log(2 * np.pi * np.maximum(sigma**2, 1e-300)) + 1)
-        share = np.bincount(self._winners, minlength=len(a)) / len(self)
-        columns = {"a": a, "b": b, "sigma": sigma, "log_likelihood": likelihood / 2, "share": share}
+        pairs = len(self._pairs[0])
+        variance = np.maximum(sigma**2, 1e-300)
+        columns = {
+            "a": a,
+            "b": b,
+            "sigma": sigma,
+            "log_likelihood": -pairs * (np.log(2 * np.pi * variance) + 1) / 2,
+            "share": np.bincount(self._winners, minlength=len(a)) / len(self),
+        }
         return pd.DataFrame(columns, pd.Index(self._curves, name="curve"))
 
     def draws(self) -> pd.DataFrame:
@@ -71,7 +80,7 @@ class RecruitmentMix(Result):
 
 @keeps_notes
 def recruitment_mix(
-    data: Any,
+    data: Data,
     curves: Sequence[str] = CURVES,
     *,
     draws: int = 1000,
@@ -98,53 +107,90 @@ def recruitment_mix(
         The names of the columns.
     fixed
         For the hockey stick alone, a spawner biomass at which to hold its break: {"b": blim}.
+
+    Returns
+    -------
+    RecruitmentMix
+        A curve for each resample, which `simulate` takes as its recruitment.
+
+    Examples
+    --------
+    >>> invented = {"ssb": [50, 100, 200, 400, 800], "recruits": [330, 505, 660, 805, 885]}
+    >>> recruitment_mix(invented, draws=50).to_frame().share.idxmax()
+    'beverton_holt'
     """
     names = tuple(dict.fromkeys(argument(ListOf(Choice(*CURVES)), curves, "curves")))
     held = held_values(fixed, HockeyStick, ("a", "b"))
     if held and (names != ("hockey_stick",) or "a" in held):
-        raise FishrefError('A mix can hold only b, and only with curves=["hockey_stick"].')
+        only = worded('curves=["hockey_stick"]', r='curves = "hockey_stick"')
+        raise FishrefError(f"A mix can hold only b, and only with {only}.")
     table = Columns(data)
     table.require(table.numbers(recruits) != 0, recruits, "has no logarithm. Leave the year out.")
-    x, y = read_pairs(table, ssb, recruits)
-    years = np.delete(pair_years(table, "year"), list(table.dropped))
-    if np.isnan(years).any():
-        years = np.delete(np.arange(len(table.frame), dtype=float), list(table.dropped))
-    notes, order = pair_doubts(table, recruits), np.argsort(x)
-    require_within(NUMBERS // 10, repeats(draws, "draws") * len(x), "The bootstrap", "pairs")
-    counts = np.vstack([np.ones(len(x)), _resampled(x[order], int(draws), generator(seed))])
-    breaks = np.full(len(counts), held["b"]) if held else None
-    given = counts, x[order], np.log(y[order])
+    spawners, observed = read_pairs(table, ssb, recruits)
+    years = _years_or_rows(table)
+    notes = notes_on_pairs(table, recruits)
+    require_within(NUMBERS // 10, repeats(draws, "draws") * len(spawners), "The bootstrap", "pairs")
+
+    by_size = np.argsort(spawners)
+    # The first row is the pairs themselves, each held once. The resamples follow.
+    counts = np.vstack(
+        [np.ones(len(spawners)), _resampled(spawners[by_size], int(draws), generator(seed))]
+    )
     fits = [
-        resamples.hockey_stick(*given, breaks)
-        if name == "hockey_stick"
-        else getattr(resamples, name)(*given)
+        _fitted(name, counts, spawners[by_size], np.log(observed[by_size]), held.get("b"))
         for name in names
     ]
     a, b, variance, unbounded = np.swapaxes(fits, 0, 1)
+    # The least variance is the greatest likelihood. A tie goes to the hockey stick.
     handicap = np.where(np.array(names) == "hockey_stick", 1, 1 + 1e-9)[:, None]
     winners = (variance * handicap)[:, 1:].argmin(axis=0)
-    if endless := int(pick(unbounded[:, 1:], winners).sum()):
-        notes += noted(
+    endless = int(pick(unbounded[:, 1:], winners).sum())
+    if endless:
+        warn(
+            "no_density_dependence",
             f"In {endless} of {draws} resamples recruits rise in proportion to spawners, so a "
             "simulated stock grows all but without limit. Add the hockey stick to the curves.",
             DensityDependenceWarning,
         )
-    found, by_year = np.array([a, b, np.sqrt(variance)]), np.argsort(years, kind="stable")
+    parameters = np.array([a, b, np.sqrt(variance)])
+    by_year = np.argsort(years, kind="stable")
     return RecruitmentMix(
         curves=names,
         notes=notes,
-        pairs=(years[by_year], x[by_year], y[by_year]),
-        best=found[..., 0],
-        drawn=np.array([pick(each[:, 1:], winners) for each in found]),
+        pairs=(years[by_year], spawners[by_year], observed[by_year]),
+        best=parameters[..., 0],
+        drawn=np.array([pick(parameter[:, 1:], winners) for parameter in parameters]),
         winners=winners,
     )
 
 
-def _resampled(x: Array, draws: int, random: np.random.Generator) -> Array:
+def _years_or_rows(table: Columns) -> Array:
+    """The year of each pair that is used. If any has none, the rows count as years."""
+    years = np.delete(pair_years(table, "year"), list(table.dropped))
+    if np.isnan(years).any():
+        return np.delete(np.arange(len(table.frame), dtype=float), list(table.dropped))
+    return years
+
+
+def _fitted(
+    curve: str, counts: Array, ssb: Array, log_recruits: Array, held_break: float | None
+) -> resamples.Fits:
+    if curve == "ricker":
+        return resamples.ricker(counts, ssb, log_recruits)
+    if curve == "beverton_holt":
+        return resamples.beverton_holt(counts, ssb, log_recruits)
+    breaks = None if held_break is None else np.full(len(counts), held_break)
+    return resamples.hockey_stick(counts, ssb, log_recruits, breaks)
+
+
+def _resampled(ssb: Array, draws: int, random: np.random.Generator) -> Array:
     """How often each resample holds each pair. One of under three stock sizes is drawn again."""
-    counts, again = np.empty((draws, len(x))), np.ones(draws, dtype=bool)
-    starts = np.unique(x, return_index=True)[1]
-    while again.any():
-        counts[again] = random.multinomial(len(x), np.full(len(x), 1 / len(x)), again.sum())
-        again = np.count_nonzero(np.add.reduceat(counts, starts, axis=1), axis=1) < 3
+    pairs = len(ssb)
+    _, first_of_each_size = np.unique(ssb, return_index=True)
+    counts = np.empty((draws, pairs))
+    to_draw = np.ones(draws, dtype=bool)
+    while to_draw.any():
+        counts[to_draw] = random.multinomial(pairs, np.full(pairs, 1 / pairs), to_draw.sum())
+        at_each_size = np.add.reduceat(counts, first_of_each_size, axis=1)
+        to_draw = np.count_nonzero(at_each_size, axis=1) < 3
     return counts

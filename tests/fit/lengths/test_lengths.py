@@ -227,7 +227,9 @@ FITS = {
 def test_each_fit_has_a_figure_and_a_table(kind):
     page, fit = Figure(), FITS[kind]()
     assert_tidy(page, fr.plot.fit(fit, page))
-    assert str(fit.to_frame().columns[0])[:4] in repr(fit)
+    table = fit.to_frame()
+    shown = "2400 fish" if kind == "frequencies" else str(table.index[0])
+    assert shown in repr(fit)
 
 
 def test_how_fish_were_measured_does_not_move_z():

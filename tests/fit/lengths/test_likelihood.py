@@ -19,7 +19,7 @@ FISH = fr.io.example_data("simulated-lengths")[["date", "length"]]
 
 def cohorts_of(fish, known, k, width=None):
     cohorts = Cohorts(cells_of(fr.fit.length_frequencies(fish, width)), known, k)
-    return cohorts, cohorts.priors[True][0].copy()
+    return cohorts, cohorts.priors[True].mean.copy()
 
 
 def shares(cohorts, x):
@@ -59,26 +59,32 @@ def test_with_no_spread_the_upper_classes_follow_beverton_and_holt():
 def point():
     random = np.random.default_rng(0)
     cohorts, x = cohorts_of(FISH, LifeHistoryPriors(m=Prior(1), m_scale=lambda linf, k: 2 * k), 0.5)
-    x += 0.3 * cohorts.priors[True][1] * random.normal(size=len(x))
-    leans = random.normal(size=(12, 4))
-    return Point(cohorts=cohorts, pulsed=True, x=x, leans=leans, tau=0.2, theta=500)
+    x += 0.3 * cohorts.priors[True].sd * random.normal(size=len(x))
+    effects = random.normal(size=(12, 4))
+    return Point(
+        cohorts=cohorts, pulsed=True, parameters=x, sample_effects=effects, tau=0.2, theta=500
+    )
 
 
 def test_slopes_match_central_differences(point):
-    catch, slopes = point.cohorts.catch(point.x)
+    catch, slopes = point.cohorts.catch(point.parameters)
     found, total = slopes(), catch.sum(axis=1)[:, None, None]
     found = found / total - catch[..., None] * found.sum(axis=1, keepdims=True) / total**2
-    steps = 1e-5 * np.eye(len(point.x))
-    ends = [[shares(point.cohorts, point.x + side * x) for x in steps] for side in (1, -1)]
+    steps = 1e-5 * np.eye(len(point.parameters))
+    ends = [[shares(point.cohorts, point.parameters + side * x) for x in steps] for side in (1, -1)]
     assert found == approx(np.subtract(*ends).transpose(1, 2, 0) / 2e-5, abs=1e-5)
 
 
 def test_eliminating_the_samples_effects_gives_the_whole_matrix_s_answer(point):
     def moved(step):
-        x, leans = np.split(step, [len(point.x)])
-        return attrs.evolve(point, x=point.x + x, leans=point.leans + leans.reshape(12, 4)).shares
+        x, effects = np.split(step, [len(point.parameters)])
+        return attrs.evolve(
+            point,
+            parameters=point.parameters + x,
+            sample_effects=point.sample_effects + effects.reshape(12, 4),
+        ).shares
 
-    sd = np.append(point.prior[1], np.ones(48))
+    sd = np.append(point.prior.sd, np.ones(48))
     slopes = np.array([(moved(x) - moved(-x)).ravel() / 2e-5 for x in 1e-5 * np.diag(sd)])
     precision = slopes * (point.weights[:, None] / point.shares).ravel() @ slopes.T + np.eye(
         len(sd)
