@@ -8,10 +8,11 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
+from fishref._notes import keeps_notes, warn
 from fishref._numerics import Array
 from fishref._spec import FINITE, Range
 from fishref._spec.arguments import number, numbers
-from fishref.errors import FishrefError, RDifferenceWarning, suggest, warn
+from fishref.errors import FishrefError, RDifferenceWarning, suggest
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,31 +32,33 @@ def r_function(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         given = {name.replace(".", "_"): value for name, value in kwargs.items()}
         for name in given.keys() - signature.parameters.keys():
-            if name not in _QUIET or given.pop(name) != _QUIET[name]:
-                hint = (
-                    "Draw with fishref.plot."
-                    if name in _QUIET
-                    else suggest(name, signature.parameters)
-                )
+            if name not in _QUIET:
+                hint = suggest(name, signature.parameters)
                 raise FishrefError(f'The argument "{name}" is not supported. {hint}')
+            if given.pop(name) != _QUIET[name]:
+                raise FishrefError(
+                    f'The argument "{name}" is not supported. Draw with fishref.plot.'
+                )
         try:
             bound = signature.bind(*args, **given)
         except TypeError as error:
             raise FishrefError(f"Bad call: {error}.") from None
         return function(*bound.args, **bound.kwargs)
 
-    return call
+    return keeps_notes(call)
 
 
 def differs(message: str) -> None:
-    warn(message, RDifferenceWarning)
+    """Warn that R gives another answer here."""
+    warn("r_differs", message, RDifferenceWarning)
 
 
-def vector(values: Any, name: str, allowed: Range = FINITE) -> Array:
+def vector(values: object, name: str, allowed: Range = FINITE) -> Array:
     return numbers(values, name, allowed).ravel()
 
 
 def frame(columns: Mapping[str, Any], rows: Any = None) -> pd.DataFrame:
+    """As R's data.frame, it repeats a single value down its column."""
     arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
     if any(x.dtype != float or x.ndim > 1 for x in arrays):
         return pd.DataFrame(dict(zip(columns, arrays, strict=True)), rows)
@@ -72,10 +75,11 @@ def _labels(names: tuple[str, ...]) -> Any:
 class Parameters:
     """An R list. As in R, it may hold more than a function needs."""
 
-    def __init__(self, values: Any, name: str) -> None:
+    def __init__(self, values: object, name: str) -> None:
         if not isinstance(values, Mapping):
             raise FishrefError(f"{name} must be a dict, as R's is a list.")
-        self.values, self.name = values, name
+        self.values = values
+        self.name = name
 
     def __contains__(self, key: str) -> bool:
         return self.values.get(key) is not None
@@ -94,13 +98,13 @@ class Parameters:
         """Numbers. A class may be text with a trailing "+"."""
         values = self[key]
         if np.asarray(values).dtype.kind in "UO":
-            values = pd.to_numeric(
-                pd.Series(np.ravel(values)).astype(str).str.rstrip("+"), errors="coerce"
-            )
+            labels = pd.Series([str(label).rstrip("+") for label in np.ravel(values)])
+            values = pd.to_numeric(labels, errors="coerce")
         return vector(values, f"{self.name}${key}", allowed)
 
 
-def consecutive_ages(ages: Any, name: str) -> tuple[float, float]:
+def consecutive_ages(ages: object, name: str) -> tuple[float, float]:
+    """The first age and the last."""
     values = vector(ages, name)
     if not len(values) or np.any(np.diff(values) != 1):
         raise FishrefError(f"{name} must run in steps of one year.")

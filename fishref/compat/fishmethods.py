@@ -17,7 +17,7 @@ from fishref.errors import FishrefError
 from fishref.fit.mortality.mean_size import from_lengths, z_from_mean_length
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
 from fishref.models._compiled import compiled
-from fishref.models._evaluator import evaluator_of
+from fishref.models._evaluator import Evaluator, evaluator_of
 from fishref.schedules import VonBertalanffy
 
 __all__ = ["M_empirical", "bheq", "epr", "sbpr", "ypr"]
@@ -44,7 +44,7 @@ def _grid(maxF: float, incrF: float) -> Array:
     return np.arange(math.ceil(steps) + 1) * float(incrF)
 
 
-def _options(options: Any, highest: int) -> tuple[int, ...]:
+def _options(options: object, highest: int) -> tuple[int, ...]:
     return tuple(argument(ListOf(Whole(1, highest)), options, "options"))
 
 
@@ -65,28 +65,35 @@ def ypr(
     model = _model(
         age, plus, oldest, partial, Spawning(), weight=wgt, natural_mortality=M, maturity=1
     )
-    f, options = _grid(maxF, incrF), _options(options, 2)
+    f = _grid(maxF, incrF)
+    options = _options(options, 2)
     evaluator = evaluator_of(model)
-    curve, result = evaluator.curve("ypr")(f), {}
+    curve = evaluator.curve("ypr")(f)
+    result = {}
     if 1 in options:
-        search, fmax = Search(evaluator, F_LIMIT), f[curve.argmax()]
-        target = 0.1 * curve[1] / f[1]
-        f01 = float(search.slope_of(target).f)
-        if fmax == f[-1]:
-            fmax = float(search.peak("ypr").f)
-            differs(f"R gives the end of its grid, {f[-1]:g}, as FMax. It is {fmax:.6g}.")
-        if not f01 <= f[-1]:
-            differs(f"R does not return when F0.1, here {f01:.6g}, is beyond maxF.")
-        elif target < 0.01:
-            differs("R stops its search for F0.1 early when weights are this small.")
-        points = np.array([f01, fmax])
-        yields = [evaluator.curve("ypr")(x) for x in points]
-        result["Reference_Points"] = frame({"F": points, "Yield": yields}, ["F0.10", "FMax"])
+        result["Reference_Points"] = _yield_points(evaluator, f, curve)
     if 2 in options:
-        result["YPR_at_Fsol"] = frame(
-            {"F": Fsol, "YPR": model.per_recruit(number(Fsol, "Fsol")).ypr}
-        )
+        at_fsol = model.per_recruit(number(Fsol, "Fsol")).ypr
+        result["YPR_at_Fsol"] = frame({"F": Fsol, "YPR": at_fsol})
     return result | {"F_vs_YPR": frame({"F": f, "YPR": curve})}
+
+
+def _yield_points(evaluator: Evaluator, f: Array, curve: Array) -> pd.DataFrame:
+    """F0.1 and Fmax, given the yield per recruit on R's grid of F."""
+    search = Search(evaluator, F_LIMIT)
+    target_slope = 0.1 * curve[1] / f[1]
+    f01 = float(search.slope_of(target_slope).f)
+    fmax = f[curve.argmax()]
+    if fmax == f[-1]:
+        fmax = float(search.peak("ypr").f)
+        differs(f"R gives the end of its grid, {f[-1]:g}, as FMax. It is {fmax:.6g}.")
+    if not f01 <= f[-1]:
+        differs(f"R does not return when F0.1, here {f01:.6g}, is beyond maxF.")
+    elif target_slope < 0.01:
+        differs("R stops its search for F0.1 early when weights are this small.")
+    points = np.array([f01, fmax])
+    yields = [evaluator.curve("ypr")(point) for point in points]
+    return frame({"F": points, "Yield": yields}, ["F0.10", "FMax"])
 
 
 def _f_at(model: AgeModel, target: float, maxF: float) -> float:
@@ -127,7 +134,9 @@ def sbpr(
     model = _model(
         age, plus, oldest, partial, spawning, weight=ssbwgt, natural_mortality=M, maturity=pmat
     )
-    f, options, result = _grid(maxF, incrF), _options(options, 4), {}
+    f = _grid(maxF, incrF)
+    options = _options(options, 4)
+    result = {}
     if 2 in options:
         result["SSBPR_at_Fsol"] = frame(
             {"Fsol": Fsol, "SSBPR": model.per_recruit(number(Fsol, "Fsol")).ssbpr}
@@ -170,6 +179,7 @@ def epr(
     return {"Reference_Point": point, "F_vs_EPR": curve}
 
 
+# R's number for each method, its estimator here, and the name of its row in R's table.
 _METHODS = [
     (1, "pauly_length", "Pauly (1980) - Length Equation"),
     (2, "pauly_weight", "Pauly (1980) - Weight Equation"),
@@ -207,12 +217,21 @@ def M_empirical(
     method: Any = range(1, 14),
 ) -> RList:
     """Natural mortality, to three decimals, from lengths in cm and weights in g."""
-    given = locals() | {"TK": TK and number(TK, "TK") - 273.15}
+    given = dict(locals())
+    if TK:
+        given["TK"] = number(TK, "TK") - 273.15
     names = R_NAMES | {"k": "Kl", "temperature": "TC", "maturity_age": "tm"}
-    own = {"pauly_weight": {"k": "Kw"}, "brey": {"temperature": "TK"}, "charnov": {"length": "L"}}
+    exceptions = {
+        "pauly_weight": {"k": "Kw"},
+        "brey": {"temperature": "TK"},
+        "charnov": {"length": "L"},
+    }
     chosen = argument(ListOf(Whole(1, 13)), method, "method")
-    methods = ((x, row) for n, x, row in _METHODS if n in chosen)
-    rows = {row: rounded_estimate(x, names | own.get(x, {}), given) for x, row in methods}
+    rows = {
+        row: rounded_estimate(estimator, names | exceptions.get(estimator, {}), given)
+        for method_number, estimator, row in _METHODS
+        if method_number in chosen
+    }
     return {"M": pd.Series(rows)}
 
 
@@ -230,7 +249,9 @@ def bheq(
     growth = VonBertalanffy(linf=number(Linf, "Linf"), k=number(K, "K"), t0=0)
     lengths = Columns({"len": pd.Series(np.ravel(len)).dropna()}).full("len", POSITIVE)
     start = number(Lc, "Lc", NON_NEGATIVE)
-    types, random = argument(ListOf(Whole(1, 2)), type, "type"), np.random.default_rng(0)
+    types = argument(ListOf(Whole(1, 2)), type, "type")
+    random = np.random.default_rng(0)
+    # Each method, and the length at which it has fish leave the catch.
     methods: dict[str, float | None] = {"BH": None} if 1 in types else {}
     if 2 in types:
         methods["BH Bias-Corrected"] = number(La, "La")
@@ -238,9 +259,8 @@ def bheq(
     rows = []
     for method, longest in methods.items():
         fit = from_lengths(lengths, np.ones(lengths.size), growth, start, longest)
-        means = random.choice(
-            lengths[lengths >= start], (argument(Whole(2, 10_000), nboot, "nboot"), fit.n)
-        ).mean(axis=1)
+        resamples = argument(Whole(2, 10_000), nboot, "nboot")
+        means = random.choice(lengths[lengths >= start], (resamples, fit.n)).mean(axis=1)
         error = np.std([z_from_mean_length(mean, start, longest, growth) for mean in means], ddof=1)
         rows.append({"method": method, "meanlen": fit.mean, "n": fit.n, "z": fit.z, "SE": error})
     return dict(pd.DataFrame(rows).items())  # type: ignore[arg-type]

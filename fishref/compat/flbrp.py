@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fishref._numerics import ratio
+from fishref._numerics import Array, ratio
 from fishref._spec import NON_NEGATIVE, Choice, replaced
 from fishref._spec.arguments import argument
-from fishref.analysis import reference_points
+from fishref.analysis import ReferencePoints, reference_points
 from fishref.compat._calls import (
     F_LIMIT,
     Parameters,
@@ -68,8 +68,7 @@ def _model(
         raise FishrefError(
             f"discards_sel has {len(discarded)} values, and landings_sel {len(landed)}."
         )
-    shares = [vector(x, "m_spwn and harvest_spwn") for x in (m_spwn, harvest_spwn)]
-    m_before, f_before = (x if np.ptp(x) else x[0] for x in shares)
+    spawning = Spawning(m_before=_before_spawning(m_spwn), f_before=_before_spawning(harvest_spwn))
     kept = ratio(landed, landed + discarded, 1)
     return AgeModel(
         ages=Ages(first=first, last=last, plus_group=plus),  # type: ignore[arg-type]
@@ -82,9 +81,15 @@ def _model(
                 discard_mortality=1,
             )
         ],
-        spawning=Spawning(m_before=m_before, f_before=f_before),
+        spawning=spawning,
         fbar_ages=(minfbar, maxfbar),
     )
+
+
+def _before_spawning(shares: object) -> Array | float:
+    """The share of a mortality that comes before spawning: one number if all ages agree."""
+    values = vector(shares, "m_spwn and harvest_spwn")
+    return values if np.ptp(values) else values[0]
 
 
 def ypr(*, fbar: Any = _FBAR, **slots: Any) -> RList:
@@ -95,7 +100,8 @@ def ypr(*, fbar: Any = _FBAR, **slots: Any) -> RList:
 
 def spr(*, fbar: Any = _FBAR, **slots: Any) -> RList:
     """Spawning biomass per recruit at each `fbar`: not a ratio. `slots` are as in `brp`."""
-    f, model = vector(fbar, "fbar"), _model(**slots)
+    f = vector(fbar, "fbar")
+    model = _model(**slots)
     return {"fbar": f, "spr": model.per_recruit(f).ssbpr, "spr0": model.per_recruit(0.0).ssbpr}
 
 
@@ -126,51 +132,70 @@ def brp(
         curve = ConstantRecruitment(r=given.number("a"))
     else:
         curve = _CURVES[sr_model](a=given.number("a"), b=given.number("b"))
-    economics = {"price": price, "variable_cost": vcost, "fixed_cost": fcost}
     model = _model(**slots)
-    fleet = replaced(model.fleets[0], **economics)
+    fleet = replaced(model.fleets[0], price=price, variable_cost=vcost, fixed_cost=fcost)
     model = vary(model, {"stock.recruitment": curve, "fleets": [fleet]})
     points = reference_points(model, spr=0.3, f_limit=F_LIMIT)
-    harvest = np.array([points[name].f if name in points else np.nan for name in _ROWS.values()])
-    at = evaluator_of(model).values(
-        harvest, ["landings", "recruits", "ssb", "revenue", "cost", "profit"]
-    )
-    # FLBRP's biomass here is at spawning time: the spawning stock, were all fish mature.
-    everyone = vary(model, {"stock.maturity": 1, "stock.recruitment": None})
-    refpts = {"harvest": harvest, "yield": at["landings"], "rec": at["recruits"], "ssb": at["ssb"]}
-    refpts["biomass"] = at["recruits"] * evaluator_of(everyone).values(harvest, ["ssbpr"])["ssbpr"]
-    refpts |= {name: at[name] for name in ("revenue", "cost", "profit")}
-    f, kept = vector(fbar, "fbar", NON_NEGATIVE), np.array(fleet.retention)
-    along = evaluator_of(model).values(f, ["recruits", "ssb", "bpr", "landings"])
-    discarding = replaced(
-        fleet, retention=1 - kept, weight=slots.get("discards_wt", slots.get("discards.wt", 0.0))
-    )
-    curves = {
-        "fbar": f,
-        "rec": along["recruits"],
-        "ssb": along["ssb"],
-        "stock": along["recruits"] * along["bpr"],
-    }
-    curves |= {
-        "landings": along["landings"],
-        "discards": along["recruits"] * vary(model, {"fleets": [discarding]}).per_recruit(f).ypr,
-    }
-    for applies, message in [
-        (sr_model == "mean", "Constant recruitment has no crash. R gives NaN or an artefact."),
-        (sr_model == "segreg", "For segreg, R gives no crash, and often 0 for FMSY."),
-        (np.isnan(points["fmax"].f), "Yield per recruit has no peak. R gives a huge Fmax."),
-        (points["f01"].f < 0.04, "R's search often misses an F0.1 this low."),
-        (
-            not at["recruits"][[3, 4, 5]].all(),
-            "Beyond crash the stock is 0. R's rows are negative.",
-        ),
-    ]:
-        if applies:
-            differs(message)
+    refpts = _refpts(model, points)
+    discards_wt = slots.get("discards_wt", slots.get("discards.wt", 0.0))
+    curves = _curves(model, vector(fbar, "fbar", NON_NEGATIVE), discards_wt)
+    _say_where_r_differs(sr_model, points, dict(zip(_ROWS, refpts["rec"], strict=True)))
     caught = np.array(fleet.selectivity) * compiled(model).effort_per_f
+    kept = np.array(fleet.retention)
     return {
         "refpts": frame(refpts, list(_ROWS)),
         "landings.sel": caught * kept,
         "discards.sel": caught * (1 - kept),
         "curves": frame(curves),
     }
+
+
+def _refpts(model: AgeModel, points: ReferencePoints) -> dict[str, Array]:
+    harvest = np.array([points[name].f if name in points else np.nan for name in _ROWS.values()])
+    at = evaluator_of(model).values(
+        harvest, ["landings", "recruits", "ssb", "revenue", "cost", "profit"]
+    )
+    # FLBRP's biomass here is at spawning time: the spawning stock, were all fish mature.
+    all_mature = vary(model, {"stock.maturity": 1, "stock.recruitment": None})
+    biomass_per_recruit = evaluator_of(all_mature).values(harvest, ["ssbpr"])["ssbpr"]
+    return {
+        "harvest": harvest,
+        "yield": at["landings"],
+        "rec": at["recruits"],
+        "ssb": at["ssb"],
+        "biomass": at["recruits"] * biomass_per_recruit,
+        "revenue": at["revenue"],
+        "cost": at["cost"],
+        "profit": at["profit"],
+    }
+
+
+def _curves(model: AgeModel, f: Array, discards_wt: object) -> dict[str, Array]:
+    along = evaluator_of(model).values(f, ["recruits", "ssb", "bpr", "landings"])
+    # Discards are the landings of a fleet that keeps what this one throws back.
+    fleet = model.fleets[0]
+    opposite = replaced(fleet, retention=1 - np.array(fleet.retention), weight=discards_wt)
+    discards_per_recruit = vary(model, {"fleets": [opposite]}).per_recruit(f).ypr
+    return {
+        "fbar": f,
+        "rec": along["recruits"],
+        "ssb": along["ssb"],
+        "stock": along["recruits"] * along["bpr"],
+        "landings": along["landings"],
+        "discards": along["recruits"] * discards_per_recruit,
+    }
+
+
+def _say_where_r_differs(
+    sr_model: str, points: ReferencePoints, recruits: dict[str, float]
+) -> None:
+    if sr_model == "mean":
+        differs("Constant recruitment has no crash. R gives NaN or an artefact.")
+    if sr_model == "segreg":
+        differs("For segreg, R gives no crash, and often 0 for FMSY.")
+    if np.isnan(points["fmax"].f):
+        differs("Yield per recruit has no peak. R gives a huge Fmax.")
+    if points["f01"].f < 0.04:
+        differs("R's search often misses an F0.1 this low.")
+    if any(recruits[row] == 0 for row in ("f0.1", "fmax", "spr.30")):
+        differs("Beyond crash the stock is 0. R's rows are negative.")

@@ -23,7 +23,8 @@ def main() -> None:
         "--rscript", default="Rscript", help="R's Rscript, if it is not on the PATH"
     )
     options = parser.parse_args()
-    if not (rscript := shutil.which(options.rscript)):
+    rscript = shutil.which(options.rscript)
+    if not rscript:
         sys.exit(f"Cannot find {options.rscript}. Install R, or give its place with --rscript.")
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder, "fishref")
@@ -34,7 +35,9 @@ def main() -> None:
             shutil.copyfile(file, copy)
         (package / "inst").mkdir(exist_ok=True)
         (package / "inst/python-path").write_text(f"{sys.executable}\n", "utf-8")
-        command = [rscript, package / "tools/install.R", package, *filter(None, [options.library])]
+        command = [rscript, package / "tools/install.R", package]
+        if options.library:
+            command.append(options.library)
         sys.exit(subprocess.run(command, check=False).returncode)
 
 

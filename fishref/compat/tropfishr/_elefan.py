@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 
 from fishref._data.dates import read_dates
-from fishref._numerics import Array
+from fishref._numerics import Array, Values
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, number, numbers
 from fishref.compat._calls import Parameters, RList, differs, frame, r_function, vector
 from fishref.compat.tropfishr._mortality import catch_matrix
 from fishref.errors import FishrefError
 from fishref.fit import LengthFrequencies, length_frequencies
-from fishref.fit.lengths.elefan_score import Scorer, anchor_at
+from fishref.fit.lengths.elefan_score import Scorer, anchor_at, rn_score
 from fishref.models import vary
 from fishref.schedules import SeasonalVonBertalanffy
 
@@ -30,7 +30,8 @@ def _years(dates: Any) -> Array:
 
 def _frequencies(given: Parameters) -> LengthFrequencies:
     """The samples as they are, with none pooled."""
-    lengths, dates = given.vector("midLengths"), _years(given["dates"])
+    lengths = given.vector("midLengths")
+    dates = _years(given["dates"])
     catch = catch_matrix(given, len(lengths))
     if catch.shape[1] != len(dates) or np.any(np.diff(lengths) <= 0):
         raise FishrefError("catch needs a column for each date, and midLengths must increase.")
@@ -45,10 +46,11 @@ def lfqRestructure(param: Any, MA: int = 5, addl_sqrt: bool = False) -> RList:
     scorer = Scorer.of(samples, samples.restructured(MA, damped=addl_sqrt))
     if addl_sqrt and not samples.counts[0].all():
         differs("R's addl.sqrt reads the wrong count in a sample that starts with empty classes.")
+    # R numbers the peaks within each sample, and gives each sample its own block of numbers.
     within = np.arange(len(scorer.sample)) - np.searchsorted(scorer.sample, scorer.sample) + 1
-    labels = (within + (scorer.sample + 1) * within.max())[:, None] * (
-        scorer.sample[:, None] == np.arange(len(samples.dates))
-    )
+    peak_numbers = within + (scorer.sample + 1) * within.max()
+    in_sample = scorer.sample[:, None] == np.arange(len(samples.dates))
+    labels = np.where(in_sample, peak_numbers[:, None], 0)
     return {
         **param,
         "MA": MA,
@@ -75,11 +77,10 @@ def _births(scorer: Scorer, k: float, anchor: float) -> Array:
     return np.arange(first, scorer.dates.max() + 1e-9)
 
 
-def _length(linf: float, k: float, born: Any, c: float, ts: float, dates: Any) -> Array:
+def _length(linf: float, k: float, born: Array, c: float, ts: float, dates: Values) -> Array:
     """Length on these dates. The curve's ages are calendar time, so `ts` is a time of year."""
-    return vary(SeasonalVonBertalanffy(linf=linf, k=k, t0=0, c=c, ts=ts), {"t0": born}).length_at(
-        dates
-    )
+    curve = SeasonalVonBertalanffy(linf=linf, k=k, t0=0, c=c, ts=ts)
+    return vary(curve, {"t0": born}).length_at(dates)
 
 
 @r_function
@@ -88,12 +89,14 @@ def lfqFitCurves(
 ) -> RList:
     """The score of one growth curve against the result of `lfqRestructure`."""
     given = Parameters({"Linf": 100, "K": 0.1, "t_anchor": 0.25} if par is None else par, "par")
-    linf, k = (given.number(name, allowed=POSITIVE) for name in ("Linf", "K"))
+    linf = given.number("Linf", allowed=POSITIVE)
+    k = given.number("K", allowed=POSITIVE)
     anchor = given.number("t_anchor")
     c = given.number("C", 0, PROPORTION)
     ts = given.number("ts", 0)
     scorer = _scorer(lfq, agemax, flagging_out)
-    explained, oldest = scorer.at(linf, k, anchor, c, ts), int(scorer.oldest_at(k))
+    explained = scorer.at(linf, k, anchor, c, ts)
+    oldest = int(scorer.oldest_at(k))
     # R's table runs a little past the last sample, for drawing.
     born = _births(scorer, k, anchor)[:, None]
     dates = np.append(scorer.dates, scorer.dates.max() + 0.2)
@@ -103,17 +106,14 @@ def lfqFitCurves(
     table = frame(
         {"t": dates[sample], "Lt": lengths, "ct": cohort + 1, "rel.age": ages[cohort, sample]}
     )
-    scores = {
-        "ESP": explained * scorer.tops.sum(),
-        "fASP": explained,
-        "fESP": 10 ** (explained - 1),
-    }
     return {
         "Lt": table,
         "agemax": oldest,
         "ncohort": len(born),
-        **scores,
-        "Rn_max": scores["fESP"],
+        "ESP": explained * scorer.tops.sum(),
+        "fASP": explained,
+        "fESP": rn_score(explained),
+        "Rn_max": rn_score(explained),
     }
 
 
@@ -141,8 +141,8 @@ def ELEFAN(
     midpoints = Parameters(lfq, "lfq").vector("midLengths")
     if Linf_fix is None and Linf_range is None:
         Linf_range = np.arange(-5, 6) + midpoints.max()
-    linf = vector(Linf_range if Linf_fix is None else Linf_fix, "Linf_range", POSITIVE)
-    k = vector(K_range, "K_range", POSITIVE)
+    linfs = vector(Linf_range if Linf_fix is None else Linf_fix, "Linf_range", POSITIVE)
+    ks = vector(K_range, "K_range", POSITIVE)
     if argument(Choice("optimise", "cross"), method, "method") == "optimise":
         if cross_max or cross_date is not None or cross_midLength is not None:
             raise FishrefError('A crossing point needs method="cross".')
@@ -150,31 +150,44 @@ def ELEFAN(
             "R's search for t_anchor is local. This one is exact, so scores here are as "
             "high or higher."
         )
-        explained, clock = scorer.best(linf, k[:, None], *season)
+        explained, clock = scorer.best(linfs, ks[:, None], *season)
         anchors = anchor_at(clock, *season)
     else:
         if cross_max:
-            sample, row = np.unravel_index(scorer.scores.T.argmax(), scorer.scores.T.shape)
-            date, length = scorer.dates[sample], midpoints[row]
+            row, sample = _first_highest(scorer.scores)
+            date = scorer.dates[sample]
+            length = midpoints[row]
         else:
-            date, length = _years(cross_date)[0], number(cross_midLength, "cross_midLength")
-        anchors = np.array(
-            [[_crossing(scorer, x, y, season, date, length) for x in linf] for y in k]
-        )
-        explained = np.array(
-            [
-                [scorer.at(x, y, anchors[i, j], *season) for j, x in enumerate(linf)]
-                for i, y in enumerate(k)
-            ]
-        )
-    scores = np.round(10 ** (explained - 1), 3)
-    column, row = np.unravel_index(scores.T.argmax(), scores.T.shape)
-    oldest, best_k = int(scorer.oldest_at(k[row])), round(float(k[row]), 2)
-    born = _births(scorer, k[row], anchors[row, column])
-    par = {"Linf": linf[column], "K": best_k, "t_anchor": anchors[row, column], "C": C, "ts": ts}
-    par["phiL"] = math.log10(best_k or k[row]) + 2 * math.log10(linf[column])
-    best = {"fESP": scores[row, column], "Rn_max": scores[row, column]}
-    return result | {"score_mat": scores, "ncohort": len(born), "agemax": oldest, "par": par} | best
+            date = _years(cross_date)[0]
+            length = number(cross_midLength, "cross_midLength")
+        anchors = np.empty((len(ks), len(linfs)))
+        explained = np.empty_like(anchors)
+        for row, k in enumerate(ks):
+            for column, linf in enumerate(linfs):
+                anchors[row, column] = _crossing(scorer, linf, k, season, date, length)
+                explained[row, column] = scorer.at(linf, k, anchors[row, column], *season)
+
+    scores = np.round(rn_score(explained), 3)
+    row, column = _first_highest(scores)
+    linf = linfs[column]
+    k = ks[row]
+    anchor = anchors[row, column]
+    rounded_k = round(float(k), 2)
+    phi = math.log10(rounded_k or k) + 2 * math.log10(linf)
+    return result | {
+        "score_mat": scores,
+        "ncohort": len(_births(scorer, k, anchor)),
+        "agemax": int(scorer.oldest_at(k)),
+        "par": {"Linf": linf, "K": rounded_k, "t_anchor": anchor, "C": C, "ts": ts, "phiL": phi},
+        "fESP": scores[row, column],
+        "Rn_max": scores[row, column],
+    }
+
+
+def _first_highest(matrix: Array) -> tuple[int, int]:
+    """Its row and column. R goes down each column in turn, which settles a tie."""
+    column, row = divmod(int(matrix.T.argmax()), len(matrix))
+    return row, column
 
 
 def _crossing(

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishref._numerics import Array
+from fishref._numerics import Array, Indices, Mask, Values
 from fishref._spec import POSITIVE, Choice
 from fishref._spec.arguments import argument
 from fishref.compat._calls import Parameters, differs
 from fishref.models import vary
-from fishref.schedules import KnifeEdge, Logistic
+from fishref.schedules import Curve, KnifeEdge, Logistic
 
 
 class Selection(NamedTuple):
@@ -22,41 +22,41 @@ class Selection(NamedTuple):
     spread: float | None
 
     @classmethod
-    def of(cls, s_list: Any) -> Selection:
+    def of(cls, s_list: object) -> Selection:
         given = Parameters(s_list, "s_list")
-        if (
-            argument(Choice("knife_edge", "trawl_ogive"), given["selecType"], "selecType")
-            == "knife_edge"
-        ):
+        kind = argument(Choice("knife_edge", "trawl_ogive"), given["selecType"], "selecType")
+        if kind == "knife_edge":
             return cls(given.number("L50", given.number("Lc", np.nan)), None)
         l50 = given.number("L50", allowed=POSITIVE)
         return cls(l50, given.number("L75") / l50)
 
-    def fields(self, lengths: Any) -> dict[str, Any]:
-        return (
-            {"at": lengths}
-            if self.spread is None
-            else {"x50": lengths, "x75": lengths * self.spread}
-        )
-
-    def curve(self, lengths: Any) -> Any:
+    def curve(self, lengths: Any) -> Curve:
         """The selectivity at one length of first capture, or a batch of them."""
-        template = (
-            KnifeEdge(by="length", at=1)
-            if self.spread is None
-            else Logistic(by="length", x50=1, x75=2)
-        )
-        return vary(template, self.fields(lengths))
+        if self.spread is None:
+            return vary(KnifeEdge(by="length", at=1), {"at": lengths})
+        ogive = Logistic(by="length", x50=1, x75=2)
+        return vary(ogive, {"x50": lengths, "x75": lengths * self.spread})
 
 
-def nearest(values: Array, target: Any, allowed: Any = True) -> Any:
+# The gear if there is no `s_list`.
+KNIFE_EDGE = Selection(None, None)
+
+
+class GridRow(NamedTuple):
+    """The row of the grid that R picks for a point, in each column, and the last that it could."""
+
+    row: Indices
+    last: int
+
+
+def nearest(values: Array, target: Values, allowed: Mask | bool = True) -> Indices:
     """In each column, the first allowed row that is nearest the target."""
-    return np.where(allowed, abs(values - target), np.inf).argmin(axis=0)
+    return np.asarray(np.where(allowed, abs(values - target), np.inf).argmin(axis=0))
 
 
 def grid_points(
-    f: Array, m: float, rows: dict[str, Any], solve: Callable[[str], Any]
-) -> dict[str, Any]:
+    f: Array, m: float, rows: dict[str, GridRow], solve: Callable[[str], Values]
+) -> dict[str, Array]:
     """F and E at each point. One at the last row that R can pick is solved for instead."""
     points = {}
     for name, (row, last) in rows.items():
@@ -67,4 +67,5 @@ def grid_points(
                 f"R gives the end of its grid as {name}. It is solved for here, or NaN if "
                 "there is none."
             )
-    return points | {f"E{name[1:]}": x / (x + m) for name, x in points.items()}
+    exploitation = {f"E{name.removeprefix('F')}": x / (x + m) for name, x in points.items()}
+    return points | exploitation

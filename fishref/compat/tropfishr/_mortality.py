@@ -27,11 +27,8 @@ def catch_matrix(given: Parameters, classes: int) -> Array:
 
 def _table(given: Parameters, catch_columns: Any, cohort: bool = False) -> dict[str, Array]:
     """Classes and their catch: the chosen columns summed, or the diagonal for a `cohort`."""
-    name, classes = (
-        ("length", given.vector("midLengths"))
-        if "midLengths" in given
-        else ("age", given.vector("age"))
-    )
+    name = "length" if "midLengths" in given else "age"
+    classes = given.vector("midLengths" if name == "length" else "age")
     catch = catch_matrix(given, len(classes))
     if catch_columns is not None:
         chosen = np.array(
@@ -50,19 +47,20 @@ def _growth(given: Parameters) -> VonBertalanffy | None:
     return VonBertalanffy(linf=given.number("Linf"), k=given.number("K"), t0=given.number("t0", 0))
 
 
-def _limb(classes: Array, reg_int: Any) -> Any:
+def _limb(classes: Array, reg_int: object) -> Any:
+    """The first and last class on the line, from their places as R counts them."""
     if reg_int is None:
         raise FishrefError("Give reg_int: nothing is picked by mouse here.")
     return classes[np.array(argument(ListOf(Whole(1, len(classes)), 2), reg_int, "reg_int")) - 1]
 
 
 def _lm(x: Array, y: Array) -> RList:
-    line, covariance, residuals = line_through(x, y)
-    explained = 1 - residuals.var() / y.var()
+    """As much of R's summary of a linear model as has a use."""
+    line = line_through(x, y)
     return {
-        "coefficients": line,
-        "std_errors": np.sqrt(np.diag(covariance)),
-        "r.squared": explained,
+        "coefficients": line.coefficients,
+        "std_errors": np.sqrt(np.diag(line.covariance)),
+        "r.squared": 1 - line.residuals.var() / y.var(),
         "df.residual": len(x) - 2,
     }
 
@@ -77,7 +75,8 @@ def catchCurve(
 ) -> RList:
     """Total mortality from a catch curve. One that rises is an error, where R gives its size."""
     given = Parameters(param, "param")
-    table, growth = _table(given, catch_columns, cohort=True), _growth(given)
+    table = _table(given, catch_columns, cohort=True)
+    growth = _growth(given)
     classes = table["length" if growth else "age"]
     cohort = catch_columns is None and pd.DataFrame(given["catch"]).shape[1] > 1
     if not growth and not np.allclose(np.diff(classes, 2), 0):
@@ -88,49 +87,61 @@ def catchCurve(
     if open_end:
         limb = np.minimum(limb, classes[-2])
     curve = fit.catch_curve(table, growth, cumulative=cumulative, limb=limb)
-    used = np.flatnonzero(curve.used)
+
+    # The points as R lays them out, and its name for their x.
     x = curve.x
     y = curve.y
-    names = ("t_midL" if growth else "tplusdt_2", "lnC_dt" if open_end else "lnC")
+    x_name = "t_midL" if growth else "tplusdt_2"
     if cumulative:
         above = table["count"][::-1].cumsum()[::-1]
         y = np.log(np.where(above > 0, above, np.nan))
     if cohort:
-        x, names = given.vector("age"), ("classes.num", "lnC")
+        x_name = "classes.num"
+        x = given.vector("age")
         y = np.append(y, np.full(len(x) - len(y), np.nan))
     elif cumulative and growth:
-        x, names = np.log(growth.linf - growth.length_at(x)), ("ln_Linf_L", "lnC")
+        x_name = "ln_Linf_L"
+        x = np.log(growth.linf - growth.length_at(x))
         differs("R's confidenceInt for this method is that of Z / K.")
     elif open_end:
         x = np.where(np.isinf(x), np.nan, x) if growth else np.append(x[:-1], np.nan)
         y = np.append(y[:-1], np.nan)
+
+    used = np.flatnonzero(curve.used)
     result: RList = {
-        names[0]: x,
-        names[1]: y,
+        x_name: x,
+        "lnC_dt" if open_end else "lnC": y,
         "linear_mod": _lm(x[used], y[used]),
         "Z": curve.z,
-    }
-    result |= {
         "se": curve.standard_errors["z"],
         "confidenceInt": curve.intervals().loc["z"].to_numpy(),
     }
     if "M" in given:
         result["FM"] = curve.f(given.number("M"))
     if calc_ogive:
-        ogive, first = fit.selectivity(curve), curve.used.argmax()
-        assert growth is not None
-        result |= {
-            "intercept": curve.coefficients["intercept"],
-            "linear_mod_sel": _lm(x[ogive.used], -ogive.y[ogive.used]),
-        }
-        result |= {
-            "Sobs": np.exp(y - curve.coefficients["intercept"] + curve.z * x)[:first],
-            "ln_1_S_1": -ogive.y[:first],
-        }
-        result["Sest"] = expit(np.polyval(limb_line(ogive)[::-1], x))
-        for percent in (50, 75, 95):
-            length = ogive.coefficients[f"l{percent}"]
-            result |= {f"t{percent}": float(growth.age_at(length)), f"L{percent}": length}
+        result |= _ogive(curve, growth, x, y)
+    return result
+
+
+def _ogive(
+    curve: fit.CatchCurve, growth: VonBertalanffy | None, ages: Array, log_catch: Array
+) -> RList:
+    """Selectivity from the rising limb. R's logit is that of escaping, and so of opposite sign."""
+    ogive = fit.selectivity(curve)
+    assert growth is not None  # A curve of ages has just been refused.
+    rising = slice(curve.used.argmax())
+    intercept = curve.coefficients["intercept"]
+    result = {
+        "intercept": intercept,
+        "linear_mod_sel": _lm(ages[ogive.used], -ogive.y[ogive.used]),
+        "Sobs": np.exp(log_catch - intercept + curve.z * ages)[rising],
+        "ln_1_S_1": -ogive.y[rising],
+        "Sest": expit(np.polyval(limb_line(ogive)[::-1], ages)),
+    }
+    for percent in (50, 75, 95):
+        length = ogive.coefficients[f"l{percent}"]
+        result[f"t{percent}"] = float(growth.age_at(length))
+        result[f"L{percent}"] = length
     return result
 
 
@@ -138,7 +149,8 @@ def catchCurve(
 def Z_BevertonHolt(param: Any, catch_columns: Any = None, *, Lprime_tprime: float) -> RList:
     """Total mortality from mean length or age. `Lprime_tprime` is a class's midpoint."""
     given = Parameters(param, "param")
-    table, growth = _table(given, catch_columns), _growth(given)
+    table = _table(given, catch_columns)
+    growth = _growth(given)
     classes = table["length" if growth else "age"]
     midpoint = classes[abs(classes - number(Lprime_tprime, "Lprime_tprime")).argmin()]
     if not np.isclose(midpoint, Lprime_tprime):
@@ -165,18 +177,22 @@ def powell_wetherall(param: Any, catch_columns: Any = None, reg_int: Any = None)
         "R's standard errors and intervals are not those of Linf and Z / K. These are "
         "the delta method's."
     )
-    linf, ratio = found.coefficients
-    errors = found.standard_errors.to_numpy()
-    bounds = found.intervals().to_numpy()
-    result = {"Lmean_Lprime": found.y, "Lprime": found.x, "Linf_est": linf, "se_Linf": errors[0]}
-    return result | {
-        "confidenceInt_Linf": bounds[0],
-        "ZK": ratio,
-        "se_ZK": errors[1],
-        "confidenceInt_ZK": bounds[1],
+    linf, z_over_k = found.coefficients
+    linf_error, z_over_k_error = found.standard_errors.to_numpy()
+    linf_interval, z_over_k_interval = found.intervals().to_numpy()
+    return {
+        "Lmean_Lprime": found.y,
+        "Lprime": found.x,
+        "Linf_est": linf,
+        "se_Linf": linf_error,
+        "confidenceInt_Linf": linf_interval,
+        "ZK": z_over_k,
+        "se_ZK": z_over_k_error,
+        "confidenceInt_ZK": z_over_k_interval,
     }
 
 
+# R's name for each method, its estimator here, and the name of its row in R's table.
 _METHODS = [
     ("AlversonCarney", "alverson_carney", "Alverson and Carney (1975)"),
     ("GundersonDygert", "gunderson_dygert", "Gunderson and Dygert (1988)"),
@@ -211,23 +227,27 @@ def M_empirical(
     method: Any,
 ) -> RList:
     """Natural mortality, to three decimals: a table under "value", and Gislason's under "Ml"."""
-    given, known = dict(locals()), Choice(*dict.fromkeys(row[0] for row in _METHODS), "Gislason")
-    chosen = argument(ListOf(known), method, "method")
+    given = dict(locals())
+    known = dict.fromkeys(r_method for r_method, _, _ in _METHODS)
+    chosen = argument(ListOf(Choice(*known, "Gislason")), method, "method")
     names = R_NAMES | {"k": "K_l", "temperature": "temp", "maturity_age": "tm50"}
-    rows = {
-        row: rounded_estimate(name, names | ({"k": "K_w"} if name == "pauly_weight" else {}), given)
-        * (0.8 if schooling and "pauly" in name else 1)
-        for key, name, row in _METHODS
-        if key in chosen
-    }
-    value = frame({"M": list(rows.values())}, list(rows))
-    result: RList = {"value": value, "rownames": list(rows), "colnames": "M"} if rows else {}
+    rows = {}
+    for r_method, estimator, row in _METHODS:
+        if r_method in chosen:
+            own_names = names | {"k": "K_w"} if estimator == "pauly_weight" else names
+            rows[row] = rounded_estimate(estimator, own_names, given)
+            if schooling and r_method.startswith("Pauly"):
+                rows[row] *= 0.8
+    result: RList = {}
+    if rows:
+        value = frame({"M": list(rows.values())}, list(rows))
+        result = {"value": value, "rownames": list(rows), "colnames": "M"}
     if "GundersonDygert" in chosen:
         differs("R gives NA for Gunderson and Dygert's method.")
     if "Gislason" in chosen:
         if rows:
             differs("With Gislason's method, R drops the others.")
         lengths = vector(Bl, "Bl")
-        m = [rounded_estimate("gislason", names, given | {"Bl": x}) for x in lengths]
+        m = [rounded_estimate("gislason", names, given | {"Bl": length}) for length in lengths]
         result |= {"Bl": lengths, "Ml": np.array(m)}
     return result

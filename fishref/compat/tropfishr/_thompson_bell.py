@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishref._numerics import Array, ratio
+from fishref._numerics import Array, Values, ratio
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Whole
 from fishref._spec.arguments import argument
 from fishref.analysis import reference_points
 from fishref.compat._calls import F_LIMIT, Parameters, RList, differs, frame, vector
-from fishref.compat.tropfishr._grid import Selection, grid_points, nearest
+from fishref.compat.tropfishr._grid import KNIFE_EDGE, GridRow, Selection, grid_points, nearest
 from fishref.errors import FishrefError
 from fishref.models import AgeModel, Ages, Fleet, Stock
 from fishref.models._compiled import compiled_stock
@@ -30,7 +30,8 @@ class _Lengths:
     """Length classes under Jones's approximation: a class's catch is taken at its middle."""
 
     def __init__(self, given: Parameters) -> None:
-        self.lengths, self.m = given.vector("midLengths", POSITIVE), given.number("M")
+        self.lengths = given.vector("midLengths", POSITIVE)
+        self.m = given.number("M")
         self.growth = VonBertalanffy(
             linf=given.number("Linf"), k=given.number("K"), t0=given.number("t0", 0)
         )
@@ -40,29 +41,33 @@ class _Lengths:
         lower = self.lengths - widths[0] / 2
         if lower[-1] >= self.growth.linf:
             raise FishrefError(f"The last class starts at {lower[-1]:g}, which is not below Linf.")
-        self.half = np.exp(-self.m * np.diff(self.growth.age_at(lower)) / 2)
+        # The share that survives natural mortality over half of the time spent in each class.
+        self.half_survival = np.exp(-self.m * np.diff(self.growth.age_at(lower)) / 2)
+        # The last class runs up to Linf.
         sizes = np.append(self.lengths[:-1], (lower[-1] + self.growth.linf) / 2)
         self.weight = Power(by="length", a=given.number("a"), b=given.number("b"))(sizes)
-        self.value = (
-            _per_class(given, "meanValue", len(sizes)) if "meanValue" in given else 0 * sizes
-        )
-        self.mature = 0 * sizes
+        self.value = np.zeros(len(sizes))
+        if "meanValue" in given:
+            self.value = _per_class(given, "meanValue", len(sizes))
+        self.mature = np.zeros(len(sizes))
         if "Lmat" in given:
             l50 = given.number("Lmat")
-            self.mature = Logistic(by="length", x50=l50, x75=l50 + given.number("wmat") / 2)(
-                self.lengths
-            )
+            maturity = Logistic(by="length", x50=l50, x75=l50 + given.number("wmat") / 2)
+            self.mature = maturity(self.lengths)
 
     def rates(self, given: Parameters) -> Array:
         return _per_class(given, "FM", len(self.lengths))
 
     def survival(self, rates: Array) -> Array:
-        e = (rates / (rates + self.m))[..., :-1]
-        return np.asarray((self.half - e) / (1 / self.half - e))
+        """Through each closed class: (h - E) / (1 / h - E), for h over half of it and E = F / Z."""
+        exploitation = (rates / (rates + self.m))[..., :-1]
+        half = self.half_survival
+        return np.asarray((half - exploitation) / (1 / half - exploitation))
 
     def totals(self, f: Any, pattern: Array) -> dict[str, Any]:
         rates = np.asarray(f)[..., None] * pattern
         alive = np.maximum(self.survival(rates), 0).cumprod(axis=-1)
+        # Deaths over Z are the fish-years lived.
         years = -np.diff(alive, prepend=1, append=0) / (rates + self.m)
         catch = years * rates
         return {
@@ -80,22 +85,26 @@ class _Ages:
     def __init__(self, given: Parameters, age_unit: str, plus_group: int | None) -> None:
         ages = given.vector("age")
         per_year = 12 if argument(Choice("year", "month"), age_unit, "age_unit") == "month" else 1
-        self.m, self.steps = given.number("M"), np.diff(ages) / per_year
+        self.m = given.number("M")
+        self.steps = np.diff(ages) / per_year
         if not len(self.steps) or np.any(self.steps <= 0):
             raise FishrefError("age must increase.")
-        # Without a plus group, the last age only ends the one before it.
+        self.ages_given = len(ages)
         self.plus = plus_group is not None
-        self.count = (
-            argument(Whole(1, len(ages)), plus_group, "plus_group") if self.plus else len(ages) - 1
-        )
-        self.classes = len(ages), self.count
-        self.weight = _per_class(given, "meanWeight", *self.classes)
-        self.value = _per_class(given, "meanValue", *self.classes) if "meanValue" in given else 0.0
+        # Without a plus group, the last age only ends the one before it.
+        self.count = len(ages) - 1
+        if self.plus:
+            self.count = argument(Whole(1, len(ages)), plus_group, "plus_group")
+        self.weight = _per_class(given, "meanWeight", len(ages), self.count)
+        self.value: Values = 0.0
+        if "meanValue" in given:
+            self.value = _per_class(given, "meanValue", len(ages), self.count)
 
     def rates(self, given: Parameters) -> Array:
         """F at every age that has one, since R scales by the highest of them all."""
-        count = self.classes[0]
-        return _per_class(given, "FM", count, count - pd.isna(np.ravel(given["FM"])[-1]))
+        last_is_missing = pd.isna(np.ravel(given["FM"])[-1])
+        used = self.ages_given - 1 if last_is_missing else self.ages_given
+        return _per_class(given, "FM", self.ages_given, used)
 
     def model(self, pattern: Array) -> tuple[AgeModel, float]:
         steps = np.append(self.steps, self.steps[-1])[: self.count]
@@ -116,15 +125,17 @@ class _Ages:
             "Y": result.ypr,
             "V": result.rpr,
             "B": biomass,
-            "SSB": 0 * biomass,
+            "SSB": np.zeros_like(biomass),
         }
 
 
 class _Fishery:
     """A cohort under one pattern of F, or a batch of them, as `reference_points` needs it."""
 
-    def __init__(self, cohort: Any, pattern: Array, recruits: float) -> None:
-        self.cohort, self.pattern, self.recruits = cohort, pattern, recruits
+    def __init__(self, cohort: _Lengths | _Ages, pattern: Array, recruits: float) -> None:
+        self.cohort = cohort
+        self.pattern = pattern
+        self.recruits = recruits
         self.unfished = cohort.totals(0.0, pattern)["SSB"] * recruits
 
     def totals(self, f: Any) -> dict[str, Any]:
@@ -133,11 +144,11 @@ class _Fishery:
         }
         return totals | {"SPR": ratio(totals["SSB"], self.unfished)}
 
-    def per_recruit(self, f: Any) -> Any:
+    def per_recruit(self, f: Any) -> SimpleNamespace:
         totals = self.totals(f)
-        return SimpleNamespace(
-            ypr=totals["Y"], bpr=totals["B"], ssbpr=totals["SSB" if np.all(self.unfished) else "B"]
-        )
+        # With no maturity there is no spawning stock, and `solved` then drops F04.
+        spawners = totals["SSB"] if np.all(self.unfished) else totals["B"]
+        return SimpleNamespace(ypr=totals["Y"], bpr=totals["B"], ssbpr=spawners)
 
     def solved(self) -> dict[str, Any]:
         points = reference_points(self, spr=0.4, biomass=0.5, f_limit=F_LIMIT)
@@ -153,96 +164,109 @@ class _Fishery:
 def thompson_bell(
     given: Parameters,
     f: Array,
-    lc_change: Any,
+    lc_change: object,
     gear: Selection | None,
     current: RList | None,
-    **options: Any,
+    *,
+    relative: bool,
+    recruits: float,
+    age_unit: str,
+    plus_group: int | None,
 ) -> RList:
-    cohort: Any
-    if "midLengths" in given:
-        if options["plus_group"] is not None or options["age_unit"] != "year":
+    """If `relative`, each `f` multiplies `param$FM`. Otherwise it is the highest F of any class."""
+    if "midLengths" not in given:
+        if gear or lc_change is not None or current:
             raise FishrefError(
-                "plus_group and age_unit are for ages. The last length class is open."
+                "With ages, s_list, Lc_change and curr_E are not supported, as in R."
             )
-        cohort = _Lengths(given)
-    elif gear or lc_change is not None or current:
-        raise FishrefError("With ages, s_list, Lc_change and curr_E are not supported, as in R.")
-    else:
-        cohort = _Ages(given, options["age_unit"], options["plus_group"])
+        ages = _Ages(given, age_unit, plus_group)
         differs("R's meanB leaves out ages with no F, and its totals a plus group's first year.")
+        return _by_f(ages, ages.rates(given), f, relative, recruits)
+
+    if plus_group is not None or age_unit != "year":
+        raise FishrefError("plus_group and age_unit are for ages. The last length class is open.")
+    cohort = _Lengths(given)
     if gear and gear.length is not None and np.isnan(gear.length):
         raise FishrefError("A knife-edge s_list needs its length, as L50 or Lc.")
-    if lc_change is not None and current and "FM" not in given and np.isnan(current["curr.Lc"]):
-        raise FishrefError("curr_E needs curr_Lc or param$FM, to say which lengths are caught now.")
-    rates = cohort.rates(given) if "FM" in given or lc_change is None else np.ones(1)
-    if lc_change is not None:
-        scale = rates if options["relative"] else 1
-        result = _by_first_capture(
-            given, cohort, f, lc_change, gear or Selection(None, None), scale, options["recruits"]
-        )
+    if lc_change is None:
+        rates = cohort.rates(given)
+        if gear:
+            if len(given.vector("FM")) > 1:
+                raise FishrefError(
+                    "s_list has no effect on an FM for each class, unless with Lc_change."
+                )
+            rates = rates * gear.curve(gear.length)(cohort.lengths)
+        result = _by_f(cohort, rates, f, relative, recruits)
     else:
-        if gear and len(given.vector("FM")) > 1:
+        if current and "FM" not in given and np.isnan(current["curr.Lc"]):
             raise FishrefError(
-                "s_list has no effect on an FM for each class, unless with Lc_change."
+                "curr_E needs curr_Lc or param$FM, to say which lengths are caught now."
             )
-        rates = rates * (gear.curve(gear.length)(cohort.lengths) if gear else 1)
-        if not rates.any():
-            raise FishrefError("FM is 0 in every class.")
-        result = _by_f(
-            _Fishery(
-                cohort, rates / (1 if options["relative"] else rates.max()), options["recruits"]
-            ),
-            f,
-            cohort.m,
-        )
+        rates = cohort.rates(given) if "FM" in given else np.ones(1)
+        scale = rates if relative else 1.0
+        result = _by_first_capture(given, cohort, f, lc_change, gear or KNIFE_EDGE, scale, recruits)
     if current is not None:
-        pattern = rates / rates.max()
-        if not np.isnan(length := current["curr.Lc"]):
-            current["curr.tc"] = cohort.growth.age_at(length)
-            pattern = (gear or Selection(None, None)).curve(length)(cohort.lengths)
-            if gear and gear.spread:
-                differs("R's currents use a knife edge, though s_list is an ogive.")
-        now = _Fishery(cohort, pattern, options["recruits"]).totals(current["curr.F"])
-        result["currents"] = frame(current | {f"curr.{name}": x for name, x in now.items()})
+        result["currents"] = _currents(cohort, rates, gear or KNIFE_EDGE, current, recruits)
     return result
 
 
+def _currents(
+    cohort: _Lengths, rates: Array, gear: Selection, current: RList, recruits: float
+) -> pd.DataFrame:
+    """The totals at the current F: from `curr_Lc` up if it is given, or else under `rates`."""
+    length = current["curr.Lc"]
+    if np.isnan(length):
+        pattern = rates / rates.max()
+    else:
+        current = current | {"curr.tc": cohort.growth.age_at(length)}
+        pattern = gear.curve(length)(cohort.lengths)
+        if gear.spread:
+            differs("R's currents use a knife edge, though s_list is an ogive.")
+    totals = _Fishery(cohort, pattern, recruits).totals(current["curr.F"])
+    return frame(current | {f"curr.{name}": total for name, total in totals.items()})
+
+
 def _check_survival(fishery: _Fishery, f: Array) -> None:
-    if isinstance(fishery.cohort, _Lengths) and np.any(
-        fishery.cohort.survival(f[-1] * fishery.pattern) < 0
-    ):
+    cohort = fishery.cohort
+    if isinstance(cohort, _Lengths) and np.any(cohort.survival(f[-1] * fishery.pattern) < 0):
         differs(
             "At high F, Jones's approximation leaves fewer than no fish. R counts those; "
             "this does not."
         )
 
 
-def _by_f(fishery: _Fishery, f: Array, m: float) -> RList:
+def _by_f(
+    cohort: _Lengths | _Ages, rates: Array, f: Array, relative: bool, recruits: float
+) -> RList:
+    if not rates.any():
+        raise FishrefError("FM is 0 in every class.")
+    fishery = _Fishery(cohort, rates if relative else rates / rates.max(), recruits)
     _check_survival(fishery, f)
     differs(
         "R reads df_Es from a smoothed curve that ends at 5, and its E is not F / (F + "
         "M). These are exact."
     )
-    solved = {name: float(x) for name, x in fishery.solved().items()}
-    table = {f"F{name}": x for name, x in solved.items()} | {
-        f"E{name}": x / (x + m) for name, x in solved.items()
-    }
-    at = {name: fishery.totals(np.nan_to_num(x)) for name, x in solved.items()}
+    points = {name: float(point_f) for name, point_f in fishery.solved().items()}
+    table = {f"F{name}": point_f for name, point_f in points.items()}
+    table |= {f"E{name}": point_f / (point_f + cohort.m) for name, point_f in points.items()}
+    totals_at = {name: fishery.totals(np.nan_to_num(point_f)) for name, point_f in points.items()}
     for prefix, total in {"YPR": "Y", "BPR": "B", "SPR": "SPR"}.items():
-        table |= {f"{prefix}_F{name}": at[name][total] + 0 * x for name, x in solved.items()}
+        for name, point_f in points.items():
+            table[f"{prefix}_F{name}"] = np.nan if np.isnan(point_f) else totals_at[name][total]
     # R's name for this column is a slip.
     table = {"YPR_F01.1" if name == "BPR_F01" else name: x for name, x in table.items()}
-    names = {"C": "totC", "Y": "totY", "V": "totV", "B": "meanB", "SSB": "meanSSB", "SPR": "SPR"}
-    return {names[name]: x for name, x in fishery.totals(f).items()} | {"df_Es": frame(table)}
+    r_names = {"C": "totC", "Y": "totY", "V": "totV", "B": "meanB", "SSB": "meanSSB", "SPR": "SPR"}
+    curves = {r_names[name]: total for name, total in fishery.totals(f).items()}
+    return curves | {"df_Es": frame(table)}
 
 
 def _by_first_capture(
     given: Parameters,
     cohort: _Lengths,
     f: Array,
-    lc_change: Any,
+    lc_change: object,
     gear: Selection,
-    scale: Any,
+    scale: Values,
     recruits: float,
 ) -> RList:
     changes = vector(lc_change, "Lc_change", POSITIVE)
@@ -251,24 +275,26 @@ def _by_first_capture(
     fishery = _Fishery(cohort, gear.curve(lengths[:, None])(cohort.lengths) * scale, recruits)
     _check_survival(fishery, f)
     totals = fishery.totals(f[:, None])
-    # R's slopes are forward differences, to two decimals but for the first.
-    slopes, peak = np.diff(totals["Y"], axis=0) / np.diff(f)[:, None], totals["Y"].argmax(axis=0)
-    before = np.arange(len(slopes))[:, None] < np.maximum(peak, 1)
-    rows = {
-        "F01": (
-            nearest(
-                np.vstack([slopes[:1], slopes[1:].round(2)]), (0.1 * slopes[0]).round(2), before
-            ),
-            len(f) - 2,
-        ),
-        "Fmax": (peak, len(f) - 1),
-        "F05": (nearest(totals["B"] / totals["B"][0], 0.5), len(f) - 1),
-    }
-    points = grid_points(f, cohort.m, rows, lambda name: fishery.solved()[name[1:]])
-    now = gear.length or (own[0] if own else lengths[0])
-    return {f"mat_FM_Lc_com.{name}": x for name, x in totals.items()} | {
+    rows = _rows_of_points(f, totals["Y"], totals["B"])
+    points = grid_points(f, cohort.m, rows, lambda name: fishery.solved()[name.removeprefix("F")])
+    return {f"mat_FM_Lc_com.{name}": total for name, total in totals.items()} | {
         "tc_change": cohort.growth.age_at(changes),
         "Lt": cohort.lengths,
-        "sel": gear.curve(now)(cohort.lengths),
+        "sel": gear.curve(gear.length or lengths[0])(cohort.lengths),
         "df_Es": frame({"Lc": lengths, "tc": cohort.growth.age_at(lengths)} | points),
+    }
+
+
+def _rows_of_points(f: Array, yields: Array, biomass: Array) -> dict[str, GridRow]:
+    """Where on the grid of F R finds each point, for each first capture (column)."""
+    peak = yields.argmax(axis=0)
+    # R's slopes are forward differences, to two decimals but for the first.
+    slopes = np.diff(yields, axis=0) / np.diff(f)[:, None]
+    rounded = np.vstack([slopes[:1], slopes[1:].round(2)])
+    before_peak = np.arange(len(slopes))[:, None] < np.maximum(peak, 1)
+    last = len(f) - 1
+    return {
+        "F01": GridRow(nearest(rounded, (0.1 * slopes[0]).round(2), before_peak), last - 1),
+        "Fmax": GridRow(peak, last),
+        "F05": GridRow(nearest(biomass / biomass[0], 0.5), last),
     }

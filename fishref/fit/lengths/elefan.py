@@ -88,7 +88,7 @@ class ElefanFit(Fit):
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Percentiles of the bootstrap. They leave out any error in the method itself."""
-        found = self.draws.dropna()
+        found = self._draws_with_estimates()
         bounds = percentiles(found, level) if len(found) else np.nan
         table = pd.DataFrame(bounds, self.draws.columns, ["lower", "upper"])
         return table.reindex(self.coefficients.index)
@@ -96,9 +96,14 @@ class ElefanFit(Fit):
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().assign(**self.intervals())
 
+    def _draws_with_estimates(self) -> Array:
+        # DataFrame.dropna switches off UserWarning for a moment, which on threads can last.
+        draws = self.draws.to_numpy()
+        return draws[~np.isnan(draws).any(axis=1)]
+
     def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
         """Always from the bootstrap: linf and k lie on a curved ridge that no covariance fits."""
-        if self.draws.dropna().empty:
+        if not len(self._draws_with_estimates()):
             raise FishrefError(
                 "This ELEFAN fit has no bootstrap estimates to draw from. Fit it with more draws."
             )

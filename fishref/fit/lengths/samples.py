@@ -98,7 +98,7 @@ def _dates(table: Columns, day_first: bool | None, undated: Array) -> Array:
         date = table.dates("date", day_first)
     elif table.has("year") and table.has("month"):
         parts: list[Any] = [
-            table[x].astype(str).str.removesuffix(".0")
+            table[x].astype(pd.StringDtype()).str.removesuffix(".0")
             for x in ("year", "month", "day")
             if table.has(x)
         ]

@@ -31,9 +31,11 @@ def powell_wetherall(data: Data, *, limb: tuple[float, float] | None = None) -> 
 
     Examples
     --------
-    >>> invented = {"length": [12, 16, 20, 24, 28, 32], "count": [110, 90, 70, 50, 30, 10]}
-    >>> round(powell_wetherall(invented).coefficients["linf"])
-    35
+    If Z is twice k, the catch falls in a straight line to nothing at linf, which here is 40.
+
+    >>> invented = {"length": range(11, 40, 2), "count": range(290, 0, -20)}
+    >>> powell_wetherall(invented, limb=(11, 29)).coefficients.round().tolist()
+    [40.0, 2.0]
     """
     frequencies = length_frequencies(data)
     if frequencies.open_classes[1]:
