@@ -100,12 +100,6 @@ def share_below_spr_limit(result: LikelihoodAssessment) -> float:
     return float((result.draws.spr.dropna() < context_of(result.status).spr).mean())
 
 
-def chance_of_low_spr(result: LikelihoodAssessment) -> str:  # TRANSITION
-    limit = context_of(result.status).spr
-    share = share_below_spr_limit(result)
-    return f"That is the best estimate. SPR is below {limit:.0%} in {share:.0%} of the draws."
-
-
 @keeps_notes
 def assess(
     data: Data,

@@ -49,12 +49,12 @@ def _by_likelihood(result: LikelihoodAssessment) -> Layout:
     f_ratio = ratios.loc["f_ratio"]
     biomass = ratios.loc["biomass_ratio"]
     share_above = (intervals.status.draws().iloc[:, 0].dropna() > 1).mean()
-    spr = result.estimates(LEVEL).loc["spr"]
+    spr = result.estimates(LEVEL).to_dict("index")["spr"]
     verdict = (
         f"F is {status.f_ratio[-1]:.2f} times {describe(status.reference)} ({LEVEL:.0%} interval "
         f"{f_ratio.lower:.2f} to {f_ratio.upper:.2f}), and is above it in {share_above:.0%} of "
-        f"the draws. SPR is {percent(spr.estimate)} ({percent(spr.lower)} to "
-        f"{percent(spr.upper)}), and is below the limit of {_spr_limit(result)} in "
+        f"the draws. SPR is {percent(spr['estimate'])} ({percent(spr['lower'])} to "
+        f"{percent(spr['upper'])}), and is below the limit of {_spr_limit(result)} in "
         f"{share_below_spr_limit(result):.0%}."
     )
     points = layout_of(result.points)
@@ -158,7 +158,8 @@ def _elefan_estimates(result: Assessment) -> Table:
             if fit is None or (name == "z" and not math.isclose(fit.z, value)):
                 source = "given"
             elif name != "m":
-                interval = span(*fit.intervals().loc[name], 3)
+                lower, upper = fit.intervals().loc[name]
+                interval = span(lower, upper, 3)
         rows.append([labels[name], source, figure(value, 3), interval])
     headings = ["Quantity", "From", "Estimate", "95% interval"]
     if all(row[-1] == "-" for row in rows):

@@ -102,7 +102,7 @@ def require_m_estimable(temperature: float | None, unit: str) -> None:
 
 
 def with_interval(result: fit.Fit, name: str) -> str:
-    lower, upper = result.intervals().loc[name]
+    lower, upper = result.intervals().loc[name].to_numpy()
     estimate = f"{name} {result.coefficients[name]:.4g}"
     return estimate if math.isnan(lower) else f"{estimate} ({lower:.3g} to {upper:.3g})"
 

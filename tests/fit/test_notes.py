@@ -84,6 +84,7 @@ def test_fits_on_threads_leave_later_warnings_on():
     assert [x.x50 for x in fits] == [fr.fit.maturity(x, "mature ~ length").x50 for x in years]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 def test_no_library_under_a_fit_switches_off_the_class_of_fishref_s_warnings(monkeypatch):
     """Even a filter that is meant to last a moment can outlive its call on threads."""

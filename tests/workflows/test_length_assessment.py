@@ -46,7 +46,7 @@ def test_the_command_saves_a_spec_that_gives_the_same_points(command):
         "--draws",
         3,
     ]
-    text = command(*args, "--temperature", 30, "--save", "barb.toml")
+    text = command(*args, "--temperature", 30, "--save", "barb.toml", "--verbose")
     for words in ("ELEFAN gives", "pauly_length", "The limb is", "rising limb", "length-based SPR"):
         assert words in text
     data = json.loads(command(*args, "--temperature", 30, "--json", "-o", "a.png"))

@@ -46,10 +46,10 @@ class _Lengths:
         # The last class runs up to Linf.
         sizes = np.append(self.lengths[:-1], (lower[-1] + self.growth.linf) / 2)
         self.weight = Power(by="length", a=given.number("a"), b=given.number("b"))(sizes)
-        self.value = np.zeros(len(sizes))
+        self.value: Array = np.zeros(len(sizes))
         if "meanValue" in given:
             self.value = _per_class(given, "meanValue", len(sizes))
-        self.mature = np.zeros(len(sizes))
+        self.mature: Array = np.zeros(len(sizes))
         if "Lmat" in given:
             l50 = given.number("Lmat")
             maturity = Logistic(by="length", x50=l50, x75=l50 + given.number("wmat") / 2)

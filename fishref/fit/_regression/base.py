@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from fishref._core.layout import layout_of
-from fishref._core.rendering import as_text
+from fishref._core.rendering import body_of, footing_of
 from fishref._core.results import Result
 from fishref._notes import Notes, warn, warnings_in
 from fishref._numerics import Array, Mask, ratio
@@ -80,7 +80,9 @@ class Fit(Result):
     @property
     def summary(self) -> str:
         """The model, its estimates and its notes, as text."""
-        return as_text(layout_of(self), verbose=True)
+        layout = layout_of(self)
+        parts = [body_of(layout, verbose=True), footing_of(layout, verbose=True)]
+        return "\n\n".join(filter(None, parts))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Wald intervals: each estimate, plus and minus a multiple of its standard error."""

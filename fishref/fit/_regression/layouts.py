@@ -114,10 +114,10 @@ def with_interval(estimate: float, lower: float, upper: float, unit: str = "") -
 
 def coefficient_in_words(fit: Fit, name: str, unit: str = "") -> str:
     """One coefficient, with the interval that the fit's table gives it."""
-    row = fit.to_frame().loc[name]
+    row = fit.to_frame().to_dict("index")[name]
     if row.get("held", False):
-        return f"held at {row.estimate:g} {unit}".strip()
-    return with_interval(row.estimate, row.lower, row.upper, unit)
+        return f"held at {row['estimate']:g} {unit}".strip()
+    return with_interval(row["estimate"], row["lower"], row["upper"], unit)
 
 
 def _sample_size(fit: Fit, counted: str) -> str:

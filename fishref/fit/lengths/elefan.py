@@ -99,7 +99,7 @@ class ElefanFit(Fit):
     def _draws_with_estimates(self) -> Array:
         # DataFrame.dropna switches off UserWarning for a moment, which on threads can last.
         draws = self.draws.to_numpy()
-        return draws[~np.isnan(draws).any(axis=1)]
+        return np.asarray(draws[~np.isnan(draws).any(axis=1)])
 
     def _coefficient_draws(self, count: int, random: np.random.Generator, bootstrap: bool) -> Array:
         """Always from the bootstrap: linf and k lie on a curved ridge that no covariance fits."""
@@ -346,7 +346,7 @@ def _best_curve(
     log_linf = np.log(ranges["linf"])
     log_k = np.log(ranges["k"])
     season = [(0, 1), (0, 1)] if seasonal else []
-    free = max(int(np.count_nonzero(np.ptp([log_linf, log_k, *season], axis=1))), 1)
+    free = max(int(np.count_nonzero(np.ptp(np.array([log_linf, log_k, *season]), axis=1))), 1)
     options: Any = {
         "vectorized": True,
         "updating": "deferred",

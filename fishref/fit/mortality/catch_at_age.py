@@ -61,7 +61,7 @@ def _plus_age(table: Columns, classes: Classes, kept: Mask) -> float:
 
 def _with_empty_ages(table: Columns, ages: Array, counts: Array) -> tuple[Array, Array]:
     """Every whole age from the youngest fish to the oldest, and the fish at each."""
-    require_within(CLASSES, np.ptp(ages), table.title("age"), "ages")
+    require_within(CLASSES, float(np.ptp(ages)), table.title("age"), "ages")
     whole = np.arange(ages[0], ages[-1] + 1)
     if not np.isin(ages, whole).all():
         raise FishrefError(

@@ -128,6 +128,7 @@ class Counts:
         """
         family = Binomial(LINKS[self.link]())
         observed = self.mature / self.fish
+        beta: Array
         if start is None:
             beta = np.zeros(matrix.shape[1])
             p = family.starting_mu(observed)

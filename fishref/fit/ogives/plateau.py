@@ -61,7 +61,7 @@ class PlateauCounts(Counts):
         # Where a step fits best, the likelihood ends up flat in some direction.
         if len(sizes) < len(values) or sizes.min() < 3e-3:
             return Estimate.missing(len(values), self.deviance(p))
-        to_coefficients = block_diag(to_columns, [[1.0]]) if self.top is None else to_columns
+        to_coefficients = block_diag(to_columns, np.eye(1)) if self.top is None else to_columns
         root_covariance = to_coefficients @ directions.T / sizes
         covariance = root_covariance @ root_covariance.T
         return Estimate(to_coefficients @ values, covariance, self.deviance(p))

@@ -12,7 +12,7 @@ from fishref._data import Columns, plain_name
 from fishref._data.measures import measure_of, name_says, named_measure, read_measure
 from fishref._data.unused import warn_of_counts
 from fishref._notes import Notes
-from fishref._numerics import Array, Mask, ratio
+from fishref._numerics import Array, ratio
 from fishref._spec import FINITE, NON_NEGATIVE, PROPORTION
 from fishref._wording import option, worded
 from fishref.errors import FishrefError
@@ -196,7 +196,7 @@ def _warn_of_numbers_as_text(table: Columns, covariates: list[Variable]) -> None
 
 
 def _check_measures(
-    table: Columns, measures: Mapping[Variable, str | None], x: Variable, may_be_zero: Mask
+    table: Columns, measures: Mapping[Variable, str | None], x: Variable, may_be_zero: Array
 ) -> None:
     """Refuse a negative age or size, and drop a size of 0."""
     for variable, by in measures.items():
