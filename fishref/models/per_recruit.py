@@ -33,8 +33,14 @@ class PerRecruit(PerRecruitQuantities, Result):
     _f: Values
     _threads: int = 1
 
+    @property
+    def _context(self) -> ModelLabels:
+        # `Model` imports this module, so its fields are not known here by type.
+        units = getattr(self._model, "units", Units())
+        return ModelLabels(compiled(self._model), units, getattr(self._model, "name", None))
+
     def _own_notes(self) -> Notes:
-        return ModelLabels(compiled(self._model), Units()).notes
+        return self._context.notes
 
     def _compute(self, name: Quantity) -> Values:
         return plain(self._values((name,))[name])
