@@ -47,7 +47,7 @@ if TYPE_CHECKING:
 
 # The standard normal's 95th percentile, as ICES rounds it.
 _Z95 = 1.645
-_USUAL_SSB_SIGMA = 0.2
+_DEFAULT_SSB_SIGMA = 0.2
 # The steps of the chain, in the order of its table.
 LABELS = {
     "blim": "Blim",
@@ -293,7 +293,7 @@ def _biomass_steps(
     steps = {"blim": as_given("blim", blim)}
     if bpa is None:
         if ssb_sigma is None:
-            ssb_sigma = _USUAL_SSB_SIGMA
+            ssb_sigma = _DEFAULT_SSB_SIGMA
         ssb_sigma = number(ssb_sigma, "ssb_sigma", STANDARD_DEVIATION)
         basis = f"Blim exp({_Z95} x {ssb_sigma:g})."
         steps["bpa"] = _Step(blim * math.exp(_Z95 * ssb_sigma), 0.0, basis)

@@ -128,12 +128,6 @@ class Forecast(Result):
         return self._context.run
 
 
-def rebuilding_in_words(result: Forecast) -> pd.DataFrame:  # TRANSITION
-    years = result.rebuilding().year.unstack("chance", sort=False)
-    words: pd.DataFrame = years.map(lambda year: "later" if np.isnan(year) else f"{year:.0f}")
-    return words.rename(columns="{:.0%}".format)
-
-
 @keeps_notes
 def forecast(
     history: History,

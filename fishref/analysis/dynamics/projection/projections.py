@@ -118,10 +118,6 @@ def outcomes_in_words(result: Projection) -> list[str]:
     ]
 
 
-def sentences_of(result: Projection) -> list[str]:  # TRANSITION
-    return [*outcomes_in_words(result), *result.notes]
-
-
 @cautious
 def project(
     model: Model,

@@ -59,7 +59,6 @@ from fishref.analysis.dynamics.simulation.replicates import (
     chosen_scan,
     long_run_curves,
 )
-from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -117,11 +116,6 @@ class Simulation(Result):
             for ending, place in places.items():
                 columns[name + ending] = self._quantiles[name][:, place]
         return flat_frame(columns).set_index("f")
-
-
-def points_to_show(result: Simulation) -> pd.DataFrame:  # TRANSITION
-    table = result.to_frame().drop(columns=["landings_error", "ssb_error", "recruits"])
-    return table.rename(index=describe)
 
 
 @keeps_notes
