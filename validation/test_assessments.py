@@ -1,14 +1,15 @@
 """Real assessments, read in place from FISHREF_PUBLIC_DATA, against their own answers."""
 
+import gzip
 import json
 import re
-import warnings
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import fishref as fr
+from fishref._notes import HeldBack
 
 DOCS = Path(__file__).parents[1] / "docs"
 # Each row of the table in the manual: the folder, and the largest difference that it states.
@@ -20,12 +21,16 @@ ROWS = re.findall(
 NOT_SOLUTIONS = {"ss3-flathead-sole": ("fmsy", "msy", "ssb_msy"), "asap-north-sea-cod": ("fmax",)}
 
 
+def read(path):
+    """Some of these runs have gaps or movement. The tests look for those in the notes."""
+    with HeldBack():
+        return fr.io.read_model(path)
+
+
 def opened(folder):
     expected = json.loads((folder / "expected.json").read_text())
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        model = fr.io.read_model(folder / expected["file"]).model
-    return model, expected, " ".join(str(x.message) for x in caught)
+    model, notes = read(folder / expected["file"])
+    return model, expected, notes
 
 
 def test_the_table_has_every_folder(public_data):
@@ -35,8 +40,9 @@ def test_the_table_has_every_folder(public_data):
 
 @pytest.mark.parametrize(("name", "stated"), ROWS)
 def test_reference_points(public_data, tmp_path, name, stated):
-    model, expected, said = opened(public_data / name)
-    theirs, target = expected["reported"], expected["reported"].pop("spr_target")
+    model, expected, notes = opened(public_data / name)
+    theirs = expected["reported"]
+    target = theirs.pop("spr_target")
     points = fr.reference_points(model, spr=target)
     ours = {
         "unfished_ssbpr": points["unfished"].ssbpr,
@@ -51,6 +57,7 @@ def test_reference_points(public_data, tmp_path, name, stated):
         plain = fr.vary(model, {"stock.recruitment.bias_correction": None})
         ours["ssb0"] = fr.equilibrium(plain, 0).ssb
     apart = NOT_SOLUTIONS.get(name, ())
+    said = " ".join(note for note in notes if note.kind == "warning")
     assert bool(re.search("limit of (its|ASAP's) search", said)) == bool(apart)
     gaps = {x: abs(ours[x] / value - 1) for x, value in theirs.items() if x not in apart}
     assert f"{max(gaps.values()):.0e}".replace("e-0", "e-") == stated
@@ -60,11 +67,34 @@ def test_reference_points(public_data, tmp_path, name, stated):
     assert fr.load(tmp_path / "stock.toml") == model
 
 
+@pytest.mark.parametrize("name", [name for name, _ in ROWS])
+def test_how_it_was_read_takes_one_short_line(public_data, name):
+    _, _, notes = opened(public_data / name)
+    readings = [note for note in notes if note.kind == "reading"]
+    unusual = ["weight_from_biomass"] if name == "ss3-spiny-dogfish" else []
+    assert [note.code for note in readings] == ["source", *unusual]
+    assert len(readings[0]) <= 100
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name, _ in ROWS if name.startswith("ss3")])
+def test_a_report_that_was_saved_again(public_data, tmp_path, name):
+    text = gzip.decompress((public_data / name / "Report.sso.gz").read_bytes())
+    text = text.replace(b"\r\n", b"\n").replace(b" ", b" \t").replace(b"\n", b"\r\r\n ")
+    (tmp_path / name).mkdir()
+    (tmp_path / name / "Report.sso").write_bytes(b"\n" + text + b"\x1a")
+    before = read(public_data / name)
+    after = read(tmp_path / name)
+    assert after.model == before.model
+    assert after.notes[1:] == before.notes[1:]
+    assert after.agreement.to_frame().equals(before.agreement.to_frame())
+
+
 @pytest.mark.parametrize("name", ["ss3-southern-hake", "ss3-swordfish", "asap-pollock"])
 def test_other_questions(public_data, name):
-    model = opened(public_data / name)[0]
-    edge, half = fr.frontier(model), fr.compare(model, {"half": {"effort": 0.5}})
-    assert edge.value_forgone > 0
+    model, _, _ = opened(public_data / name)
+    assert fr.frontier(model).value_forgone > 0
+    half = fr.compare(model, {"half": {"effort": 0.5}})
     assert half.spr[1] == approx(model.per_recruit(model.f / 2).spr)
 
 

@@ -13,13 +13,12 @@ from fishref._notes import (
     Gathering,
     Note,
     Notes,
-    as_notes,
+    detail,
     merged,
     note,
     raise_warnings,
     reworded,
     warn,
-    warning,
 )
 from fishref._wording import option, worded
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
@@ -129,12 +128,12 @@ def read_model(
         draft = _draft_of(source, all_changes, years, fbar_ages)
         with reported_at("", source.path.name):
             model = _built(draft)
-        notes = _in_light_of(given, as_notes(draft.notes))
+        notes = _in_light_of(given, draft.notes)
         if draft.assessed and given:
             notes += _side_effects(draft.assessed, model, draft.fbar_ages)
     if draft.fbar_ages is not None and model.f is not None:
         text = f"As a mean over those ages, the current F is {model.f:.4g}."
-        notes.append(note("f_requoted", text))
+        notes.append(detail("f_requoted", text))
 
     found = ReadModel(model, merged(notes, raised))
     found.agreement = draft.agreement
@@ -181,7 +180,7 @@ def _from_assessment(
         assessed = output.model()
     rows = rows_of(assessed.model, assessed.claims) if assessed.claims else ()
     raise_warnings(assessed.cautions)
-    raise_warnings(warning("agreement_gap", x) for x in gaps(rows))
+    raise_warnings(gaps(rows))
     agreement = None
     if rows or assessed.cautions:
         agreement = Agreement(rows, tuple(assessed.cautions))

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from fishref._data import Columns
-from fishref._notes import Note, as_notes, keeps_notes, merged, reading
+from fishref._notes import Note, Notes, detail, keeps_notes, reading
 from fishref._spec import Flag
 from fishref._spec.arguments import argument
 from fishref._wording import option, worded
@@ -175,11 +175,19 @@ class Source:
         if self.tables and not self._has_many_files:
             table = self._with_given_files(table, bool(stated or plus_group))
         history = history_from(table, self._has_plus_group(stated, plus_group), opened.fbar_ages)
+        notes = self._notes_of(history, table.source, opened.kind)
+        return attrs.evolve(history, notes=notes, caveats=opened.landings_warnings)
+
+    def _notes_of(self, history: History, name: str, kind: str) -> Notes:
+        """Its own, after the line that says what was read."""
+        notes = history.notes
         sheet = self.options.get("sheet")
-        name = table.source if sheet is None else f"{sheet} in {table.source}"
-        source = source_note(name, opened.kind, history.years, history.ages, history.plus_group)
-        notes = merged([source], as_notes(history.notes))
-        return attrs.evolve(history, notes=notes, caveats=opened.warnings_of_catch)
+        if sheet is not None:
+            name = f"{sheet} in {name}"
+            # Whoever chose one stock of a file knows that it has others.
+            notes = tuple(detail(x.code, x) if x.code == "unused_sheets" else x for x in notes)
+        source = source_note(name, kind, history.years, history.ages, history.plus_group)
+        return (source, *notes)
 
     def _has_plus_group(self, stated: bool | None, given: bool | None) -> bool:
         """From what the file states and what the user gave. One must say, and they must agree."""

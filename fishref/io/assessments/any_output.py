@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from fishref._core.limits import ROWS, require_within
 from fishref._notes import HeldBack, raise_warnings, warn
 from fishref._wording import option
 from fishref.errors import FishrefError, reported_at
@@ -73,6 +74,7 @@ def _text_of(packed: bytes, path: Path, encoding: str | None) -> str:
         )
     else:
         raise_warnings(guessed)
+    require_within(ROWS, text.count("\n"), str(path), "lines")
     # DOS ended a file with Ctrl-Z, and an editor may then have added a line after it.
     return text.replace("\x1a", "")
 

@@ -218,6 +218,7 @@ class Asap:
             grids["maturity"] = self._grid("maturity")
         if discard_f.any():
             grids["landed_share"] = ratio(landed_f, landed_f + discard_f, 1)
+            grids["discard_weight"] = self._grid("WAA.mats$WAA.discard.all")
         notes = [
             detail("convention", "weight is that at spawning, and F is summed over the fleets.")
         ]

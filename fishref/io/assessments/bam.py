@@ -227,6 +227,9 @@ class Bam:
             landings = self.file.by_year("L.age.pred.knum", years)
             discards = self.file.by_year("D.age.pred.knum", years)
             grids["landed_share"] = ratio(landings, landings + discards, 1)
+            discard_weight = self._discard_weight()
+            if discard_weight is not None:
+                grids["discard_weight"] = discard_weight
         text = "F is Z less M. Every year has the M and the weights of a.series."
         notes = [detail("convention", text), *scaling]
         frame = history_table(self.file.path, years, self._at_age("age"), grids, notes)

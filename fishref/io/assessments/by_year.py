@@ -13,7 +13,7 @@ from fishref._data.cells import is_summary
 from fishref._data.classes import age_in_heading
 from fishref._data.columns import listed
 from fishref._data.headings import quantity_of, split_unit
-from fishref._notes import Note, as_notes, detail, keeps_notes, note, reading
+from fishref._notes import Note, detail, keeps_notes, note, reading
 from fishref._spec import NON_NEGATIVE
 from fishref.errors import FishrefError
 from fishref.io.assessments.lowestoft import is_lowestoft, read_lowestoft, warn_if_mislabelled
@@ -104,7 +104,7 @@ def _heading_of_values(table: Columns, path: Path) -> str:
 def _lengthened(frame: pd.DataFrame) -> Columns:
     """A row for each cell of a table with years or ages across."""
     source = frame.attrs["source"]
-    notes = list(as_notes(frame.attrs["notes"]))
+    notes = list(frame.attrs["notes"])
     summaries = [name for name in frame.columns if is_summary(name)]
     if summaries:
         notes.append(reading("unused_columns", f"Not used in {source}: {listed(summaries)}."))

@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fishref._core.limits import CLASSES, ROWS, require_table_within, require_within
+from fishref._core.limits import CLASSES, require_table_within, require_within
+from fishref._data.cells import is_missing
+from fishref._data.columns import listed
 from fishref._notes import Note, detail, note, warning
 from fishref._numerics import Array
 from fishref._wording import option
@@ -41,7 +43,6 @@ class Frasyr:
 
     def __init__(self, text: str, path: Path) -> None:
         self.path = path
-        require_within(ROWS, text.count("\n"), str(path), "lines")
         # A spreadsheet may have saved it with another delimiter, and then a decimal comma.
         found = _TWO_YEARS.search(text)
         self._delimiter = found[1] if found else ","
@@ -53,9 +54,10 @@ class Frasyr:
         if _ONLY_WEIGHT in self._tables:
             self._tables.setdefault(_TITLES["weight"], self._tables[_ONLY_WEIGHT])
         head, *body = self._table(_TITLES["f"])
-        self.years = self._whole_numbers(head[1:], "the years")
-        # The last age may be marked, as in "3+".
-        self.ages = self._whole_numbers([re.sub(r"\D+$", "", row[0]) for row in body], "the ages")
+        self.years = self._labels(head[1:], _TITLES["f"], "year")
+        self.ages = self._labels([row[0] for row in body], _TITLES["f"], "age")
+        if self.ages != list(range(self.ages[0], self.ages[0] + len(self.ages))):
+            raise self._fault(_TITLES["f"], f"needs ages in order, but has {listed(self.ages)}.")
 
     def _text_by_title(self, text: str) -> dict[str, str]:
         """Titles are in lower case. A table is split into cells only if it is used."""
@@ -89,25 +91,50 @@ class Frasyr:
             raise FishrefError(f'{self.path} has no table "{title}". Is it truncated?')
         return rows
 
-    def _numbers(self, cells: Iterable[str], what: str) -> list[float]:
-        try:
-            return [math.nan if cell in ("NA", "") else float(cell) for cell in cells]
-        except ValueError as error:
-            raise FishrefError(f"{self.path}, in {what}: {error}.") from None
+    def _fault(self, title: str, problem: str) -> FishrefError:
+        return FishrefError(f'{self.path}: "{title}" {problem}')
 
-    def _whole_numbers(self, cells: Iterable[str], what: str) -> list[int]:
-        numbers = self._numbers(cells, what)
-        if not numbers or not np.isfinite(numbers).all():
-            raise FishrefError(f'{self.path}: "{_TITLES["f"]}" lacks some of {what}.')
-        return [int(number) for number in numbers]
+    def _numbers(self, cells: Iterable[str], title: str) -> list[float]:
+        """NaN where a cell is empty."""
+        numbers = []
+        for cell in cells:
+            try:
+                numbers.append(float(cell))
+            except ValueError:
+                if not is_missing(cell):
+                    raise self._fault(title, f'has "{cell:.20}", which is not a number.') from None
+                numbers.append(math.nan)
+        return numbers
+
+    def _labels(self, cells: list[str], title: str, what: str) -> list[int]:
+        """The years or the ages of a table."""
+        if not cells:
+            raise self._fault(title, f"has no {what}s.")
+        labels = []
+        for cell in cells:
+            # The last age may be marked, as in "3+".
+            found = re.fullmatch(r"(\d{1,4})(\.0*)?\D*", cell)
+            if not found:
+                raise self._fault(title, f'has "{cell:.20}" in place of one of its {what}s.')
+            labels.append(int(found[1]))
+        return labels
 
     def _grid(self, title: str) -> Array:
-        """Years down, and ages across."""
+        """Years down, and ages across: those of the table of F."""
         head, *body = self._table(title)
-        years = self._numbers(head[1:], title)
-        is_full = len(body) == len(self.ages) and all(len(row) == len(head) for row in body)
-        if not is_full or not set(self.years) <= set(years):
-            raise FishrefError(f'{self.path}: "{title}" lacks some years or ages. Is it truncated?')
+        years = self._labels(head[1:], title, "year")
+        lacking = [year for year in self.years if year not in years]
+        if lacking:
+            raise self._fault(title, f"has no column for {listed(lacking, 6)}.")
+        if len(body) < len(self.ages):
+            count = f"{len(body)} of the {len(self.ages)} ages"
+            raise self._fault(title, f"has {count}. Is it truncated?")
+        if len(body) > len(self.ages):
+            raise self._fault(title, f"has {len(body)} rows, but F has {len(self.ages)} ages.")
+        for age, row in zip(self.ages, body, strict=True):
+            if len(row) != len(head):
+                count = f"{len(row) - 1} values at age {age}, but {len(years)} years"
+                raise self._fault(title, f"has {count}. Is it truncated, or is a cell empty?")
         by_year = np.array([self._numbers(row[1:], title) for row in body]).T
         return by_year[[years.index(year) for year in self.years]]
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fishref._core.limits import require_table_within
+from fishref._core.limits import COLUMNS, LIST_ITEMS, ROWS, require_table_within, require_within
 from fishref._notes import Note, detail, warn
 from fishref.errors import FishrefError
 from fishref.io.files import read_bytes
@@ -82,9 +82,10 @@ class Lines(NamedTuple):
         return TYPES.get(self.type_code or 0)
 
 
-def lines_in(data: bytes, path: Path, encoding: str | None) -> Lines:
+def lines_in(data: bytes, path: Path, encoding: str | None, most_lines: int = ROWS) -> Lines:
     text = text_of(data, path, encoding)
     require_cells_within(text, " \t,", path)
+    require_within(most_lines, text.count("\n"), str(path), "lines")
     lines = text.replace("\x1a", "").split("\n")
     title_number = _title_number(lines)
     rest = []
@@ -136,7 +137,8 @@ def read_lowestoft(path: Path, encoding: str | None = None) -> pd.DataFrame:
     import pandas as pd
 
     data = read_bytes(path)
-    lines = lines_in(data, path, encoding or _any_encoding(data)).after_type
+    # No header can call for that many lines, since a year has four digits.
+    lines = lines_in(data, path, encoding or _any_encoding(data), LIST_ITEMS).after_type
     if len(lines) < 4:
         raise FishrefError(
             f"{path} is too short for a Lowestoft file: a title, four lines, then data."
@@ -191,7 +193,7 @@ def _header(lines: Sequence[Line], path: Path) -> _Header:
 
 def _codes(line: Line, count: int, path: Path) -> list[int]:
     """The whole numbers that start a line of the header. Words may follow them."""
-    words = re.split(r"[\s,]+", line.text)[:count]
+    words = re.split(r"[\s,]+", line.text, maxsplit=count)[:count]
     _require_numbers(words, _HEADER_CODE, line, path)
     if len(words) < count:
         raise FishrefError(f"{path}, line {line.number}: needs a first and a last value.")
@@ -199,7 +201,8 @@ def _codes(line: Line, count: int, path: Path) -> list[int]:
 
 
 def _values(line: Line, path: Path) -> list[float]:
-    words = re.split(r"[\s,]+", line.text)
+    words = re.split(r"[\s,]+", line.text, maxsplit=COLUMNS)
+    require_within(COLUMNS, len(words), f"{path}, line {line.number},", "values or more")
     _require_numbers(words, VALUE, line, path)
     return [math.nan if word == "NA" else float(word) for word in words]
 

@@ -30,8 +30,8 @@ class YearsAndAges(NamedTuple):
     fbar_ages: tuple[int, int] | None = None
     # A table for each of several groups, such as the sexes. `frame` is then the first.
     groups: Mapping[str, pd.DataFrame] | None = None
-    # Warnings that are raised only when a catch is projected from it.
-    warnings_of_catch: Notes = ()
+    # Warnings that are raised only when landings are projected from it.
+    landings_warnings: Notes = ()
 
 
 class AssessedModel(NamedTuple):

@@ -26,8 +26,8 @@ _SPACE = re.compile(r"(?:\s++|#[^\n]*+)*+")
 _TEXT = re.compile(r""""((?:[^"\\]++|\\.)*+)"|'((?:[^'\\]++|\\.)*+)'""")
 _NAME = re.compile(r"""(?:([A-Za-z.][\w.]*)|`([^`]*)`|"([^"]*)")\s*=""")
 _CALL = re.compile(r"([A-Za-z][\w.]*)\s*\(")
-# The rest of a c(...) that holds only plain numbers, which is most of a file.
-_PLAIN_NUMBERS = re.compile(r"([-+\d.eE,\s]++)\)")
+# The rest of a c(...) that holds only plain numbers and NA, which is most of a file.
+_PLAIN_NUMBERS = re.compile(r"((?:[-+\d.eE,\s]++|NA\b)++)\)")
 _SPAN = re.compile(r"(-?\d+):(-?\d+)")
 # ADMB writes what is not a number as its C library does.
 _NOT_FINITE = re.compile(
@@ -221,7 +221,7 @@ def _numbers_in_pieces(text: str) -> Iterator[Array]:
         end = text.find(",", start + _CHARACTERS_AT_ONCE)
         if end < 0:
             end = len(text)
-        yield np.array(text[start:end].split(","), dtype=float)
+        yield np.array(text[start:end].replace("NA", "nan").split(","), dtype=float)
         start = end + 1
 
 

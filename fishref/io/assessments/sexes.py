@@ -32,11 +32,11 @@ def _notes_of(histories: Mapping[str, History]) -> list[Note]:
 
 
 def pooled_history(histories: Mapping[str, History], path: Path) -> History:
-    """One history with the survivors, the SSB and the landings of them all."""
+    """One history with the survivors, the SSB and the catch of them all."""
     grids = _grids(histories)
     whole = pooled(grids["numbers"], grids["natural_mortality"], grids["f"], grids["weight"])
     whole |= _pooled_spawning(grids, whole)
-    whole |= _pooled_landings(grids)
+    whole |= _pooled_catch(grids)
 
     first = next(iter(histories.values()))
     table = history_table(path, first.years, first.ages, whole)
@@ -64,14 +64,25 @@ def _pooled_spawning(grids: Mapping[str, Array], whole: Mapping[str, Array]) -> 
     }
 
 
-def _pooled_landings(grids: Mapping[str, Array]) -> dict[str, Array]:
+def _pooled_catch(grids: Mapping[str, Array]) -> dict[str, Array]:
     catch = caught(grids["numbers"], grids["natural_mortality"], grids["f"])
     landed_share = grids.get("landed_share", np.ones(catch.shape))
     landed_weight = grids.get("landed_weight", grids["weight"])
-    return {
+    whole = {
         "landed_share": weighted_mean(landed_share, catch),
-        "landed_weight": weighted_mean(landed_weight, catch * landed_share),
+        "landed_weight": _mean_weight(landed_weight, catch * landed_share),
     }
+    if "catch_weight" in grids:
+        whole["catch_weight"] = _mean_weight(grids["catch_weight"], catch)
+    if "discard_weight" in grids:
+        whole["discard_weight"] = _mean_weight(grids["discard_weight"], catch * (1 - landed_share))
+    return whole
+
+
+def _mean_weight(weight: Array, fish: Array) -> Array:
+    """A weight of 0 stands for no data. It stays 0, to be warned of, and does not lower a mean."""
+    is_unknown = ((weight == 0) & (fish > 0)).any(axis=0)
+    return np.where(is_unknown, 0, weighted_mean(weight, fish))
 
 
 def mixed_model(

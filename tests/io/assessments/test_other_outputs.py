@@ -5,12 +5,14 @@ Its values are by a separate calculation: at F 0.3, YPR is 0.430233, and F40% is
 
 import gzip
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import fishref as fr
+from fishref.io.assessments.sexes import pooled_history
 
 WEIGHT, MATURITY = np.array([0.1, 0.4, 0.8, 1.2, 1.5]), np.array([0, 0.5, 1, 1, 1])
 F, KEPT = np.array([0.03, 0.15, 0.3, 0.3, 0.3]), np.array([0, 0.5, 1, 1, 1])
@@ -186,6 +188,31 @@ def test_each_is_a_history_too(saved, content):
     assert history.spawning_biomass()[2021] == approx(NUMBERS @ (WEIGHT * MATURITY))
     model = fr.io.read_model(path, years=[2021], fbar_ages=[3, 5]).model
     assert fr.reference_points(model)["spr40"].f == approx(0.250572, abs=1e-6)
+
+
+def bam_with_discards():
+    return bam() | {"L.age.pred.knum": last(KEPT), "D.age.pred.knum": last(1 - KEPT)}
+
+
+@pytest.mark.parametrize("content", [asap(landed=KEPT), bam_with_discards()], ids=["asap", "bam"])
+def test_a_history_has_the_files_own_weights_of_discards(saved, content):
+    now = fr.io.read_model(saved(content), years=[2021], fbar_ages=[3, 5]).model.per_recruit()
+    assert (now.ypr, now.discards) == approx((0.407441, 0.014178), abs=1e-6)
+
+
+def test_pooled_sexes_keep_their_weights_in_the_catch():
+    def sex(numbers, landed_share, landed_weight, discard_weight):
+        alike = {"year": 2020, "age": [1, 2], "f": 0.3, "natural_mortality": 0.2, "weight": 1}
+        own = {"numbers": numbers, "landed_share": landed_share, "maturity": 1}
+        weights = {"landed_weight": landed_weight, "discard_weight": discard_weight}
+        return fr.History.from_frame(alike | own | weights, plus_group=True)
+
+    # With one F, 300 and 100 fish give landings in the ratio 3 to 1, and so do their discards.
+    sexes = {"F": sex(300, 0.5, 2, 1), "M": sex(100, 0.5, [1, 0], 0.6)}
+    table = pooled_history(sexes, Path("stock.rds")).to_frame()
+    assert table.discard_weight.tolist() == approx([0.9, 0.9])
+    # The males' weight of 0 at age 2 is no data, so the mean is not known.
+    assert table.landed_weight.tolist() == approx([1.75, 0])
 
 
 @pytest.mark.parametrize(

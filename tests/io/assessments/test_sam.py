@@ -141,8 +141,9 @@ def test_refusals(edited, code, words):
 
 
 def test_the_remedy_for_a_fit_that_cannot_be_parsed(rscript, expected):
-    rscript(f'load("{FIT}"); fit$bytes <- as.raw(1); saveRDS(fit, "text.rds", ascii = TRUE)')
-    line = re.search("SAM fit.*(saveRDS.*)", refusal("text.rds"))[1]
+    rscript(f'load("{FIT}"); saveRDS(fit, "whole.rds", compress = FALSE)')
+    Path("cut.rds").write_bytes(Path("whole.rds").read_bytes()[:-1])
+    line = re.search("SAM fit.*(saveRDS.*)", refusal("cut.rds"))[1]
     rscript(f'load("{FIT}"); {line}')
     ssb = fr.io.read_history("sam.rds").spawning_biomass()
     assert ssb.tolist() == approx(expected.ssb.tolist())

@@ -182,7 +182,8 @@ def test_it_is_known_by_content(written, tmp_path):
 
 def test_the_commands_show_the_agreement(written, command, tmp_path):
     path = written()
-    assert re.search(r"FMSY +0\.\d+ +0\.\d+ +[-+]0\.00", command("run", path, "--save", "s.toml"))
+    printed = command("run", path, "--save", "s.toml", "--verbose")
+    assert re.search(r"FMSY +0\.\d+ +0\.\d+ +[-+]0\.00", printed)
     direct, saved = (json.loads(command("run", x, "--json", "--spr=.4")) for x in (path, "s.toml"))
     assert direct["reference_points"] == saved["reference_points"]
     assert direct["agreement"]["SSB at MSY"]["file"] == approx(answers()[1]["SSB_MSY"], rel=1e-5)

@@ -60,8 +60,8 @@ def read_years(run: Run) -> YearsAndAges:
     raise_warnings(warnings)
     notes = [*_notes_on_pooling(run, len(groups)), *scaling, *warnings]
     table = history_table(report.path, years, np.arange(first_age, report.age_count), grids, notes)
-    of_catch = _warnings_of_discards(report, years[-3:])
-    return YearsAndAges(table, run.kind, plus_group=True, warnings_of_catch=of_catch)
+    of_landings = _warnings_of_discards(report, years[-3:])
+    return YearsAndAges(table, run.kind, plus_group=True, landings_warnings=of_landings)
 
 
 def _years_with_survivors(run: Run, groups: list[MorphInArea]) -> list[int]:

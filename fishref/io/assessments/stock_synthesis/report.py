@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fishref._core.limits import COLUMNS
 from fishref._notes import Note, warning
 from fishref._numerics import Array
 from fishref.errors import FishrefError
@@ -130,7 +131,7 @@ class Report:
 
     def _lines_from(self, at: int) -> Iterator[list[str]]:
         while at >= 0 and (end := self.text.find("\n", at)) >= 0:
-            yield self.text[at:end].split()
+            yield _words(self.text[at:end])
             at = end + 1
 
     def table(self, title: str, first_heading: str) -> Iterator[Row]:
@@ -184,11 +185,11 @@ class Report:
         label = re.compile(rf" {year}_(?:\d+_)?\S+([^\n]*)")
         for found in label.finditer(self.text, *self._age_selex_span):
             line_start = self.text.rfind("\n", 0, found.start())
-            words = self.text[line_start : found.start()].split()
+            words = _words(self.text[line_start : found.start()])
             if len(words) == 6:
                 factor, fleet, _year, season, _sex, morph = words
                 fleet_number = int(fleet) if fleet.isdigit() else 0
-                rows[factor, fleet_number, int(season), int(morph)] = found[1].split()
+                rows[factor, fleet_number, int(season), int(morph)] = _words(found[1])
         return rows
 
     @cached_property
@@ -232,6 +233,11 @@ class Report:
     @cached_property
     def parameters(self) -> dict[str, float]:
         return {row.cells["Label"]: row.number("Value") for row in self.table("PARAMETERS", "Num")}
+
+
+def _words(line: str) -> list[str]:
+    """A line that is past the limit stays in one piece from there on, and so fits no table."""
+    return line.split(maxsplit=COLUMNS)
 
 
 def _with_usual_gaps(text: str) -> str:
