@@ -1,7 +1,9 @@
 """What a model was given: its schedules and its size transition."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,110 +13,165 @@ from matplotlib.ticker import MaxNLocator
 from fishref.errors import FishrefError
 from fishref.models import Model, SizeModel
 from fishref.models._groups import Group, groups_of
-from fishref.models._labels import with_unit
+from fishref.models._labels import ModelLabels, with_unit
 from fishref.models.base import labels_of, require_single
 from fishref.models.size import edges_of
 from fishref.plot import style
 from fishref.plot.fonts import lettered
 from fishref.plot.sheets import Sheets
+from fishref.plot.style import Canvas
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A key has room for so many lines, and a line for so many markers.
 _MOST_LINES = 8
+_MOST_MARKERS = 30
+
+
+class _Line(NamedTuple):
+    """One column of one group's schedules. Its values are indexed by age or size."""
+
+    group: Group
+    group_number: int
+    # Such as "selectivity: trawl", or "maturity".
+    column: str
+    values: pd.Series[float]
+
+    @property
+    def schedule(self) -> str:
+        return self.column.partition(": ")[0]
+
+    @property
+    def fleet(self) -> str:
+        return self.column.partition(": ")[2]
+
+    @property
+    def label(self) -> str:
+        label = self.column.replace("_", " ").capitalize()
+        return f"{label}, group {self.group.label}" if self.group.label else label
+
+    @property
+    def says_little(self) -> bool:
+        """May a crowded figure do without it?"""
+        if self.schedule in ("selectivity", "retention"):
+            return not self.values.any()
+        if self.schedule == "maturity":
+            return not self.group.spawns or bool((self.values == 1).all())
+        return self.schedule == "landed_weight"
 
 
 @lettered
-def schedules(model: Model, ax: Any = None) -> list[Axes]:
+def schedules(model: Model, ax: Canvas = None) -> list[Axes]:
     """Size, mortality, maturity, selectivity and price as the model reads them, in panels."""
     style.expect(model, Model, "a model")
     require_single(model, "This figure")
     labels = labels_of(model)
-    currency, weight = labels.unit("rpr"), labels.unit("ypr")
-    titles = {
+    y_labels = _y_labels(labels)
+    lines = _lines_of(model)
+    measures = {str(line.values.index.name) for line in lines}
+    if len(measures) > 1:
+        raise FishrefError("The groups are not stepped alike. Draw each group's own model.")
+    x_label = labels.measure(measures.pop())
+
+    by_panel: dict[str, list[_Line]] = {}
+    for line in lines:
+        by_panel.setdefault(y_labels.get(line.schedule, "Proportion"), []).append(line)
+    is_crowded = max(map(len, by_panel.values())) > _MOST_LINES
+    may_add_panels = ax is None or isinstance(ax, Figure | Sheets)
+    if is_crowded and may_add_panels:
+        return _by_fleet(lines, groups_of(model), x_label, y_labels, ax)
+
+    axes = style.panels(len(by_panel), ax)
+    for panel, (y_label, own_lines) in zip(axes, by_panel.items(), strict=True):
+        _draw_with_key(panel, own_lines, x_label, y_label)
+    return axes
+
+
+def _y_labels(labels: ModelLabels) -> dict[str, str]:
+    """The label of each schedule that is not a proportion."""
+    currency = labels.unit("rpr")
+    weight = labels.unit("ypr")
+    price_unit = f"{currency} per {weight}" if currency and weight else currency
+    return {
         "length": labels.measure("length"),
         "weight": labels.measure("weight"),
         "landed_weight": labels.measure("weight"),
         "natural_mortality": "Natural mortality (per year)",
         "fecundity": with_unit("Fecundity", labels.unit("ssbpr")),
-        "price": with_unit(
-            "Price", f"{currency} per {weight}" if currency and weight else currency
-        ),
+        "price": with_unit("Price", price_unit),
     }
-    drawn: dict[str, list[tuple[str, Any, str]]] = {}
-    tables = [(x, x.model.schedules()) for x in groups_of(model)]
-    tables = [(x, table.set_index("age") if "age" in table else table) for x, table in tables]
-    for group, table in tables:
-        for column, values in table.items():
-            label = str(column).replace("_", " ").capitalize()
-            label += f", group {group.label}" if group.label else ""
-            title = titles.get(str(column).partition(":")[0], "Proportion")
-            drawn.setdefault(title, []).append((label, values, str(table.index.name)))
-    measures = {measure for lines in drawn.values() for *_, measure in lines}
-    if len(measures) > 1:
-        raise FishrefError("The groups are not stepped alike. Draw each group's own model.")
-    if max(map(len, drawn.values())) > _MOST_LINES and (
-        ax is None or isinstance(ax, Figure | Sheets)
-    ):
-        return _by_fleet(tables, titles, labels.measure(*measures), ax)
-    axes = style.panels(len(drawn), ax)
-    for panel, (title, lines) in zip(axes, drawn.items(), strict=True):
-        for index, (_, values, _) in enumerate(lines):
-            marker = "o" if len(values) <= 30 else "None"
-            panel.plot(values.index, values, marker=marker, markersize=3, **style.line(index))
-        panel.set_ylim(0, 1.08 * max(values.max() for _, values, _ in lines) or 1)
-        if lines[0][1].index.dtype.kind == "i":
-            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-        style.finish(panel, labels.measure(*measures), title)
-        style.keyed(panel, [label for label, *_ in lines])
-    return axes
+
+
+def _lines_of(model: Model) -> list[_Line]:
+    lines = []
+    for number, group in enumerate(groups_of(model)):
+        table = group.model.schedules()
+        if "age" in table:
+            table = table.set_index("age")
+        lines += [_Line(group, number, str(column), values) for column, values in table.items()]
+    return lines
+
+
+def _draw_with_key(ax: Axes, lines: Sequence[_Line], x_label: str, y_label: str) -> None:
+    for index, line in enumerate(lines):
+        marker = "o" if len(line.values) <= _MOST_MARKERS else "None"
+        ax.plot(line.values.index, line.values, marker=marker, markersize=3, **style.line(index))
+    highest = max(line.values.max() for line in lines)
+    ax.set_ylim(0, 1.08 * highest or 1)
+    if lines[0].values.index.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    style.finish(ax, x_label, y_label)
+    style.keyed(ax, [line.label for line in lines])
 
 
 def _by_fleet(
-    tables: Sequence[tuple[Group, Any]], titles: Mapping[str, str], measure: str, ax: Any
+    lines: Sequence[_Line],
+    groups: Sequence[Group],
+    x_label: str,
+    y_labels: Mapping[str, str],
+    ax: Canvas,
 ) -> list[Axes]:
     """With too many lines for a key: a panel for each schedule and fleet, a style by group."""
-    drawn: dict[str, list[tuple[int, str, Any]]] = {}
-    for index, (group, table) in enumerate(tables):
-        for column, values in table.items():
-            name, _, fleet = column.partition(": ")
-            idle = name in ("selectivity", "retention") and not values.any()
-            plain = name == "maturity" and (not group.spawns or (values == 1).all())
-            if not (idle or plain or name == "landed_weight"):
-                shown = "selectivity" if name == "retention" else name
-                drawn.setdefault(f"{shown}:{fleet}", []).append((index, name, values))
-    order = sorted(drawn, key=lambda key: key.startswith(("selectivity", "price")))
-    axes = style.panels(len(order), ax)
-    for panel, key in zip(axes, order, strict=True):
-        for index, name, values in drawn[key]:
-            look = (
-                {"color": style.GREY, "linewidth": 0.8}
-                if name == "retention"
-                else style.line(index)
-            )
-            panel.plot(values.index, values, **look)
-        shown, _, fleet = key.partition(":")
-        label = titles.get(shown, shown.capitalize())
-        label += "; retention in grey" * any(name == "retention" for _, name, _ in drawn[key])
+    by_panel: dict[tuple[str, str], list[_Line]] = {}
+    for line in lines:
+        if not line.says_little:
+            # A fleet's retention shares the panel of its selectivity.
+            schedule = "selectivity" if line.schedule == "retention" else line.schedule
+            by_panel.setdefault((schedule, line.fleet), []).append(line)
+    of_fleets = [(name, fleet) for name, fleet in by_panel if name in ("selectivity", "price")]
+    of_stock = [key for key in by_panel if key not in of_fleets]
+
+    axes = style.panels(len(by_panel), ax)
+    grey: dict[str, Any] = {"color": style.GREY, "linewidth": 0.8}
+    for panel, (schedule, fleet) in zip(axes, of_stock + of_fleets, strict=True):
+        own_lines = by_panel[schedule, fleet]
+        for line in own_lines:
+            look = grey if line.schedule == "retention" else style.line(line.group_number)
+            panel.plot(line.values.index, line.values, **look)
+        y_label = y_labels.get(schedule, schedule.capitalize())
+        if any(line.schedule == "retention" for line in own_lines):
+            y_label += "; retention in grey"
         panel.set_ylim(bottom=0)
-        style.finish(panel, measure, label, fleet)
-    if len(tables) <= _MOST_LINES:
-        style.keyed(axes[0], [x.model.name or f"Group {x.label}" for x, _ in tables])
+        style.finish(panel, x_label, y_label, fleet)
+    if len(groups) <= _MOST_LINES:
+        style.keyed(axes[0], [group.model.name or f"Group {group.label}" for group in groups])
     return axes
 
 
 @lettered
-def transition(model: SizeModel, ax: Any = None) -> Axes:
+def transition(model: SizeModel, ax: Canvas = None) -> Axes:
     """A size model's chance of moving from each class to each class in a year."""
     style.expect(model, SizeModel, "a size model")
     require_single(model, "This figure")
-    (ax,) = style.panels(1, ax)
-    edges, label = edges_of(model.classes), labels_of(model).measure(model.classes.by)
-    matrix = np.ma.masked_less(model.transition_matrix().T, 1e-3)
-    cells = ax.pcolormesh(edges, edges, matrix, cmap="viridis_r", vmin=0, rasterized=True)
-    ax.plot(edges, edges, color=style.GREY, linewidth=0.8, linestyle="--")
-    ax.figure.colorbar(cells, ax=ax, label="Probability (blank below 0.001)")
-    style.finish(
-        ax,
-        f"This year: {label.lower()[0]}{label[1:]}",
-        f"Next year: {label.lower()[0]}{label[1:]}",
-        model.name,
-    )
-    return ax  # type: ignore[no-any-return]
+    panel = style.one_panel(ax)
+    edges = edges_of(model.classes)
+    chances = np.ma.masked_less(model.transition_matrix().T, 1e-3)
+    cells = panel.pcolormesh(edges, edges, chances, cmap="viridis_r", vmin=0, rasterized=True)
+    # Fish on this line do not grow.
+    panel.plot(edges, edges, color=style.GREY, linewidth=0.8, linestyle="--")
+    panel.figure.colorbar(cells, ax=panel, label="Probability (blank below 0.001)")
+    label = labels_of(model).measure(model.classes.by)
+    size = label[0].lower() + label[1:]
+    style.finish(panel, f"This year: {size}", f"Next year: {size}", model.name)
+    return panel

@@ -1,108 +1,134 @@
-"""The figure of lengths fitted by likelihood: each sample, the residuals, and the season."""
+"""The figure of lengths fitted by likelihood: each sample, the residuals, and the season.
+
+A sample's "leaning" is its own effect: a tendency to hold larger or smaller fish than the others.
+"""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from fishref._numerics import Array, Indices
 from fishref.fit.lengths.frequencies import month_of
 from fishref.fit.lengths.likelihood import LengthFit
 from fishref.plot import style
 from fishref.plot.fits import fit
+from fishref.plot.style import Canvas
 
-_OBSERVED = "#CCCCCC"
 _MOST_TICKS = 12
 
 
-def _groups(result: LengthFit) -> list[Any]:
+class _Classes(NamedTuple):
+    """Length classes as they are drawn. A count is divided by its class's relative width."""
+
+    edges: Array
+    relative_widths: Array
+
+    @property
+    def midpoints(self) -> Array:
+        return (self.edges[:-1] + self.edges[1:]) / 2
+
+
+def _classes_of(result: LengthFit) -> _Classes:
+    """The two end classes are open, so each is taken to be as wide as the second."""
+    edges = result.edges.copy()
+    edges[0] = max(2 * edges[1] - edges[2], 0)
+    relative_widths = np.diff(edges) / (edges[2] - edges[1])
+    relative_widths[[0, -1]] = 1
+    return _Classes(edges, relative_widths)
+
+
+def _samples_by_panel(result: LengthFit) -> list[Indices]:
     """The samples of each panel: up to six or, if there are many, twelve."""
     count = len(result.dates)
-    return np.array_split(np.arange(count), math.ceil(count / (6 if count <= 12 else 12)))
+    most_in_a_panel = 6 if count <= 12 else 12
+    return np.array_split(np.arange(count), math.ceil(count / most_in_a_panel))
 
 
 def panels_for(result: LengthFit) -> int:
-    return len(_groups(result)) + 3
+    return len(_samples_by_panel(result)) + 3
 
 
 @fit.register(LengthFit)
-def _lengths(result: LengthFit, ax: Any = None) -> list[Axes]:
-    *samples, residuals, pooled, season = axes = style.panels(panels_for(result), ax)
-    for panel, group in zip(samples, _groups(result), strict=True):
-        _samples(panel, result, group)
-    style.legend_below(samples[0])
-    _residuals(residuals, result)
-    edges, widths = _shown(result)
-    pooled.stairs(result.observed.sum(axis=1) / widths, edges, fill=True, color=_OBSERVED)
-    pooled.plot(_middles(edges), result.unleaned.sum(axis=1) / widths, color=style.BLUE)
-    style.finish(pooled, "Length", "Fish in a class", "All samples, without their leanings")
-    if np.ptp(result.recruitment) > 1e-9:
-        season.bar(np.arange(12), result.recruitment, color=style.SKY)
-    else:
-        season.set_xlim(-0.5, 11.5)
-        season.text(0.5, 0.5, "These samples show none", ha="center", transform=season.transAxes)
-    season.set_xticks(np.arange(12), [*"JFMAMJJASOND"])
-    season.yaxis.set_major_formatter("{x:.0%}")
-    dated = np.isfinite(result.dates).all()
-    across = (
-        "Month of reaching the catch's lower quartile"
-        if dated
-        else "Month, if the sample is of 1 January"
-    )
-    style.finish(season, across, "Recruits", "The season of recruitment")
+def _lengths(result: LengthFit, ax: Canvas = None) -> list[Axes]:
+    axes = style.panels(panels_for(result), ax)
+    *sample_panels, residuals, pooled, season = axes
+    for panel, samples in zip(sample_panels, _samples_by_panel(result), strict=True):
+        _draw_samples(panel, result, samples)
+    style.legend_below(sample_panels[0])
+    _draw_residuals(residuals, result)
+    _draw_pooled(pooled, result)
+    _draw_season(season, result)
     return axes
-
-
-def _shown(result: LengthFit) -> tuple[Any, Any]:
-    """Edges with the first class as narrow as the rest, and each closed class's relative width."""
-    edges = result.edges.copy()
-    edges[0] = max(2 * edges[1] - edges[2], 0)
-    widths = np.diff(edges) / (edges[2] - edges[1])
-    widths[[0, -1]] = 1
-    return edges, widths
-
-
-def _middles(edges: Any) -> Any:
-    return (edges[:-1] + edges[1:]) / 2
 
 
 def _month(date: float) -> str:
     return "Undated" if math.isnan(date) else f"{month_of(np.array(date))}"
 
 
-def _samples(ax: Axes, result: LengthFit, group: Any) -> None:
+def _draw_samples(ax: Axes, result: LengthFit, samples: Indices) -> None:
     """Histograms one above another, the earliest on top, each under its fitted distribution."""
-    edges, widths = _shown(result)
-    for row, sample in enumerate(group):
-        seen, *fitted = (
-            x[:, sample] / widths for x in (result.observed, result.expected, result.unleaned)
-        )
-        scale, first = 0.92 / np.max([seen, *fitted]), row == 0
+    classes = _classes_of(result)
+    for row, sample in enumerate(samples):
+        observed = result.observed[:, sample] / classes.relative_widths
+        fitted = {
+            "Fitted": result.expected[:, sample] / classes.relative_widths,
+            "Without its leaning": result.unleaned[:, sample] / classes.relative_widths,
+        }
+        # Each row is 1 high, and only the first is named in the key.
+        scale = 0.92 / np.max([observed, *fitted.values()])
+        in_key = row == 0
         ax.stairs(
-            seen * scale - row,
-            edges,
+            observed * scale - row,
+            classes.edges,
             baseline=-row,
             fill=True,
-            color=_OBSERVED,
-            label="Observed" * first,
+            color=style.LIGHT_GREY,
+            label="Observed" if in_key else "",
         )
-        for index, name in enumerate(("Fitted", "Without its leaning")):
-            heights = fitted[index] * scale - row
-            look: Any = style.line(index) | {"linewidth": 1, "zorder": 3 - index}
-            ax.plot(_middles(edges), heights, label=name * first, **look)
-    months = [_month(x) for x in result.dates[group]]
-    ax.set_yticks(0.3 - np.arange(len(group)), months, fontsize="small")
+        for index, (name, counts) in enumerate(fitted.items()):
+            look: dict[str, Any] = style.line(index) | {"linewidth": 1, "zorder": 3 - index}
+            ax.plot(classes.midpoints, counts * scale - row, label=name if in_key else "", **look)
+    months = [_month(date) for date in result.dates[samples]]
+    ax.set_yticks(0.3 - np.arange(len(samples)), months, fontsize="small")
     ax.tick_params(axis="y", length=0)
     style.finish(ax, "Length", "")
 
 
-def _residuals(ax: Axes, result: LengthFit) -> None:
+def _draw_residuals(ax: Axes, result: LengthFit) -> None:
     count = len(result.dates)
+    edges = _classes_of(result).edges
     cells = ax.pcolormesh(
-        _shown(result)[0], np.arange(count + 1), result.residuals.T, cmap="RdBu_r", vmin=-4, vmax=4
+        edges, np.arange(count + 1), result.residuals.T, cmap="RdBu_r", vmin=-4, vmax=4
     )
     ax.figure.colorbar(cells, ax=ax, label="Residual, in sds", extend="both")
     rows = np.arange(0, count, math.ceil(count / _MOST_TICKS))
-    ax.set_yticks(rows + 0.5, [_month(x) for x in result.dates[rows]], fontsize="small")
+    ax.set_yticks(rows + 0.5, [_month(date) for date in result.dates[rows]], fontsize="small")
     ax.invert_yaxis()
     style.finish(ax, "Length", "", "Observed less fitted")
+
+
+def _draw_pooled(ax: Axes, result: LengthFit) -> None:
+    classes = _classes_of(result)
+    observed = result.observed.sum(axis=1) / classes.relative_widths
+    fitted = result.unleaned.sum(axis=1) / classes.relative_widths
+    ax.stairs(observed, classes.edges, fill=True, color=style.LIGHT_GREY)
+    ax.plot(classes.midpoints, fitted, color=style.BLUE)
+    style.finish(ax, "Length", "Fish in a class", "All samples, without their leanings")
+
+
+def _draw_season(ax: Axes, result: LengthFit) -> None:
+    months = np.arange(12)
+    if np.ptp(result.recruitment) > 1e-9:
+        ax.bar(months, result.recruitment, color=style.SKY)
+    else:
+        ax.set_xlim(-0.5, 11.5)
+        ax.text(0.5, 0.5, "These samples show none", ha="center", transform=ax.transAxes)
+    ax.set_xticks(months, list("JFMAMJJASOND"))
+    ax.yaxis.set_major_formatter("{x:.0%}")
+    if np.isfinite(result.dates).all():
+        x_label = "Month of reaching the catch's lower quartile"
+    else:
+        x_label = "Month, if the sample is of 1 January"
+    style.finish(ax, x_label, "Recruits", "The season of recruitment")

@@ -1,12 +1,11 @@
 """The diagnostic figures of the length-based fits."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from fishref._core.results import context_of
+from fishref._numerics import Array
 from fishref.fit import (
     ElefanFit,
     LengthBasedSpr,
@@ -22,94 +21,123 @@ from fishref.plot import style
 from fishref.plot.fits import fit, flag_failure
 from fishref.plot.length_likelihood import panels_for
 from fishref.plot.management import kobe
+from fishref.plot.style import Canvas
 from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
 
+# With more distinct sizes than this, a histogram has so many even classes.
+_MOST_DISTINCT_SIZES = 60
+_SIZE_CLASSES = 30
 
-def _samples(ax: Axes, frequencies: LengthFrequencies, values: Any) -> None:
-    """Each sample as a histogram on its side, standing on its date."""
+
+def _draw_samples(ax: Axes, frequencies: LengthFrequencies, values: Array) -> None:
+    """Each sample as a histogram on its side, standing on its date.
+
+    `values` are counts or ELEFAN's scores, with a column for each sample.
+    """
     dates = np.nan_to_num(frequencies.dates)
-    reach = 0.9 * np.median(np.diff(dates)) if len(dates) > 1 else 0.08
-    for date, column in zip(dates, values.T, strict=True):
-        widths = column / (np.ptp(np.append(column, 0)) or 1) * reach
-        colours = np.where(column > 0, style.GREY, "#CCCCCC")
-        ax.barh(frequencies.midpoints, widths, np.diff(frequencies.edges), date, color=colours)
+    # The room, in years, that one histogram has.
+    room = 0.9 * np.median(np.diff(dates)) if len(dates) > 1 else 0.08
+    for date, sample in zip(dates, values.T, strict=True):
+        spread = np.ptp(np.append(sample, 0)) or 1
+        ax.barh(
+            frequencies.midpoints,
+            width=sample / spread * room,
+            height=np.diff(frequencies.edges),
+            left=date,
+            color=np.where(sample > 0, style.GREY, style.LIGHT_GREY),
+        )
     ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
     ax.ticklabel_format(axis="x", useOffset=False)
-    ax.set(xlim=(dates[0] - reach, dates[-1] + 1.2 * reach), ylim=(0, 1.03 * frequencies.edges[-1]))
+    ax.set_xlim(dates[0] - room, dates[-1] + 1.2 * room)
+    ax.set_ylim(0, 1.03 * frequencies.edges[-1])
     style.finish(ax, "Date (years)", "Length")
 
 
 @fit.register(LengthFrequencies)
-def _frequencies(result: LengthFrequencies, ax: Any = None) -> list[Axes]:
-    axes = style.panels(1, ax)
-    _samples(axes[0], result, result.counts)
-    return axes
+def _frequencies(result: LengthFrequencies, ax: Canvas = None) -> list[Axes]:
+    panel = style.one_panel(ax)
+    _draw_samples(panel, result, result.counts)
+    return [panel]
 
 
 @fit.register(ElefanFit)
-def _elefan(result: ElefanFit, ax: Any = None) -> list[Axes]:
-    samples, surface = axes = style.panels(2, ax)
-    _samples(samples, result.frequencies, context_of(result))
-    linf, k, anchor, *_ = result.coefficients
-    time = np.linspace(*samples.get_xlim(), 200)
-    for year in range(int(time[0] - oldest_age(k)), int(time[-1]) + 1):
-        samples.plot(
-            time,
-            anchored_curve(result).length_at(time - year - anchor),
-            color=style.BLUE,
-            linewidth=0.8,
-        )
-    table = result.surface
-    cells = surface.pcolormesh(table.columns, table.index, table, cmap="viridis", rasterized=True)
-    surface.figure.colorbar(cells, ax=surface, label="Score, Rn")
-    if len(result.draws):
-        surface.plot(
-            result.draws.linf,
-            result.draws.k,
-            ".",
-            color=style.VERMILION,
-            markersize=3,
-            label="Bootstrap",
-        )
-    surface.plot(linf, k, label="Best", **style.CURRENT)
-    surface.set_yscale("log")
-    surface.yaxis.set_major_formatter("{x:g}")
-    surface.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    surface.yaxis.set_minor_locator(NullLocator())
-    style.finish(surface, "Asymptotic length, linf", "k (per year)")
-    style.legend_below(surface)
+def _elefan(result: ElefanFit, ax: Canvas = None) -> list[Axes]:
+    axes = style.panels(2, ax)
+    samples, surface = axes
+    _draw_samples(samples, result.frequencies, context_of(result))
+    _draw_cohorts(samples, result)
+    _draw_score_surface(surface, result)
     return axes
 
 
+def _draw_cohorts(ax: Axes, result: ElefanFit) -> None:
+    """The growth curve of each year class that is alive during the samples."""
+    _, k, anchor, *_ = result.coefficients
+    growth = anchored_curve(result)
+    dates = np.linspace(*ax.get_xlim(), 200)
+    for year_class in range(int(dates[0] - oldest_age(k)), int(dates[-1]) + 1):
+        ages = dates - year_class - anchor
+        ax.plot(dates, growth.length_at(ages), color=style.BLUE, linewidth=0.8)
+
+
+def _draw_score_surface(ax: Axes, result: ElefanFit) -> None:
+    linf, k, *_ = result.coefficients
+    scores = result.surface
+    cells = ax.pcolormesh(scores.columns, scores.index, scores, cmap="viridis", rasterized=True)
+    ax.figure.colorbar(cells, ax=ax, label="Score, Rn")
+    draws = result.draws
+    if len(draws):
+        ax.plot(draws.linf, draws.k, ".", color=style.VERMILION, markersize=3, label="Bootstrap")
+    ax.plot(linf, k, label="Best", **style.CURRENT)
+    ax.set_yscale("log")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_minor_locator(NullLocator())
+    style.finish(ax, "Asymptotic length, linf", "k (per year)")
+    style.legend_below(ax)
+
+
 @fit.register(LimbFit)
-def _limb(result: LimbFit, ax: Any = None) -> list[Axes]:
-    (panel,), x, y, used = style.panels(1, ax), result.x, result.y, result.used
+def _limb(result: LimbFit, ax: Canvas = None) -> list[Axes]:
+    """A catch curve, or Powell and Wetherall's plot: a line through the classes that were used."""
+    panel = style.one_panel(ax)
+    used = result.used
+    unused = ~used
     span = f"Used: {result.classes[used][0]:g} to {result.classes[used][-1]:g}"
-    panel.plot(x[used], y[used], "o", color=style.BLUE, label=span)
-    if np.isfinite(y[~used]).any():
-        panel.plot(x[~used], y[~used], "o", color=style.GREY, fillstyle="none", label="Not used")
-    panel.plot(x[used], np.polyval(limb_line(result)[::-1], x[used]), color=style.BLUE)
-    found = ", ".join(
+    panel.plot(result.x[used], result.y[used], "o", color=style.BLUE, label=span)
+    if np.isfinite(result.y[unused]).any():
+        panel.plot(
+            result.x[unused],
+            result.y[unused],
+            "o",
+            color=style.GREY,
+            fillstyle="none",
+            label="Not used",
+        )
+    intercept, slope = limb_line(result)
+    panel.plot(result.x[used], intercept + slope * result.x[used], color=style.BLUE)
+    estimates = ", ".join(
         f"{str(name).capitalize().replace('_over_k', ' / k')} {value:.3g}"
         for name, value in result.coefficients.items()
         if name != "intercept"
     )
-    style.finish(panel, *context_of(result).labels, found)
+    x_label, y_label = context_of(result).labels
+    style.finish(panel, x_label, y_label, estimates)
     style.legend_below(panel)
     return [panel]
 
 
 @fit.register(MeanSizeFit)
-def _mean_size(result: MeanSizeFit, ax: Any = None) -> list[Axes]:
-    label, measured, counts = context_of(result)
-    (panel,), sizes = style.panels(1, ax), np.unique(measured)
-    half = np.diff(sizes).min() / 2
-    edges = (
-        np.append(sizes - half, sizes[-1] + half)
-        if len(sizes) <= 60
-        else np.linspace(sizes[0], sizes[-1], 31)
-    )
-    panel.hist(measured, edges.tolist(), weights=counts, color=style.SKY, edgecolor="white")
+def _mean_size(result: MeanSizeFit, ax: Canvas = None) -> list[Axes]:
+    label, sizes, counts = context_of(result)
+    panel = style.one_panel(ax)
+    distinct = np.unique(sizes)
+    if len(distinct) <= _MOST_DISTINCT_SIZES:
+        half_width = np.diff(distinct).min() / 2
+        edges = np.append(distinct - half_width, distinct[-1] + half_width)
+    else:
+        edges = np.linspace(distinct[0], distinct[-1], _SIZE_CLASSES + 1)
+    panel.hist(sizes, edges.tolist(), weights=counts, color=style.SKY, edgecolor="white")
     panel.axvline(result.start, color="black", linestyle="--", label="Start")
     panel.axvline(result.mean, color=style.VERMILION, label="Mean from there up")
     style.finish(panel, label, "Fish", f"z {result.z:.3g}")
@@ -118,49 +146,56 @@ def _mean_size(result: MeanSizeFit, ax: Any = None) -> list[Axes]:
 
 
 @fit.register(NaturalMortality)
-def _natural_mortality(result: NaturalMortality, ax: Any = None) -> list[Axes]:
-    (panel,), estimates = style.panels(1, ax), result.estimates.dropna().sort_values()
-    panel.barh(estimates.index, estimates, 0.6, color=style.BLUE)
+def _natural_mortality(result: NaturalMortality, ax: Canvas = None) -> list[Axes]:
+    panel = style.one_panel(ax)
+    estimates = result.estimates.dropna().sort_values()
+    panel.barh(estimates.index, estimates, height=0.6, color=style.BLUE)
     style.finish(panel, "Natural mortality (per year)", "Estimator")
     return [panel]
 
 
 @fit.register(LengthBasedSpr)
-def _length_based_spr(result: LengthBasedSpr, ax: Any = None) -> list[Axes]:
-    (panel,), classes = style.panels(1, ax), result.frequencies
-    panel.stairs(
-        classes.counts.sum(axis=1), classes.edges, fill=True, color="#CCCCCC", label="Observed"
-    )
+def _length_based_spr(result: LengthBasedSpr, ax: Canvas = None) -> list[Axes]:
+    panel = style.one_panel(ax)
+    classes = result.frequencies
+    observed = classes.counts.sum(axis=1)
+    panel.stairs(observed, classes.edges, fill=True, color=style.LIGHT_GREY, label="Observed")
     panel.plot(classes.midpoints, result.expected, color=style.BLUE, label="Fitted")
-    style.finish(
-        panel, "Length", "Fish", "F / M {f_over_m:.3g}, SPR {spr:.1%}".format(**result.coefficients)
-    )
+    estimates = result.coefficients
+    title = f"F / M {estimates['f_over_m']:.3g}, SPR {estimates['spr']:.1%}"
+    style.finish(panel, "Length", "Fish", title)
     flag_failure(panel, result.converged)
     style.legend_below(panel)
     return [panel]
 
 
-def assessment(result: Assessment, ax: Any = None) -> list[Axes]:
+def assessment(result: Assessment, ax: Canvas = None) -> list[Axes]:
     """The figure of each step that was estimated from the lengths, and the Kobe plot.
 
     For the likelihood, that is the fit over each sample, its residuals, and a cloud of draws.
     """
     style.expect(result, Assessment, "the result of assess")
     steps = [x for name, x in result.fits.items() if name not in ("weight", "natural_mortality")]
-    count, cloud = len(steps) + ("growth" in result.fits), None
+    cloud = None
     if isinstance(result, LikelihoodAssessment):
         count = panels_for(result.fits["lengths"])
         cloud = result.ensemble.status(result.status.reference)
+    elif "growth" in result.fits:
+        count = len(steps) + 1  # ELEFAN has two panels.
+    else:
+        count = len(steps)
     axes = style.panels(count + 1, ax)
     drawn: list[Axes] = []
     for step in steps:
         drawn += fit(step, axes[len(drawn) :])
     for panel in drawn:
-        for get, put in (
-            (panel.get_xlabel, panel.set_xlabel),
-            (panel.get_ylabel, panel.set_ylabel),
-        ):
-            if "length" in get().casefold():
-                put(style.literal(f"{get()} ({result.model.units.length})"))
+        _add_length_unit(panel, result.model.units.length)
     kobe(result.status, axes[-1], cloud=cloud)
     return axes
+
+
+def _add_length_unit(ax: Axes, unit: str | None) -> None:
+    """A fit does not know the unit of its lengths, but the assessment does."""
+    for label in (ax.xaxis.label, ax.yaxis.label):
+        if "length" in label.get_text().casefold():
+            label.set_text(style.literal(f"{label.get_text()} ({unit})"))

@@ -8,131 +8,188 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fishref._core.results import context_of
+from fishref._numerics import Array
+from fishref._wording import option
 from fishref.analysis import Frontier, Intervals, Isopleth, Path, Status
 from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError
 from fishref.plot import style
 from fishref.plot.fonts import lettered
-from fishref.plot.point_labels import label_points
+from fishref.plot.point_labels import PointLabel, label_points
+from fishref.plot.style import Canvas
 
 _MOST_STEP_LABELS = 12
-_PATHS = {"effort": "Less effort", "closed_season": "Longer closed season"}
+_MOST_YEAR_LABELS = 15
+_MOST_DRAWS = 2000
+# The region is traced to within a pixel, which takes a quarter of the time.
+_PIXEL = 3e-3
+_PATH_LABELS = {"effort": "Less effort", "closed_season": "Longer closed season"}
 
 
 @lettered
-def isopleth(result: Isopleth, ax: Any = None) -> Axes:
+def isopleth(result: Isopleth, ax: Canvas = None) -> Axes:
     """Contours of a value, with the best y at each x and the current fishery."""
     style.expect(result, Isopleth, "the result of isopleth")
-    known = np.isfinite(result.values)
-    if min(known.any(axis=0).sum(), known.any(axis=1).sum()) < 2:
-        raise FishrefError(f"Contours need two values or more on each axis. {result.note}".strip())
-    low, high = result.values[known].min(), result.values[known].max()
-    if high - low <= 1e-9 * high:
-        raise FishrefError(f"{result.quantity} is {high:g} everywhere, so it has no contours.")
-    (panel,) = style.panels(1, ax)
-    labels, names, axes, grid = context_of(result)
-    levels = MaxNLocator(10, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
-    fill = panel.contourf(*grid, levels=levels, cmap="viridis")
-    panel.contour(*grid, levels=levels[1:-1], colors="white", linewidths=0.5)
+    levels = _contour_levels(result)
+    panel = style.one_panel(ax)
+    context = context_of(result)
+    x_name, _ = context.axis_names
+    x_label, y_label = context.axis_labels
+
+    fill = panel.contourf(*context.grid, levels=levels, cmap="viridis")
+    panel.contour(*context.grid, levels=levels[1:-1], colors="white", linewidths=0.5)
     bar = panel.figure.colorbar(fill, ax=panel, ticks=levels)
-    bar.set_label(style.literal(labels.axis(result.quantity)))
+    bar.set_label(style.literal(context.labels.axis(result.quantity)))
     if result.quantity == "spr":
         style.as_percent(bar.ax.yaxis)
+
     if not np.isnan(result.best).all():
-        across = "F" if names[0] == "f" else "x"
-        panel.plot(result.x, result.best, "--", color="black", label=f"Best at each {across}")
-    x, y = result.current
-    if result.x[0] <= x <= result.x[-1] and result.y[0] <= y <= result.y[-1]:
-        panel.plot(x, y, label="Current", **style.CURRENT)
-    if not known.all():
+        label = "Best at each F" if x_name == "f" else "Best at each x"
+        panel.plot(result.x, result.best, "--", color="black", label=label)
+    today_x, today_y = result.current
+    if result.x[0] <= today_x <= result.x[-1] and result.y[0] <= today_y <= result.y[-1]:
+        panel.plot(today_x, today_y, label="Current", **style.CURRENT)
+    if not np.isfinite(result.values).all():
+        # The background shows through the gaps. The empty shape is only for the key.
         panel.fill([], [], facecolor="none", edgecolor=style.GREY, hatch="//", label="Out of reach")
         panel.patch.set(hatch="//", edgecolor=style.GREY)
-    style.finish(panel, *axes, labels.title)
-    if panel.get_legend_handles_labels()[0]:
+    style.finish(panel, x_label, y_label, context.labels.title)
+    keyed, _ = panel.get_legend_handles_labels()
+    if keyed:
         style.legend_below(panel)
     return panel
 
 
+def _contour_levels(result: Isopleth) -> Array:
+    """Round values across the range. An error if there would be nothing to draw."""
+    known = np.isfinite(result.values)
+    if known.any(axis=0).sum() < 2 or known.any(axis=1).sum() < 2:
+        raise FishrefError(f"Contours need two values or more on each axis. {result.note}".strip())
+    lowest = result.values[known].min()
+    highest = result.values[known].max()
+    if highest - lowest <= 1e-9 * highest:
+        raise FishrefError(f"{result.quantity} is {highest:g} everywhere, so it has no contours.")
+    return np.asarray(MaxNLocator(10, steps=[1, 2, 2.5, 5, 10]).tick_values(lowest, highest))
+
+
 @lettered
-def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Any = None) -> Axes:
+def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Canvas = None) -> Axes:
     """The trade-off diagram: what can be reached, its efficient edge, and paths from now."""
     style.expect(result, Frontier, "the result of frontier")
-    (panel,) = style.panels(1, ax)
-    quantity, (words, region), steps = result.quantity, context_of(result), result.steps()
-    # Within a pixel is enough here, and takes a quarter of the time.
-    panel.fill(*region(3e-3).T, color="#E3E3E3", linewidth=0, label="Reachable")
+    panel = style.one_panel(ax)
+    context = context_of(result)
+    region_spr, region_value = context.region(_PIXEL).T
+    panel.fill(region_spr, region_value, color="#E3E3E3", linewidth=0, label="Reachable")
     panel.plot(result.spr, result.value, color="black", linewidth=1.8, label="Efficient edge")
-    labels = []
-    # Dots for a continuous model's thousand steps would only thicken the line.
-    if len(steps) and steps.dtypes.iloc[0].kind == "i":
-        step = steps.columns[0]
-        dots: Any = {"color": style.GREY, "markersize": 3, "clip_on": False}
-        panel.plot(steps.spr, steps[quantity], "o", label=f"All taken in one {step}", **dots)
-        corners = steps[steps.efficient].head(_MOST_STEP_LABELS)
-        for number, spr, value in corners[[step, "spr", quantity]].itertuples(index=False):
-            labels.append((spr, value, f"{step.capitalize()} {number}"))
+    step_labels = _draw_single_pulses(panel, result)
     for index, path in enumerate([paths] if isinstance(paths, Path) else paths):
-        style.expect(path, Path, "results of path")
-        if np.isnan(getattr(path, quantity)).all():
-            raise FishrefError(f'The path "{path.rule}" has no {quantity}.')
-        panel.plot(
-            path.spr,
-            getattr(path, quantity),
-            label=_PATHS.get(path.rule, "Later first capture"),
-            **style.line(index),
-        )
-    if not np.isnan(result.current[0]):
-        panel.plot(*result.current, label="Current", **style.CURRENT)
+        _draw_path(panel, path, result.quantity, style.line(index))
+    today_spr, today_value = result.current
+    if not np.isnan(today_spr):
+        panel.plot(today_spr, today_value, label="Current", **style.CURRENT)
+
     highest = max(np.nanmax(line.get_ydata()) for line in panel.get_lines())
     panel.set(xlim=(0, 1.02), ylim=(0, 1.15 * highest))
     style.as_percent(panel.xaxis)
-    style.finish(panel, "SPR", words.axis(quantity), words.title)
+    style.finish(panel, "SPR", context.labels.axis(result.quantity), context.labels.title)
     style.legend_below(panel)
-    label_points(panel, labels)
+    label_points(panel, step_labels)
     return panel
 
 
+def _draw_single_pulses(ax: Axes, result: Frontier) -> list[PointLabel]:
+    """A dot for taking the whole cohort in each step. It gives labels for those on the frontier."""
+    steps = result.steps()
+    step = steps.columns[0]
+    # Only whole ages or months have dots: a continuous model's would only thicken the line.
+    if steps.empty or steps[step].dtype.kind != "i":
+        return []
+    ax.plot(
+        steps.spr,
+        steps[result.quantity],
+        "o",
+        label=f"All taken in one {step}",
+        color=style.GREY,
+        markersize=3,
+        clip_on=False,
+    )
+    corners = steps[steps.efficient].head(_MOST_STEP_LABELS)
+    rows = zip(corners[step], corners.spr, corners[result.quantity], strict=True)
+    return [PointLabel(spr, value, f"{step.capitalize()} {number}") for number, spr, value in rows]
+
+
+def _draw_path(ax: Axes, path: Path, quantity: str, look: dict[str, Any]) -> None:
+    style.expect(path, Path, "results of path")
+    values = getattr(path, quantity)
+    if np.isnan(values).all():
+        raise FishrefError(f'The path "{path.rule}" has no {quantity}.')
+    ax.plot(path.spr, values, label=_PATH_LABELS.get(path.rule, "Later first capture"), **look)
+
+
 @lettered
-def kobe(result: Status, ax: Any = None, *, cloud: Intervals | None = None) -> Axes:
+def kobe(result: Status, ax: Canvas = None, *, cloud: Intervals | None = None) -> Axes:
     """F against equilibrium biomass, each over its value at the reference point.
 
     `cloud` adds the first 2000 draws of an ensemble's `status`, at the same point and biomass.
     """
     style.expect(result, Status, "the result of status")
-    (panel,) = style.panels(1, ax)
-    x, y, reference = result.biomass_ratio, result.f_ratio, describe(result.reference)
-    dots = np.zeros((2, 0))
+    panel = style.one_panel(ax)
+    biomass = result.biomass_ratio
+    f = result.f_ratio
+    right = max(2, 1.15 * biomass.max())
+    top = max(2, 1.15 * f.max())
     if cloud is not None:
-        style.expect(cloud, Intervals, "an ensemble's status as its cloud")
-        keys = [(result.reference, name) for name in ("biomass_ratio", "f_ratio")]
-        draws, biomass = cloud.draws(), context_of(cloud).biomass
-        if not all(key in draws for key in keys):
-            raise FishrefError(f'The cloud must be an ensemble\'s status at "{result.reference}".')
-        if biomass not in (None, result.biomass):
-            raise FishrefError(
-                f"The cloud is of {biomass} biomass, but the status is of {result.biomass} "
-                f'biomass. Give both biomass="{result.biomass}".'
-            )
-        dots = draws[keys].dropna().to_numpy()[:2000].T
-        panel.plot(*dots, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0)
-    right, top = (max(2, 1.15 * a.max(), *(1.02 * b)) for a, b in zip((x, y), dots, strict=True))
-    quadrants = {
-        (0, 1): (style.VERMILION, "High F, low biomass"),
-        (1, 1): (style.YELLOW, "Both high, or both low"),
-        (0, 0): (style.YELLOW, None),
-        (1, 0): (style.SKY, "Low F, high biomass"),
-    }
-    for (east, north), (colour, words) in quadrants.items():
-        xs, ys = ((1, right) if east else (0, 1)), ((1, top) if north else (0, 1))
-        panel.fill_between(xs, *ys, color=colour, alpha=0.25, linewidth=0, label=words)
-    panel.axhline(1, color=style.GREY, linewidth=0.8)
-    panel.axvline(1, color=style.GREY, linewidth=0.8)
-    panel.plot(x, y, "o-", color="black", linewidth=0.8, markersize=3.5)
-    panel.plot(x[-1], y[-1], **style.CURRENT)
+        cloud_biomass, cloud_f = _draws_of(cloud, result)
+        panel.plot(
+            cloud_biomass, cloud_f, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0
+        )
+        right = max(right, 1.02 * cloud_biomass.max(initial=0))
+        top = max(top, 1.02 * cloud_f.max(initial=0))
+
+    _shade_quadrants(panel, right, top)
+    panel.plot(biomass, f, "o-", color="black", linewidth=0.8, markersize=3.5)
+    panel.plot(biomass[-1], f[-1], **style.CURRENT)
     panel.set(xlim=(0, right), ylim=(0, top))
-    across = f"{result.biomass.capitalize()} biomass / that at {reference}"
-    style.finish(panel, across, f"F / {reference}")
+    point = describe(result.reference)
+    style.finish(panel, f"{result.biomass.capitalize()} biomass / that at {point}", f"F / {point}")
     style.legend_below(panel, columns=2)
-    years = [(x[i], y[i], str(year).capitalize()) for i, year in enumerate(result.year)]
-    label_points(panel, [years[-1], *years[: -1 : 1 + len(years) // 15]])
+
+    *earlier, latest = (
+        PointLabel(biomass[place], f[place], str(year).capitalize())
+        for place, year in enumerate(result.year)
+    )
+    stride = 1 + len(result.year) // _MOST_YEAR_LABELS
+    label_points(panel, [latest, *earlier[::stride]])
     return panel
+
+
+def _draws_of(cloud: Intervals, status: Status) -> Array:
+    """The cloud's ratios, in a row for biomass and a row for F."""
+    style.expect(cloud, Intervals, "an ensemble's status as its cloud")
+    keys = [(status.reference, "biomass_ratio"), (status.reference, "f_ratio")]
+    draws = cloud.draws()
+    if not all(key in draws for key in keys):
+        raise FishrefError(f'The cloud must be an ensemble\'s status at "{status.reference}".')
+    biomass = context_of(cloud).biomass
+    if biomass not in (None, status.biomass):
+        raise FishrefError(
+            f"The cloud is of {biomass} biomass, but the status is of {status.biomass} "
+            f"biomass. Give both {option('biomass', status.biomass)}."
+        )
+    return draws[keys].dropna().to_numpy()[:_MOST_DRAWS].T
+
+
+def _shade_quadrants(ax: Axes, right: float, top: float) -> None:
+    low = (0, 1)
+    high_biomass = (1, right)
+    high_f = (1, top)
+    quadrants = [
+        (low, high_f, style.VERMILION, "High F, low biomass"),
+        (high_biomass, high_f, style.YELLOW, "Both high, or both low"),
+        (low, low, style.YELLOW, None),
+        (high_biomass, low, style.SKY, "Low F, high biomass"),
+    ]
+    for biomass_span, f_span, colour, label in quadrants:
+        ax.fill_between(biomass_span, *f_span, color=colour, alpha=0.25, linewidth=0, label=label)
+    ax.axhline(1, color=style.GREY, linewidth=0.8)
+    ax.axvline(1, color=style.GREY, linewidth=0.8)

@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 # In printer's points. Lines are cut at a figure's edge, so the paper leaves room for a long key.
-_PAPER = (474, 700)
+_PAPER_WIDTH = 474
+_PAPER_HEIGHT = 700
 _AXES = Bbox.from_bounds(149, 436, 214, 180)
 
 
@@ -16,7 +17,7 @@ class Sheet(Figure):
     SHOWN = Bbox.from_bounds(100, 400, 274, 223)
 
     def __init__(self) -> None:
-        super().__init__(figsize=(_PAPER[0] / 72, _PAPER[1] / 72), dpi=72, frameon=False)
+        super().__init__(figsize=(_PAPER_WIDTH / 72, _PAPER_HEIGHT / 72), dpi=72, frameon=False)
         self.panel = self.add_axes(_AXES.transformed(self.transFigure.inverted()).bounds)
         self.panel.locator_params(nbins=5)  # More would crowd it, and each is slow to make.
 

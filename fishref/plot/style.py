@@ -4,11 +4,14 @@ import io
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import Collection
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -19,15 +22,24 @@ from fishref.errors import FishrefError
 from fishref.plot.fonts import OneWarning, give_fonts, texts_of
 from fishref.plot.sheets import Sheet, Sheets
 
+# What a figure is drawn on: Axes, a list or an array of them, a Figure, `Sheets`, or None for a
+# new pyplot figure.
+Canvas: TypeAlias = Any
+
 # Okabe and Ito's palette. Line styles repeat the distinction, for print in grey.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#F0E442",
-)  # fmt: skip
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
 GREY = "#666666"
+LIGHT_GREY = "#CCCCCC"
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
-# What matplotlib calls an artist that was given no label.
-_UNLABELLED = re.compile(r"|_nolegend_|_(child|container)\d+")
 _DASHES = ("-", "--", "-.", ":")
+
+# The looks of today's fishery, of observations, of an interval, and of the line at Blim.
 CURRENT: dict[str, Any] = {
     "marker": "*",
     "markersize": 14,
@@ -39,11 +51,16 @@ CURRENT: dict[str, Any] = {
 }
 DATA: dict[str, Any] = {"marker": "o", "markersize": 3.5, "color": GREY, "linestyle": "none"}
 BAND: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
+BLIM: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1, "label": "Blim"}
+
+# What matplotlib calls an artist that was given no label.
+_UNLABELLED = re.compile(r"|_nolegend_|_(child|container)\d+")
 # A sheet has room for two columns of a key if no label has more letters than this.
 _SHORT_LABEL = 23
 
 
 def line(index: int) -> dict[str, Any]:
+    """The look of one of several lines."""
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
@@ -52,7 +69,7 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def panels(count: int, ax: Any) -> list[Axes]:
+def panels(count: int, ax: Canvas) -> list[Axes]:
     """The axes given, or those of a new pyplot figure. A Figure gets its own grid."""
     if isinstance(ax, Sheets):
         return [ax.add() for _ in range(count)]
@@ -61,20 +78,34 @@ def panels(count: int, ax: Any) -> list[Axes]:
         if len(given) < count or not all(isinstance(x, Axes) for x in given):
             raise FishrefError(f"ax: this figure needs {count} matplotlib Axes, or a Figure.")
         return given[:count]
-    columns = 1 if count == 1 else 2 if count in (2, 4) else 3
+    if ax is not None:
+        return _grid(ax, count)
+    import matplotlib.pyplot as plt
+
+    return _grid(plt.figure(), count)
+
+
+def one_panel(ax: Canvas) -> Axes:
+    (panel,) = panels(1, ax)
+    return panel
+
+
+def _grid(page: Figure, count: int) -> list[Axes]:
+    """Rows of up to three panels, but four make a square."""
+    columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    if ax is None:
-        import matplotlib.pyplot as plt
+    page.set_layout_engine("constrained")
+    if count == 1:
+        page.set_size_inches(6.4, 4.6)
+    else:
+        page.set_size_inches(3.9 * columns, 3.2 * rows + 0.2)
+    return [page.add_subplot(rows, columns, index + 1) for index in range(count)]
 
-        ax = plt.figure()
-    ax.set_layout_engine("constrained")
-    ax.set_size_inches((6.4, 4.6) if count == 1 else (3.9 * columns, 3.2 * rows + 0.2))
-    return [ax.add_subplot(rows, columns, index + 1) for index in range(count)]
 
-
-def finish(ax: Axes, x: str, y: str, title: str | None = None) -> None:
-    ax.set_xlabel(literal(x))
-    ax.set_ylabel(literal(y))
+def finish(ax: Axes, x_label: str, y_label: str, title: str | None = None) -> None:
+    """Label a panel whose data are drawn, and take away its top and right borders."""
+    ax.set_xlabel(literal(x_label))
+    ax.set_ylabel(literal(y_label))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_xscale() == "linear" and max(ax.get_xlim()) >= 1e4:
         ax.locator_params("x", nbins=4)  # Long numbers would run together.
@@ -82,19 +113,22 @@ def finish(ax: Axes, x: str, y: str, title: str | None = None) -> None:
         ax.set_title(literal(title), loc="left", fontsize="medium")
 
 
-def from_zero(ax: Axes, x: str, y: str) -> None:
-    ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
-    finish(ax, x, y)
+def from_zero(ax: Axes, x_label: str, y_label: str) -> None:
+    """`finish`, with the y axis starting at 0."""
+    _, top = ax.get_ylim()
+    ax.set_ylim(0, 1.03 * top)
+    finish(ax, x_label, y_label)
 
 
-def as_percent(axis: Any) -> None:
+def as_percent(axis: Axis) -> None:
     axis.set_major_formatter(PercentFormatter(1))
 
 
 def legend_below(ax: Axes, columns: int = 3) -> None:
     """A key under the axis label, where it cannot cover the data."""
     drawn = [x for x in ax.get_children() if isinstance(x, Line2D | Patch | Collection)]
-    shown: list[Any] = [x for x in [*drawn, *ax.containers] if not _UNLABELLED.fullmatch(_label(x))]
+    artists: list[Artist | Container] = [*drawn, *ax.containers]
+    shown = [artist for artist in artists if not _UNLABELLED.fullmatch(_label(artist))]
     _legend_below(ax, shown, [_label(x) for x in shown], columns)
 
 
@@ -103,13 +137,14 @@ def _legend_below(ax: Axes, handles: Sequence[Any], labels: Sequence[str], colum
     frame: Any = ax.transAxes
     if isinstance(page, Sheet):
         columns = 2 if all(len(x) <= _SHORT_LABEL for x in labels) else 1
+        # The key is centred on the sheet, and hangs from the panel.
         frame = blended_transform_factory(page.transFigure, frame)
     below = offset_copy(frame, page, y=-34, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     _legend(ax, handles, labels, ncols=columns, **place)
 
 
-def _label(artist: Any) -> str:
+def _label(artist: Artist | Container) -> str:
     return str(artist.get_label() or "")
 
 
@@ -120,24 +155,29 @@ def _legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **place: An
         text.set_text(label)
 
 
-def expect(result: Any, kind: type, source: str) -> None:
+def expect(result: object, kind: type, source: str) -> None:
     if not isinstance(result, kind):
         raise FishrefError(f"This figure takes {source}, not a {type(result).__name__}.")
 
 
 def keyed(ax: Axes, labels: Sequence[str]) -> None:
     """A key within a panel, or under a sheet, if it has several lines."""
-    key = ax.get_lines()[: len(labels)], [literal(x) for x in labels]
-    if len(labels) > 1 and isinstance(ax.figure, Sheet):
-        _legend_below(ax, *key, columns=2)
-    elif len(labels) > 1:
-        _legend(ax, *key)
+    if len(labels) <= 1:
+        return
+    lines = ax.get_lines()[: len(labels)]
+    texts = [literal(label) for label in labels]
+    if isinstance(ax.figure, Sheet):
+        _legend_below(ax, lines, texts, columns=2)
+    else:
+        _legend(ax, lines, texts)
 
 
 def as_picture(draw: Callable[[Figure], object], suffix: str) -> bytes:
-    page, picture = Figure(), io.BytesIO()
+    """The contents of a file with this suffix, such as ".png". pyplot plays no part."""
+    page = Figure()
     with OneWarning():
         draw(page)
         give_fonts(texts_of(page.axes))
+    picture = io.BytesIO()
     page.savefig(picture, format=suffix[1:], dpi=200)
     return picture.getvalue()

@@ -25,7 +25,8 @@ from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._effort import own_f, pinned
 from fishref.models._groups import free_fleets
-from fishref.models._labels import PER_RECRUIT, ModelLabels
+from fishref.models._labels import ModelLabels
+from fishref.models._quantities import PER_RECRUIT
 from fishref.models._warning import cautious
 from fishref.models.base import labels_of
 from fishref.models.variation import value_at

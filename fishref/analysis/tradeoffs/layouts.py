@@ -16,15 +16,9 @@ from fishref._wording import worded
 from fishref.analysis.tradeoffs.frontiers import Frontier, Harvest
 from fishref.analysis.tradeoffs.isopleths import Isopleth
 from fishref.analysis.tradeoffs.scenarios import Comparison, Path
-from fishref.models._labels import LABELS, ModelLabels
+from fishref.models._labels import Labels, ModelLabels
+from fishref.models._quantities import DEFINITIONS
 
-_SHORT_NAMES: dict[Quantity, str] = {
-    "ypr": "YPR",
-    "rpr": "RPR",
-    "ssbpr": "SSB/R",
-    "bpr": "B/R",
-    "ssb": "SSB",
-}
 # A frontier with more corners than this is shown at round values of SPR.
 _MOST_CORNERS = 12
 _SAMPLED_ROWS = 11
@@ -35,25 +29,14 @@ _AT_EQUILIBRIUM = note(
 )
 
 
-def heading(labels: ModelLabels | None, quantity: Quantity) -> str:
-    """A column's heading, with its unit on a second line."""
-    unit = "/year" if quantity in ("f", "peak_f") else labels and labels.unit(quantity)
-    return f"{_SHORT_NAMES.get(quantity, LABELS[quantity])}\n{unit or ''}"
-
-
 def in_sentence(label: str) -> str:
     """A label with a small first letter, unless it starts with a symbol such as F or SPR."""
     return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
-def amount(labels: ModelLabels | None, quantity: Quantity, value: float) -> str:
+def _amount(labels: Labels, quantity: Quantity, value: float) -> str:
     """A value with its unit."""
-    unit = labels and labels.unit(quantity)
-    return f"{as_shown(quantity, value)} {unit or ''}".strip()
-
-
-def title_of(labels: ModelLabels | None) -> str:
-    return (labels and labels.title) or ""
+    return f"{as_shown(quantity, value)} {labels.unit(quantity) or ''}".strip()
 
 
 def sampled(count: int, most: int = _SAMPLED_ROWS, including: Iterable[int] = ()) -> list[int]:
@@ -69,8 +52,8 @@ def only_a_sample() -> Note:
     return note("table_is_a_sample", f"The table is a sample. {whole} gives all of it.")
 
 
-def _columns(labels: ModelLabels | None, *quantities: Quantity) -> dict[str, Column]:
-    return {name: Column(heading(labels, name), partial(as_shown, name)) for name in quantities}
+def _columns(labels: Labels, *quantities: Quantity) -> dict[str, Column]:
+    return {name: Column(labels.heading(name), partial(as_shown, name)) for name in quantities}
 
 
 @layout_of.register
@@ -85,28 +68,28 @@ def _frontier(frontier: Frontier) -> Layout:
     rows = [(percent(x), figure(value)) for x, value in zip(spr, values, strict=True)]
     table = Table(
         caption=f"The frontier: the most {_name(quantity)} that keeps at least each SPR.",
-        headings=["SPR", heading(labels, quantity)],
+        headings=["SPR", labels.heading(quantity)],
         rows=list(dict.fromkeys(rows)),
         labels=0,
     )
     highest = (
         f"No pattern of fishing gives more {_name(quantity)} than "
-        f"{amount(labels, quantity, frontier.value[0])}, at an SPR of {percent(frontier.spr[0])}."
+        f"{_amount(labels, quantity, frontier.value[0])}, at an SPR of {percent(frontier.spr[0])}."
     )
     meaning = note(
         "frontier_meaning",
         "The frontier chooses F freely at each age, size or month, which a real gear cannot.",
     )
     return Layout(
-        title=title_of(labels),
+        title=labels.title or "",
         answer=f"{highest} {_today_against(frontier)}".strip(),
         tables=[table],
-        notes=[meaning, *frontier.notes],
+        notes=[meaning, *labels.notes, *frontier.notes],
     )
 
 
 def _name(quantity: Quantity) -> str:
-    return in_sentence(LABELS[quantity])
+    return in_sentence(DEFINITIONS[quantity].label)
 
 
 def _today_against(frontier: Frontier) -> str:
@@ -166,11 +149,11 @@ def _isopleth(isopleth: Isopleth) -> Layout:
         headings=["", *map(_short, isopleth.x[columns])],
         rows=body,
     )
-    notes = [*isopleth.notes, note("f_meaning", context.labels.f_meaning)]
+    notes = [*isopleth.notes, note("f_meaning", context.labels.f_meaning), *context.labels.notes]
     if len(rows) * len(columns) < isopleth.values.size:
         notes.append(only_a_sample())
     return Layout(
-        title=title_of(context.labels),
+        title=context.labels.title or "",
         answer=_best_in_column(isopleth, todays_column) or _range_of(isopleth),
         tables=[table],
         notes=notes,
@@ -192,11 +175,11 @@ def _best_in_column(isopleth: Isopleth, column: int) -> str:
     if math.isnan(best_y):
         return ""
     context = context_of(isopleth)
-    x_name, y_name = (_axis_in_sentence(isopleth, axis) for axis in (0, 1))
+    x_name, y_name = map(_axis_in_sentence, context.axis_names, context.axis_labels)
     today_x, today_y = isopleth.current
     x = isopleth.x[column]
     as_today = ", as today," if math.isclose(x, today_x) else ","
-    highest = amount(context.labels, isopleth.quantity, np.nanmax(isopleth.values[:, column]))
+    highest = _amount(context.labels, isopleth.quantity, np.nanmax(isopleth.values[:, column]))
     today = "" if math.isnan(today_y) else f" Today that is {_short(today_y)}."
     return (
         f"When {x_name} is {_short(x)}{as_today} {_name(isopleth.quantity)} is highest on this "
@@ -204,9 +187,8 @@ def _best_in_column(isopleth: Isopleth, column: int) -> str:
     )
 
 
-def _axis_in_sentence(isopleth: Isopleth, axis: int) -> str:
-    context = context_of(isopleth)
-    return "F" if context.axis_names[axis] == "f" else in_sentence(context.axis_labels[axis])
+def _axis_in_sentence(name: str, label: str) -> str:
+    return "F" if name == "f" else in_sentence(label)
 
 
 def _range_of(isopleth: Isopleth) -> str:
@@ -215,7 +197,7 @@ def _range_of(isopleth: Isopleth) -> str:
     if not known.size:
         return f"There is no {_name(quantity)} on this grid."
     lowest = as_shown(quantity, known.min())
-    highest = amount(context_of(isopleth).labels, quantity, known.max())
+    highest = _amount(context_of(isopleth).labels, quantity, known.max())
     if lowest == as_shown(quantity, known.max()):
         return f"All over this grid, {_name(quantity)} is {highest}."
     return f"Over this grid, {_name(quantity)} runs from {lowest} to {highest}."
@@ -225,27 +207,27 @@ def _range_of(isopleth: Isopleth) -> str:
 def _path(path: Path) -> Layout:
     labels = context_of(path).labels
     if not len(path.setting):
-        return Layout(title=title_of(labels), answer="No setting was tried.", notes=path.notes)
+        return Layout(title=labels.title or "", answer="No setting was tried.", notes=path.notes)
     setting = _setting_label(path)
     best = int(np.nan_to_num(path.ypr).argmax())
     answer = (
         f"As {in_sentence(setting)} goes from {_short(path.setting[0])} to "
         f"{_short(path.setting[-1])}, SPR goes from {percent(path.spr[0])} to "
         f"{percent(path.spr[-1])}. Of these settings, {_short(path.setting[best])} gives the most "
-        f"yield per recruit: {amount(labels, 'ypr', path.ypr[best])}."
+        f"yield per recruit: {_amount(labels, 'ypr', path.ypr[best])}."
     )
     rows = sampled(len(path.setting), including=[best])
     columns = {path.rule: Column(setting, _short)} | _columns(labels, "f", "ypr", "rpr", "spr")
-    notes = [_AT_EQUILIBRIUM, *path.notes]
+    notes = [_AT_EQUILIBRIUM, *labels.notes, *path.notes]
     if np.allclose(path.f, path.f[0], rtol=1e-9, atol=0):
         del columns["f"]
         notes.append(note("f_unchanged", f"Where fishing is open, F stays at {_short(path.f[0])}."))
-    if labels:
+    if isinstance(labels, ModelLabels):
         notes.append(note("f_meaning", labels.f_meaning))
     if len(rows) < len(path.setting):
         notes.append(only_a_sample())
     table = table_of(path.to_frame().iloc[rows], columns)
-    return Layout(title=title_of(labels), answer=answer, tables=[table], notes=notes)
+    return Layout(title=labels.title or "", answer=answer, tables=[table], notes=notes)
 
 
 def _setting_label(path: Path) -> str:
@@ -254,7 +236,7 @@ def _setting_label(path: Path) -> str:
     if path.rule == "closed_season":
         return "Closed season (months)"
     labels, measure = context_of(path)
-    if labels and measure:
+    if isinstance(labels, ModelLabels) and measure:
         return labels.measure(measure, " at first capture")
     return path.rule.replace("_", " ").capitalize()
 
@@ -278,10 +260,10 @@ def _comparison(comparison: Comparison) -> Layout:
         pairs = zip(comparison.names, f_meanings, strict=True)
         meanings = [note("f_meaning", f"{name}: {meaning}") for name, meaning in pairs]
     return Layout(
-        title=title_of(labels),
+        title=labels.title or "",
         answer=_best_scenarios(comparison),
         tables=[table],
-        notes=[_AT_EQUILIBRIUM, *meanings, *comparison.notes],
+        notes=[_AT_EQUILIBRIUM, *meanings, *labels.notes, *comparison.notes],
     )
 
 
@@ -293,7 +275,7 @@ def _change(share: float) -> str:
 
 def _best_scenarios(comparison: Comparison) -> str:
     labels = context_of(comparison).labels
-    todays_ypr = amount(labels, "ypr", comparison.ypr[0])
+    todays_ypr = _amount(labels, "ypr", comparison.ypr[0])
     todays_spr = percent(comparison.spr[0])
     if len(comparison.names) == 1:
         return f"Today, yield per recruit is {todays_ypr} and SPR is {todays_spr}."
@@ -303,7 +285,7 @@ def _best_scenarios(comparison: Comparison) -> str:
     if most_yield:
         of_yield = (
             f'"{comparison.names[most_yield]}" gives the most yield per recruit: '
-            f"{amount(labels, 'ypr', comparison.ypr[most_yield])}, against {todays_ypr} today."
+            f"{_amount(labels, 'ypr', comparison.ypr[most_yield])}, against {todays_ypr} today."
         )
     most_spr = _highest(comparison.spr)
     of_spr = f"No scenario has a higher SPR than today's {todays_spr}."

@@ -98,9 +98,7 @@ def _is_zero(value: object) -> bool:
 def _new_warnings(today: Model, changed: Model) -> list[Note]:
     """The contradictions that a scenario brings into fields that had none."""
     return [
-        warning(getattr(found, "code", "uncoded"), found)  # TRANSITION
-        for field, found in cautions_of(changed).items()
-        if field not in cautions_of(today)
+        found for field, found in cautions_of(changed).items() if field not in cautions_of(today)
     ]
 
 

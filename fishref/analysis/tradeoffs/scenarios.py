@@ -32,7 +32,7 @@ from fishref.models import Model, MonthlyModel, vary
 from fishref.models._effort import own_f, pinned
 from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of
-from fishref.models._labels import ModelLabels
+from fishref.models._labels import Labels
 from fishref.models._warning import cautious
 from fishref.models.base import labels_of
 
@@ -43,9 +43,7 @@ _QUANTITIES: tuple[Quantity, ...] = ("f", "ypr", "rpr", "spr")
 
 
 class PathContext(NamedTuple):
-    """A path that a release up to 1.1.0 pickled has neither of these."""
-
-    labels: ModelLabels | None
+    labels: Labels
     # What first capture is by: "age", "length" or "weight".
     measure: str | None
 
@@ -75,8 +73,9 @@ class Path(Result):
         return flat_frame({self.rule: self.setting} | values)
 
 
-def _labels_if_kept(model: Model | None) -> ModelLabels | None:
-    return None if model is None else labels_of(model)
+def _labels_if_kept(model: Model | None) -> Labels:
+    """A result that a release up to 1.1.0 pickled has no model, and so no units."""
+    return Labels(None) if model is None else labels_of(model)
 
 
 @cautious
@@ -178,8 +177,7 @@ def usual_paths(model: Model) -> list[Path]:
 
 
 class ComparisonContext(NamedTuple):
-    # A comparison that a release up to 1.1.0 pickled has none.
-    labels: ModelLabels | None
+    labels: Labels
     # What F means in each scenario.
     f_meanings: tuple[str, ...]
 

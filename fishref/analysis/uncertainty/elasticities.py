@@ -22,7 +22,7 @@ from fishref.analysis.uncertainty.monte_carlo import answer_in_blocks
 from fishref.analysis.uncertainty.questions import each_member
 from fishref.errors import FishrefError, SpecError
 from fishref.models import Model
-from fishref.models._labels import QUANTITIES
+from fishref.models._quantities import QUANTITIES
 from fishref.models._warning import cautious
 from fishref.models.variation import is_scalable, require_variable, value_at
 

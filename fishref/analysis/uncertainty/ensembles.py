@@ -32,7 +32,7 @@ from fishref.models import Model
 from fishref.models._compiled import compiled
 from fishref.models._effort import at_same_effort
 from fishref.models._groups import groups_of
-from fishref.models._labels import QUANTITIES
+from fishref.models._quantities import QUANTITIES
 from fishref.models._sampling import check_against, draw
 from fishref.models._warning import quietly, warn_of
 from fishref.models.variation import require_apart, require_variable, value_at

@@ -18,20 +18,13 @@ from fishref._core.results import context_of
 from fishref._notes import HeldBack, note
 from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
 from fishref.analysis.points.names import describe, targets_for
-from fishref.analysis.tradeoffs.layouts import (
-    heading,
-    in_sentence,
-    only_a_sample,
-    sampled,
-    title_of,
-)
+from fishref.analysis.tradeoffs.layouts import in_sentence, only_a_sample, sampled
 from fishref.analysis.uncertainty.elasticities import Sensitivity
 from fishref.analysis.uncertainty.ensembles import Ensemble
 from fishref.analysis.uncertainty.intervals import Intervals
 from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.analysis.uncertainty.risk import Risk
-from fishref.models._labels import LABELS
-from fishref.models.base import labels_of
+from fishref.models._quantities import DEFINITIONS
 
 # A smaller elasticity would be shown as 0.000.
 NEGLIGIBLE_ELASTICITY = 5e-4
@@ -97,7 +90,7 @@ class _Shown:
 
     def layout(self, answer: str, tables: Sequence[Table]) -> Layout:
         return Layout(
-            title=title_of(self.context.labels),
+            title=self.context.labels.title or "",
             answer=answer,
             tables=[table for table in tables if table.rows and table.headings[1:]],
             notes=self.notes,
@@ -132,7 +125,7 @@ class _Shown:
             for name in self.parts("quantity")
             if self._any_exists(*(keys[name] for _, keys in rows if name in keys))
         ]
-        headings = [first_heading, *(heading(self.context.labels, name) for name in quantities)]
+        headings = [first_heading, *(self.context.labels.heading(name) for name in quantities)]
         spans = []
         medians = []
         for label, keys in rows:
@@ -213,7 +206,7 @@ def _of_points(shown: _Shown) -> Layout:
     point = _foremost([x for x in points if shown.by_key[x, quantity].exists] or points)
     subject = describe(point)
     if quantity != "f":
-        subject = f"{LABELS[quantity]} at {subject}"
+        subject = f"{DEFINITIONS[quantity].label} at {subject}"
     answer = shown.sentence(
         subject, (point, quantity), quantity, shown.context.labels.unit(quantity)
     )
@@ -273,7 +266,7 @@ def _curve_quantities(shown: _Shown) -> list[Any]:
 def _at(shown: _Shown, where: str, place: float) -> str:
     """The first quantity that exists at this F, SPR or year."""
     quantity = max(_curve_quantities(shown), key=lambda name: shown.by_key[name, place].exists)
-    subject = f"{where}, {in_sentence(LABELS[quantity])}"
+    subject = f"{where}, {in_sentence(DEFINITIONS[quantity].label)}"
     if quantity == "landings":
         subject = f"{where}, the landed catch"  # The sentence needs a singular.
     unit = shown.context.labels.unit(quantity)
@@ -308,7 +301,7 @@ def _ensemble(ensemble: Ensemble) -> Layout:
         rows.append([str(path), figure(median), interval.span(figure)])
     parameters = "1 parameter" if len(rows) == 1 else f"{len(rows)} parameters"
     return Layout(
-        title=title_of(labels_of(ensemble.model)),
+        title=ensemble.model.name or "",
         answer=f"{_draws(len(ensemble))} of {parameters}.",
         tables=[Table(headings=["Parameter", "Median", "Middle 95% of draws"], rows=rows)],
         notes=ensemble.notes,

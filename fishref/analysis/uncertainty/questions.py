@@ -1,4 +1,7 @@
-"""What can be asked of a batch of draws. Each answer is an array over its members, by a key."""
+"""What can be asked of a batch of draws. Each answer is an array over its members, by a key.
+
+The batch is each function's last argument, so that `partial` makes a `Question` of it.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
@@ -19,92 +22,121 @@ from fishref.analysis.points.reference import (
 )
 from fishref.analysis.points.stock_status import BIOMASS, ratios
 from fishref.analysis.tradeoffs.frontiers import frontiers_at
+from fishref.analysis.tradeoffs.scenario_models import Scenario
+from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._evaluator import evaluator_of
 
-Answer: TypeAlias = dict[Any, Values]
+Answer: TypeAlias = dict[Key, Values]
 
 
-def points(names: Sequence[Quantity], targets: Mapping[str, Any], model: Model) -> Answer:
-    return _values(reference_points(model, **targets), names)
+def points(names: Sequence[Quantity], targets: Mapping[str, Any], batch: Model) -> Answer:
+    """These quantities at each reference point."""
+    return _values_at_points(reference_points(batch, **targets), names)
 
 
-def status(reference: str, biomass: str, model: Model) -> Answer:
-    return _ratios(points_including(model, reference)[reference], reference, biomass, model)
+def status(reference: str, biomass: str, batch: Model) -> Answer:
+    """Today's F and biomass, each over its value at a point."""
+    point = points_including(batch, reference)[reference]
+    return _status_ratios(point, reference, biomass, batch)
 
 
-def limit(reference: str, model: Model) -> Answer:
-    return _limit(points_including(model, reference)[reference], model)
+def limit(reference: str, batch: Model) -> Answer:
+    """The F above which a point is exceeded, today's F, and whether the point is missing."""
+    point = points_including(batch, reference)[reference]
+    return _limit(point, batch)
 
 
 def standing(
-    reference: str, names: Sequence[Quantity], targets: Mapping[str, Any], model: Model
+    reference: str, names: Sequence[Quantity], targets: Mapping[str, Any], batch: Model
 ) -> Answer:
     """Those three from one solving. Each key is the question's name, and its own key."""
-    solved = reference_points(model, **targets)
-    answers = {
-        "points": _values(solved, names),
-        "status": _ratios(solved[reference], reference, "spawning", model),
-        "limit": _limit(solved[reference], model),
+    solved = reference_points(batch, **targets)
+    by_question = {
+        "points": _values_at_points(solved, names),
+        "status": _status_ratios(solved[reference], reference, "spawning", batch),
+        "limit": _limit(solved[reference], batch),
     }
-    return {(question, key): x for question, found in answers.items() for key, x in found.items()}
+    return {
+        (question, key): values
+        for question, answer in by_question.items()
+        for key, values in answer.items()
+    }
 
 
-def _values(solved: ReferencePoints, names: Sequence[Quantity]) -> Answer:
-    return {(key, name): y for key, x in solved.items() for name, y in values_at(x, names).items()}
+def _values_at_points(solved: ReferencePoints, names: Sequence[Quantity]) -> Answer:
+    return {
+        (point_name, quantity): values
+        for point_name, point in solved.items()
+        for quantity, values in values_at(point, names).items()
+    }
 
 
-def _ratios(point: ReferencePoint, reference: str, biomass: str, model: Model) -> Answer:
-    evaluator = evaluator_of(model)
-    found = ratios(evaluator, evaluator.current_f(), point, BIOMASS[biomass])
-    return {(reference, "f_ratio"): found[0], (reference, "biomass_ratio"): found[1]}
+def _status_ratios(point: ReferencePoint, reference: str, biomass: str, batch: Model) -> Answer:
+    evaluator = evaluator_of(batch)
+    f_ratio, biomass_ratio = ratios(evaluator, evaluator.current_f(), point, BIOMASS[biomass])
+    return {(reference, "f_ratio"): f_ratio, (reference, "biomass_ratio"): biomass_ratio}
 
 
-def _limit(point: ReferencePoint, model: Model) -> Answer:
-    current = evaluator_of(model).current_f()
-    return {"limit": context_of(point)[1].limit(), "current": current, "missing": np.isnan(point.f)}
+def _limit(point: ReferencePoint, batch: Model) -> Answer:
+    _, solution = context_of(point)
+    return {
+        "limit": solution.limit(),
+        "current": evaluator_of(batch).current_f(),
+        "missing": np.isnan(point.f),
+    }
 
 
-def curves(f: Array, names: Sequence[Quantity], model: Model) -> Answer:
-    found = evaluator_of(model).values(f[:, None], names)
-    return {(name, x): row for name in names for x, row in zip(f, found[name], strict=True)}
+def curves(f: Array, names: Sequence[Quantity], batch: Model) -> Answer:
+    """These quantities at each F."""
+    by_quantity = evaluator_of(batch).values(f[:, None], names)
+    return {
+        (quantity, one_f): values
+        for quantity in names
+        for one_f, values in zip(f, by_quantity[quantity], strict=True)
+    }
 
 
 def frontier(
-    spr: Array, value: Literal["ypr", "rpr"], limits: Mapping[str, Any], model: Model
+    spr: Array, quantity: Literal["ypr", "rpr"], limits: Mapping[str, Any], batch: Model
 ) -> Answer:
-    rows = frontiers_at(model, spr, value, **limits)
-    return {(value, x): row for x, row in zip(spr, rows, strict=True)}
+    """The most yield or revenue at each SPR."""
+    by_spr = frontiers_at(batch, spr, quantity, **limits)
+    return {(quantity, one_spr): values for one_spr, values in zip(spr, by_spr, strict=True)}
 
 
 def projection(
-    scenario: Any, names: Sequence[str], options: Mapping[str, Any], model: Model
+    scenario: Scenario | Sequence[Scenario],
+    names: Sequence[str],
+    options: Mapping[str, Any],
+    batch: Model,
 ) -> Answer:
-    """An outcome, such as the year of payback, is put under the last year."""
-    found = project(model, scenario, **options)
-    if found.ssb.shape[1:] != model.shape:
+    """These quantities in each year. An outcome, such as the year of payback, is under the last."""
+    projected = project(batch, scenario, **options)
+    if projected.ssb.shape[1:] != batch.shape:
         raise FishrefError("An ensemble takes one scenario, not a batch of them.")
-    return {
-        (name, year): x
-        for name in names
-        for year, x in (
-            enumerate(getattr(found, name))
-            if name in BY_YEAR
-            else [(len(found.year) - 1, getattr(found, name))]
-        )
-    }
+    last_year = len(projected.year) - 1
+    answer: Answer = {}
+    for name in names:
+        if name in BY_YEAR:
+            for year, values in enumerate(getattr(projected, name)):
+                answer[name, year] = values
+        else:
+            answer[name, last_year] = getattr(projected, name)
+    return answer
 
 
-def own(result: Callable[[Model], ArrayLike], model: Model) -> Answer:
-    return {("result",): each_member(result, model)}
+def own(result: Callable[[Model], ArrayLike], batch: Model) -> Answer:
+    """What a user's function gives."""
+    return {("result",): each_member(result, batch)}
 
 
-def each_member(result: Callable[[Model], ArrayLike], model: Model) -> Array:
-    values = np.asarray(result(model), dtype=float)
-    if values.shape != model.shape:
+def each_member(result: Callable[[Model], ArrayLike], batch: Model) -> Array:
+    values = np.asarray(result(batch), dtype=float)
+    if values.shape != batch.shape:
         raise FishrefError(
-            f"The function must give a number for each member, in shape {model.shape}, "
+            f"The function must give a number for each member, in shape {batch.shape}, "
             f"but gives shape {values.shape}."
         )
     return values
