@@ -179,7 +179,9 @@ def _best_in_column(isopleth: Isopleth, column: int) -> str:
     today_x, today_y = isopleth.current
     x = isopleth.x[column]
     as_today = ", as today," if math.isclose(x, today_x) else ","
-    highest = _amount(context.labels, isopleth.quantity, np.nanmax(isopleth.values[:, column]))
+    highest = _amount(
+        context.labels, isopleth.quantity, float(np.nanmax(isopleth.values[:, column]))
+    )
     today = "" if math.isnan(today_y) else f" Today that is {_short(today_y)}."
     return (
         f"When {x_name} is {_short(x)}{as_today} {_name(isopleth.quantity)} is highest on this "

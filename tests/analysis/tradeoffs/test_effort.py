@@ -244,8 +244,9 @@ def test_a_fleet_has_one_effort(base):
 
     males = group(("trawl", 0.1, edge(2)), ("line", 0.4, 1))
     for f in (None, 0.5):
-        with pytest.raises(fr.SpecError, match=r'"trawl" has 0\.2 of F in group 2, but 1'):
-            mixed(group(("trawl", f, edge(2))), males)
+        with pytest.warns(fr.FishrefWarning, match=r'"trawl" has 0\.2 of F in group 2, but 1'):
+            result = mixed(group(("trawl", f, edge(2))), males).per_recruit()
+        assert "two_efforts" in [x.code for x in result.notes]
     females = group(("line", 0.4, 0), ("trawl", 0.1, edge(2)))
     assert mixed(females, males).per_recruit().spr == approx(0.614, abs=5e-4)
     with pytest.warns(fr.FishrefWarning, match="A fleet has one effort"):
