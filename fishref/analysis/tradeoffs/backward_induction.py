@@ -34,6 +34,9 @@ _GRID_INTERVALS = 32
 _ZOOMS = 8
 
 _Rows: TypeAlias = int | slice | Indices
+# A step's fishing mortality, and the outcome of a fish's life from that step on. It is a plain
+# pair because it is made in the innermost loop.
+_Decision: TypeAlias = tuple[Array, Array]
 
 
 class _StepEffect(NamedTuple):
@@ -41,13 +44,6 @@ class _StepEffect(NamedTuple):
 
     added: Array
     survival: Array
-
-
-class _Decision(NamedTuple):
-    """A step's fishing mortality, and the outcome of a fish's life from that step on."""
-
-    mortality: Any
-    outcome: Array
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -139,15 +135,14 @@ class Choices:
                 return later + added / (1 - survival)
             return added + survival * later
 
-        def outcome_in_rows(effect: _StepEffect) -> Array:
-            return rest_of_life(effect.added[:, rows], effect.survival[rows])
-
         cap = self.cap[rows, None]
-        spare = _Decision(0.0, outcome_in_rows(self._if_spared))
-        fish_to_cap = _Decision(cap, outcome_in_rows(self._if_fished_to_cap))
-        best = _better(spr_price, spare, fish_to_cap)
+        added, survival = self._if_spared
+        spared = rest_of_life(added[:, rows], survival[rows])
+        added, survival = self._if_fished_to_cap
+        fished_to_cap = rest_of_life(added[:, rows], survival[rows])
+        best_mortality, best = _better(spr_price, 0.0, spared, cap, fished_to_cap)
         if self.all_or_nothing:
-            return best
+            return best_mortality, best
 
         later_score = _score(spr_price, later)
 
@@ -155,9 +150,9 @@ class Choices:
             added, survival = self.effect(mortality, rows)
             return rest_of_life(_score(spr_price, added), survival, later_score)
 
-        between = _inner_maximum(score_at, cap, best.mortality.shape)
-        fish_in_part = _Decision(between, rest_of_life(*self.effect(between, rows)))
-        return _better(spr_price, best, fish_in_part)
+        between = _inner_maximum(score_at, cap, best_mortality.shape)
+        fished_in_part = rest_of_life(*self.effect(between, rows))
+        return _better(spr_price, best_mortality, best, between, fished_in_part)
 
     def best_outcome(self, spr_price: Array, chosen: list[Array] | None = None) -> Array:
         """The best outcome per recruit at each price.
@@ -267,13 +262,13 @@ class SizeChoices(Choices):
         tolerance = 1e-13 if self.all_or_nothing else 1e-9
         last_score = np.full(by_class.shape[1:], -np.inf)
         for _ in range(_MOST_POLICY_ITERATIONS):
-            mortality = self._year_before(spr_price, by_class).mortality
+            mortality, _ = self._year_before(spr_price, by_class)
             by_class = self._over_all_years(mortality)
             score = _score(spr_price, by_class)
             if np.all(score - last_score <= tolerance * _score(abs(spr_price), abs(by_class))):
                 break
             last_score = score
-        return _Decision(mortality, by_class)
+        return mortality, by_class
 
     def _over_all_years(self, mortality: Array) -> Array:
         """Each class's outcome under one mortality for good: solve (I - S G) outcome = added.
@@ -332,13 +327,16 @@ def _score(spr_price: Array, outcome: Array) -> Array:
     return np.asarray(spr_price * outcome[0] + outcome[1])
 
 
-def _better(spr_price: Array, first: _Decision, second: _Decision) -> _Decision:
+def _better(
+    spr_price: Array,
+    mortality: Values,
+    outcome: Array,
+    other_mortality: Array,
+    other_outcome: Array,
+) -> _Decision:
     """The first wins a tie. Scoring the difference keeps small terms from being rounded away."""
-    second_gains = _score(spr_price, second.outcome - first.outcome) > 0
-    return _Decision(
-        np.where(second_gains, second.mortality, first.mortality),
-        np.where(second_gains, second.outcome, first.outcome),
-    )
+    gains = _score(spr_price, other_outcome - outcome) > 0
+    return np.where(gains, other_mortality, mortality), np.where(gains, other_outcome, outcome)
 
 
 def _inner_maximum(score_at: Callable[[Array], Array], cap: Array, shape: Shape) -> Array:
