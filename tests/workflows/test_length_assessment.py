@@ -48,7 +48,7 @@ def test_the_command_saves_a_spec_that_gives_the_same_points(command):
     ]
     text = command(*args, "--temperature", 30, "--save", "barb.toml", "--verbose")
     for words in ("ELEFAN gives", "pauly_length", "The limb is", "rising limb", "length-based SPR"):
-        assert words in text
+        assert words in text + command.aside
     data = json.loads(command(*args, "--temperature", 30, "--json", "-o", "a.png"))
     assert (
         data["reference_points"]

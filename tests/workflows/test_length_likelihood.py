@@ -306,9 +306,9 @@ def test_elefan_points_to_the_likelihood_from_the_edge_of_its_search():
 def test_the_command_gives_the_library_s_intervals(command):
     args = [*BARB, "--method", "likelihood", "--draws", 100, "--seed", 3, "--no-seasonal"]
     args += ["--prior", "natural_mortality=0.96,10%", "--prior", "k=0.3,0.2"]
-    text = command(*args, "--recruitment-sigma", 0.4, "-o", "a.json", "-o", "a.csv")
-    assert "90% intervals from 100 draws" in text
-    assert "F is above F40% in" in text
+    text = command(*args, "--recruitment-sigma", 0.4, "-o", "a.json", "-o", "a.csv", "--verbose")
+    assert "90% intervals of the reference points, from 100 draws" in text
+    assert "and is above it in" in text.splitlines()[0]
     expected = fr.assess(
         fr.io.example_data("simulated-lengths"),
         method="likelihood",
