@@ -36,15 +36,16 @@ def compile_ages(model: AgeModel, effort_per_f: Values | None = None) -> Compile
 
     By default it is 1, or under `fbar_ages` whatever makes the mean F over those ages 1.
     """
+    shape = model.shape
     memory = memory_of(model)
     growing_years = _growing_years(model)
     whole_ages = range(model.ages.first, model.ages.last + growing_years + 1)
     season_count = len(model.seasons.lengths) if model.seasons else 1
-    require_room(len(whole_ages) * season_count * math.prod(model.shape), model.shape)
+    require_room(len(whole_ages) * season_count * math.prod(shape), shape)
 
     def fish_at(time: Values) -> Fish:
         """The fish when this share of each step has gone by."""
-        inputs = (model.ages, model.seasons, growing_years, len(model.shape), time)
+        inputs = (model.ages, model.seasons, growing_years, len(shape), time)
         ages = memory.recall("ages", lambda: _ages_at(model, whole_ages, time), *inputs)
         return Fish.at_ages(model.stock, ages, "ages", growing_years * season_count, season_count)
 
@@ -63,7 +64,7 @@ def compile_ages(model: AgeModel, effort_per_f: Values | None = None) -> Compile
     if model.seasons:
         rates = _with_seasonal_events(rates, model.seasons, fish)
 
-    kernel = Kernel(rates, _cohort(model, rates.m, fishery, fish), model.shape)
+    kernel = Kernel(rates, _cohort(model, rates.m, fishery, fish), shape)
     return CompiledStock(
         fleets=model.fleets,
         kernel=kernel,

@@ -36,8 +36,9 @@ _MEMBERS = 8
 
 @find_cautions.register
 def _(model: Model) -> dict[str, Note]:
-    found = effort_cautions(model)
-    if not any(_has_curves(group.model) for group in groups_of(model)):
+    groups = groups_of(model)
+    found = effort_cautions(model) if len(groups) > 1 else {}
+    if not any(_has_curves(group.model) for group in groups):
         return found
     with quietly():
         for member in _some_members(model):

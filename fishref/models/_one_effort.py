@@ -117,11 +117,8 @@ def _lone_fleets_without_f(groups: list[Group]) -> dict[str, Note]:
 
 def effort_cautions(model: Model) -> dict[str, Note]:
     """A warning for each fleet that has no one effort, by its path."""
-    groups = groups_of(model)
-    if len(groups) == 1:
-        return {}
     conflicts = {conflict.path: _as_warning(conflict) for conflict in _conflicts(model)}
-    return _lone_fleets_without_f(groups) | conflicts
+    return _lone_fleets_without_f(groups_of(model)) | conflicts
 
 
 def warnings_on_loading(model: Model) -> list[Note]:

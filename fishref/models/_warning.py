@@ -57,7 +57,11 @@ def cautious(analysis: Callable[P, R]) -> Callable[P, R]:
     @wraps(analysis)
     def warned(*args: P.args, **kwargs: P.kwargs) -> R:
         warn_of(args[0] if args else kwargs.get("model"))
-        with quietly():
+        # This is `quietly` without its generator, for the benchmark's row "loop".
+        token = _QUIET.set(True)
+        try:
             return analysis(*args, **kwargs)
+        finally:
+            _QUIET.reset(token)
 
     return keeps_notes(warned)

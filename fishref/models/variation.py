@@ -56,8 +56,11 @@ def vary(model: S, changes: Mapping[str, Any]) -> S:
     by_keys = {split_path(path): value for path, value in changes.items()}
     if len(by_keys) < len(changes):
         raise FishrefError(f"The same path is given twice in {list(changes)}.")
-    with reported_at("", f"The varied {type(model).__name__}"):
+    # This is `reported_at` without its generator, for the benchmark's row "loop".
+    problems = Problems()
+    with problems.at():
         varied: S = _changed(model, by_keys)
+    problems.raise_any(f"The varied {type(model).__name__}")
     return varied
 
 

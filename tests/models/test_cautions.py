@@ -61,7 +61,7 @@ def test_batches_mixed_models_and_the_report_warn_too(tmp_path):
     for model in (fr.vary(STOPPED, {"stock.growth.k": [2, 0.1]}), as_copies(STOPPED)):
         assert len(caught(fr.reference_points, model)) == 1
     assert caught(fr.report, STOPPED, tmp_path / "a.html") == STOPPED.cautions()
-    assert "Caution: The plus group stops growth" in (tmp_path / "a.html").read_text("utf-8")
+    assert "Warning: The plus group stops growth" in (tmp_path / "a.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
