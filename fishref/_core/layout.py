@@ -84,7 +84,7 @@ def layout_of(result: Any) -> Layout:
     """A result with no layout of its own shows its table."""
     frame = result.to_frame()
     table = table_of(frame, {name: Column(str(name)) for name in frame.columns})
-    return Layout(answer=result._caption(), tables=[table])  # noqa: SLF001  TRANSITION
+    return Layout(answer=f"{type(result).__name__}.", tables=[table], notes=result.notes)
 
 
 class Column(NamedTuple):

@@ -58,9 +58,6 @@ class Result(Restorable, KeepsWarnings):
     def _repr_html_(self) -> str:
         return as_html(layout_of(self))
 
-    def _caption(self) -> str:  # TRANSITION
-        return type(self).__name__
-
 
 def public_fields(result: Result) -> dict[str, Any]:
     return {x: getattr(result, x) for x in attrs.fields_dict(type(result)) if not x.startswith("_")}

@@ -50,7 +50,7 @@ def points_as_data(model: Model, points: ReferencePoints) -> dict[str, Any]:
         "name": model.name,
         "units": attrs.asdict(model.units),
         "f_meaning": labels_of(model).f_meaning,
-        "note": labels_of(model).caveat,
+        "note": " ".join(labels_of(model).notes),
         "generation_time": points.generation_time,
         "steepness": points.steepness,
         "reference_points": {name: point_as_data(point) for name, point in points.items()},

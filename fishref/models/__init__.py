@@ -2,6 +2,7 @@
 
 from fishref.models import _age_steps as _age_steps  # It registers how an age model compiles.
 from fishref.models import _cautions as _cautions  # It registers its search.
+from fishref.models import _layouts as _layouts  # It registers how values per recruit are shown.
 from fishref.models.age import AgeModel, Ages, Seasons
 from fishref.models.base import Model
 from fishref.models.beverton_holt import BevertonHoltModel

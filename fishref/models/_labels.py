@@ -52,10 +52,6 @@ class Labels:
         """What must be known of the model to read any of its results rightly."""
         return ()
 
-    @property
-    def caveat(self) -> str:  # TRANSITION
-        return " ".join(self.notes)
-
     def unit(self, quantity: Quantity) -> str | None:
         return None
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from fishref._core.layout import Column, Layout, layout_of, table_of
 from fishref._core.number_formats import as_shown, figure, percent, with_its_unit
+from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._notes import Note, note
 from fishref.models._labels import Labels
 from fishref.models._quantities import DEFINITIONS, PER_RECRUIT
-from fishref.models.base import labels_of
 from fishref.models.per_recruit import PerRecruit
 
 _CHIEF: tuple[Quantity, ...] = ("f", "reported_f", "ypr", "rpr", "ssbpr", "spr", "bpr")
@@ -54,7 +54,7 @@ def yield_and_spr(labels: Labels, values: Mapping[Quantity, float]) -> str:
 
 @layout_of.register
 def _(result: PerRecruit) -> Layout:
-    labels = labels_of(result._model)  # noqa: SLF001
+    labels = context_of(result)
     frame = result.to_frame()
     if len(frame) == 1:
         values = {name: float(frame[name].iloc[0]) for name in PER_RECRUIT}

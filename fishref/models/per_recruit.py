@@ -68,6 +68,3 @@ class PerRecruit(PerRecruitQuantities, Result):
     def _table(self, label: str, rows: Rows) -> pd.DataFrame:
         columns = [{"f": self._f} | row for row in rows.values()]
         return labelled_frame(label, list(rows), columns)
-
-    def _caption(self) -> str:
-        return f"Per recruit. {ModelLabels(compiled(self._model), Units()).f_meaning}"

@@ -68,9 +68,6 @@ class Agreement(Result):
     def _own_notes(self) -> Notes:
         return (*map(_as_warning, self.cautions), *gaps(self._context))
 
-    def _caption(self) -> str:
-        return "The file's own values, beside fishref's."
-
 
 def _as_warning(sentence: str) -> Note:
     """A pickle of release 1.1.0 holds plain text."""

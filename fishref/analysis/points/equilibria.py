@@ -46,20 +46,17 @@ class Equilibrium(Result):
     cost: Values
     profit: Values
     dead_catch: Values = np.nan
-    _caption_text: str
     # The stock-recruit curve, the meaning of F, and the model's own notes.
     _assumptions: Notes = ()
+    # Up to release 1.1.0, a pickle had those as this one text.
+    _caption_text: str = ""
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each F, or member of a batch, in C order."""
         return flat_frame(public_fields(self))
 
     def _own_notes(self) -> Notes:
-        # Up to release 1.1.0, a pickle had them only as one text.
         return self._assumptions or (note("uncoded", self._caption_text),)
-
-    def _caption(self) -> str:
-        return self._caption_text
 
 
 @cautious
@@ -99,7 +96,6 @@ def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium
     labels = evaluator.labels()
     return Equilibrium(
         **{name: plain(value) for name, value in values.items()},
-        caption_text=f"Equilibrium. {labels.recruitment} {labels.f_meaning}",
         assumptions=(
             note("f_meaning", labels.f_meaning),
             note("recruitment_curve", labels.recruitment),

@@ -187,9 +187,9 @@ def _(status: Status) -> Layout:
     # The sentences say all that one row would.
     table = table_of(status.to_frame(), columns, detail=len(status.year) == 1)
     return Layout(
-        answer=f"{standing} {growth} {recruitment}",
+        answer=f"{standing} {growth} {recruitment}".strip(),
         tables=[table],
-        notes=[note("f_meaning", f_meaning), *status.notes],
+        notes=[note("f_meaning", f_meaning), *status.notes] if f_meaning else status.notes,
     )
 
 

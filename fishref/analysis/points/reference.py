@@ -254,11 +254,6 @@ class ReferencePoints(_PicklesItsModel, Mapping[str, ReferencePoint]):
         for point in self.values():
             point._keep(found)  # noqa: SLF001
 
-    def _caption(self) -> str:
-        labels = self._evaluator.labels()
-        sentences = [labels.f_meaning, labels.recruitment, labels.caveat]
-        return " ".join(["Reference points.", *filter(None, sentences)])
-
 
 @cautious
 def reference_points(

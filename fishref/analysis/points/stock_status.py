@@ -102,9 +102,6 @@ class Status(Result):
             f = float(ratio(self.f.max(), self.f_ratio.max()))
             vars(self)["_context"] = JudgedBy(f, math.nan, None, math.nan, "")
 
-    def _caption(self) -> str:
-        return self.summary
-
 
 @cautious
 def status(

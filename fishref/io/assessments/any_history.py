@@ -176,7 +176,7 @@ class Source:
             table = self._with_given_files(table, bool(stated or plus_group))
         history = history_from(table, self._has_plus_group(stated, plus_group), opened.fbar_ages)
         notes = self._notes_of(history, table.source, opened.kind)
-        return attrs.evolve(history, notes=notes, caveats=opened.landings_warnings)
+        return attrs.evolve(history, notes=notes, landings_warnings=opened.landings_warnings)
 
     def _notes_of(self, history: History, name: str, kind: str) -> Notes:
         """Its own, after the line that says what was read."""

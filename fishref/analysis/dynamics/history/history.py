@@ -51,8 +51,8 @@ class History(Result):
     fbar_ages: tuple[int, int] | None = None
     notes: Notes = attrs.field(default=(), converter=as_notes)
     _cells: dict[str, Array]
-    # Raised only when landings are worked out from the history. TRANSITION: drop the alias.
-    _landings_warnings: tuple[str, ...] = attrs.field(default=(), alias="caveats")
+    # Raised only when landings are worked out from the history.
+    _landings_warnings: tuple[str, ...] = ()
 
     @classmethod
     @keeps_notes
