@@ -140,6 +140,13 @@ def test_a_fit_with_no_estimate_says_why_and_shows_no_numbers(code):
     assert not layout.shown_tables()
 
 
+def test_maturity_that_falls_gives_no_size_at_maturity():
+    counts = {"age": [2, 3, 4], "yes": [9, 5, 1], "no": [1, 5, 9]}
+    with pytest.warns(fr.FishrefWarning, match="falls"):
+        fit = fr.fit.maturity(counts, "cbind(yes, no) ~ age")
+    assert layout_of(fit).answer == "Maturity does not rise with age, so this is no ogive."
+
+
 def test_the_answer_of_a_catch_curve_is_z():
     fit = fr.fit.catch_curve({"age": AGES, "count": 1e5 * np.exp(-1.2 * AGES) * WOBBLE})
     assert layout_of(fit).answer.startswith("Z is 1.20 per year (95% interval ")

@@ -112,12 +112,12 @@ def with_interval(estimate: float, lower: float, upper: float, unit: str = "") -
     return f"{value} (95% interval {span(lower, upper, 3)})"
 
 
-def coefficient_in_words(fit: Fit, name: str, unit: str = "") -> str:
-    """One coefficient, with the interval that the fit's table gives it."""
+def coefficient_in_words(fit: Fit, name: str, unit: str = "", lowest: float = -math.inf) -> str:
+    """One coefficient, with the table's interval, cut at the `lowest` value that it can have."""
     row = fit.to_frame().to_dict("index")[name]
     if row.get("held", False):
         return f"held at {row['estimate']:g} {unit}".strip()
-    return with_interval(row["estimate"], row["lower"], row["upper"], unit)
+    return with_interval(row["estimate"], max(row["lower"], lowest), row["upper"], unit)
 
 
 def _sample_size(fit: Fit, counted: str) -> str:

@@ -22,15 +22,17 @@ def _answer(fit: MaturityFit) -> str:
     ogives = context_of(fit)
     groups = ogives.groups(None)
     size = ogives.x.column
-    sentences = []
-    if fit.top > 0.5:
+    half_way, near_top = ogives.way_up([0.5, 0.95], groups)[:, 0]
+    rises = near_top > half_way
+    sentences = [] if rises else [f"Maturity does not rise with {size}, so this is no ogive."]
+    if rises and fit.top > 0.5:
         x50 = fit.x_at(0.5).iloc[0]
         half = f"Half are mature at {size} {with_interval(x50.estimate, x50.lower, x50.upper)}"
         if fit.top == 1:
             half += f", and 95% at {figure(fit.x95, 3)}"
         sentences.append(f"{half}.")
-    if fit.top < 1:
-        middle = figure(ogives.way_up([0.5], groups)[0, 0], 3)
+    if rises and fit.top < 1:
+        middle = figure(half_way, 3)
         sentences.append(
             f"Maturity levels off at {fit.top:.3g}, and is half way there at {size} {middle}."
         )

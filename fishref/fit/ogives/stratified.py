@@ -70,7 +70,7 @@ def corrected_maturity(
     )
     warn_of_counts(table, "Give a row for each fish.")
     for key, group in fish.groupby(keys) if keys else [((), fish)]:
-        own_stock = stock[(stock[keys] == list(key)).to_numpy().all(axis=1)]
+        own_stock = stock.iloc[np.flatnonzero((stock[keys] == list(key)).to_numpy().all(axis=1))]
         where = f" for {dict(zip(keys, key, strict=True))}" if keys else ""
         fish.loc[group.index, "stands_for"] = _raising_factors(group.length, own_stock, where)
     fish = fish.assign(spawners=fish.mature * fish.stands_for, squared=fish.stands_for**2)

@@ -33,12 +33,12 @@ def _curve(fit: RecruitmentFit) -> Layout:
     elif fit.curve == "beverton_holt":
         answer = (
             f"{recruitment} rises towards {figure(a, 3)}. The spawner biomass that gives half of "
-            f"that is {coefficient_in_words(fit, 'b')}."
+            f"that is {coefficient_in_words(fit, 'b', lowest=0)}."
         )
     else:
         answer = (
             f"{recruitment} is level at {figure(a * b, 3)} above a break. The spawner biomass "
-            f"there is {coefficient_in_words(fit, 'b')}."
+            f"there is {coefficient_in_words(fit, 'b', lowest=0)}."
         )
     return curve_layout(fit, answer)
 
