@@ -74,7 +74,8 @@ def _draw_samples(ax: Axes, result: LengthFit, samples: Indices) -> None:
         observed = result.observed[:, sample] / classes.relative_widths
         fitted = {
             "Fitted": result.expected[:, sample] / classes.relative_widths,
-            "Without its leaning": result.unleaned[:, sample] / classes.relative_widths,
+            "Without its leaning": result.expected_without_effects[:, sample]
+            / classes.relative_widths,
         }
         # Each row is 1 high, and only the first is named in the key.
         scale = 0.92 / np.max([observed, *fitted.values()])
@@ -112,7 +113,7 @@ def _draw_residuals(ax: Axes, result: LengthFit) -> None:
 def _draw_pooled(ax: Axes, result: LengthFit) -> None:
     classes = _classes_of(result)
     observed = result.observed.sum(axis=1) / classes.relative_widths
-    fitted = result.unleaned.sum(axis=1) / classes.relative_widths
+    fitted = result.expected_without_effects.sum(axis=1) / classes.relative_widths
     ax.stairs(observed, classes.edges, fill=True, color=style.LIGHT_GREY)
     ax.plot(classes.midpoints, fitted, color=style.BLUE)
     style.finish(ax, "Length", "Fish in a class", "All samples, without their leanings")

@@ -85,9 +85,8 @@ def forecast(result: Forecast, ax: Canvas = None) -> list[Axes]:
     With random recruits, also each option's catch, stock and chance of being above Blim, by year.
     """
     style.expect(result, Forecast, "the result of forecast")
-    run, _ = context_of(result)
     y_labels = {}
-    if run is not None:
+    if context_of(result).run is not None:
         y_labels = {"catch": "Catch", "ssb": "Spawning stock"}
         if result.blim:
             y_labels["above_blim"] = "Chance of being above Blim"
@@ -118,7 +117,7 @@ def forecast(result: Forecast, ax: Canvas = None) -> list[Axes]:
 
 def _draw_options(ax: Axes, result: Forecast) -> list[PointLabel]:
     """A dot for each option, on the line that every F traces. It gives the dots' labels."""
-    _, every_f = context_of(result)
+    every_f = context_of(result).curve
     ax.plot(every_f["catch"], every_f["next_ssb"], color=style.GREY, linewidth=1)
     table = result.to_frame().dropna(subset="f")
     labels = list(map(PointLabel, table["catch"], table.next_ssb, map(str, table.index)))
@@ -128,7 +127,7 @@ def _draw_options(ax: Axes, result: Forecast) -> list[PointLabel]:
 
 
 def _draw_options_by_year(ax: Axes, result: Forecast, column: str, y_label: str) -> None:
-    run, _ = context_of(result)
+    run = context_of(result).run
     assert run is not None
     is_chance = column == "above_blim"
     for index, (name, rows) in enumerate(run.options.items()):

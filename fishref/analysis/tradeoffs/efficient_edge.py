@@ -16,7 +16,7 @@ from fishref._numerics import Array, Mask, Values, pick, plain, ratio
 from fishref._numerics.hull import OVERRIDING, trace_upper_hull, upper_hull, upper_hull_at
 from fishref._numerics.roots import first_true
 from fishref.analysis.tradeoffs.backward_induction import TAKES_ALL, AgeChoices, Choices
-from fishref.analysis.tradeoffs.step_values import Limits, choices_of
+from fishref.analysis.tradeoffs.step_values import ScheduleLimits, choices_of
 from fishref.models import Model
 from fishref.models._groups import groups_of
 
@@ -37,7 +37,9 @@ class Optimiser:
     value_unit: Values
 
     @classmethod
-    def of(cls, model: Model, quantity: Quantity, limits: Limits, sign: int = 1) -> Optimiser:
+    def of(
+        cls, model: Model, quantity: Quantity, limits: ScheduleLimits, sign: int = 1
+    ) -> Optimiser:
         """A `sign` of -1 makes value a loss, so that the best schedules are the worst."""
         groups = {
             group.label: choices_of(group, len(model.shape), quantity, limits, sign)

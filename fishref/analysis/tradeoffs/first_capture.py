@@ -24,10 +24,10 @@ from fishref.schedules._shapes import halfway_up, inverse_power, slid
 from fishref.schedules._slots import Schedule
 from fishref.schedules.curves import Dome, Ogive
 
-Measure: TypeAlias = Literal["age", "length", "weight"]
+CaptureMeasure: TypeAlias = Literal["age", "length", "weight"]
 
 # Each name for first capture, and the measure that it is in; None is the selectivity's own.
-FIRST_CAPTURE: dict[str, Measure | None] = {
+FIRST_CAPTURE: dict[str, CaptureMeasure | None] = {
     "first_capture": None,
     "age_at_first_capture": "age",
     "length_at_first_capture": "length",
@@ -53,7 +53,7 @@ class FirstCapture:
     """
 
     model: Model
-    by: Measure
+    by: CaptureMeasure
     # The model before its knife edges were restated in that measure.
     written: Model
 
@@ -259,13 +259,13 @@ def _gears_that_fish(model: Model) -> list[Gear]:
     return [gear for gear, active in zip(gears, catches, strict=True) if active] or gears
 
 
-def _own_measure(model: Model, given: bool) -> Measure:
+def _own_measure(model: Model, given: bool) -> CaptureMeasure:
     """The measure that the fleets are read by. Where they differ, their order plays no part."""
     gears = _gears_that_fish(model)
     used = {_measure_of(gear) for gear in gears}
     # A cut-off moves only in its own measure.
     of_cuts = {gear.fleet.first_capture.by for gear in gears if gear.fleet.first_capture}
-    preferred: tuple[Measure, ...] = ("age", "length", "weight")
+    preferred: tuple[CaptureMeasure, ...] = ("age", "length", "weight")
     if any(gear.stock.fish.axis != "age" for gear in gears):
         preferred = ("length", "weight", "age")  # A size model knows no ages.
     by = next(measure for measure in preferred if measure in (of_cuts or used))
@@ -278,13 +278,15 @@ def _own_measure(model: Model, given: bool) -> Measure:
     return by
 
 
-def _measure_of(gear: Gear) -> Measure:
+def _measure_of(gear: Gear) -> CaptureMeasure:
     """A list, or a single number, is read by the model's own steps."""
     schedule = gear.fleet.first_capture or gear.fleet.selectivity
-    return schedule.by if isinstance(schedule, Curve) else cast(Measure, gear.stock.fish.axis)
+    return (
+        schedule.by if isinstance(schedule, Curve) else cast(CaptureMeasure, gear.stock.fish.axis)
+    )
 
 
-def _knife_edges_by(model: Model, by: Measure) -> Model:
+def _knife_edges_by(model: Model, by: CaptureMeasure) -> Model:
     """The same model, with knife edges restated in another measure so that they can move in it."""
     changes: dict[str, KnifeEdge] = {}
     for path, fleet, stock in free_fleets(model):
@@ -296,10 +298,10 @@ def _knife_edges_by(model: Model, by: Measure) -> Model:
     return vary(model, changes) if changes else model
 
 
-def _restated(knife_edge: KnifeEdge, by: Measure, fish: Fish) -> float | None:
+def _restated(knife_edge: KnifeEdge, by: CaptureMeasure, fish: Fish) -> float | None:
     """A knife edge's place in another measure, by way of length. None if it has no such place."""
-    to_length: dict[Measure, Callable[[Any], Values]] = {"length": float}
-    from_length: dict[Measure, Callable[[Any], Values]] = {"length": float}
+    to_length: dict[CaptureMeasure, Callable[[Any], Values]] = {"length": float}
+    from_length: dict[CaptureMeasure, Callable[[Any], Values]] = {"length": float}
     growth = fish.stock.growth
     if growth:
         to_length["age"] = growth.length_at

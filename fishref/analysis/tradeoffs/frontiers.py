@@ -20,7 +20,7 @@ from fishref.analysis._requirements import require_one_model, require_value
 from fishref.analysis.tradeoffs.backward_induction import TAKES_ALL, Choices, SizeChoices
 from fishref.analysis.tradeoffs.efficient_edge import Optimiser, snapped_to_one
 from fishref.analysis.tradeoffs.measures import calendar_months
-from fishref.analysis.tradeoffs.step_values import Limits
+from fishref.analysis.tradeoffs.step_values import ScheduleLimits
 from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._compiled import CompiledContinuous, compiled
@@ -130,8 +130,8 @@ class Frontier(Result):
         return FrontierContext(labels_of(self._model), self._region)
 
     @property
-    def _limits(self) -> Limits:
-        return Limits(self._max_f, self._closed_months)
+    def _limits(self) -> ScheduleLimits:
+        return ScheduleLimits(self._max_f, self._closed_months)
 
     @cached_property
     def _optimiser(self) -> Optimiser:
@@ -240,7 +240,7 @@ class Frontier(Result):
                 "spr_out_of_reach",
                 f"The fixed fleets alone keep SPR at {self.spr[-1]:.4g} or less.",
             )
-        if self._limits == Limits() or np.all(spr >= self.lowest_spr - 1e-12):
+        if self._limits == ScheduleLimits() or np.all(spr >= self.lowest_spr - 1e-12):
             return None
         return note(
             "spr_does_not_bind",
@@ -349,7 +349,7 @@ def frontiers_at(model: Model, spr: Array, value: Literal["ypr", "rpr"], **limit
 
 def choice_count(model: Model) -> int:
     """How many choices a schedule has. A batch's arrays hold that many for each member."""
-    groups = Optimiser.of(model, "ypr", Limits()).groups
+    groups = Optimiser.of(model, "ypr", ScheduleLimits()).groups
     return sum(len(choices.step_of_each()) for choices in groups.values())
 
 
@@ -359,11 +359,11 @@ def _checked_limits(
     *,
     max_f: float | None = None,
     closed_season: Sequence[int] = (),
-) -> Limits:
+) -> ScheduleLimits:
     """Check the arguments of `frontier`."""
     require_value(model, argument(Choice("ypr", "rpr"), value, "value"))
     uncapped = max_f is None or (isinstance(max_f, float) and max_f == math.inf)
-    return Limits(
+    return ScheduleLimits(
         max_f=math.inf if uncapped else number(max_f, "max_f", POSITIVE),
         closed_months=calendar_months(model, closed_season, "closed_season"),
     )

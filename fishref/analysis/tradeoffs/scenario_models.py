@@ -37,13 +37,6 @@ class FishedModel(NamedTuple):
     f: Values
     warnings: list[Note]
 
-    @property
-    def cautions(self) -> list[Note]:  # TRANSITION
-        return self.warnings
-
-
-Fishery = FishedModel  # TRANSITION
-
 
 def fishery_under(model: Model, scenario: Scenario, progress: float = 1.0) -> FishedModel:
     """`progress` is the share of the way that each number has moved from today's."""

@@ -26,7 +26,7 @@ from fishref.models.parts import fleet_names
 _EXTINCTION = 25
 
 
-class Limits(NamedTuple):
+class ScheduleLimits(NamedTuple):
     """What a schedule may not do. `max_f` is per year."""
 
     max_f: float = math.inf
@@ -34,7 +34,7 @@ class Limits(NamedTuple):
 
 
 def choices_of(
-    group: Group, batch_axes: int, quantity: Quantity, limits: Limits, sign: int
+    group: Group, batch_axes: int, quantity: Quantity, limits: ScheduleLimits, sign: int
 ) -> Choices:
     """A stock's choices, within a model whose batch has so many axes. Value is times `sign`."""
 

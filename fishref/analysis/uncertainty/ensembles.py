@@ -24,7 +24,7 @@ from fishref.analysis.dynamics.projection.projections import BY_YEAR
 from fishref.analysis.points.stock_status import status
 from fishref.analysis.tradeoffs.frontiers import choice_count
 from fishref.analysis.uncertainty import questions
-from fishref.analysis.uncertainty.intervals import Intervals, Solved, intervals_from
+from fishref.analysis.uncertainty.intervals import Answered, Intervals, intervals_from
 from fishref.analysis.uncertainty.monte_carlo import Answers, Question, answer_in_blocks, count_of
 from fishref.analysis.uncertainty.risk import Risk, risk_from
 from fishref.errors import FishrefError, reported_at
@@ -170,7 +170,7 @@ class Ensemble(Result):
         return flat_frame(columns)
 
     @property
-    def _context(self) -> Callable[[Question], Solved]:
+    def _context(self) -> Callable[[Question], Answered]:
         return self._solve
 
     def _intervals(
@@ -189,10 +189,10 @@ class Ensemble(Result):
         )
 
     @quietly()
-    def _solve(self, question: Question, block: int | None = None) -> Solved:
+    def _solve(self, question: Question, block: int | None = None) -> Answered:
         estimates = {key: np.asarray(x).item() for key, x in question(self.model).items()}
         require_within(NUMBERS, len(estimates) * len(self), "This result", "numbers")
-        return Solved(self._ask(question, block or self._block), estimates)
+        return Answered(self._ask(question, block or self._block), estimates)
 
     def _ask(self, question: Question, block: int) -> Answers:
         return answer_in_blocks(

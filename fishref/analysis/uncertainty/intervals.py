@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _COLUMNS = ["estimate", "median", "lower", "upper", "missing", "invalid"]
 
 
-class Solved(NamedTuple):
+class Answered(NamedTuple):
     """One question's answers: those of the draws, and the model's own."""
 
     answers: Answers
@@ -42,7 +42,6 @@ class IntervalsContext(NamedTuple):
     # For a status, which biomass it is of.
     biomass: str | None
     current_f: float | None
-    caption: str  # TRANSITION
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -75,14 +74,12 @@ class Intervals(Result):
 
     @property
     def _context(self) -> IntervalsContext:
-        count = len(self._valid)
         f = self._model.f
         return IntervalsContext(
             labels=labels_of(self._model),
-            draws=count,
+            draws=len(self._valid),
             biomass=self._biomass,
             current_f=None if f is None else float(f),
-            caption=f"{100 * self.level:g}% intervals from {count} draws. {self.note}".strip(),
         )
 
     def draws(self) -> pd.DataFrame:
@@ -111,7 +108,7 @@ class Intervals(Result):
 
 def intervals_from(
     model: Model,
-    solved: Solved,
+    solved: Answered,
     names: tuple[str, ...],
     level: float,
     *,

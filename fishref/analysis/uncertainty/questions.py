@@ -80,9 +80,8 @@ def _status_ratios(point: ReferencePoint, reference: str, biomass: str, batch: M
 
 
 def _limit(point: ReferencePoint, batch: Model) -> Answer:
-    _, solution = context_of(point)
     return {
-        "limit": solution.limit(),
+        "limit": context_of(point).solution.limit(),
         "current": evaluator_of(batch).current_f(),
         "missing": np.isnan(point.f),
     }

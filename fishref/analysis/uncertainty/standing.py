@@ -9,7 +9,7 @@ from fishref._engine import Quantity
 from fishref._notes import keeps_notes
 from fishref.analysis.uncertainty import questions
 from fishref.analysis.uncertainty.ensembles import Ensemble
-from fishref.analysis.uncertainty.intervals import Intervals, Solved, intervals_from
+from fishref.analysis.uncertainty.intervals import Answered, Intervals, intervals_from
 from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.analysis.uncertainty.risk import Risk, risk_from
 
@@ -52,15 +52,15 @@ class Standing:
         )
 
     @cached_property
-    def _all_solved(self) -> Solved:
+    def _all_solved(self) -> Answered:
         solve = context_of(self._ensemble)
         return solve(self._question)
 
-    def _solved_for(self, question: str) -> Solved:
+    def _solved_for(self, question: str) -> Answered:
         """The part that answers one of the three questions."""
 
         def part(found: Mapping[Key, T]) -> dict[Key, T]:
             return {key: value for (asked, key), value in found.items() if asked == question}
 
         answers, estimates = self._all_solved
-        return Solved(answers._replace(values=part(answers.values)), part(estimates))
+        return Answered(answers._replace(values=part(answers.values)), part(estimates))

@@ -238,7 +238,7 @@ def test_the_command(base, command):
     assert json.loads(command(*run, "--json"))["intervals"]["points"]["spr40"]["f"] == row.to_dict()
     table = pd.read_csv(io.StringIO(command(*run, "--csv")), index_col="point")
     assert table.f_upper["spr40"] == approx(row.upper)
-    assert "95% intervals from 200 draws" in command(*run)
+    assert "95% intervals of the reference points, from 200 draws" in command(*run)
     assert "intervals" not in command("run", "a.toml", "--draws=0")
 
 
