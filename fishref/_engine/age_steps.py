@@ -24,7 +24,7 @@ class AgeSteps(Steps):
     # The share of recruits that enters at each of the first steps. By default, all at the first.
     recruits: Array | None = None
 
-    def follow(self, now: StepCounts) -> Array:
+    def numbers_entering(self, now: StepCounts) -> Array:
         """N[a + 1] = N[a] exp(-Z[a]), with the plus group summed over its years."""
         if self.recruits is None:
             numbers = before_each(now.survival, np.multiply)
@@ -36,7 +36,7 @@ class AgeSteps(Steps):
             numbers[-self.seasons :] *= self._years_in_plus_group(now)
         return numbers
 
-    def follow_slope(self, now: StepCounts) -> Array:
+    def numbers_entering_slope(self, now: StepCounts) -> Array:
         """Survivors fall, in proportion, by the fishing deaths per unit F that they have met."""
         log_slope = self._log_survival_slope(now)
         plus_group = slice(-self.seasons, None)

@@ -114,6 +114,7 @@ class Steps(Cohort):
     f_before: Array
     # Fishing is a pulse at mid-step (Pope), not continuous (Baranov).
     pulse: bool = False
+    # An array means seasons. One number is 1 for years, or 1 / 12 for months, which are pulses.
     duration: Values = 1.0
 
     def rate(self, f: Values) -> Array:
@@ -126,11 +127,14 @@ class Steps(Cohort):
         """Fish that start each step."""
         return self.at(f).entering
 
-    def follow(self, now: StepCounts) -> Array:
-        """The same, from the mortality and survival in each step."""
+    def numbers_entering(self, now: StepCounts) -> Array:
+        """The survivors of one recruit that start each step.
+
+        `now` is still being made, and has only its `fished` and its `survival`.
+        """
         raise NotImplementedError
 
-    def follow_slope(self, now: StepCounts) -> Array:
+    def numbers_entering_slope(self, now: StepCounts) -> Array:
         """Their slope against F."""
         raise NotImplementedError
 
@@ -157,7 +161,11 @@ class Steps(Cohort):
         return self._baranov_share(count, fished, survival)
 
     def _baranov_share(self, count: Count, fished: Array, survival: Array | None) -> Values:
-        """Through the step a mean of (1 - exp(-Z)) / Z are alive, to be caught or to die."""
+        """Through the step a mean of (1 - exp(-Z)) / Z are alive, to be caught or to die.
+
+        Baranov's catch, N F s (1 - exp(-Z)) / Z, is this share times the N that start the step. Its
+        s comes from `Rates.term`, and `Kernel` multiplies the sum by F.
+        """
         if count == "alive":
             return 1.0
         if survival is not None and self._has_ample_deaths:
@@ -242,7 +250,7 @@ class StepCounts(Counts):
         self.f = f
         self.fished = steps.fished(f)
         self.survival = steps.survival(self.fished)
-        self.entering = steps.follow(self)
+        self.entering = steps.numbers_entering(self)
         self._shares: dict[Count, Values] = {}
         self._counts: dict[Count, Array] = {}
 
@@ -276,7 +284,7 @@ class StepCounts(Counts):
 
     @cached
     def _entering_slope(self) -> Array:
-        return self.steps.follow_slope(self)
+        return self.steps.numbers_entering_slope(self)
 
 
 def times(values: Array, factor: Values) -> Array:

@@ -25,7 +25,8 @@ class RatesAtAge(NamedTuple):
     weight: Array
     landed_weight: Array
     discard_weight: Array
-    # None if the catch weighs what its landings and its discards do.
+    # For simulations, as in EqSim; a forecast adds its landings and its discards. None if the
+    # catch weighs what those do.
     catch_weight: Array | None
     selectivity: Array
     # Of the catch in numbers. The rest are dead discards.

@@ -23,7 +23,7 @@ class SizeSteps(Steps):
         # Following fish for ever takes a matrix for each member.
         return classes**2 if self.years is None else classes
 
-    def follow(self, now: StepCounts) -> Array:
+    def numbers_entering(self, now: StepCounts) -> Array:
         survival, recruits = self._for_every_member(now)
         if self.years is None:
             return self._for_ever(survival, recruits)
@@ -34,7 +34,7 @@ class SizeSteps(Steps):
             total += numbers
         return total
 
-    def follow_slope(self, now: StepCounts) -> Array:
+    def numbers_entering_slope(self, now: StepCounts) -> Array:
         """More fishing takes survivors from each year, and they are missed in every later one."""
         survival, numbers = self._for_every_member(now)
         if self.years is None:

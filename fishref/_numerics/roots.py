@@ -3,7 +3,7 @@
 A function here maps an array of F, whose last axes are the batch, to values of the same shape. A
 tangent gives the slopes too. Unless the curve's form rules out a second answer, a scan on a grid
 (first axis) brackets each one, and an iteration then refines it. Where the grid holds no answer
-the result is NaN, never an end of the grid.
+the result is NaN, never the grid's top. A curve that falls from the start has its peak at F = 0.
 
 SciPy's array solvers are not used because they drop solved elements between iterations, which a
 model that holds its own batch of parameters cannot follow.
@@ -235,7 +235,8 @@ def _refine_peak(tangent: Tangent, start: _Start, exists: Where) -> tuple[Array,
         stays_inside = (low <= f + step) & (f + step <= high)
         trusted = (curvature < 0) & stays_inside & (step_size < 0.9 * abs(last_move))
         # A step is as good as its curvature, which is uncertain by its last change and by the last
-        # move. This asks for a relative error of 1e-10, with the divisions multiplied out.
+        # move. With c for the curvature, which is negative, this is multiplied out from
+        #   |step| / F * (|change in c| / |c| + |last move| / F) <= 1e-10
         uncertainty = abs(curvature - last_curvature) * f - curvature * abs(last_move)
         settled = step_size * uncertainty <= -1e-10 * curvature * f * f
 

@@ -83,6 +83,7 @@ class Seasons(Spec):
         shares(np.array(self.lengths), "lengths", "the seasons", "Give shares of a year.")
 
 
+# `compile_ages`, in `_age_steps.py`, turns this into arrays.
 @spec
 class AgeModel(StockModel, tag="age"):
     """Steps of age: years, or the seasons of each.

@@ -5,13 +5,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fishref._core.results import context_of
 from fishref._engine.rates_at_age import RatesAtAge
 from fishref._notes import Note, note, warn
 from fishref._wording import worded
 from fishref.analysis.dynamics.history.catch_weights import weighs_discards
-from fishref.analysis.dynamics.history.history import History, fbar_ages_of
-from fishref.analysis.dynamics.history.rates import read_rates
+from fishref.analysis.dynamics.history.history import History, cells_of, fbar_ages_of
+from fishref.analysis.dynamics.history.rates import read_history_rates
 from fishref.analysis.dynamics.history.years import HistoryYears, rows_of
 from fishref.errors import FishrefError
 
@@ -37,7 +36,7 @@ def require_history(history: object, what: str) -> None:
 
 def last_year_with_f(history: History) -> int:
     """An assessment may add a year or more that has only numbers."""
-    has_f = ~np.isnan(context_of(history).cells["f"]).all(axis=1)
+    has_f = ~np.isnan(cells_of(history).cells["f"]).all(axis=1)
     if not has_f.any():
         # Reading this year's F then gives the error.
         return history.years[-1]
@@ -52,7 +51,7 @@ def latest_years(history: History, count: int, last_year: int) -> range:
 def pooled_years(history: History, years: Iterable[int], name: str) -> HistoryYears:
     """These years of the history. `name` is that of the argument that chose them."""
     rows = rows_of(rereadable(years), history.years, name)
-    return context_of(history).only(rows, pooled=True)
+    return cells_of(history).only(rows, pooled=True)
 
 
 def rereadable(years: T) -> T | list[int]:
@@ -75,8 +74,8 @@ def future_rates(
     selectivity_years: HistoryYears,
     fbar_ages: Sequence[int] | None,
 ) -> FutureRates:
-    """M, maturity and all weights from the first years; F and the landed share from the second."""
-    rates = read_rates(biology_years, selectivity_years, fbar_ages_of(history, fbar_ages))
+    """M, maturity and weights of `biology_years`; F and landed share of `selectivity_years`."""
+    rates = read_history_rates(biology_years, selectivity_years, fbar_ages_of(history, fbar_ages))
     if history.plus_group and not rates.at_age.m[-1].all():
         raise FishrefError("M is 0 in the plus group, whose fish would live for ever if unfished.")
     notes = list(selectivity_years.landings_warnings)

@@ -111,7 +111,7 @@ def _ssbpr_at_age(rates: RatesAtAge, plus_group: bool, f: float) -> Array:
 
 def _observed_pairs(history: History, lag: int) -> Pairs:
     """Those year classes for which the history has every cell, and both spawners and recruits."""
-    cells = context_of(history).cells
+    cells = cells_of(history).cells
     needed = ["numbers"]
     needed += ["spawning_output"] if "spawning_output" in cells else ["weight", "maturity"]
     for share, rate in BEFORE_SPAWNING.items():

@@ -3,12 +3,14 @@
 The way from a call to a number, for `reference_points(model)["fmax"].ypr`:
 
 1. `reference_points` names each point, with the search that would solve it. None is run yet.
-2. Reading the point runs its search, here `Search.peak`, for a `Solution`: an F, or why there is
-   none. Points of the whole stock, such as FMSY, come from `StockSearch`.
+2. Reading a value, such as `.ypr` (a `QuantityAttribute`), calls `values_at`. The first time, that
+   runs the point's search, here `Search.peak`, for a `Solution`: an F, or why there is none.
+   Points of the whole stock, such as FMSY, come from `StockSearch`.
 3. The search asks the model's `Evaluator` for values and slopes at trial F, through the solvers in
    `_numerics/roots.py`. `values_at` then asks it for the quantity at the solved F.
 4. The evaluator asks the model's arrays (`Compiled.values`), whose `Kernel` sums over the cohort.
-   `_engine/__init__.py` is the map from there.
+   Each type of model has a function that makes those arrays, such as `compile_ages` in
+   `models/_age_steps.py`. `_engine/__init__.py` is the map from there.
 """
 
 from __future__ import annotations
@@ -150,7 +152,7 @@ def values_at(point: ReferencePoint, names: Collection[Quantity]) -> dict[Quanti
     known = vars(point)
     unread = [name for name in names if name not in known]
     if unread:
-        evaluator, solution = context_of(point)
+        evaluator, solution = context_of(point)  # This runs the search, the first time.
         if evaluator.recruitment and "landings" in unread:
             # These are worked out on the way, and are usually read next.
             unread += ["recruits", "ssb"]

@@ -162,3 +162,15 @@ def test_discards_weigh_what_the_catch_weights_leave():
 def test_bad_input_is_named(options, message):
     with pytest.raises(fr.FishrefError, match=message):
         fr.forecast(history(), **options)
+
+
+@pytest.mark.parametrize("mean_years", [None, [2016, 2017, 2018]])
+def test_a_zero_for_the_last_years_m_does_not_swell_its_survivors(mean_years):
+    """Every other year has the same M, so the right answer is that of the whole table."""
+    gapped = table()
+    gapped.loc[gapped.year == 2019, "natural_mortality"] = 0
+    with pytest.warns(fr.FishrefWarning):
+        found = fr.forecast(history(gapped), mean_years=mean_years)
+    assert any(x.code == "zero_natural_mortality" and "survivors" in x for x in found.notes)
+    expected = fr.forecast(history(), mean_years=mean_years)
+    assert list(found.to_frame().catch) == pytest.approx(list(expected.to_frame().catch))

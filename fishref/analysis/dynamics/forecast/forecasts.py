@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.number_formats import figure
-from fishref._core.results import Result, context_of, flat_frame
+from fishref._core.results import Result, flat_frame
 from fishref._engine.forecast_state import ForecastState
 from fishref._engine.population import Population
 from fishref._notes import Note, Notes, keeps_notes, merged, note, warnings_in
@@ -30,7 +30,8 @@ from fishref.analysis.dynamics.future_rates import (
     years_in_words,
 )
 from fishref.analysis.dynamics.future_recruits import CurvesOrMix, RecruitmentOptions
-from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.history import History, cells_of
+from fishref.analysis.dynamics.history.rates import total_mortality_in
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -164,7 +165,8 @@ def forecast(
         {"ssb": x} for the year after, and the advice rule {"fmsy": x, "trigger": y}. By default,
         no fishing and the status quo, which is the mean F of `mean_years`.
     intermediate
-        One such option, for the intermediate year. By default, the status quo.
+        One such option, for the intermediate year. By default, the status quo. A target for the
+        spawning stock is met as though that F went on through the advice year too.
     fbar_ages
         The first and last age of mean F, if the history does not have them.
     mean_years
@@ -174,7 +176,7 @@ def forecast(
     recruits
         Numbers at the first age by year, for years ahead in which they are known.
     last_year
-        The last year of data to use. By default, the last that has an F.
+        The year whose survivors start the forecast. By default, the last that has an F.
     blim
         A limit on the spawning stock, for notes and for the chance of being above it.
     years
@@ -194,10 +196,11 @@ def forecast(
 
     Notes
     -----
-    At age a, with selectivity s and Z = M + F s, the catch is by Baranov's equation:
+    At age a, with selectivity s, landed share p and Z = M + F s, the catch is by Baranov's equation:
 
         N(a + 1, t + 1) = N(a, t) exp(-Z)
         C(a, t) = N(a, t) (F s / Z) (1 - exp(-Z))
+        catch(t) = the sum over ages of C(a, t) (p landed weight + (1 - p) discard weight)
         SSB(t) = the sum over ages of N(a, t) exp(-m_before M - f_before F s) weight maturity
 
     The advice rule is F = FMSY min(1, SSB / trigger). The table is checked against a separate
@@ -247,7 +250,7 @@ def forecast(
     # The intermediate year starts with the last year's survivors, and is fished in one way.
     start = ForecastState(
         year=intermediate_year,
-        numbers=_survivors(history, last_year),
+        numbers=_survivors(history, last_year, rate_years.years),
         rates=rates.at_age.averaged(),
         plus_group=history.plus_group,
         recruits_in=assumed.in_year,
@@ -309,12 +312,12 @@ def forecast(
     )
 
 
-def _survivors(history: History, year: int) -> Array:
+def _survivors(history: History, year: int, rate_years: Sequence[int]) -> Array:
     """The numbers at age that a year's own F and M leave, as yet with no recruits."""
-    that_year = context_of(history).only(np.array([history.years.index(year)]))
+    that_year = cells_of(history).only(np.array([history.years.index(year)]))
     stock = Population(that_year.get("numbers").T, history.plus_group)
-    z = that_year.get("f") + that_year.get("natural_mortality")
-    stock.age(np.exp(-z).T)
+    z = total_mortality_in(year, pooled_years(history, sorted({year, *rate_years}), "mean_years"))
+    stock.age(np.exp(-z)[:, None])
     return stock.numbers
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from fishref._notes import HeldBack, raise_warnings
 from fishref._numerics import Array
 from fishref.analysis.dynamics.history.catch_weights import weighs_discards
-from fishref.analysis.dynamics.history.rates import Biology, read_biology, read_rates
+from fishref.analysis.dynamics.history.rates import Biology, read_biology, read_history_rates
 from fishref.analysis.dynamics.history.years import HistoryYears
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, vary
 
@@ -25,7 +25,7 @@ _NOT_ABOUT_YIELD = (
 def age_model(years: HistoryYears, fbar_ages: Sequence[int]) -> AgeModel:
     """Its F is the mean over `fbar_ages`, and its one fleet's discards all die."""
     with HeldBack() as warnings:
-        rates = read_rates(years, years, fbar_ages)
+        rates = read_history_rates(years, years, fbar_ages)
     raise_warnings(found for found in warnings if found.code not in _NOT_ABOUT_YIELD)
     by_year = rates.at_age.mapped(np.transpose)
     fleet = {"f": rates.mean_f, "selectivity": by_year.selectivity}

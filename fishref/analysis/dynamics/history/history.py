@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 import attrs
 import numpy as np
 
-from fishref._core.results import Result, flat_frame
+from fishref._core.results import Result, context_of, flat_frame
 from fishref._data import Columns
 from fishref._data.cells import late_zeros
 from fishref._notes import Note, Notes, as_notes, keeps_notes, merged, warn, warning, warnings_in
@@ -294,3 +294,8 @@ def lag_of(history: History, given: int | None) -> int:
 def _as_warning(sentence: str) -> Note:
     """Release 1.1.0 pickled this warning, the only one of its kind, as plain text."""
     return sentence if isinstance(sentence, Note) else warning("discards_as_landings", sentence)
+
+
+def cells_of(history: History) -> HistoryYears:
+    """Every year's grids, which are not promised to users."""
+    return context_of(history)

@@ -9,10 +9,10 @@ import numpy as np
 
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure
-from fishref._core.results import context_of, flat_frame
+from fishref._core.results import flat_frame
 from fishref._notes import HeldBack, note
 from fishref._wording import worded
-from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.history import History, cells_of
 from fishref.analysis.dynamics.history.replacement import Replacement
 from fishref.errors import FishrefError
 
@@ -46,7 +46,7 @@ def _history(history: History) -> Layout:
 
 def _stock_summary(history: History) -> pd.DataFrame:
     """Recruits, spawning stock and mean F by year. Each is NaN where a cell of it is missing."""
-    cells = context_of(history).cells
+    cells = cells_of(history).cells
     columns = {
         "year": np.array(history.years),
         "recruits": cells["numbers"][:, 0],

@@ -1,7 +1,7 @@
 """The one reading of a history as rates at age.
 
-An age model, a forecast and a simulation are all built from `read_rates`, so they treat each gap
-alike. Grids here have years down and ages across, and `RatesAtAge` has them the other way round.
+An age model, a forecast and a simulation are all built from `read_history_rates`, so they treat
+each gap alike. Grids here have years down and ages across, and `RatesAtAge` has them the other way.
 """
 
 from collections.abc import Sequence
@@ -45,10 +45,10 @@ class Biology(NamedTuple):
     m_before: Array
 
 
-def read_rates(
+def read_history_rates(
     biology_years: HistoryYears, selectivity_years: HistoryYears, fbar_ages: Sequence[int]
 ) -> HistoryRates:
-    """M, maturity and all weights from the first years; F and the landed share from the second."""
+    """M, maturity and weights of `biology_years`; F and landed share of `selectivity_years`."""
     raise_warnings(selectivity_years.landings_warnings)
     f = selectivity_years.get("f")
     fbar_ages = checked_ages(fbar_ages, selectivity_years.ages)
@@ -92,11 +92,28 @@ def read_biology(years: HistoryYears) -> Biology:
     should_weigh = spawns_by_weight | late_zeros(weight, "weight")
     weight = _without_zeros(years, "weight", weight == 0, suspect=should_weigh)
 
+    m = _without_zeros(years, "natural_mortality", _lost_m(years))
+    return Biology(m, maturity, weight, years.get("m_before", default=0.0))
+
+
+def total_mortality_in(year: int, years: HistoryYears) -> Array:
+    """Z at age in one of these pooled years. The others show, and fill, a zero that is no data."""
+    row = list(years.years).index(year)
+    is_that_year = (np.array(years.years) == year)[:, None]
+    lost = _lost_m(years)
+    m, unfilled = years.filled(years.get("natural_mortality"), lost)
+    outcome = "that year's survivors are found with the other years' mean"
+    code = "zero_natural_mortality"
+    years.warn_of_zeros(code, "natural_mortality", lost & ~unfilled & is_that_year, outcome)
+    f = years.get("f")
+    _warn_of_lost_f(years, f)
+    return np.asarray(f[row] + m[row])
+
+
+def _lost_m(years: HistoryYears) -> Mask:
     m = years.get("natural_mortality")
     only_in_other_years = (m == 0) & m.any(axis=0)
-    lost_m = _lost_values(m, "natural_mortality") | only_in_other_years
-    m = _without_zeros(years, "natural_mortality", lost_m)
-    return Biology(m, maturity, weight, years.get("m_before", default=0.0))
+    return np.asarray(_lost_values(m, "natural_mortality") | only_in_other_years)
 
 
 def _lost_values(values: Array, name: str) -> Mask:
