@@ -17,7 +17,7 @@ from fishref._numerics import Array
 from fishref._spec import IF_PERCENT, POSITIVE, Range, batch_shape
 from fishref._spec.arguments import number
 from fishref.analysis.dynamics.future_rates import FutureRates
-from fishref.analysis.dynamics.history.history import BEFORE_SPAWNING, History, lag_of
+from fishref.analysis.dynamics.history.history import BEFORE_SPAWNING, History, cells_of, lag_of
 from fishref.errors import FishrefError
 from fishref.schedules import ConstantRecruitment, Recruitment
 from fishref.schedules.recruitment import stock_recruit

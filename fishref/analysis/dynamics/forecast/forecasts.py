@@ -196,7 +196,7 @@ def forecast(
 
     Notes
     -----
-    At age a, with selectivity s, landed share p and Z = M + F s, the catch is by Baranov's equation:
+    At age a, with selectivity s, landed share p and Z = M + F s, the catch is Baranov's:
 
         N(a + 1, t + 1) = N(a, t) exp(-Z)
         C(a, t) = N(a, t) (F s / Z) (1 - exp(-Z))
