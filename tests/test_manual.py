@@ -41,6 +41,7 @@ def _shows(comment, *values):
     assert np.hstack(values).tolist() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("texts", blocks("python"))
 def test_python(texts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -51,6 +52,7 @@ def test_python(texts, tmp_path, monkeypatch):
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("texts", blocks("sh"))
 def test_commands(texts, command):
     save_files()
@@ -87,6 +89,7 @@ def test_ci_runs_the_readmes_test_command():
     assert line in (ROOT / ".ci/run").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("texts", blocks("r"))
 def test_r(texts, rscript, r_package):
     code = re.sub(
@@ -100,5 +103,6 @@ def test_r(texts, rscript, r_package):
         _shows(comment, [float(value) for value in values.split()])
 
 
+@pytest.mark.slow
 def test_the_table_of_agreement_is_current():
     assert table() in PAGES["r-differences.md"], "Run: python -m validation.agreement"

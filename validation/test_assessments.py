@@ -98,6 +98,7 @@ def test_other_questions(public_data, name):
     assert half.spr[1] == approx(model.per_recruit(model.f / 2).spr)
 
 
+@pytest.mark.slow
 def test_the_guide(public_data, monkeypatch, tmp_path):
     (tmp_path / "snapper").symlink_to(public_data / "ss3-vermilion-snapper")
     monkeypatch.chdir(tmp_path)

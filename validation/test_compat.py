@@ -83,11 +83,13 @@ def check_exact_search(args, ours, right):
         del right[path]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("function", "case"), RECORDED)
 def test_recorded(function, case):
     check(function, case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "function"),
     [

@@ -43,6 +43,7 @@ def covered(source, trials):
     return int(hits)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize("source", [measured_m, fitted_growth])
 def test_coverage_is_near_nominal(source):

@@ -136,6 +136,7 @@ def test_compat_meets_msy(public_data, stock, index):
         assert_allclose(run["Refs"].loc[expected.index, expected.columns], expected, rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_cods_missing_landing_weights_are_not_taken_as_zero(public_data):
     history, expected = read(public_data, "codNS", as_msy=False)
     case = expected["cases"][0]

@@ -132,17 +132,20 @@ def coverage(case, count, **options):
     return pd.DataFrame(rows, columns=truth.index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", TRUE)
 def test_a_true_curve_seldom_warns(case):
     # At a rate of 0.5%, two or more in 30 has a chance of 1%.
     assert alarms(TRUE[case], 30) <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", FALSE)
 def test_a_false_curve_mostly_warns(case):
     assert alarms(FALSE[case], 15) > 15 / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["wald", "bootstrap"])
 @pytest.mark.parametrize("case", ["hockey stick, break 500", "hockey stick, break 2800"])
 def test_a_break_near_the_edge_of_the_data_is_covered(case, method):

@@ -7,6 +7,7 @@ import fishref as fr
 from validation.length_errors import CASES, by_likelihood, covered, errors, trials
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Fast", "Medium", "All-year, with priors"])
 def test_errors_and_coverage(name):
     case = CASES[name]._replace(replicates=6)
@@ -17,10 +18,12 @@ def test_errors_and_coverage(name):
     assert (covered(answers, case.fishery).sum(axis=0) >= 4).all()
 
 
+@pytest.mark.slow
 def test_all_year_recruits_get_no_answer():
     assert not len(trials(CASES["All-year"]._replace(replicates=3), 500, [by_likelihood])[0])
 
 
+@pytest.mark.slow
 def test_alba(public_data):
     """Its truth is unknown. A separate program for this model gave linf 14.2, k 1.24 and Z 2.7."""
     table = fr.assess(

@@ -20,6 +20,7 @@ def ask(rscript, tmp_path, data, code, needs=()):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The ogive does not fit")  # The fish are made by a probit.
 @pytest.mark.parametrize("link", ["logit", "probit", "cloglog"])
 def test_glm(rscript, tmp_path, link):
@@ -107,6 +108,7 @@ def test_an_exported_script_in_the_real_package(rscript, base, package, kind):
     assert max(map(abs, differences)) < 3e-3
 
 
+@pytest.mark.slow
 def test_a_real_flstock_through_the_r_package(rscript, r_package):
     code = """suppressMessages(library(FLCore)); library(fishref); data(ple4)
     ours <- read_history(ple4)$spawning_biomass()$ssb

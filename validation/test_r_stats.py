@@ -17,6 +17,7 @@ def glm(args):
     return fr.fit.maturity(args["data"], args["formula"], args["link"], **options)
 
 
+@pytest.mark.slow
 @each_case("stats/glm", lambda case: case["name"] != "complete_separation")
 def test_glm(case):
     fit, r = glm(case["args"]), case["result"]
@@ -92,6 +93,7 @@ def public_ogive(folder, case):
     return fr.fit.maturity(data, f"{args['stage_column']} ~ {args['x']}", **stages)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["YERockfish", "matFish", "PygmyWFBC", "RuffeSLRH92"])
 def test_public_ogives(public_data, name):
     first, *_ = cases = read_cases(public_data / name / "expected.json")

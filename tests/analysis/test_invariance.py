@@ -145,6 +145,7 @@ def over_ages(model, low, high):
     return in_each_stock(model, quote)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @few
 @given(data=st.data())
@@ -153,6 +154,7 @@ def test_a_split_fleet_or_copies_of_a_model_change_nothing(kind, data):
     assert_same_answers(model, as_copies(split_in_two(model)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @few
 @given(data=st.data())

@@ -15,6 +15,7 @@ def _paths(command, path=()):
         yield from _paths(below, (*path, name))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize("path", [*_paths(typer.main.get_command(app))], ids=" ".join)
 def test_each_page_is_plain_and_its_examples_run(command, path):
@@ -35,6 +36,7 @@ def test_options_are_grouped(command):
     assert "--sheet" in reading
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shown", "key"), [("F35%", "spr35"), ("f0.1", "f01"), ("Fmax", "fmax")])
 def test_a_point_is_known_by_the_name_that_tables_show(command, shown, key):
     args = ("plot", "five-ages", "--kind", "kobe", "--set", "fleets.0.selectivity=1", "-o", "a.svg")

@@ -16,6 +16,7 @@ def test_frontier(command):
     )
 
 
+@pytest.mark.slow
 def test_isopleth_in_every_format(command, tmp_path):
     files = [f"--output=a.{kind}" for kind in ("csv", "json", "png", "svg", "pdf")]
     args = ["isopleth", "pacific-cod", "--x", "f=0.3,0.65", "--y", "first_capture=0:7.5:16"]
@@ -28,6 +29,7 @@ def test_isopleth_in_every_format(command, tmp_path):
     assert "1.618" in command(*args)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["curves", "schedules", "transition", "isopleth", "frontier"])
 def test_plot(command, tmp_path, kind):
     command("plot", "pacific-cod", "--kind", kind, "-o", "a.svg")

@@ -84,6 +84,7 @@ def test_import_loads_no_heavy_library():
     assert heavy & set(loaded.stdout.split()) == set()
 
 
+@pytest.mark.slow
 def test_the_command_starts_without_the_heavy_libraries():
     code = "import sys, fishref.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

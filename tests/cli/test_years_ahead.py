@@ -42,6 +42,7 @@ def test_project(command, mackerel, tmp_path):
     assert "Give a change" in command("project", "pacific-cod", status=2)
 
 
+@pytest.mark.slow
 def test_forecast(run):
     args = [
         "--option",
@@ -65,6 +66,7 @@ def test_forecast(run):
     assert "need --horizon" in run("forecast", *READ, "--sigma", 0.3, status=2)
 
 
+@pytest.mark.slow
 def test_simulate(run):
     args = ["--curve", "ricker,hockey_stick", "--blim", 300, "--f", "0:1.5:31", "--advice-cv", 0.2]
     found = json.loads(run("simulate", *READ, *SMALL, *args, "--json", "-o", "a.png"))
@@ -76,6 +78,7 @@ def test_simulate(run):
     assert len(fr.plot.fit(mix)[0].get_lines()) == 3
 
 
+@pytest.mark.slow
 def test_advice(run):
     found = json.loads(run("advice", *READ, *SMALL, "--blim", 450, "--json", "-o", "a.png"))
     expected = fr.advice(history(), 450, replicates=50, years=60)
@@ -83,6 +86,7 @@ def test_advice(run):
     assert "MSY Btrigger" in run("advice", *READ, *SMALL, "--blim", 450)
 
 
+@pytest.mark.slow
 def test_the_report_has_a_section_for_each(run, tmp_path):
     args = ["--years", "2017-2019", "--blim", 450, "--first-capture", 3, "-o", "a.html"]
     run("report", *READ, *args)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from fishref.compat._from_r.wording import in_r
 from pytest import approx
 
 import fishref as fr
@@ -19,7 +20,6 @@ from fishref._spec import Spec
 from fishref.compat._from_r import respond
 from fishref.compat._from_r.arguments import from_r
 from fishref.compat._from_r.hints import Hint
-from fishref.compat._from_r.wording import in_r
 
 PACKAGE = Path(fr.__file__).parent
 SOURCE = PACKAGE / "compat/r"
@@ -42,6 +42,7 @@ def test_the_versions_agree():
     assert f"\nVersion: {fr.__version__}\n" in (SOURCE / "DESCRIPTION").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_r_has_each_function_and_its_first_arguments(rscript, r_package):
     printed = rscript(
         """library(fishref)
@@ -119,6 +120,7 @@ def test_a_remedy_is_one_that_works_in_r(message, expected):
     assert in_r(message) == expected
 
 
+@pytest.mark.slow
 def test_a_model_and_a_result_outlive_their_session(rscript, r_package):
     rscript(
         """library(fishref); model <- example("five-ages")
@@ -132,16 +134,19 @@ def test_a_model_and_a_result_outlive_their_session(rscript, r_package):
     assert [float(x) for x in printed.split()] == approx([alive @ [0, 0.2, 0.8, 1.2, 1.5]] * 2)
 
 
+@pytest.mark.slow
 def test_text_survives_the_c_locale(rscript, r_package, monkeypatch, tmp_path):
     monkeypatch.setenv("LC_ALL", "C")
     rscript('library(fishref); save(vary(example("five-ages"), list(name = "鱈")), "a.toml")')
     assert fr.load(tmp_path / "a.toml").name == "鱈"
 
 
+@pytest.mark.slow
 def test_it_finds_the_python_that_installed_it(rscript, r_package):
     assert rscript(f'Sys.unsetenv("RETICULATE_PYTHON"); {TRY}') == "0.3"
 
 
+@pytest.mark.slow
 def test_a_missing_python(rscript, r_package):
     printed = rscript(f'Sys.setenv(RETICULATE_PYTHON = "absent/python"); {TRY}')
     assert re.search(r"(?s)needs Python.*absent/python.*pip install.*compat\.install_r", printed)
@@ -155,12 +160,14 @@ def bare_python(tmp_path, rscript, monkeypatch):
     return f'Sys.setenv(RETICULATE_PYTHON = "{tmp_path}/bare/bin/python"); '
 
 
+@pytest.mark.slow
 def test_a_missing_fishref(rscript, r_package, bare_python):
     printed = rscript(bare_python + TRY)
     assert re.search(r"(?s)No module named 'fishref'.*bare/bin/python' -m pip install", printed)
     assert "Traceback" not in printed
 
 
+@pytest.mark.slow
 def test_another_version_of_fishref(rscript, r_package, bare_python, tmp_path):
     other = Path(sysconfig.get_path("purelib", "venv", {"base": tmp_path / "bare"}), "fishref")
     other.mkdir()
@@ -170,6 +177,7 @@ def test_another_version_of_fishref(rscript, r_package, bare_python, tmp_path):
     assert re.search(r"(?s)has fishref 0\.9\.0.*python' -m fishref\.compat\.install_r", printed)
 
 
+@pytest.mark.slow
 def test_installing_without_r(tmp_path):
     done = subprocess.run(INSTALL, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True)
     assert done.returncode == 1

@@ -369,6 +369,7 @@ def test_a_summary_row_is_not_fitted(command, label, heading):
         fr.fit.recruitment(pd.read_csv("geomean.csv"), "ricker")
 
 
+@pytest.mark.slow
 def test_maturity_files(command):
     assert "line 32" in command("fit", "maturity", "minus-nine.csv", "mature ~ length", status=2)
     assert "Half are mature at length 29.0 " in command(
@@ -382,6 +383,7 @@ def test_maturity_files(command):
     assert "The open class 5+ is taken as age 5." in fit.notes
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 def test_assess_takes_the_column_that_it_asks_for(command):
     given = ["assess", "two-lengths.csv", "--length-unit=cm", "--maturity=14", "--weight=0.01,3"]
@@ -391,6 +393,7 @@ def test_assess_takes_the_column_that_it_asks_for(command):
     assert 'Did you mean "length"' in command(*given, "--column=lenght=TL", status=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     ["check", "frontier", "isopleth", "export --to csv", "plot -o a.png", "report -o a.html"],

@@ -95,6 +95,7 @@ def as_lowestoft(grids, folder, rng):
     return folder / "a.idx", {"tables": {"f": folder / "f.dat"}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [as_long, as_taf, as_lowestoft])
 @given(seed=seeds)
 def test_a_history_is_the_same_however_it_is_filed(write, seed):
@@ -120,6 +121,7 @@ def test_a_table_at_age_is_the_same_in_any_order(seed):
     assert "Not used: spare." in notes
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The last class has")
 @given(seed=seeds)
 def test_lengths_are_the_same_in_any_layout(seed):

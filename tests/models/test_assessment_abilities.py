@@ -162,6 +162,7 @@ def test_one_fleet_can_be_closed_in_every_group(whole):
         fr.compare(whole, {"x": {"effort": {"shrimps": 0}}})
 
 
+@pytest.mark.slow
 def test_a_seasonal_frontier_is_reached_by_its_schedule(whole):
     model = fr.vary(whole.components[0].model, {"seasons.recruits": [0.3, 0.7]})
     edge = fr.frontier(model, max_f=1.5)

@@ -57,6 +57,7 @@ def test_each_analysis_warns_once_of_stopped_growth(name):
     assert caught(ANALYSES[name], GROWING) == []
 
 
+@pytest.mark.slow
 def test_batches_mixed_models_and_the_report_warn_too(tmp_path):
     for model in (fr.vary(STOPPED, {"stock.growth.k": [2, 0.1]}), as_copies(STOPPED)):
         assert len(caught(fr.reference_points, model)) == 1

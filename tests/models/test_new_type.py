@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -37,6 +38,7 @@ def f40(m):
     return brentq(lambda f: by_loop(f, m)[1] / by_loop(0, m)[1] - 0.4, 0, 2)
 
 
+@pytest.mark.slow
 def test_a_model_type_in_one_file(tmp_path):
     # In a process of its own, so that the new type stays out of other tests' schema.
     module, script = re.findall(r"(?s)```py\n(.*?)```", PAGE.read_text("utf-8"))

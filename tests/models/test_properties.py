@@ -43,6 +43,7 @@ def test_kernel_equals_a_plain_loop_and_loses_no_fish(kind, data, f):
     assert fates.to_numpy().sum() + survivors == approx(1, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["quadrature", "closed_form", "mixed"])
 @contradictions_allowed
 @given(data=st.data(), f=f_values)
@@ -72,6 +73,7 @@ def test_spr_starts_at_one_and_never_rises(kind, data):
     assert_allclose(result.spr, result.ssbpr / model.per_recruit(0).ssbpr, rtol=1e-9)
 
 
+@pytest.mark.slow
 @every_type
 @contradictions_allowed
 @given(data=st.data())
@@ -99,6 +101,7 @@ def _scale_weights(data, factor):
     return data
 
 
+@pytest.mark.slow
 @every_type
 @contradictions_allowed
 @given(data=st.data(), factor=st.sampled_from([1e-6, 1e6]))
@@ -121,6 +124,7 @@ def test_a_constant_price_makes_revenue_proportional_to_yield(kind, data, price)
     assert_allclose(result.rpr, price * result.ypr, rtol=1e-12)
 
 
+@pytest.mark.slow
 @every_type
 @contradictions_allowed
 @given(data=st.data(), share=real(0.01, 0.99))
@@ -146,6 +150,7 @@ def _parameters(data, path=()):
             yield ".".join((*path, str(key))), value
 
 
+@pytest.mark.slow
 @every_type
 @contradictions_allowed
 @given(data=st.data())

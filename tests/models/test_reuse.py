@@ -48,6 +48,7 @@ def outcome(model, changes):
     return varied, (seen, [str(x.message) for x in caught])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [x for x in EVERY_FISHERY if x not in ("quadrature", "bycatch")])
 @given(data=st.data())
 def test_a_series_of_changes_equals_building_afresh(kind, data):

@@ -41,6 +41,7 @@ def assert_slopes_agree(model, f, names, step=1e-4, central=False):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EVERY_FISHERY)
 @contradictions_allowed
 @given(data=st.data())

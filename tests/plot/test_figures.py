@@ -36,6 +36,7 @@ def assert_tidy(page, axes):
         assert all(page.bbox.contains(*box.min) and page.bbox.contains(*box.max) for box in boxes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("kind", FIGURES)
 def test_labels_are_clear_and_settings_untouched(name, kind):
@@ -64,6 +65,7 @@ FITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FITS)
 def test_figures_of_fits_are_tidy(kind):
     page = Figure()

@@ -72,6 +72,7 @@ def test_fonts_installed_since_matplotlib_listed_them_are_used(install, named):
     assert dict.copy(matplotlib.rcParams) == settings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw",
     [
@@ -104,6 +105,7 @@ def test_names_on_an_axis_and_at_points(install):
     assert b"Kana" in saved(ax.figure)["svg"]
 
 
+@pytest.mark.slow
 def test_a_report_warns_once_or_shows_the_names(install, named, tmp_path):
     with warnings.catch_warnings(record=True, action="always") as caught:
         fr.report(named, tmp_path / "r.html", include=[fr.project(named, {"effort": 0.5})])

@@ -80,6 +80,7 @@ def test_each_text_is_what_compare_gives_for_the_words_on_the_sliders(name):
             assert is_shown_as(text.replace("no change", "0.000000%"), value), (row, quantity)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @given(st.one_of(*strategies.EVERY_FISHERY.values()))
 def test_the_grid_of_a_random_model(model):

@@ -21,6 +21,7 @@ def written(model, tmp_path, **options):
     return (tmp_path / "r.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_each_example_is_whole_and_holds_its_spec(name, command):
     command("report", name, "-o", "r.html")
@@ -47,6 +48,7 @@ def test_a_part_that_does_not_apply_says_why(base, tmp_path):
         written(base, tmp_path, reference="fmaxx")
 
 
+@pytest.mark.slow
 def test_intervals_and_cautions(base, tmp_path):
     spread = fr.Uncertainty(parameters=[fr.Normal(path="stock.natural_mortality", sd=0.15)])
     with pytest.warns(fr.FishrefWarning):
@@ -63,6 +65,7 @@ def opening_of(page):
     return " ".join(html.unescape(text).split())
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_the_verdict_and_is_the_same_each_time(cod, tmp_path):
     page = written(cod, tmp_path)
     assert opening_of(page).startswith(
@@ -90,6 +93,7 @@ def test_verdicts(base, f, steepness, tone, words):
     assert found["numbers"][-1].label == f"{'Landings' if curve else 'Yield per recruit'} at F40%"
 
 
+@pytest.mark.slow
 def test_a_reference_point_that_gives_no_verdict_leaves_todays_numbers(base, tmp_path):
     curve = fr.Steepness(curve="beverton_holt", h=0.3, r0=1000)
     model = fr.vary(base, {"stock.recruitment": curve})
@@ -100,6 +104,7 @@ def test_a_reference_point_that_gives_no_verdict_leaves_todays_numbers(base, tmp
     assert "The way to F40%" not in page
 
 
+@pytest.mark.slow
 def test_the_largest_assessment_fits_in_three_megabytes(public_data, tmp_path):
     with warnings.catch_warnings(action="ignore", category=fr.FishrefWarning):
         found = fr.io.read_model(public_data / "ss3-swordfish/Report.sso.gz")
@@ -108,6 +113,7 @@ def test_the_largest_assessment_fits_in_three_megabytes(public_data, tmp_path):
     assert len(page.encode()) < 3e6
 
 
+@pytest.mark.slow
 def test_a_report_does_not_import_the_fits(tmp_path):
     code = (
         "import sys, fishref as fr; fr.report(fr.example('five-ages'), sys.argv[1]);"
@@ -116,6 +122,7 @@ def test_a_report_does_not_import_the_fits(tmp_path):
     subprocess.run([sys.executable, "-c", code, tmp_path / "r.html"], check=True)
 
 
+@pytest.mark.slow
 def test_the_draws_are_solved_once_for_the_table_the_chance_and_the_cloud(base, monkeypatch):
     m = fr.Lognormal(path="stock.natural_mortality", cv=0.3)
     draws = fr.ensemble(model := fr.vary(base, {"uncertainty": fr.Uncertainty(parameters=m)}), 40)
@@ -132,6 +139,7 @@ def test_the_draws_are_solved_once_for_the_table_the_chance_and_the_cloud(base, 
     assert parts["status"]["chance"] == draws.risk("spr35").chance()
 
 
+@pytest.mark.slow
 def test_a_depleted_stock_is_named_in_the_verdict_and_at_the_sliders(base):
     h = 0.3
     curve = fr.Steepness(curve="beverton_holt", h=h, r0=1000)
@@ -157,6 +165,7 @@ def test_an_assessment_is_also_judged_in_its_own_measure_of_f(public_data):
     )
 
 
+@pytest.mark.slow
 def test_sections_take_their_titles_from_a_dict(base, tmp_path):
     later = fr.project(base, {"effort": 0.5})
     assert "<h2>Half</h2>" in written(base, tmp_path, include={"Half": later})

@@ -34,6 +34,7 @@ def test_known_values_replace_every_step():
         fr.assess(FISH, maturity=10, length_unit="mm")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 def test_the_command_saves_a_spec_that_gives_the_same_points(command):
     args = [

@@ -52,6 +52,7 @@ def from_counts():
     return assess(counted().reset_index(), measured="below").estimates()
 
 
+@pytest.mark.slow
 def test_the_estimates_hold_the_truth_and_are_those_of_the_model(result):
     table, model = result.estimates(), result.model
     assert list(table.index) == ["linf", "k", "z", "f_over_m", "spr"]
@@ -69,6 +70,7 @@ def test_the_estimates_hold_the_truth_and_are_those_of_the_model(result):
         result.estimates(90)
 
 
+@pytest.mark.slow
 def test_a_result_is_frozen_picklable_and_repeatable(result):
     copy = pickle.loads(pickle.dumps(result))
     assert copy.estimates().equals(result.estimates())
@@ -83,6 +85,7 @@ def test_a_result_is_frozen_picklable_and_repeatable(result):
     assert not other.lower.equals(result.estimates().lower)
 
 
+@pytest.mark.slow
 def test_the_bundled_barb_s_intervals_hold_its_truth():
     fish = fr.io.example_data("simulated-lengths")
     result = fr.assess(
@@ -95,6 +98,7 @@ def test_the_bundled_barb_s_intervals_hold_its_truth():
     assert result.fits["lengths"].recruitment[[0, 1, 2]].sum() > 0.8
 
 
+@pytest.mark.slow
 def test_all_year_recruits_are_refused_until_priors_tell_growth():
     fishery = FISHERIES["all-year"]
     fish = sample_catch(fishery, 0)
@@ -108,6 +112,7 @@ def test_all_year_recruits_are_refused_until_priors_tell_growth():
     assert list(result.estimates().loc["k"]) == approx(prior.ppf([0.5, 0.05, 0.95]), rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fish", [JUNE, FISH[["length"]]], ids=["one sample", "undated"])
 def test_a_single_sample_needs_priors(fish):
     with pytest.raises(fr.FishrefError, match="3 months or more"):
@@ -128,6 +133,7 @@ def test_the_unit_of_length_changes_only_linf(result):
         assess(tenfold, length_unit="mm", maturity=maturity, priors=PRIORS)
 
 
+@pytest.mark.slow
 def test_midpoints_and_labels_with_gaps_are_the_same_classes(from_counts):
     table = counted()
     for labels in (table.index + 1, [f"{x:g}-{x + 1.9:g}" for x in table.index]):
@@ -135,6 +141,7 @@ def test_midpoints_and_labels_with_gaps_are_the_same_classes(from_counts):
         assert found.to_numpy() == approx(from_counts)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The last class has")
 @pytest.mark.parametrize("factor", [1000, 0.0123])
 def test_raised_counts_are_worth_no_more_than_the_fish_measured(from_counts, factor):
@@ -143,6 +150,7 @@ def test_raised_counts_are_worth_no_more_than_the_fish_measured(from_counts, fac
     assert found.loc[["linf", "k", "z"]].to_numpy() == approx(from_counts[:3], rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_pooled_last_class_is_open_with_or_without_its_label():
     table = counted(last=28)
     labels = [*(f"{x:g}-{x + 2:g}" for x in table.index[:-1]), "28+"]
@@ -153,6 +161,7 @@ def test_a_pooled_last_class_is_open_with_or_without_its_label():
     assert bare.estimates().to_numpy() == approx(labelled.estimates())
 
 
+@pytest.mark.slow
 def test_more_years_narrow_the_intervals_and_a_long_gap_is_warned_of(result):
     fish = sample_catch(MEDIUM, 0, years=6)
     three = assess(fish[fish.date.dt.year > 2023])
@@ -162,12 +171,14 @@ def test_more_years_narrow_the_intervals_and_a_long_gap_is_warned_of(result):
         assert holds(assess(fish[fish.date.dt.year.isin([2021, 2026])]), level=0.95)
 
 
+@pytest.mark.slow
 def test_seasonal_growth_is_found_unless_it_is_switched_off():
     fish = sample_catch(MEDIUM._replace(swing=0.7), 0)
     assert assess(fish).fits["lengths"].coefficients["c"] == approx(0.7, abs=0.2)
     assert assess(seasonal=False).fits["lengths"].draws["c"].max() == 0
 
 
+@pytest.mark.slow
 def test_a_prior_on_m_widens_f_over_m_and_leaves_z(result):
     by_key = assess(natural_mortality=None, priors={"natural_mortality": (0.81, 0.3)})
     assert assess(natural_mortality=(0.81, 0.3)).estimates().equals(by_key.estimates())
@@ -191,6 +202,7 @@ def test_a_formula_for_m_brings_its_error(temperature, name):
     assert list(result.estimates().loc["spr"])[1:] == [approx(0.02, abs=0.02), 1]
 
 
+@pytest.mark.slow
 def test_an_m_above_z_is_a_warning_or_an_error(result):
     with pytest.warns(fr.FishrefWarning, match="F is put at 0"):
         assert assess(natural_mortality=1.1 * result.estimates().estimate["z"]).model.f == 0
@@ -198,6 +210,7 @@ def test_an_m_above_z_is_a_warning_or_an_error(result):
         assess(natural_mortality=4)
 
 
+@pytest.mark.slow
 def test_what_is_given_is_held():
     gear = fr.Logistic(by="length", x50=16, x95=21)
     every = assess(growth=GROWTH, total_mortality=1.78, selectivity=gear, reference="f01")
@@ -211,10 +224,12 @@ def test_what_is_given_is_held():
     assert holds(some, TRUTH[:4])
 
 
+@pytest.mark.slow
 def test_wilder_year_classes_widen_the_interval(result):
     assert assess(recruitment_sigma=1.2).draws.z.std() > 1.3 * result.draws.z.std()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize(
     "given",
@@ -229,12 +244,14 @@ def test_what_the_lengths_contradict_is_warned_of(given):
         assess(**given)
 
 
+@pytest.mark.slow
 def test_a_slip_of_the_pen_is_named_and_ignored(result):
     with pytest.warns(fr.FishrefWarning, match="cannot account for the longest"):
         found = assess(pd.concat([FISH, FISH[:1].assign(length=295)]), width=2).estimates()
     assert list(found.estimate[:3]) == approx(list(result.estimates().estimate[:3]), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_change_of_gear_is_warned_of():
     other = sample_catch(MEDIUM._replace(gear=(27, 31)), 0)
     mixed = pd.concat([x[x.date.dt.month % 2 == n] for n, x in enumerate([FISH, other])])
@@ -243,6 +260,7 @@ def test_a_change_of_gear_is_warned_of():
     assert any("gear may have changed" in str(x.message) for x in caught)
 
 
+@pytest.mark.slow
 def test_a_curve_that_cannot_give_the_catch_is_warned_of():
     gear = fr.Logistic(by="length", x50=5, x95=7)
     with pytest.warns(fr.FishrefWarning) as caught:
@@ -285,6 +303,7 @@ def test_what_does_not_apply_is_refused_by_name(changes, message):
         assess(**changes)
 
 
+@pytest.mark.slow
 def test_the_figure_shows_each_sample_its_residuals_and_the_draws(result):
     first, second, residuals, *_, kobe = fr.plot.assessment(result, Figure())
     assert len(first.patches) + len(second.patches) == 12
@@ -302,6 +321,7 @@ def test_elefan_points_to_the_likelihood_from_the_edge_of_its_search():
         assess(method="elefan", draws=0, elefan={"linf": 45, "k": (0.1, 0.11)})
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 def test_the_command_gives_the_library_s_intervals(command):
     args = [*BARB, "--method", "likelihood", "--draws", 100, "--seed", 3, "--no-seasonal"]
@@ -345,6 +365,7 @@ def test_flags_that_do_not_apply_are_refused(command, flags, message):
     assert message in command(*BARB, *flags.split(), status=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["likelihood", "elefan"])
 def test_t0_only_relabels_the_ages(method):
     options = {"method": method, "draws": 128 if method == "likelihood" else None}

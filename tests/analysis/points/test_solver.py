@@ -76,6 +76,7 @@ def unfished(model):
     return in_each_stock(model, spared).per_recruit(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EVERY_FISHERY)
 @contradictions_allowed
 @given(data=st.data())
@@ -92,6 +93,7 @@ def test_per_recruit_points_equal_the_plain_solvers(kind, data):
     assert not any("converge" in point.note for point in points.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EVERY_FISHERY)
 @contradictions_allowed
 @given(data=st.data())

@@ -54,6 +54,7 @@ def test_a_collapsed_stock_is_recruitment_overfished_and_text_years_are_sorted(b
     assert "above Fcrash" in result.summary
 
 
+@pytest.mark.slow
 def test_a_stock_of_low_steepness_is_not_called_safe_by_its_spr(base, tmp_path):
     model = fr.vary(base, {"stock.recruitment": fr.Steepness(curve="beverton_holt", h=0.42, r0=1)})
     # Beverton and Holt's stock is (4 h SPR + h - 1) / (5 h - 1) of the unfished one.

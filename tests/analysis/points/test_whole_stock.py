@@ -23,6 +23,7 @@ def curves(draw, unfished):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @contradictions_allowed
 @given(data=st.data())
@@ -53,6 +54,7 @@ def test_each_point_meets_its_definition(kind, data):
         assert points["ssb60"].ssb == approx(0.6 * points["unfished"].ssb)
 
 
+@pytest.mark.slow
 @contradictions_allowed
 @given(data=st.data(), f=real(0, 1.5))
 def test_a_long_projection_settles_on_the_equilibrium(data, f):

@@ -45,6 +45,7 @@ def distance_outside(region, spr, value):
     return ((points[:, None] - corners[long]) * normals).sum(axis=2).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", STEPPED)
 @contradictions_allowed
 @given(data=st.data(), cap=caps, value=values, seed=seeds)
@@ -60,6 +61,7 @@ def test_no_schedule_falls_outside_the_region(kind, data, cap, value, seed):
     assert distance_outside(edge.region, result.spr, getattr(result, value)) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @contradictions_allowed
 @given(data=st.data(), value=values)
@@ -83,6 +85,7 @@ def test_the_edge_is_concave_and_above_the_fleets_and_any_cap(kind, data, value)
         assert distance_outside(edge.region, *capped.region.T) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", STEPPED)
 @contradictions_allowed
 @given(data=st.data(), cap=caps, value=values, spr=real(0, 1))
@@ -143,6 +146,7 @@ def most_by_linear_program(model, value, spr, cap, closed):
     return -solution.fun * max(worth)
 
 
+@pytest.mark.slow
 @contradictions_allowed
 @given(
     model=monthly_models,

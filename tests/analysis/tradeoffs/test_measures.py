@@ -14,6 +14,7 @@ def ypr(model, changes, f=None):
     return fr.vary(model, changes).per_recruit(f).ypr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize("rule", ["effort", "first_capture"])
 @contradictions_allowed

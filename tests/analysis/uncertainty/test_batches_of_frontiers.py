@@ -23,6 +23,7 @@ def assert_each_draw_has_its_own_frontier(model, table, value="ypr", **limits):
         assert_allclose(row, expected, rtol=1e-7, atol=1e-9 * edge.value[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [x for x in EVERY_FISHERY if x != "bycatch"])
 @contradictions_allowed
 @settings(max_examples=max(settings().max_examples // 5, 1))
@@ -43,6 +44,7 @@ def test_any_parameter_of_any_model(kind, data):
     assert_each_draw_has_its_own_frontier(model, {path: [old, 0.9 * old]}, value, max_f=cap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [None, 4])
 def test_a_curved_edge(cod, years):
     model = fr.vary(cod, {"years": years, "spawning.f_before": 0.5})

@@ -92,6 +92,7 @@ def test_intervals_and_risk_against_a_closed_form(flat):
     assert_allclose(cloud.f_ratio, 0.3 / f40(draws.to_frame()[M]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @settings(max_examples=2)
 @given(data=st.data())
@@ -138,6 +139,7 @@ def test_invalid_and_missing_draws_are_counted(flat, block):
         assert np.isnan(risk.largest_f(0.1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bootstrap", [False, True])
 def test_a_fit_gives_its_schedule_and_its_errors(base, bootstrap):
     random = np.random.default_rng(0)
@@ -170,6 +172,7 @@ class Dies:
         return os._exit(1) if model.shape else 0.0
 
 
+@pytest.mark.slow
 def test_a_process_pool(base):
     model = uncertain(base, LOG_M)
     expected = fr.ensemble(model, 50).reference_points(spr=0.4, values="ypr").draws()
@@ -180,6 +183,7 @@ def test_a_process_pool(base):
             draws.apply(Dies())
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_dask_cluster(base):
     from distributed import Client, LocalCluster
@@ -230,6 +234,7 @@ def test_other_bad_input(base):
             fr.ensemble(model, **options).curves(0.1)
 
 
+@pytest.mark.slow
 def test_the_command(base, command):
     model = uncertain(base, fr.Lognormal(path=M, sd=0.05))
     fr.save(model, "a.toml")

@@ -84,6 +84,7 @@ def test_the_anchor_is_exactly_the_best(linf, k, c, ts):
     assert scorer.best(linf, k, c, ts)[0] >= max(scan) - 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("c", [0, 0.8])
 def test_elefan_follows_clear_cohorts(c):
     truth, random = (
@@ -146,6 +147,7 @@ def test_price_and_catchability():
             assert fr.fit.catchability({"effort": [10, 20, 40], "z": z}).coefficients.isna().all()
 
 
+@pytest.mark.slow
 def test_length_based_spr_equals_a_mix_of_continuous_models():
     spread, gear = np.linspace(-2, 2, 41), fr.Logistic(by="length", x50=20, x95=26)
     stock = fr.Stock(

@@ -36,6 +36,7 @@ def true_cohorts(fishery, fish, cv):
     return cohorts, x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"f": 2, "gear": (28, 34)}, {"m": 0.15, "f": 0.1}])
 def test_the_expected_catch_is_that_of_fish_followed_one_by_one(changes):
     steady = MEDIUM._replace(year_classes=(0, 0), clustering=0, pulses=((1, 1),), **changes)

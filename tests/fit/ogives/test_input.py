@@ -81,6 +81,7 @@ SITES = pd.concat(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     terms=st.permutations(["length", "year", "site", "sex"]),

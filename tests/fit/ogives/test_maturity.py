@@ -30,6 +30,7 @@ def fish():
     return sample(fr.Logistic(by="length", x50=40, x95=55), 300)
 
 
+@pytest.mark.slow
 @given(
     link=st.sampled_from(list(OGIVES)), x50=real(30, 45), width=real(6, 20), seed=st.integers(0, 99)
 )
@@ -43,6 +44,7 @@ def test_a_simulated_ogive_is_recovered(link, x50, width, seed):
     assert fit.schedule(predicted.length) == approx(predicted.proportion, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_near_the_delta_method(fish):
     fit = fr.fit.maturity(fish, "mature ~ length")
     first, again = (fit.x_at(method="bootstrap", draws=150, seed=3) for _ in range(2))

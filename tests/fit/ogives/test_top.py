@@ -83,6 +83,7 @@ def test_the_estimates_equal_rs(link, r):
     assert fit.schedule(COUNTS.length) == approx(fit.predict().proportion)
 
 
+@pytest.mark.slow
 def test_the_errors_equal_rs(fit):
     assert list(fit.standard_errors[1:]) == approx([0.05642479, 0.01961865], rel=1e-5)
     assert list(fit.x_at().iloc[0, :2]) == approx([41.608309, 0.6226758], rel=1e-5)
@@ -124,6 +125,7 @@ def test_a_top_with_a_factor():
     assert fr.plot.fit(fit, Figure())[0].lines[0].get_ydata()[-1] == approx(0.8 * expit(9))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bootstrap", [False, True])
 def test_an_estimated_top_is_drawn(fit, cod, bootstrap):
     options = {"fits": {"stock.maturity": fit}, "bootstrap": bootstrap}
@@ -131,6 +133,7 @@ def test_an_estimated_top_is_drawn(fit, cod, bootstrap):
     assert drawn["stock.maturity.top"].std() == approx(0.01961865, rel=0.3)
 
 
+@pytest.mark.slow
 def test_a_top_of_1_gives_the_plain_fit_and_valid_draws(cod):
     data = COUNTS.assign(yes=[1, 4, 12, 30, 55, 76, 90, 97, 100, 100], no=lambda x: 100 - x.yes)
     plain, free = (fr.fit.maturity(data, FORMULA, top=top) for top in (None, "estimate"))

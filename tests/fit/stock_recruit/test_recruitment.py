@@ -118,6 +118,7 @@ def test_a_narrow_kernel_does_not_underflow(pairs):
     assert fit.predict(1e4) == pairs.recruits[pairs.ssb.idxmax()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["ssb", "year"])
 def test_the_randomization_test_chooses_the_bandwidth_in_each_shuffle(pairs, by):
     few = pairs[:5]

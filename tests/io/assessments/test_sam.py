@@ -59,6 +59,7 @@ def test_run(command, expected):
     assert "in 2021" in command("run", FIT, "--years", "2019-2021", status=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("save", "sheet"),
     [
@@ -121,6 +122,7 @@ def test_a_fit_that_did_not_converge(edited):
         edited("fit$opt$convergence <- 1L")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "words"),
     [

@@ -180,6 +180,7 @@ def test_it_is_known_by_content(written, tmp_path):
     assert fr.io.read_model(tmp_path / "run.dat").model == fr.io.read_model(tmp_path).model == model
 
 
+@pytest.mark.slow
 def test_the_commands_show_the_agreement(written, command, tmp_path):
     path = written()
     printed = command("run", path, "--save", "s.toml", "--verbose")

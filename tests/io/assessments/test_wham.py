@@ -96,6 +96,7 @@ def test_projected_years_are_left_out_and_ages_keep_their_labels(save):
     assert "projected" in " ".join(history.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "words"),
     [
@@ -116,6 +117,7 @@ def test_refusals(save, code, words):
         fr.io.read_history("wham.rds")
 
 
+@pytest.mark.slow
 def test_the_remedy_for_a_fit_that_cannot_be_parsed(save):
     save(WHAM_2)
     Path("cut.rds").write_bytes(Path("wham.rds").read_bytes()[:-1])

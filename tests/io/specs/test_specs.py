@@ -22,6 +22,7 @@ def test_the_schema_is_current():
     VALIDATOR.check_schema(SCHEMA)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @given(data=st.data(), name=st.none() | st.text(max_size=9))
 def test_a_spec_survives_a_round_trip_and_fits_the_schema(tmp_path, kind, data, name):
