@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 import attrs
 import numpy as np
@@ -17,6 +17,7 @@ from fishref._spec import Flag, Whole
 from fishref._spec.arguments import argument, number
 from fishref._wording import worded
 from fishref.analysis.dynamics.history.age_models import age_model, spawning_model
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.dynamics.history.replacement import Replacement
 from fishref.analysis.dynamics.history.table import SHOWN, read_cells
 from fishref.analysis.dynamics.history.years import HistoryYears, checked_ages, rows_of
@@ -53,6 +54,8 @@ class History(Result):
     _cells: dict[str, Array]
     # Raised only when landings are worked out from the history.
     _landings_warnings: tuple[str, ...] = ()
+    _origin: Origin = attrs.field(factory=Origin)
+    _catch_equation: Literal["baranov", "pope"] = "baranov"
 
     @classmethod
     @keeps_notes
@@ -70,6 +73,9 @@ class History(Result):
             of `catch_n`, `landings_n` and `discards_n` give the landed share too. Discards
             weigh `discard_weight`, or what `catch_weight` leaves after the landings, or `weight`.
             `spawning_output`, for each fish, stands in for weight times maturity in spawning.
+            `fixed_f` is the part of `f` that no change of F touches, such as another fishery's
+            bycatch. Its fish are not landed, and weigh `fixed_weight`, or else `weight`. The other
+            columns of the catch are then those of the rest of `f`.
         plus_group
             Whether the last age holds all older fish too.
         fbar_ages
@@ -97,6 +103,8 @@ class History(Result):
             plus_group=self.plus_group,
             cells=self._cells,
             landings_warnings=tuple(map(_as_warning, self._landings_warnings)),
+            catch_equation=self._catch_equation,
+            origin=self._origin,
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -294,6 +302,11 @@ def lag_of(history: History, given: int | None) -> int:
 def _as_warning(sentence: str) -> Note:
     """Release 1.1.0 pickled this warning, the only one of its kind, as plain text."""
     return sentence if isinstance(sentence, Note) else warning("discards_as_landings", sentence)
+
+
+def origin_of(history: History) -> Origin:
+    """The name of its file, and that file's own series."""
+    return context_of(history).origin
 
 
 def cells_of(history: History) -> HistoryYears:

@@ -18,7 +18,8 @@ from fishref.errors import FishrefError
 # The columns of a history's own table, in their order.
 SHOWN = (
     "numbers", "f", "natural_mortality", "weight", "maturity", "landed_weight", "landed_share",
-    "m_before", "f_before", "spawning_output", "catch_weight", "discard_weight",
+    "m_before", "f_before", "spawning_output", "catch_weight", "discard_weight", "fixed_f",
+    "fixed_weight",
 )  # fmt: skip
 _CATCH_NUMBERS = ("catch_n", "landings_n", "discards_n")
 _CATCH_WEIGHTS = ("landed_weight", "catch_weight", "discard_weight")
@@ -67,10 +68,11 @@ def read_cells(table: Columns) -> Grids:
         if not heading.startswith(name):
             table.note(detail("column_read", f'{name} is from "{heading}".'))
 
-    for alike in (("weight", *_CATCH_WEIGHTS), _CATCH_NUMBERS):
+    for alike in (("weight", *_CATCH_WEIGHTS, "fixed_weight"), _CATCH_NUMBERS):
         require_alike({table.title(name): table.unit(name) for name in alike if name in cells})
     _settle_landed_share(table, cells)
     _settle_landed_weight(table, cells)
+    _settle_fixed_f(table, cells)
     warn_of_schedules(table)
     return Grids(years, ages, cells)
 
@@ -162,6 +164,17 @@ def _warn_if_discards_are_lost(table: Columns, cells: dict[str, Array], counted:
     else:
         return
     table.warn("discards_as_landings", text)
+
+
+def _settle_fixed_f(table: Columns, cells: dict[str, Array]) -> None:
+    """The fixed F is a part of the whole, which rounding may leave a little below it."""
+    if "fixed_f" not in cells:
+        if "fixed_weight" in cells:
+            raise FishrefError(f'{table.title("fixed_weight")} needs a column "fixed_f".')
+        return
+    if np.any(cells["fixed_f"] > 1.01 * cells["f"] + 1e-4):
+        raise FishrefError(f"{table.title('fixed_f')} is above f, of which it must be a part.")
+    cells["fixed_f"] = np.minimum(cells["fixed_f"], cells["f"])
 
 
 def _settle_landed_weight(table: Columns, cells: dict[str, Array]) -> None:

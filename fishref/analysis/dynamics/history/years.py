@@ -1,7 +1,7 @@
 """Some years of a history: choosing them, taking their cells, and naming the gaps."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -10,6 +10,7 @@ from fishref._notes import Notes, warn
 from fishref._numerics import Array, Indices, Mask, ratio
 from fishref._spec import ListOf, Whole
 from fishref._spec.arguments import argument
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.dynamics.history.table import way_to_give
 from fishref.errors import FishrefError
 
@@ -55,6 +56,8 @@ class HistoryYears:
     pooled: bool = False
     # What any landings that are worked out from them must warn of.
     landings_warnings: Notes = ()
+    catch_equation: Literal["baranov", "pope"] = "baranov"
+    origin: Origin = attrs.field(factory=Origin)
 
     @property
     def shape(self) -> tuple[int, int]:
