@@ -13,6 +13,8 @@ JAPANESE = "cp932"
 THAI = "cp874"
 
 _SAMPLE_BYTES = 20_000
+# What "surrogateescape" makes of a byte that is not UTF-8.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Characters beyond ASCII, with any plain letter on either side. Thai shortens words with points.
 _WORD = re.compile(
     r"(?P<before>[A-Za-z]?)(?P<word>[^\0-\x7f](?:\.?[^\0-\x7f])*)(?=(?P<after>[A-Za-z]?))"
@@ -43,6 +45,24 @@ def likeliest_code_page(data: bytes) -> str:
     if not _decodes(sample, WESTERN) and _decodes(sample, JAPANESE):
         return JAPANESE
     return WESTERN
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """As when a few lines from an older program are pasted into a file."""
+    text = b"\n".join(_unusual_lines(data)).decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    proper = sum(not character.isascii() for character in text) - strays
+    # Short Thai words are often UTF-8 by chance.
+    return proper > strays and likeliest_code_page(data) == WESTERN
+
+
+def with_stray_bytes(data: bytes) -> str:
+    """UTF-8, in which any other byte is taken as Western."""
+
+    def as_western(stray: re.Match[str]) -> str:
+        return stray[0].encode("utf-8", "surrogateescape").decode(WESTERN, "replace")
+
+    return _STRAY_BYTE.sub(as_western, data.decode("utf-8", "surrogateescape"))
 
 
 def _unusual_lines(data: bytes) -> Iterator[bytes]:

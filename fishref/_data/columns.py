@@ -182,7 +182,7 @@ class Columns:
 
     def note(self, *notes: Note) -> None:
         """Keep these for the `account`. None is raised."""
-        self._notes |= dict.fromkeys(as_notes(notes))  # TRANSITION: as_notes takes plain text.
+        self._notes |= dict.fromkeys(notes)
 
     def warn(self, code: str, text: str, category: type[Warning] = FishrefWarning) -> None:
         """Raise a warning, and keep it for the `account`. One that is kept is not raised again."""
@@ -195,12 +195,6 @@ class Columns:
         """A warning at the first of these rows of the column, if there is one."""
         if np.any(rows):
             self.warn(code, self._at_first(rows, name, problem))
-
-    def doubt(self, rows: ArrayLike, name: str, problem: str) -> None:  # TRANSITION
-        self.warn_at("uncoded", rows, name, problem)
-
-    def caution(self, sentence: str) -> None:  # TRANSITION
-        self.warn(getattr(sentence, "code", "uncoded"), sentence)
 
     def _cells(self, name: str, read: _CellReader, problem: str) -> Array:
         """A lower and an upper value in each row, which are equal but for a class."""

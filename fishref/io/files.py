@@ -16,7 +16,7 @@ import numpy as np
 
 from fishref._core.limits import TABLE_BYTES, require_within
 from fishref._data.cells import tidy
-from fishref._data.code_pages import likeliest_code_page
+from fishref._data.code_pages import WESTERN, is_mostly_utf8, likeliest_code_page, with_stray_bytes
 from fishref._data.columns import listed
 from fishref._notes import Note, reading, warn
 from fishref._wording import option
@@ -110,26 +110,25 @@ def decode(data: bytes, path: FilePath, encoding: str | None) -> str:
     A byte-order mark decides. With no `encoding`, it is detected, and a guess is warned of.
     """
     _refuse_other_kinds(data, path)
-    encoding = marked_encoding(data) or encoding or _detected_encoding(data, path)
-    require_encoding(encoding)
-    try:
-        text = data.decode(encoding)
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise FishrefError(f"{path}, line {line}: not {encoding} text. Save it as UTF-8.") from None
+    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
+    text = _decoded(data, path, encoding) if encoding else _decoded_by_guess(data, path)
+    text = _with_unix_ends(text)
     if "\0" in text:
-        raise FishrefError(f"{path} is not {encoding} text. Save it as UTF-8.")
-    return with_unix_ends(text).rstrip("\x1a")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FishrefError(
+            f"{path}, line {line}: a zero byte, so this is damaged or not text. Save it as UTF-8."
+        )
+    return text.rstrip("\x1a")
 
 
 def first_text(data: bytes, path: FilePath, size: int = 4000) -> str:
     """The start of a file that may be compressed, to tell its kind. Only ASCII is sure in it."""
     start = unpacked(data, path, size)
-    encoding = marked_encoding(start) or _unmarked_utf16(start) or "utf-8"
-    return with_unix_ends(start.decode(encoding, "replace"))
+    encoding = _marked_encoding(start) or _unmarked_utf16(start) or "utf-8"
+    return _with_unix_ends(start.decode(encoding, "replace"))
 
 
-def with_unix_ends(text: str) -> str:
+def _with_unix_ends(text: str) -> str:
     if "\r" not in text:
         return text
     # CR CR LF is what Windows makes of a line that already ended in CR LF.
@@ -150,7 +149,7 @@ def require_encoding(encoding: str) -> None:
         raise FishrefError(f'"{encoding}" is not an encoding, such as cp1252.') from None
 
 
-def marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -165,14 +164,27 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
-def _detected_encoding(data: bytes, path: FilePath) -> str:
-    if utf16 := _unmarked_utf16(data):
-        return utf16
+def _decoded(data: bytes, path: FilePath, encoding: str) -> str:
+    require_encoding(encoding)
     try:
-        data.decode("UTF-8")
-    except UnicodeDecodeError:
-        return guess_encoding(data, path, "UTF-8")
-    return "UTF-8"
+        return data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FishrefError(f"{path}, line {line}: not {encoding} text. Save it as UTF-8.") from None
+
+
+def _decoded_by_guess(data: bytes, path: FilePath) -> str:
+    try:
+        return data.decode("UTF-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    if not is_mostly_utf8(data):
+        return _decoded(data, path, guess_encoding(data, path, "UTF-8"))
+    warn(
+        "guessed_encoding",
+        f"{path} is UTF-8 but for a few bytes, from line {line} on, which are read as {WESTERN}.",
+    )
+    return with_stray_bytes(data)
 
 
 def guess_encoding(data: bytes, path: FilePath, expected: str) -> str:

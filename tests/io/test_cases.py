@@ -18,6 +18,7 @@ from fishref.errors import DroppedRowsWarning
 pytestmark = pytest.mark.usefixtures("cases")
 
 F40, YPR, SPR = (approx(x, abs=1e-6) for x in (0.250572, 0.430233, 0.354471))
+MEANS = "The schedules, and the current F, are means over 2020 to 2021.\n"
 LOWESTOFT = {"plus_group": True, "years": [2020, 2021], "fbar_ages": [3, 5]}
 LOWESTOFT["tables"] = {"f": "lowestoft/f.dat"}
 BODY = "1,0.1,0,0.1,0.2\n2,0.4,0.5,0.5,0.2\n3,0.8,1,1,0.2\n4,1.2,1,1,0.2\n5+,1.5,1,1,0.2\n"
@@ -163,7 +164,7 @@ def test_units_that_conflict_are_both_named(command):
     assert re.search(r'units.weight is in kg.*"wt \(g\)"', command("run", "grams.toml", status=2))
     given = "--maturity 14 --weight 0.01,3 --growth 25,0.3 --total-mortality 2 --selectivity 12"
     error = command("assess", "lengths-mm.csv", "--length-unit", "cm", *given.split(), status=2)
-    assert "in mm, but length_unit is in cm" in error
+    assert "in mm, but --length-unit is in cm" in error
     with pytest.raises(fr.FishrefError, match=r"in g, but units\.weight is in kg"):
         fr.io.read_model(saved(TABLE.replace("weight", "wt_g")), {"units.weight": "kg"})
 
@@ -347,6 +348,7 @@ def test_rs_dates(monkeypatch):
         assert dates == approx([2021 + 31 / 365])
 
 
+@pytest.mark.slow
 def test_rs_own_objects(rscript):
     rscript(
         'x <- data.frame(age = 5:1, w = c(1.5, NA, 0.8, 0.4, 0.1), s = c("a", NA, "", "b", "b"));'
@@ -389,7 +391,8 @@ def test_assess_takes_the_column_that_it_asks_for(command):
     given = ["assess", "two-lengths.csv", "--length-unit=cm", "--maturity=14", "--weight=0.01,3"]
     given += ["--growth=25,0.3", "--total-mortality=2", "--selectivity=12"]
     assert "--column length=HEADING" in command(*given, status=2)
-    assert "Not used: FL." in command(*given, "--column=length=TL")
+    command(*given, "--column=length=TL")
+    assert "Not used: FL." in command.aside
     assert 'Did you mean "length"' in command(*given, "--column=lenght=TL", status=2)
 
 
@@ -407,6 +410,9 @@ def test_every_command_takes_a_table_or_a_history(command, words):
     )
     table = command(name, "t.csv", "--plus-group", "--column=weight=x", "--fbar-ages=3-5", *options)
     history = command(name, "stock-list.rds", "--sheet=north", "--years=2020-2021", *options)
+    if name in ("check", "frontier", "isopleth"):
+        history = history.replace(MEANS, "").replace("\n\n", "\n")
+        table = table.replace("\n\n", "\n")
     if name == "frontier":
         assert table == history
     elif "-o" in options:

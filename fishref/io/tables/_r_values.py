@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from fishref._data.cells import is_missing
 from fishref._numerics import Array
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rdata.parser import RObject
 
 
-def as_floats(values: ArrayLike) -> Array:
+def as_floats(values: NDArray[Any]) -> Array:
     """R's numbers, with NaN for NA."""
     numbers = np.ma.getdata(values)
     # R's NA is a NaN that NumPy warns of in arithmetic.

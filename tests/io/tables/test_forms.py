@@ -148,6 +148,7 @@ def test_r_files(case, tmp_path):
     check(tmp_path / "a.RData", sheet="fish")
 
 
+@pytest.mark.slow
 def test_r_saves_dates_and_factors(rscript, tmp_path):
     (tmp_path / "a.csv").write_text(text(DATED))
     rscript(

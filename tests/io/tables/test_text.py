@@ -124,6 +124,13 @@ def test_a_code_page_is_told_from_the_headings_alone(read, encoding, headings):
     assert list(table) == list(read(content))
 
 
+def test_a_stray_byte_spoils_no_other_name(read):
+    content = "site;maturité\nCôte;1\n".encode() + "Île;0\n".encode("cp1252")
+    with pytest.warns(fr.FishrefWarning, match="UTF-8 but for a few bytes, from line 3 on"):
+        assert read(content).to_dict("list") == {"site": ["Côte", "Île"], "maturité": [1, 0]}
+
+
+@pytest.mark.slow
 def test_a_warning_in_reading_reaches_a_fit_and_is_raised_once(read):
     content = "length;weight;marée\n" + "".join(f"{x};{x**3 + x % 3};a\n" for x in range(10, 20))
     with pytest.warns(fr.FishrefWarning) as raised:
@@ -170,6 +177,7 @@ def test_a_compressed_workbook(read):
         ("a.csv.zst", lambda: b"\x28\xb5\x2f\xfd\0", "is compressed with zstd"),
         ("a.csv.gz", lambda: gzip.compress(gzip.compress(STOCK.encode())), "compressed twice"),
         ("a.csv.gz", lambda: gzip.compress(STOCK.encode())[:-12], "Is it truncated"),
+        ("a.csv", lambda: STOCK + "\0", "line 5: a zero byte"),
         ("a.csv", workbook, "not text, but a spreadsheet"),
         ("a.robj", lambda: gzip.compress(b"X\n\0\0\0\3"), "not text, but an R file"),
         ("a.pdf", lambda: b"%PDF-1.7\n\xe2\xe3", "not text, but a PDF"),
