@@ -4,6 +4,7 @@ import inspect
 import json
 import pickle
 import re
+import traceback
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -21,6 +22,7 @@ from fishref.errors import DroppedRowsWarning
 from tests import histories
 from tests.every_result import BARB, F_BY_YEAR, data, read_assessment, with_curve
 
+PACKAGE = str(Path(fr.__file__).parent)
 SHORT = {"replicates": 8, "years": 40}
 AT_AGE = "age,weight,maturity,selectivity,M,été\n1,1,0,0.5,0.2,a\n2+,2,1,1,0.2,b\n"
 
@@ -184,6 +186,31 @@ def test_each_warning_is_in_the_notes(name, tmp_path, monkeypatch):
         assert len(set(notes)) == len(notes)
         assert all(re.fullmatch(r"[a-z][a-z0-9_]+", x.code) and x.code != "uncoded" for x in notes)
     assert {x.filename for x in raised} <= {__file__, histories.__file__, inspect.getfile(data)}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+@pytest.mark.parametrize("name", CALLS)
+def test_no_library_is_made_to_ignore_our_warnings(name, tmp_path, monkeypatch):
+    """pandas does so for a moment in `astype(str)` and `dropna`. On threads that can last."""
+    places = []
+
+    def filterwarnings(action, message="", category=Warning, **_):
+        inside = [x for x in traceback.extract_stack() if x.filename.startswith(PACKAGE)]
+        if inside and not message and issubclass(fr.FishrefWarning, category):
+            places.append(f"{inside[-1].filename}:{inside[-1].lineno}")
+        real(action, message, category, **_)
+
+    real = warnings.filterwarnings
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(warnings, "filterwarnings", filterwarnings)
+    monkeypatch.setattr(
+        warnings,
+        "simplefilter",
+        lambda action, category=Warning, *_, **__: filterwarnings(action, "", category),
+    )
+    repr(CALLS[name]())
+    assert places == []
 
 
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
