@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from importlib import import_module
 from typing import Any, NamedTuple
 
 __all__ = [
@@ -63,10 +62,6 @@ class ExtrapolationWarning(FishrefWarning):
 
 class RDifferenceWarning(FishrefWarning):
     """R gives another answer here, and the message says what and why."""
-
-
-def warn(message: str, category: type[Warning] = FishrefWarning) -> None:  # TRANSITION
-    import_module("fishref._notes").warn(getattr(message, "code", "uncoded"), message, category)
 
 
 class Problem(NamedTuple):

@@ -85,7 +85,7 @@ def test_the_readme_links_to_every_page_and_to_nothing_missing():
 
 
 def test_ci_runs_the_readmes_test_command():
-    (line,) = (line for line in PAGES["README.md"].splitlines() if "bin/pytest" in line)
+    (line,) = (line for line in PAGES["README.md"].splitlines() if "&& .venv/bin/pytest" in line)
     assert line in (ROOT / ".ci/run").read_text("utf-8")
 
 

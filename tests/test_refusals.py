@@ -47,3 +47,20 @@ def test_first_capture_is_not_crossed_with_the_width_of_a_dome():
 def test_thompson_bell_names_what_is_missing(extra, options, message):
     with pytest.raises(fr.FishrefError, match=message):
         predict_mod(PARAM | extra, "ThompBell", FM_change=[0, 0.5, 1], **options)
+
+
+def test_a_centred_length_is_refused_and_the_upgrade_pages_remedy_works():
+    """Half are mature at 0, since the fish are symmetric about it."""
+    sizes = [-25, -15, -5, -5, 5, 5, 15, 25]
+    mature = [0, 0, 0, 1, 0, 1, 1, 1]
+    with pytest.raises(fr.FishrefError, match="length"):
+        fr.fit.maturity({"length": sizes, "mature": mature}, "mature ~ length")
+    fit = fr.fit.maturity({"centred": sizes, "mature": mature}, "mature ~ centred")
+    assert fit.coefficients.iloc[0] == pytest.approx(0, abs=1e-8)
+
+
+def test_a_lone_decimal_is_refused_and_the_upgrade_pages_remedy_works(tmp_path):
+    (tmp_path / "a.txt").write_text("age\tweight\n1\t125\n2\t350.125\n3\t800\n")
+    with pytest.raises(fr.FishrefError, match="decimal"):
+        fr.io.read_table(tmp_path / "a.txt")
+    assert list(fr.io.read_table(tmp_path / "a.txt", decimal=".").weight) == [125, 350.125, 800]

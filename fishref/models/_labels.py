@@ -9,9 +9,7 @@ from fishref._notes import Notes, note
 from fishref.models._compiled import Compiled
 from fishref.models._compiled.groups import CompiledGroups
 from fishref.models._compiled.reported import WORDING
-from fishref.models._quantities import DEFINITIONS, WHOLE_STOCK
-from fishref.models._quantities import PER_RECRUIT as PER_RECRUIT  # TRANSITION
-from fishref.models._quantities import QUANTITIES as QUANTITIES  # TRANSITION
+from fishref.models._quantities import DEFINITIONS, QUANTITIES, WHOLE_STOCK
 from fishref.models.parts import Units
 from fishref.schedules import Recruitment
 from fishref.schedules.recruitment import coefficients

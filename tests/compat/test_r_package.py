@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fishref.compat._from_r.wording import in_r
 from pytest import approx
 
 import fishref as fr
@@ -107,17 +106,21 @@ def text(value):
 
 
 @pytest.mark.parametrize(
-    ("message", "expected"),
+    ("table", "remedy"),
     [
-        ("Name it with --column year=HEADING.", 'Name it with columns = c(year = "HEADING").'),
-        ("Give --table landed_share=FILE.", 'Give tables = c(landed_share = "FILE").'),
-        ("give --set catch_equation=pope.", 'give changes = list(catch_equation = "pope").'),
-        ('with --decimal, or decimal="," or ".".', 'with decimal="," or ".".'),
-        ('--measured below, or measured="below"', 'measured="below"'),
+        (
+            "age,wt,sw,maturity,selectivity,M\n1+,1,1,1,1,0.2\n",
+            'columns = list(weight = "HEADING")',
+        ),
+        ("age,weight,maturity,selectivity,M\n1,1,1,1,0.2\n", "plus_group = TRUE"),
+        ("age,weight,maturity,selectivity\n1+,1,1,1\n", "changes = list(stock.natural_mortality ="),
     ],
 )
-def test_a_remedy_is_one_that_works_in_r(message, expected):
-    assert in_r(message) == expected
+def test_a_remedy_is_one_that_works_in_r(table, remedy, tmp_path):
+    (tmp_path / "a.csv").write_text(table)
+    answer = respond("call", "io.read_model", None, {"items": [text(str(tmp_path / "a.csv"))]})
+    assert remedy in answer["error"]["message"]
+    assert "--" not in answer["error"]["message"]
 
 
 @pytest.mark.slow

@@ -4,7 +4,6 @@ import contextlib
 import math
 import random
 import warnings
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -95,9 +94,6 @@ def test_damage_gives_a_result_or_our_error(name, tmp_path, base):
     import rdata
     import xlwt
 
-    calamine = tuple(map(int, version("python-calamine").split(".")[:2]))
-    if name == "a.xls" and calamine < (0, 11):
-        pytest.skip("older versions of calamine abort on some damaged xls files")
     path, rng = tmp_path / name, random.Random(name)
     (tmp_path / "a.csv").write_text(TABLE)
     (tmp_path / "a.dat").write_text(LOWESTOFT)

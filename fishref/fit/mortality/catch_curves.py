@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 
 from fishref._core.results import context_of
 from fishref._data.classes import looks_pooled, pooled_sentence
-from fishref._notes import Notes, keeps_notes, note, warn
+from fishref._notes import Notes, keeps_notes, note, warn, warnings_in
 from fishref._numerics import Array, Mask
 from fishref.errors import ExtrapolationWarning, FishrefError
 from fishref.fit._regression import Data, estimates, jacobian, line_through
@@ -287,6 +287,7 @@ def selectivity(curve: CatchCurve) -> SelectivityFit:
     return SelectivityFit(
         **estimates(dict(zip(_SHARES_CAUGHT, lengths(best), strict=True)), covariance),
         n=int(used.sum()),
+        notes=warnings_in(curve.notes),
         df=used.sum() - 2,
         title="Selectivity: logistic in age, from the catch curve's rising limb",
         classes=curve.classes,

@@ -50,7 +50,7 @@ def test_dates_are_never_guessed_and_a_month_is_pooled():
         "length": [101, 102, 103, 104],
         "date": ["03/04/2021", "03/04/2021", "03/06/2021", "03/06/2021"],
     }
-    with pytest.raises(fr.FishrefError, match="--day-first"):
+    with pytest.raises(fr.FishrefError, match="day_first=True"):
         fr.fit.length_frequencies(data)
     assert len(fr.fit.length_frequencies(data, day_first=True).dates) == 2
     assert fr.fit.length_frequencies(data, day_first=False).dates == approx([2021 + 63 / 365])
