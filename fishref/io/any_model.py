@@ -11,6 +11,7 @@ from fishref._data.columns import listed
 from fishref._data.units import require_alike
 from fishref._notes import (
     Gathering,
+    HeldBack,
     Note,
     Notes,
     detail,
@@ -21,6 +22,8 @@ from fishref._notes import (
     warn,
 )
 from fishref._wording import option, worded
+from fishref.analysis import History
+from fishref.analysis.dynamics.history.history import cells_of
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
 from fishref.errors import FishrefError, SpecError, reported_at
 from fishref.io.assessments.any_history import Source, require_known_columns
@@ -67,6 +70,8 @@ class _Draft:
     # For an assessment's output: its model before any change, and the check of its answers.
     assessed: Model | None = None
     agreement: Agreement | None = None
+    # For a history: what it was read into.
+    opened: YearsAndAges | None = None
 
 
 def read_model(
@@ -119,6 +124,59 @@ def read_model(
     """
     require_table_options(options, read_model)
     source = Source(as_path(path), tables or {}, columns or {}, options)
+    found, _ = _read(source, changes, plus_group, years, fbar_ages)
+    return found
+
+
+def read_model_and_history(
+    path: FilePath,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    plus_group: bool | None = None,
+    years: Iterable[int] | None = None,
+    fbar_ages: Sequence[int] | None = None,
+    tables: Mapping[str, FilePath] | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
+) -> tuple[ReadModel, History | None]:
+    """What `read_model` gives, and the history if the file has one with numbers, from one reading.
+
+    The history's warnings are in its notes, and are not raised. If the file's history cannot be
+    read, the model's notes say why.
+    """
+    require_table_options(options, read_model)
+    source = Source(as_path(path), tables or {}, columns or {}, options)
+    found, opened = _read(source, changes, plus_group, years, fbar_ages)
+    if opened is None and source.output is None:
+        return found, None
+
+    # An assessment's output states its own plus group, whatever the model was then given.
+    plus_group = (changes or {}).get("ages.plus_group", plus_group) if opened else None
+    try:
+        with HeldBack() as raised:
+            history = source.whole_history(opened or source.open(None), plus_group)
+    except FishrefError as error:
+        why = note("no_history", f"Its numbers by year cannot be read: {error}")
+        return _with_agreement(found.model, (*found.notes, why), found.agreement), None
+    if np.isnan(cells_of(history).as_given("numbers")).all():
+        return found, None
+    return found, attrs.evolve(history, notes=merged(history.notes, raised))
+
+
+def _with_agreement(model: Model, notes: Notes, agreement: Agreement | None) -> ReadModel:
+    found = ReadModel(model, notes)
+    found.agreement = agreement
+    return found
+
+
+def _read(
+    source: Source,
+    changes: Mapping[str, Any] | None,
+    plus_group: bool | None,
+    years: Iterable[int] | None,
+    fbar_ages: Sequence[int] | None,
+) -> tuple[ReadModel, YearsAndAges | None]:
+    """The model, and the table by year and age if it was made from one."""
     if years is not None:
         years = list(years)
     given = {".".join(split_path(key)): value for key, value in (changes or {}).items()}
@@ -135,9 +193,7 @@ def read_model(
         text = f"As a mean over those ages, the current F is {model.f:.4g}."
         notes.append(detail("f_requoted", text))
 
-    found = ReadModel(model, merged(notes, raised))
-    found.agreement = draft.agreement
-    return found
+    return _with_agreement(model, merged(notes, raised), draft.agreement), draft.opened
 
 
 def _draft_of(
@@ -233,7 +289,7 @@ def _from_history(
         chosen = worded("years given", command="--years")
         text = f"With {chosen}, the file's recruitment and answers are not used."
         notes.append(note("own_answers_unused", text))
-    return _Draft(spec=to_dict(model), notes=notes, changes=changes, fbar_ages=None)
+    return _Draft(spec=to_dict(model), notes=notes, changes=changes, fbar_ages=None, opened=opened)
 
 
 def _years_averaged(years: Sequence[int]) -> Note:

@@ -76,10 +76,7 @@ def read_history(
     """
     require_table_options(options, read_history)
     source = Source(as_path(path), tables or {}, columns or {}, options)
-    opened = source.open(plus_group)
-    if opened.groups:
-        return pooled_history(source.histories(opened, plus_group), source.path)
-    return source.history(opened, Columns(opened.frame, source.columns), plus_group)
+    return source.whole_history(source.open(plus_group), plus_group)
 
 
 def require_known(names: Collection[str], known: Collection[str], given_as: str) -> None:
@@ -161,6 +158,12 @@ class Source:
         kind = f"{len(files)} tables" if self.path.is_dir() else "a Lowestoft index"
         return YearsAndAges(joined.frame, kind, joined.plus_group)
 
+    def whole_history(self, opened: YearsAndAges, plus_group: bool | None) -> History:
+        """With any groups pooled."""
+        if opened.groups:
+            return pooled_history(self.histories(opened, plus_group), self.path)
+        return self.history(opened, Columns(opened.frame, self.columns), plus_group)
+
     def histories(self, opened: YearsAndAges, plus_group: bool | None) -> dict[str, History]:
         """One for each of its groups."""
         return {
@@ -176,7 +179,13 @@ class Source:
             table = self._with_given_files(table, bool(stated or plus_group))
         history = history_from(table, self._has_plus_group(stated, plus_group), opened.fbar_ages)
         notes = self._notes_of(history, table.source, opened.kind)
-        return attrs.evolve(history, notes=notes, landings_warnings=opened.landings_warnings)
+        return attrs.evolve(
+            history,
+            notes=notes,
+            landings_warnings=opened.landings_warnings,
+            origin=attrs.evolve(opened.origin, file=table.source),
+            catch_equation=opened.catch_equation,
+        )
 
     def _notes_of(self, history: History, name: str, kind: str) -> Notes:
         """Its own, after the line that says what was read."""

@@ -56,7 +56,7 @@ def read_flstock(file: RFile, stock: RObject, notes: Sequence[Note]) -> YearsAnd
 
     notes = [*notes, *_check_harvest_is_f(file, units.get("harvest", "f"))]
     plus_age = ranges.get("plusgroup", math.nan)
-    oldest = frame["age"].astype(float).max()
+    oldest = max(map(float, frame["age"].unique()))
     if 0 <= plus_age < oldest:
         text = f"has its plus group at {plus_age:g}, but age {oldest:g} is used as it."
         notes.append(warn("plus_group_not_oldest", f"{file.path.name} {text}"))

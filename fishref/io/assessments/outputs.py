@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fishref._core.results import flat_frame
 from fishref._notes import Note, Notes, reading
 from fishref._wording import option
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
 from fishref.errors import FishrefError
 from fishref.models import Model
@@ -32,6 +33,9 @@ class YearsAndAges(NamedTuple):
     groups: Mapping[str, pd.DataFrame] | None = None
     # Warnings that are raised only when landings are projected from it.
     landings_warnings: Notes = ()
+    # The source's own yearly series. Its name is filled in later.
+    origin: Origin = Origin()
+    catch_equation: Literal["baranov", "pope"] = "baranov"
 
 
 class AssessedModel(NamedTuple):
@@ -86,9 +90,15 @@ def history_table(
     return labelled(frame)
 
 
+def yearly(years: ArrayLike, values: ArrayLike) -> dict[int, float]:
+    """A series for an `Origin`. A value that is missing or negative is left out."""
+    pairs = zip(np.array(years, float), np.array(values, float), strict=False)
+    return {int(year): float(value) for year, value in pairs if 0 <= value < np.inf}
+
+
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:
     """A history's table, with each row named as an error would name it: "year 2020 at age 3"."""
     import pandas as pd
 
-    labels = frame["year"].astype(str) + " at age " + frame["age"].astype(str)
+    labels = frame["year"].map(str) + " at age " + frame["age"].map(str)
     return frame.set_index(pd.Index(labels, name="year"))

@@ -13,6 +13,7 @@ from fishref._notes import HeldBack, Note, merged, note, warn
 from fishref._numerics import Array, ratio
 from fishref._wording import option
 from fishref.analysis import History
+from fishref.analysis.dynamics.history.history import origin_of
 from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import history_table
 from fishref.io.assessments.pooling import POOLED, caught, pooled, weighted_mean
@@ -43,7 +44,7 @@ def pooled_history(histories: Mapping[str, History], path: Path) -> History:
     history = History.from_frame(table, plus_group=first.plus_group)
     pooling = note("groups_pooled", f"The units are {', '.join(histories)}. {POOLED}")
     notes = (*_notes_of(histories), pooling)
-    return attrs.evolve(history, fbar_ages=first.fbar_ages, notes=notes)
+    return attrs.evolve(history, fbar_ages=first.fbar_ages, notes=notes, origin=origin_of(first))
 
 
 def _pooled_spawning(grids: Mapping[str, Array], whole: Mapping[str, Array]) -> dict[str, Array]:
