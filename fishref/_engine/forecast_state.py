@@ -42,8 +42,8 @@ class ForecastState:
     numbers: Array
     rates: RatesAtAge
     plus_group: bool
-    # A year's recruits, from that year and from their parents: the SSB of `lag` years before.
-    recruits_in: Callable[[int, Array], Values]
+    # The recruits that enter a state, given their parents: the SSB of `lag` years before.
+    recruits_in: Callable[["ForecastState", Array], Values]
     lag: int = 0
     # The SSB of earlier years, ending with last year's.
     past_ssb: tuple[Array, ...] = ()
@@ -52,12 +52,18 @@ class ForecastState:
     def replicates(self) -> int:
         return int(self.numbers.shape[1])
 
+    def ssb_in(self, earlier_year: int) -> Array:
+        return self.past_ssb[earlier_year - self.year]
+
     def totals(self, f: Values) -> YearTotals:
         """What this year gives if it is fished at F."""
         stock, ssb = self._stock_and_ssb(f)
-        caught = self.rates.share_caught(f, self.rates.survival(f))
+        survival = self.rates.survival(f)
+        caught = self.rates.share_caught(f, survival)
         landings = stock.total(caught * self.rates.landings_per_fish_caught())
         discards = stock.total(caught * self.rates.discards_per_fish_caught())
+        if self.rates.fixed_f is not None:
+            discards += stock.total(self.rates.fixed_catch_per_fish(f, survival))
         return YearTotals(
             f=np.full(ssb.shape, f),
             catch=landings + discards,
@@ -84,23 +90,26 @@ class ForecastState:
         stock = Population(self.numbers, self.plus_group)
         spawning_per_fish = self.rates.spawning_per_fish(f)
         # With no lag, the parents are this year's spawners other than the recruits themselves.
-        parents = self.past_ssb[-self.lag] if self.lag else stock.total(spawning_per_fish)
-        stock.recruit(self.recruits_in(self.year, parents))
+        parents = self.ssb_in(self.year - self.lag) if self.lag else stock.total(spawning_per_fish)
+        stock.recruit(self.recruits_in(self, parents))
         return stock, stock.total(spawning_per_fish)
 
-    def lowest_f_where(self, is_met: Callable[[Array], Mask]) -> Array:
-        """For each replicate, the lowest F that meets a condition; `HIGHEST_F` if none does."""
+    def lowest_f_where(self, is_met: Callable[[Array], Mask], highest: float = HIGHEST_F) -> Array:
+        """For each replicate, the lowest F that meets a condition; the `highest` if none does."""
         no_fishing = np.zeros(self.replicates)
-        f = first_true(is_met, no_fishing, np.full(self.replicates, HIGHEST_F))
+        f = first_true(is_met, no_fishing, np.full(self.replicates, highest))
         return np.where(is_met(no_fishing), 0, f)
 
-    def f_by_rule(self, fmsy: float, trigger: float) -> Array:
-        """F = FMSY min(1, SSB / trigger).
+    def f_by_rule(
+        self, fmsy: float, trigger: float, cutoff: float, reads_year_before: bool
+    ) -> Array:
+        """F = FMSY (SSB - cutoff) / (trigger - cutoff), kept from 0 to FMSY.
 
-        Fishing before spawning makes SSB depend on this year's F, so the rule is solved for F.
+        Fishing before spawning makes this year's SSB depend on F, so the rule is solved for F.
         """
 
         def exceeds_rule(f: Array) -> Mask:
-            return f * trigger > fmsy * self.totals(f).ssb
+            ssb = self.ssb_in(self.year - 1) if reads_year_before else self.totals(f).ssb
+            return f * (trigger - cutoff) > fmsy * (ssb - cutoff)
 
-        return first_true(exceeds_rule, np.zeros(self.replicates), np.full(self.replicates, fmsy))
+        return self.lowest_f_where(exceeds_rule, highest=fmsy)

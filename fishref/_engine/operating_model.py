@@ -45,7 +45,7 @@ class OperatingModel(NamedTuple):
         rates_vary = any(
             not np.allclose(rate, rate[:, :1], rtol=1e-12, atol=0)
             for rate in self.rates
-            if rate is not None
+            if isinstance(rate, np.ndarray)
         )
         advice_errs = self.advice_cv or (self.ssb_cv and self.trigger)
         recruits_vary = self.curves.sigma.any() or self.curves.differ()
@@ -148,6 +148,8 @@ def run_replicates(model: OperatingModel, targets: Array, streams: range) -> Sam
             caught = rates.share_caught(f, survival)
             kept.landings[row + 1] = stock.total(caught * rates.landings_per_fish_caught())
             caught *= rates.weight_per_fish_caught()
+            if rates.fixed_f is not None:
+                caught += rates.fixed_catch_per_fish(f, survival)
             kept.catch[row + 1] = stock.total(caught)
         # The starting numbers stay until they have spawned the first recruits.
         if year >= model.lag:

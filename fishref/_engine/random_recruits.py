@@ -62,10 +62,13 @@ class Curves(NamedTuple):
             forms.append((attrs.evolve(curve, **parameters), with_this_form))
         return Curves(tuple(forms), self.sigma[chosen], self.rho[chosen])
 
+    def log_residuals(self, ssb: Array, recruits: Values) -> Array:
+        """The log of these recruits over each curve's."""
+        return np.asarray(np.log(recruits / np.maximum(self.recruits(ssb), 1e-300)))
+
     def correlations(self, years: Array, ssb: Array, recruits: Array) -> Array:
         """For each curve, Pearson's correlation of its log residuals in consecutive years."""
-        expected = np.maximum(self.recruits(ssb[:, None]), 1e-300)
-        residuals = np.log(recruits[:, None] / expected)
+        residuals = self.log_residuals(ssb[:, None], recruits[:, None])
         has_next_year = np.flatnonzero(np.diff(years) == 1)
         earlier = _centred(residuals[has_next_year])
         later = _centred(residuals[has_next_year + 1])

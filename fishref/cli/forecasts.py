@@ -10,7 +10,9 @@ import typer
 import fishref
 from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
-from fishref.analysis import Forecast, History
+from fishref.analysis import Forecast
+from fishref.analysis.dynamics.forecast.longer_run import year_classes_of
+from fishref.analysis.dynamics.forecast.starting_stock import read_start
 from fishref.cli.histories import (
     SPAN,
     Blim,
@@ -29,7 +31,10 @@ if TYPE_CHECKING:
 
 def _option(text: str, flag: str) -> dict[str, float | str]:
     given = pairs(text.split(","), flag, "KIND=X, such as f=0.3, catch=26000 or ssb=80000")
-    return {kind: x if x == "status_quo" else one_number(x, flag) for kind, x in given.items()}
+    return {
+        kind: x if x == "status_quo" or kind == "reads" else one_number(x, flag)
+        for kind, x in given.items()
+    }
 
 
 @with_shared_options
@@ -42,7 +47,8 @@ def forecast(
         typer.Option(
             metavar="[NAME:]KIND=X",
             help="A catch option: f=0.3, f=status_quo, catch=X, landings=X, ssb=X, or "
-            "fmsy=X,trigger=Y. Repeatable.",
+            "the rule fmsy=X,trigger=Y, which may add cutoff=X, reads=year_before and blim=X. "
+            "Repeatable.",
         ),
     ] = None,
     intermediate: Annotated[
@@ -53,6 +59,12 @@ def forecast(
         str | None,
         typer.Option(metavar=SPAN, help="Years of rates and weights. Default: the last three."),
     ] = None,
+    biology_years: Annotated[
+        str | None, typer.Option(metavar=SPAN, help="Other years for M, maturity and weights.")
+    ] = None,
+    selectivity_years: Annotated[
+        str | None, typer.Option(metavar=SPAN, help="Other years for selectivity and discarding.")
+    ] = None,
     recruitment_years: Annotated[
         str | None,
         typer.Option(metavar=SPAN, help="Years of recruits to average, and to fit --curve to."),
@@ -61,7 +73,22 @@ def forecast(
         list[str] | None, typer.Option(metavar="YEAR=N", help="A year's recruits, if known.")
     ] = None,
     last_year: Annotated[int | None, typer.Option(help="The last year of data to use.")] = None,
+    start_year: Annotated[
+        int | None, typer.Option(help="Instead, start from this intermediate year's own numbers.")
+    ] = None,
     blim: Blim = None,
+    ssb_year: Annotated[
+        str,
+        typer.Option(
+            metavar="next|advice", help="The year at whose spawning Blim and ssb=X are met."
+        ),
+    ] = "next",
+    last_tac: Annotated[
+        float | None, typer.Option(help="Show each catch's change from this TAC.")
+    ] = None,
+    last_advice: Annotated[
+        float | None, typer.Option(help="Show each catch's change from this advised catch.")
+    ] = None,
     horizon: Annotated[
         int | None, typer.Option(help="Also run for so many years, with random recruits.")
     ] = None,
@@ -81,18 +108,26 @@ def forecast(
     history = source.read()
     years_seen = years_of(recruitment_years, "--recruitment-years")
     mix = None
-    if curves:
-        mix = recruitment.mix(history, curves, _year_classes(history, years_seen, recruitment.lag))
+    if curves or recruitment.break_at_blim:
+        last_year_kept = read_start(history, last_year, start_year).last_year_kept
+        year_classes = year_classes_of(history, years_seen, last_year_kept, recruitment.lag)
+        mix = recruitment.mix(history, curves, year_classes, blim)
     result = fishref.forecast(
         history,
         options=_options(option or ()) or None,
         intermediate=_option(intermediate, "--intermediate"),
         fbar_ages=ages_of(fbar_ages),
         mean_years=years_of(mean_years, "--mean-years"),
+        biology_years=years_of(biology_years, "--biology-years"),
+        selectivity_years=years_of(selectivity_years, "--selectivity-years"),
         recruitment_years=years_seen,
         recruits=_known_recruits(recruits),
         last_year=last_year,
+        start_year=start_year,
         blim=blim,
+        ssb_year=ssb_year,  # type: ignore[arg-type]
+        last_tac=last_tac,
+        last_advice=last_advice,
         years=horizon,
         recruitment=mix,
         **recruitment.read(),
@@ -126,15 +161,6 @@ def _known_recruits(texts: list[str] | None) -> dict[Any, float]:
         one_number(year, "--recruits"): one_number(count, "--recruits")
         for year, count in given.items()
     }
-
-
-def _year_classes(history: History, years_seen: range | None, lag: int | None) -> list[int] | None:
-    """The years in which the recruits of those years were spawned."""
-    if years_seen is None:
-        return None
-    if lag is None:
-        lag = history.ages[0]
-    return [year - lag for year in years_seen if year - lag >= history.years[0]]
 
 
 def _longer_run(result: Forecast) -> dict[str, pd.DataFrame]:

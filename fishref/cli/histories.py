@@ -9,8 +9,11 @@ import attrs
 import typer
 
 import fishref
+from fishref._spec import POSITIVE
+from fishref._spec.arguments import number
 from fishref.analysis import History
 from fishref.cli.options import one_number
+from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
     from fishref.fit import RecruitmentMix
@@ -50,9 +53,13 @@ class RecruitmentOptions:
     ] = None
     replicates: Annotated[int, typer.Option(help="The number of simulated stocks.")] = 1000
     seed: Annotated[int, typer.Option(help="The seed of the random numbers.")] = 0
+    break_at_blim: Annotated[
+        bool, typer.Option("--break-at-blim", help="Hold the hockey stick's break at Blim.")
+    ] = False
 
     def read(self) -> dict[str, Any]:
         given = attrs.asdict(self)
+        del given["break_at_blim"]
         text = given.pop("autocorrelation")
         if text == "estimate":
             given["autocorrelation"] = text
@@ -61,10 +68,18 @@ class RecruitmentOptions:
         return given
 
     def mix(
-        self, history: History, curves: list[str] | None, years: Iterable[int] | None
+        self,
+        history: History,
+        curves: list[str] | None,
+        years: Iterable[int] | None,
+        blim: float | None,
     ) -> RecruitmentMix:
         """The curves, fitted to resamples of these year classes."""
         options: dict[str, Any] = {"draws": self.replicates, "seed": self.seed}
         if curves:
             options["curves"] = [name.strip() for name in ",".join(curves).split(",")]
+        if self.break_at_blim:
+            if blim is None:
+                raise FishrefError("--break-at-blim needs --blim.")
+            options["fixed"] = {"b": number(blim, "blim", POSITIVE)}
         return fishref.fit.recruitment_mix(history.pairs(years, lag=self.lag), **options)

@@ -87,7 +87,7 @@ def simulate(
     history = source.read()
     result = fishref.simulate(
         history,
-        recruitment.mix(history, curves, years_of(year_classes, "--year-classes")),
+        recruitment.mix(history, curves, years_of(year_classes, "--year-classes"), blim),
         f=grid_of(f, "--f") if f else None,
         fbar_ages=ages_of(fbar_ages),
         advice_cv=advice_cv,
@@ -138,13 +138,16 @@ def advice(
     """
     history = source.read()
     classes = years_of(year_classes, "--year-classes")
+    mix = None
+    if curves or recruitment.break_at_blim:
+        mix = recruitment.mix(history, curves, classes, blim)
     result = fishref.advice(
         history,
         blim,
         bpa=bpa,
         ssb_sigma=ssb_sigma,
         trigger=trigger,
-        recruitment=recruitment.mix(history, curves, classes) if curves else None,
+        recruitment=mix,
         year_classes=classes,
         fbar_ages=ages_of(fbar_ages),
         advice_cv=advice_cv,

@@ -12,7 +12,7 @@ import numpy as np
 
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure
-from fishref._core.results import Result, context_of
+from fishref._core.results import Result, context_of, flat_frame
 from fishref._notes import (
     HeldBack,
     Note,
@@ -28,8 +28,8 @@ from fishref._numerics import Array
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref.analysis import History, Simulation, simulate
-from fishref.analysis.dynamics.future_rates import require_history, rereadable
-from fishref.analysis.dynamics.future_recruits import STANDARD_DEVIATION, CurvesOrMix
+from fishref.analysis.dynamics.future_rates import require_history, rereadable, years_in_words
+from fishref.analysis.dynamics.future_recruits import STANDARD_DEVIATION, CurvesOrMix, fitted_curves
 from fishref.analysis.dynamics.simulation import f_scan
 from fishref.analysis.dynamics.simulation.points import (
     LocatedPoints,
@@ -39,6 +39,7 @@ from fishref.analysis.dynamics.simulation.points import (
 from fishref.analysis.dynamics.simulation.replicates import quantiles
 from fishref.errors import FishrefError
 from fishref.fit import recruitment_mix
+from fishref.schedules import Recruitment
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -161,10 +162,12 @@ def advice(
     recruitment
         A curve, a batch of curves or a mix. By default, `fit.recruitment_mix` of the history.
     year_classes
-        The years of spawning to which curves are fitted. By default, all that have recruited.
+        The years of spawning to which curves are fitted, and from which the autocorrelation is
+        estimated. By default, those of a mix that is given, or else all that have recruited.
     sigma, autocorrelation, trim
         The standard deviation of log recruits, if not that of the fits; their correlation from
-        year to year; and the most standard deviations that they stray, or None.
+        year to year, which is estimated unless it is given; and the most standard deviations that
+        they stray, or None.
     lag
         The years from spawning to recruitment, if that is not the first age.
     fbar_ages
@@ -201,6 +204,8 @@ def advice(
     5. FMSY and its upper end are capped at Fpa.
 
     The chain is that of ICES working groups' published analyses, not of the guidelines' own text.
+    Their usual script differs in three ways. Its autocorrelation is 0 by default. It takes the 5th
+    percentile of SSB at the uncapped FMSY. And after some checks it raises MSY Btrigger to that.
 
     Examples
     --------
@@ -217,7 +222,8 @@ def advice(
     blim = steps["blim"].value
     trigger = steps["trigger"].value
 
-    pairs = history.pairs(year_classes, lag=lag)
+    year_classes = rereadable(year_classes)
+    pairs = _pairs_to_fit(history, recruitment, year_classes, lag)
     if recruitment is None:
         recruitment = recruitment_mix(pairs, draws=replicates, seed=seed)
     hockey_stick = recruitment_mix(
@@ -231,6 +237,7 @@ def advice(
         autocorrelation=autocorrelation,
         trim=trim,
         lag=lag,
+        year_classes=year_classes,
         fbar_ages=fbar_ages,
         biology_years=rereadable(biology_years),
         selectivity_years=rereadable(selectivity_years),
@@ -272,9 +279,30 @@ def advice(
         fmsy_upper=steps["fmsy_upper"].value,
         capped=bool(cap[0] < uncapped.f["msy"][0]),
         runs=runs,
-        notes=_notes_of(runs),
+        notes=merged(_notes_of(runs), [_note_on_pairs(pairs, history)]),
         steps={name: steps[name] for name in LABELS},
     )
+
+
+def _pairs_to_fit(
+    history: History,
+    recruitment: CurvesOrMix | None,
+    year_classes: Iterable[int] | None,
+    lag: int | None,
+) -> pd.DataFrame:
+    """The years that a user's own mix leaves out stay out of the curve for Flim."""
+    if year_classes is not None or recruitment is None or isinstance(recruitment, Recruitment):
+        return history.pairs(year_classes, lag=lag)
+    mix = fitted_curves(recruitment)
+    return flat_frame({"year": mix.years, "ssb": mix.ssb, "recruits": mix.recruits})
+
+
+def _note_on_pairs(pairs: pd.DataFrame, history: History) -> Note:
+    # A mix of a table with no years has the numbers of its rows instead.
+    which = f"the mix's {len(pairs)} pairs"
+    if pairs["year"].isin(history.years).all():
+        which = f"the year classes of {years_in_words(pairs['year'].astype(int).tolist())}"
+    return note("year_classes", f"The hockey stick for Flim is fitted to {which}.")
 
 
 def _biomass_steps(
@@ -369,7 +397,10 @@ def _capped_steps(
 
 def _low_ssb(run: Simulation, fmsy: _Step, executor: Executor | None) -> _Step:
     """The 5th percentile of SSB at FMSY. Its error has a part of its own, and one from FMSY's."""
-    basis = "At FMSY, with no error or trigger. After five years there, the trigger may rise to it."
+    basis = (
+        "At FMSY after any cap, with no error or trigger. After five years there, and checks that "
+        "are not made here, the trigger may rise to it."
+    )
     if math.isnan(fmsy.value):
         return _Step(math.nan, math.nan, basis)
     simulator = context_of(run).simulator

@@ -84,6 +84,14 @@ def future_rates(
         notes.append(warn("no_discard_weight", text))
     first_age, last_age = rates.fbar_ages
     notes.append(note("f_meaning", f"F is the mean over ages {first_age} to {last_age}."))
+    if rates.at_age.fixed_f is not None:
+        text = (
+            "The history's fixed F, such as that of a bycatch fleet, goes on whatever F is. F "
+            "leaves it out. What it kills is in the catch, but is not landed."
+        )
+        notes.append(note("fixed_fleet", text))
+    if rates.at_age.pope:
+        notes.append(note("catch_equation", "The catch is by Pope's equation, as in the history."))
     return FutureRates(
         # The time of spawning is not drawn at random, but is always the mean of the years.
         at_age=rates.at_age.averaged(("m_before", "f_before")),

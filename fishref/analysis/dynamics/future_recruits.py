@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
@@ -16,7 +17,7 @@ from fishref._notes import Note, as_notes, note, warn, warnings_in
 from fishref._numerics import Array
 from fishref._spec import IF_PERCENT, POSITIVE, Range, batch_shape
 from fishref._spec.arguments import number
-from fishref.analysis.dynamics.future_rates import FutureRates
+from fishref.analysis.dynamics.future_rates import FutureRates, years_in_words
 from fishref.analysis.dynamics.history.history import BEFORE_SPAWNING, History, cells_of, lag_of
 from fishref.errors import FishrefError
 from fishref.schedules import ConstantRecruitment, Recruitment
@@ -32,13 +33,17 @@ _OTHER_UNITS = 20
 
 
 class RecruitmentOptions(NamedTuple):
-    """The arguments of these names, as `forecast` and `simulate` were given them."""
+    """The arguments of these names, as `forecast` and `simulate` were given them.
+
+    Only the `year_classes` are read from the history. None stands for all.
+    """
 
     recruitment: CurvesOrMix | None
     sigma: float | None
     autocorrelation: float | Literal["estimate"]
     trim: float | None
     lag: int | None
+    year_classes: Collection[int] | None = None
 
 
 class FutureRecruits(NamedTuple):
@@ -64,24 +69,28 @@ class Pairs(NamedTuple):
 
 
 def future_recruits(
-    history: History, rates: FutureRates, options: RecruitmentOptions
+    history: History, rates: FutureRates, options: RecruitmentOptions, behind: Pairs | None = None
 ) -> FutureRecruits:
-    """Check the user's recruitment against the history, and put it in the engine's terms."""
+    """Check the user's recruitment against the history, and put it in the engine's terms.
+
+    `behind` is the pairs that gave a declared curve, if they are known.
+    """
     given = options.recruitment
     lag = lag_of(history, options.lag)
     unfished_ssbpr = np.asarray(_ssbpr_at_age(rates.at_age, history.plus_group, f=0.0).sum())
     if not unfished_ssbpr > 0:
         raise FishrefError("The stock never spawns: no fish is mature, with a weight above 0.")
 
-    observed = _observed_pairs(history, lag)
+    observed = observed_pairs(history, lag, options.year_classes)
     if isinstance(given, Recruitment):
         curves = _declared_curves(given, options.sigma, unfished_ssbpr)
-        pairs = observed
+        pairs = observed if behind is None else behind
     else:
-        fitted = _fitted_curves(given)
+        fitted = fitted_curves(given)
         curves = fitted.curves
         pairs = Pairs(fitted.years, fitted.ssb, fitted.recruits)
         _warn_if_fitted_in_other_units(pairs, observed)
+        _warn_if_fitted_to_left_out(pairs, history, options.year_classes)
     if options.sigma is not None:
         sigma = number(options.sigma, "sigma", STANDARD_DEVIATION)
         curves = curves._replace(sigma=np.full(curves.size, sigma))
@@ -109,8 +118,8 @@ def _ssbpr_at_age(rates: RatesAtAge, plus_group: bool, f: float) -> Array:
     return np.asarray(per_recruit.numbers * mean_rates.spawning_per_fish(f))[:, 0]
 
 
-def _observed_pairs(history: History, lag: int) -> Pairs:
-    """Those year classes for which the history has every cell, and both spawners and recruits."""
+def observed_pairs(history: History, lag: int, year_classes: Collection[int] | None) -> Pairs:
+    """Those of the year classes that have every cell, and both spawners and recruits."""
     cells = cells_of(history).cells
     needed = ["numbers"]
     needed += ["spawning_output"] if "spawning_output" in cells else ["weight", "maturity"]
@@ -120,6 +129,8 @@ def _observed_pairs(history: History, lag: int) -> Pairs:
     has_ssb = np.asarray(~np.isnan([cells[name] for name in needed]).any(axis=(0, 2)))
     has_recruits = cells["numbers"][lag:, 0] > 0
     rows = np.flatnonzero(has_ssb[: len(has_recruits)] & has_recruits)
+    if year_classes is not None:
+        rows = rows[np.isin(rows + history.years[0], list(year_classes))]
     if not len(rows):
         return Pairs(np.zeros(0), np.zeros(0), np.zeros(0))
     table = history.pairs((rows + history.years[0]).tolist(), lag=lag)
@@ -152,7 +163,7 @@ def _declared_curves(curve: Recruitment, sigma: float | None, unfished_ssbpr: Ar
     return Curves(((shuffled, np.arange(count)),), sigma=np.zeros(count), rho=np.zeros(count))
 
 
-def _fitted_curves(mix: HasContext[FittedCurves] | None) -> FittedCurves:
+def fitted_curves(mix: HasContext[FittedCurves] | None) -> FittedCurves:
     if mix is not None and hasattr(type(mix), "_context"):
         fitted = context_of(mix)
         if isinstance(fitted, FittedCurves):
@@ -224,6 +235,21 @@ def _warn_if_recruits_spawn(rates: FutureRates, plus_group: bool) -> None:
             "recruits_spawn",
             f"Recruits are {ssbpr[0] / ssbpr.sum():.0%} of the spawning stock at today's F, "
             "but are left out of that which gives them, so fewer recruit than at equilibrium.",
+        )
+
+
+def _warn_if_fitted_to_left_out(
+    fitted: Pairs, history: History, year_classes: Collection[int] | None
+) -> None:
+    if year_classes is None:
+        return
+    left_out = set(history.years).difference(year_classes)
+    used_anyway = sorted(int(year) for year in left_out.intersection(fitted.years.tolist()))
+    if used_anyway:
+        warn(
+            "fitted_to_years_left_out",
+            f"The curves were fitted to the year classes of {years_in_words(used_anyway)} too, "
+            "which are left out here. Fit them again to the others.",
         )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref._core.number_formats import figure
+from fishref._engine.forecast_state import ForecastState
 from fishref._notes import Note, note
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Whole
@@ -17,16 +18,20 @@ from fishref.errors import FishrefError
 
 
 class AssumedRecruits(NamedTuple):
-    """The recruits seen in some of the history's years, and those `known` in the years ahead."""
+    """The recruits seen in some of the history's years, and those `known` in the years ahead.
+
+    Of these, the user gave those of `given_years`. Any other is the history's own.
+    """
 
     years: HistoryYears
     log_recruits: Array
     geometric_mean: float
     known: dict[int, float]
+    given_years: list[int]
 
-    def in_year(self, year: int, _parents: Array) -> float:
+    def entering(self, state: ForecastState, _parents: Array) -> float:
         """They do not depend on their parents."""
-        return self.known.get(year, self.geometric_mean)
+        return self.known.get(state.year, self.geometric_mean)
 
     def sigma(self) -> float:
         """The standard deviation of the log recruits seen."""
@@ -39,15 +44,27 @@ class AssumedRecruits(NamedTuple):
     def description(self) -> Note:
         seen = years_in_words(self.years.years)
         text = f"Recruits are {figure(self.geometric_mean)}, the geometric mean of {seen}"
-        if self.known:
-            text += f", but as given in {years_in_words(sorted(self.known))}"
+        own_years = sorted(self.known.keys() - self.given_years)
+        exceptions = [
+            f"{source} in {years_in_words(years)}"
+            for source, years in {
+                "the history's own": own_years,
+                "as given": self.given_years,
+            }.items()
+            if years
+        ]
+        if exceptions:
+            text += f", but {' and '.join(exceptions)}"
         return note("assumed_recruits", f"{text}.")
 
 
 def assumed_recruits(
-    years: HistoryYears, known: Mapping[int, float] | None, years_ahead: range
+    years: HistoryYears,
+    given: Mapping[int, float] | None,
+    own: Mapping[int, float],
+    years_ahead: range,
 ) -> AssumedRecruits:
-    """`known` is the user's argument `recruits`, whose years must be among those ahead."""
+    """`given` is the user's argument `recruits`, which overrides the history's `own`."""
     seen = years.recruits()
     if not seen.all():
         raise FishrefError(
@@ -56,7 +73,8 @@ def assumed_recruits(
         )
     log_recruits = np.log(seen)
     geometric_mean = float(np.exp(log_recruits.mean()))
-    return AssumedRecruits(years, log_recruits, geometric_mean, _checked(known, years_ahead))
+    given = _checked(given, years_ahead)
+    return AssumedRecruits(years, log_recruits, geometric_mean, {**own, **given}, sorted(given))
 
 
 def _checked(known: Mapping[int, float] | None, years_ahead: range) -> dict[int, float]:

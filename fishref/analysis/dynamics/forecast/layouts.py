@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
-from fishref.analysis.dynamics.forecast.forecasts import Forecast, OptionRow, notes_on_options
+from fishref.analysis.dynamics.forecast.forecasts import Forecast, ssb_judged
+from fishref.analysis.dynamics.forecast.option_rows import OptionRow, notes_on_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,16 +19,18 @@ if TYPE_CHECKING:
 def _forecast(result: Forecast) -> Layout:
     options = result.to_frame()
     # What release 1.1.0 pickled has the options' notes only in its table.
-    rows = {str(name): OptionRow(*row) for name, *row in options.itertuples()}
+    own_columns = options[list(OptionRow._fields)]
+    rows = {str(name): OptionRow(*row) for name, *row in own_columns.itertuples()}
     return Layout(
         title=f"Catch options for {result.advice_year}",
-        answer=_answer(options, result.advice_year, result.blim),
-        tables=[_options_table(options, result.advice_year), *_longer_run(result)],
+        answer=_answer(options, result),
+        tables=[_options_table(options, result), *_longer_run(result)],
         notes=[*notes_on_options(rows), *result.notes],
     )
 
 
-def _answer(options: pd.DataFrame, year: int, blim: float | None) -> str:
+def _answer(options: pd.DataFrame, result: Forecast) -> str:
+    left, year = ssb_judged(result)
     reached = options.dropna(subset="f").sort_values("catch", kind="stable")
     if reached.empty:
         return "No option is within reach."
@@ -36,20 +39,22 @@ def _answer(options: pd.DataFrame, year: int, blim: float | None) -> str:
     if len(reached) == 1:
         answer = (
             f"An F of {figure(most.f, 3)} gives a catch of {figure(most.catch)}, and leaves a "
-            f"spawning stock of {figure(most.next_ssb)} in {year + 1}."
+            f"spawning stock of {figure(most[left])} in {year}."
         )
     else:
         answer = (
             f"The catch runs from {figure(least.catch)} ({least.name}) to {figure(most.catch)} "
             f"({most.name}, at an F of {figure(most.f, 3)}). These leave a spawning stock of "
-            f"{figure(least.next_ssb)} and {figure(most.next_ssb)} in {year + 1}."
+            f"{figure(least[left])} and {figure(most[left])} in {year}."
         )
-    if blim is None:
+    if result.blim is None:
         return answer
-    return f"{answer} Blim is {figure(blim)}."
+    return f"{answer} Blim is {figure(result.blim)}."
 
 
-def _options_table(options: pd.DataFrame, year: int) -> Table:
+def _options_table(options: pd.DataFrame, result: Forecast) -> Table:
+    year = result.advice_year
+    change = "SSB\nchange" if result.ssb_year == "next" else f"SSB {year}\nfrom {year - 1}"
     columns = {
         "f": Column("F"),
         "catch": Column("Catch"),
@@ -57,7 +62,9 @@ def _options_table(options: pd.DataFrame, year: int) -> Table:
         "discards": Column("Discards"),
         "ssb": Column(f"SSB\n{year}"),
         "next_ssb": Column(f"SSB\n{year + 1}"),
-        "ssb_change": Column("SSB\nchange", _signed_percent),
+        "ssb_change": Column(change, _signed_percent),
+        "tac_change": Column("TAC\nchange", _signed_percent),
+        "advice_change": Column("Advice\nchange", _signed_percent),
     }
     if not (options["discards"] > 0).any():
         del columns["discards"]

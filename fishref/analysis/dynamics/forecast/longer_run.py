@@ -1,22 +1,31 @@
 """Catch options carried on for years, with random recruitment."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from fishref._core.limits import NUMBERS, require_within
+from fishref._core.number_formats import figure
 from fishref._core.progress import tracked
+from fishref._engine.forecast_recruits import ForecastRecruits
 from fishref._engine.forecast_state import HIGHEST_F, ForecastState, YearTotals
+from fishref._engine.random_recruits import Curves
 from fishref._notes import Note, note, reworded, warn
-from fishref._numerics import Array, Values
+from fishref._numerics import Array
 from fishref._spec.arguments import generator, repeats
 from fishref.analysis.dynamics.forecast.assumed_recruits import AssumedRecruits
 from fishref.analysis.dynamics.forecast.catch_options import CatchOption
 from fishref.analysis.dynamics.future_rates import FutureRates
-from fishref.analysis.dynamics.future_recruits import RecruitmentOptions, future_recruits
-from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.future_recruits import (
+    Pairs,
+    RecruitmentOptions,
+    future_recruits,
+    observed_pairs,
+)
+from fishref.analysis.dynamics.history.history import History, cells_of, lag_of
+from fishref.errors import FishrefError
 from fishref.schedules import ConstantRecruitment
 
 _SUMMARISED = ("f", "catch", "landings", "ssb", "recruits")
@@ -38,6 +47,18 @@ class RandomStart(NamedTuple):
     notes: list[Note]
 
 
+def year_classes_of(
+    history: History, recruit_years: Iterable[int] | None, last_year: int | None, lag: int | None
+) -> list[int] | None:
+    """Those that recruited in these years, or else up to the last. With neither, None for all."""
+    if recruit_years is None:
+        if last_year is None:
+            return None
+        recruit_years = [year for year in history.years if year <= last_year]
+    lag = lag_of(history, lag)
+    return [year - lag for year in recruit_years if year - lag >= history.years[0]]
+
+
 def random_start(
     history: History,
     start: ForecastState,
@@ -50,43 +71,94 @@ def random_start(
     seed: int,
 ) -> RandomStart:
     """Copy the starting stock for each replicate, and give each its own recruits to come."""
+    behind = None
     if options.recruitment is None:
-        # Recruits then vary about their geometric mean, as much as they have done.
+        # Recruits then vary about their geometric mean, as they have done. Spawners do not count.
         options = options._replace(
             recruitment=ConstantRecruitment(r=assumed.geometric_mean),
             sigma=assumed.sigma() if options.sigma is None else options.sigma,
         )
-    recruitment = future_recruits(history, rates, options)
+        seen = np.exp(assumed.log_recruits)
+        behind = Pairs(np.array(assumed.years.years), np.ones(len(seen)), seen)
+    recruitment = future_recruits(history, rates, options, behind)
     replicates = repeats(replicates, "replicates")
     require_within(NUMBERS // 10, replicates * max(years, len(history.ages)), "The run", "numbers")
 
     # The deviations are all drawn now, so that every option meets the same ones.
     curves = recruitment.curves.for_replicates(np.arange(replicates))
     normals = generator(seed).standard_normal((years + 2, replicates))
-    multipliers = curves.multipliers(normals, recruitment.trim)
-
-    def recruits_in(year: int, parents: Array) -> Values:
-        if year in assumed.known:
-            return assumed.known[year]
-        return np.asarray(curves.recruits(parents) * multipliers[year - start.year])
-
-    # The first recruits were spawned in the last years of the history.
-    parent_years = range(start.year - recruitment.lag, start.year)
-    past_ssb = history.spawning_biomass(parent_years).tolist() if parent_years else []
+    lag = recruitment.lag
+    needs_parents = not isinstance(options.recruitment, ConstantRecruitment)
+    last_residual = None
+    if curves.rho.any():
+        last_residual = _residual_in(start.year - 1, history, curves, lag, needs_parents)
+    recruits = ForecastRecruits(
+        curves=curves,
+        trim=recruitment.trim,
+        first_year=start.year,
+        normals=normals,
+        known=assumed.known,
+        last_residual=last_residual,
+    )
+    past_ssb = _first_parents(history, start.year, lag) if needs_parents else [1.0] * lag
     state = attrs.evolve(
         start,
         numbers=np.repeat(start.numbers, replicates, axis=1),
-        recruits_in=recruits_in,
-        lag=recruitment.lag,
+        recruits_in=recruits.entering,
+        lag=lag,
         past_ssb=tuple(np.full(replicates, ssb) for ssb in past_ssb),
     )
     described = recruitment.description
     notes = [
         reworded(described, f"In the longer run, of {replicates} replicates: {described}"),
+        *_notes_on_carrying_on(recruits),
         note("risks_understated", "Only recruitment is random, so the risks are understated."),
         *recruitment.fit_warnings,
     ]
     return RandomStart(state, notes)
+
+
+def _first_parents(history: History, first_year: int, lag: int) -> list[float]:
+    """The first recruits were spawned in the last years of the history."""
+    if first_year - lag < history.years[0]:
+        raise FishrefError(
+            f"A stock-recruit curve needs the spawning stock of {first_year - lag}, but the "
+            f"history starts in {history.years[0]}."
+        )
+    return history.spawning_biomass(range(first_year - lag, first_year)).tolist() if lag else []
+
+
+def _residual_in(
+    year: int, history: History, curves: Curves, lag: int, needs_parents: bool
+) -> Array | None:
+    """The log of a year's recruits over each curve's. None if the history cannot say."""
+    if year not in history.years:
+        return None
+    recruits = cells_of(history).cells["numbers"][history.years.index(year), 0]
+    parents = observed_pairs(history, lag, [year - lag]).ssb if needs_parents else np.ones(1)
+    if not (recruits > 0 and len(parents)):
+        return None
+    return curves.log_residuals(parents, recruits)
+
+
+def _notes_on_carrying_on(recruits: ForecastRecruits) -> list[Note]:
+    """Where autocorrelated deviations start from."""
+    if not recruits.curves.rho.any():
+        return []
+    year = recruits.first_year
+    while recruits.known.get(year):
+        year += 1
+    if year > recruits.first_year:
+        text = f"Their deviations carry on from the recruits of {year - 1}."
+    elif recruits.last_residual is not None:
+        share = figure(float(np.exp(np.median(recruits.last_residual))), 3)
+        text = (
+            f"Their deviations carry on from the recruits of {year - 1}, which were {share} times "
+            "those expected."
+        )
+    else:
+        text = f"Their deviations start afresh, since the history has none for {year - 1}."
+    return [note("deviations_carry_on", text)]
 
 
 def run_options(

@@ -19,11 +19,12 @@ _NOT_ABOUT_YIELD = (
     "missing_discard_weight",
     "zero_catch_weight",
     "missing_catch_weight",
+    "zero_fixed_weight",
 )
 
 
 def age_model(years: HistoryYears, fbar_ages: Sequence[int]) -> AgeModel:
-    """Its F is the mean over `fbar_ages`, and its one fleet's discards all die."""
+    """Its F is the mean over `fbar_ages`, and discards all die. A fixed F is a second fleet."""
     with HeldBack() as warnings:
         rates = read_history_rates(years, years, fbar_ages)
     raise_warnings(found for found in warnings if found.code not in _NOT_ABOUT_YIELD)
@@ -37,20 +38,34 @@ def age_model(years: HistoryYears, fbar_ages: Sequence[int]) -> AgeModel:
     if weighs_discards(years):
         fleet["discard_weight"] = by_year.discard_weight
     biology = Biology(by_year.m, by_year.maturity, rates.stock_weight, by_year.m_before)
-    return _model(years, biology, fleet, by_year.f_before, fbar_ages)
+    fleets = [fleet]
+    if by_year.fixed_f is not None and by_year.fixed_weight is not None:
+        fleets.append(_fixed_fleet(by_year.fixed_f, by_year.fixed_weight))
+    return _model(years, biology, fleets, by_year.f_before, fbar_ages)
+
+
+def _fixed_fleet(f_at_age: Array, weight: Array) -> dict[str, Array]:
+    """It lands nothing. Its `f` is that of the age that it fishes hardest, over all the years."""
+    peak = f_at_age.mean(axis=0).max()
+    return {
+        "f": np.full(len(f_at_age), peak),
+        "selectivity": f_at_age / peak,
+        "retention": np.zeros(f_at_age.shape),
+        "discard_weight": weight,
+    }
 
 
 def spawning_model(years: HistoryYears) -> AgeModel:
     """For spawning alone. Its F multiplies the history's F at age, which may all be 0."""
     fleet = {"f": np.ones(len(years.years)), "selectivity": years.get("f")}
     f_before = years.get("f_before", default=0.0)
-    return _model(years, read_biology(years), fleet, f_before, fbar_ages=None)
+    return _model(years, read_biology(years), [fleet], f_before, fbar_ages=None)
 
 
 def _model(
     years: HistoryYears,
     biology: Biology,
-    fleet: Mapping[str, Array],
+    fleets: Sequence[Mapping[str, Array]],
     f_before: Array,
     fbar_ages: Sequence[int] | None,
 ) -> AgeModel:
@@ -61,7 +76,8 @@ def _model(
         schedules["stock.fecundity"] = biology.maturity
     else:
         schedules["stock.maturity"] = biology.maturity
-    schedules |= {f"fleets.0.{name}": values for name, values in fleet.items()}
+    for place, fleet in enumerate(fleets):
+        schedules |= {f"fleets.{place}.{name}": values for name, values in fleet.items()}
 
     # A share before spawning is one number, unless it differs between ages.
     ones = [1.0] * len(years.ages)
@@ -76,13 +92,18 @@ def _model(
     changes: dict[str, Any] = dict(schedules)
     if years.pooled:
         changes = {path: values.mean(axis=0) for path, values in schedules.items()}
-    if "retention" in fleet:
-        changes["fleets.0.discard_mortality"] = 1.0
+    for place, fleet in enumerate(fleets):
+        if "retention" in fleet:
+            changes[f"fleets.{place}.discard_mortality"] = 1.0
+    template_fleets = [Fleet(f=1, selectivity=ones)]
+    if len(fleets) > 1:
+        template_fleets.append(Fleet(name="fixed", f=1, fixed=True, selectivity=ones))
     template = AgeModel(
         ages=Ages(first=years.ages[0], last=years.ages[-1], plus_group=years.plus_group),
         stock=Stock(weight=ones, natural_mortality=ones, maturity=ones),
-        fleets=[Fleet(f=1, selectivity=ones)],
+        fleets=template_fleets,
         spawning=Spawning(**timing_by_age),
         fbar_ages=fbar_ages,
+        catch_equation=years.catch_equation,
     )
     return vary(template, changes)

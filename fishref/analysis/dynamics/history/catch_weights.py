@@ -64,6 +64,20 @@ def catch_weights_of(
     return CatchWeights(landed, discarded, caught)
 
 
+def fixed_weights_of(years: HistoryYears, stock_weight: Array) -> Array:
+    """Of the fish that a fixed F kills. A year or an age at which it kills none may have a gap."""
+    given = np.nan_to_num(years.as_given("fixed_weight"))
+    weights, unfilled = years.filled(given, gaps=given == 0)
+    if "fixed_weight" in years.cells:
+        killed = years.as_given("fixed_f") > 0
+        outcome = "the stock weight is used instead"
+        weighs_something = stock_weight > 0
+        years.warn_of_zeros(
+            "zero_fixed_weight", "fixed_weight", unfilled & killed & weighs_something, outcome
+        )
+    return np.where(unfilled, stock_weight, weights)
+
+
 def weighs_discards(years: HistoryYears) -> bool:
     """Has the history discards, and weights of theirs or of the whole catch?"""
     has_weights = "discard_weight" in years.cells or "catch_weight" in years.cells

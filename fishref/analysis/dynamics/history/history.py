@@ -193,7 +193,8 @@ class History(Result):
         """An age model from the means over these years. A forecast reads its rates the same way.
 
         Selectivity is the mean of each year's F at age over its own mean F, as in FLBRP. The
-        current F is the mean over `fbar_ages` and the years.
+        current F is the mean over `fbar_ages` and the years. Both leave out any `fixed_f`, which
+        becomes a fixed fleet that lands nothing.
 
         A weight of 0 means no data, and is left out of a mean, as is a missing weight of landed or
         discarded fish. There is a warning if that bears on yield or spawning. But a 0 that moves
@@ -223,7 +224,8 @@ class History(Result):
     ) -> pd.DataFrame:
         """Each year's reference points from its own schedules, indexed by point and year."""
         rows = self._rows(years)
-        fished = self._context.only(rows).get("f").any(axis=1)
+        asked = self._context.only(rows)
+        fished = (asked.get("f") > asked.get("fixed_f", default=0.0)).any(axis=1)
         if fished.any() and not fished.all():
             warn(
                 "years_unfished",

@@ -13,7 +13,7 @@ from fishref._data.cells import late_zeros
 from fishref._engine.rates_at_age import RatesAtAge
 from fishref._notes import raise_warnings, warn
 from fishref._numerics import Array, Mask
-from fishref.analysis.dynamics.history.catch_weights import catch_weights_of
+from fishref.analysis.dynamics.history.catch_weights import catch_weights_of, fixed_weights_of
 from fishref.analysis.dynamics.history.table import way_to_give
 from fishref.analysis.dynamics.history.years import HistoryYears, checked_ages
 from fishref.errors import FishrefError
@@ -29,7 +29,8 @@ class HistoryRates(NamedTuple):
     """The rates of each chosen year."""
 
     at_age: RatesAtAge
-    # Each year's mean F, over these ages. Selectivity is F at age over that.
+    # Each year's mean F, over these ages. Selectivity is F at age over that. Both leave out any
+    # fixed F.
     mean_f: Array
     fbar_ages: tuple[int, int]
     # By year and age. `at_age` lacks it if the history gives each fish's spawning output.
@@ -50,7 +51,8 @@ def read_history_rates(
 ) -> HistoryRates:
     """M, maturity and weights of `biology_years`; F and landed share of `selectivity_years`."""
     raise_warnings(selectivity_years.landings_warnings)
-    f = selectivity_years.get("f")
+    fixed_f = selectivity_years.get("fixed_f", default=0.0)
+    f = selectivity_years.get("f") - fixed_f
     fbar_ages = checked_ages(fbar_ages, selectivity_years.ages)
     mean_f = _mean_f(selectivity_years, f, fbar_ages)
     selectivity = f / mean_f[:, None]
@@ -73,7 +75,11 @@ def read_history_rates(
         landed_share=landed_share,
         m_before=biology.m_before,
         f_before=selectivity_years.get("f_before", default=0.0),
+        pope=selectivity_years.catch_equation == "pope",
     )
+    if fixed_f.any():
+        fixed_weight = fixed_weights_of(biology_years, biology.weight)
+        at_age = at_age._replace(fixed_f=fixed_f, fixed_weight=fixed_weight)
     return HistoryRates(at_age.mapped(np.transpose), mean_f, fbar_ages, biology.weight)
 
 

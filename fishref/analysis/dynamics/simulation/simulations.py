@@ -127,6 +127,7 @@ def simulate(
     autocorrelation: float | Literal["estimate"] = 0.0,
     trim: float | None = 3.0,
     lag: int | None = None,
+    year_classes: Iterable[int] | None = None,
     f: ArrayLike | None = None,
     fbar_ages: Sequence[int] | None = None,
     biology_years: Iterable[int] | None = None,
@@ -165,6 +166,9 @@ def simulate(
         The most standard deviations that they stray, or None for no limit. EqSim's is 3.
     lag
         The years from spawning to recruitment, if that is not the first age.
+    year_classes
+        The years of spawning from which a curve's autocorrelation is estimated. By default, all. A
+        mix has its own.
     f
         The target F to scan, best 30 or more. By default fishref chooses a scan.
     fbar_ages
@@ -245,7 +249,9 @@ def simulate(
     if argument(Flag(), mean_selectivity, "mean_selectivity"):
         at_age = at_age.averaged(SELECTION)
 
-    options = RecruitmentOptions(recruitment, sigma, autocorrelation, trim, lag)
+    if year_classes is not None:
+        year_classes = pooled_years(history, year_classes, "year_classes").years
+    options = RecruitmentOptions(recruitment, sigma, autocorrelation, trim, lag, year_classes)
     recruits = future_recruits(history, rates, options)
     model = OperatingModel(
         rates=at_age,
