@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import attrs
 
 from fishref._pickles import Restorable
+from fishref.models import ReportedF
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -20,5 +21,7 @@ class Origin(Restorable):
     ssb: Mapping[int, float] = attrs.field(factory=dict)
     # In the terms in which the file reports F, but never as a ratio to a reference point.
     f: Mapping[int, float] = attrs.field(factory=dict)
+    # Those terms. None is F at a selectivity of 1, as the file's model has it.
+    f_terms: ReportedF | None = None
     # The spawning potential ratio itself, which is 1 with no fishing.
     spr: Mapping[int, float] = attrs.field(factory=dict)
