@@ -13,6 +13,7 @@ from fishref._spec import (
     POSITIVE,
     SHARE,
     Choice,
+    Flag,
     Number,
     Parameter,
     Range,
@@ -124,9 +125,15 @@ class Steepness(Recruitment, tag="steepness"):
     )
     h: Parameter = declare(_STEEPNESS, _H)
     r0: Parameter = declare(Number(POSITIVE), _R0)
+    h_above_one: bool = declare(
+        Flag(),
+        "true to let a Beverton-Holt h pass 1, as Stock Synthesis does. Recruits then rise without "
+        "limit as the stock falls.",
+        default=False,
+    )
 
     def _check(self, problems: Problems) -> None:
-        if self.curve == "beverton_holt":
+        if self.curve == "beverton_holt" and not self.h_above_one:
             require(self.h <= 1, "h", "{:g} is above 1, which only a Ricker curve allows.", self.h)
 
 
@@ -175,7 +182,8 @@ class SurvivalRecruitment(Recruitment, tag="survival"):
 
 def coefficients(curve: Recruitment) -> dict[str, Any]:
     """The fields that are in the curve's equation, in their declared order."""
-    return {name: value for name, value in field_values(curve).items() if name != "bias_correction"}
+    others = ("bias_correction", "h_above_one")
+    return {name: value for name, value in field_values(curve).items() if name not in others}
 
 
 def stock_recruit(curve: Recruitment, unfished: Values | None = None) -> StockRecruit:
@@ -198,6 +206,9 @@ def _anchored(
         unfished = curve.ssb0 / curve.r0
     if unfished is None:
         raise FishrefError("A steepness curve needs a model's S0. Use fishref.equilibrium.")
+    if isinstance(curve, Steepness) and curve.h_above_one and curve.curve == "beverton_holt":
+        # Its b may be negative, which a declared BevertonHolt's may not.
+        return StockRecruit("beverton_holt", *_beverton_holt_a_b(curve, unfished))
     if isinstance(curve, Steepness):
         return stock_recruit(in_coefficients(curve, unfished))
     s0 = curve.r0 * unfished
@@ -216,6 +227,11 @@ def in_coefficients(curve: Steepness, unfished: Values) -> BevertonHolt | Ricker
         slope = (5 * h) ** 1.25 / unfished
         decay = 1.25 * np.log(5 * h) / s0
         return Ricker(a=varied(slope), b=varied(decay))
-    a = 4 * h * curve.r0 / (5 * h - 1)
-    b = s0 * (1 - h) / (5 * h - 1)
+    a, b = _beverton_holt_a_b(curve, unfished)
     return BevertonHolt(a=varied(a), b=varied(b))
+
+
+def _beverton_holt_a_b(curve: Steepness, unfished: Values) -> tuple[Values, Values]:
+    h = curve.h
+    s0 = curve.r0 * unfished
+    return 4 * h * curve.r0 / (5 * h - 1), s0 * (1 - h) / (5 * h - 1)

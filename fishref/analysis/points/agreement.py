@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The relative difference from which a gap is warned of.
-_GAP = 0.005
+GAP = 0.005
 _UNKNOWN = "The cause is not known."
 
 
@@ -33,6 +33,8 @@ class Claim(NamedTuple):
     quantity: Quantity
     cause: str = ""
     times: float = 1.0
+    # Is `point` the SPR at which the file has its MSY, and no target of its own?
+    stands_for_msy: bool = False
 
 
 class Row(NamedTuple):
@@ -44,6 +46,7 @@ class Row(NamedTuple):
     difference: float
     note: str
     point: str
+    stands_for_msy: bool = False
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -52,7 +55,8 @@ class Agreement(Result):
 
     In its table, `difference` is relative: 0.01 means that fishref's value is 1% higher. A gap of
     over 0.5% has a `note`, with its cause where that is known. `cautions` name what in the file
-    the model does not represent.
+    the model does not represent. `point` is where fishref's value is taken. If the file's FMSY is a
+    proxy, and not the peak of catch, that is at the file's own SPR.
     """
 
     _context: tuple[Row, ...]
@@ -63,7 +67,8 @@ class Agreement(Result):
         import pandas as pd
 
         columns = ["value", "file", "fishref", "difference", "note", "point"]
-        return pd.DataFrame(list(self._context), columns=columns).set_index("value")
+        rows = [row[: len(columns)] for row in self._context]
+        return pd.DataFrame(rows, columns=columns).set_index("value")
 
     def _own_notes(self) -> Notes:
         return (*map(_as_warning, self.cautions), *gaps(self._context))
@@ -79,7 +84,8 @@ def rows_of(model: Model, claims: Sequence[Claim]) -> tuple[Row, ...]:
     targets: dict[str, Any] = {"spr": []}
     for claim in claims:
         for argument, target in targets_for(claim.point).items():
-            targets.setdefault(argument, []).append(target)
+            if target not in targets.setdefault(argument, []):
+                targets[argument].append(target)
     points = reference_points(model, **targets)
     return tuple(_compared(claim, points) for claim in claims)
 
@@ -89,11 +95,13 @@ def _compared(claim: Claim, points: ReferencePoints) -> Row:
     ours = claim.times * float(getattr(point, claim.quantity))
     difference = _relative_difference(ours, claim.value)
     explanation = claim.cause or _UNKNOWN
-    if abs(difference) <= _GAP:
+    if abs(difference) <= GAP:
         explanation = ""
     elif math.isnan(ours) and point.note:
         explanation = f"{point.note} {explanation}"
-    return Row(claim.label, claim.value, ours, difference, explanation, claim.point)
+    return Row(
+        claim.label, claim.value, ours, difference, explanation, claim.point, claim.stands_for_msy
+    )
 
 
 def _relative_difference(ours: float, theirs: float) -> float:
@@ -104,7 +112,7 @@ def _relative_difference(ours: float, theirs: float) -> float:
 
 def spr_targets(agreement: Agreement) -> list[float]:
     """The shares of unfished spawning for which the file has an F."""
-    targets = [targets_for(row.point) for row in context_of(agreement)]
+    targets = [targets_for(row.point) for row in context_of(agreement) if not row.stands_for_msy]
     return [round(target["spr"], 10) for target in targets if "spr" in target]
 
 
@@ -114,7 +122,8 @@ def as_text(row: Row) -> list[str]:
     if not math.isnan(row.difference):
         # Adding 0 turns a rounded -0 into 0.
         difference = f"{round(row.difference, 5) + 0.0:+.3%}"
-    return [row.label, figure(row.theirs, 6), figure(row.ours, 6), difference]
+    label = f"{row.label}, at the file's SPR" if row.stands_for_msy else row.label
+    return [label, figure(row.theirs, 6), figure(row.ours, 6), difference]
 
 
 def gaps(rows: Sequence[Row]) -> Notes:

@@ -220,11 +220,10 @@ def test_the_history(written):
     [
         ((r"annF_MSY \S+", "annF_MSY 0.5"), r"FMSY is 0.50+, but fishref gives .*not known"),
         ((r"annF_(MSY|SPR) \S+", r"annF_\1 0.5"), "FMSY is a proxy, its SPR target"),
-        ((r"annF_MSY \S+", "SPR_Btgt 0.7\nSPR_MSY 0.1\nannF_MSY 0.5"), "limit of its search"),
         ((r"(maxage .*)", r"\1\n 1 1 1 2 0 4  0 0.1 0.1 0.1 0.1"), "movement is left out"),
         (("3 SR_sigmaR 0.6", "3 SR_sigmaR 0.6\n4 Herm_Infl_age 3"), "sex change is left out"),
         (("3  3 1 1 1 survey", "3  4 1 1 1 seals"), "Predators.*seals"),
-        (("3 # SR_Function", "5 # SR_Function"), "curve 5 is not known"),
+        (("3 # SR_Function", "11 # SR_Function"), "curve 11 is not known"),
         (("V3.30.22", "V3.30.99"), "newer than"),
         ((r"0.1 0.3\n\Z", "0.1 0"), "truncated"),
         ((r"Exploit\(bio\)", "other"), "units of the file's F"),
@@ -240,8 +239,7 @@ def test_what_is_amiss_is_warned_of(written, changes, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (("V3.30.22.1;", "V3.24U\n"), "version 3.24"),
-        (("V3.30.22", "V3.30.01"), "3.30.03 and later"),
+        (("V3.30.22", "V3.40.01"), "version 3.40.*3.30 and earlier"),
         ((r"(?s)\nMEAN_BODY_WT.*", "\n"), r"MEAN_BODY_WT\(Begin\).*truncated"),
         (("Y AGE_SELEX", "N AGE_SELEX", "\nAGE_SELEX", "\nOTHER"), "AGE_SELEX switched off"),
         ((r"\nbodywt 2 1998 2 2 2 .*", ""), "lacks the table AGE_SELEX, or a part"),
@@ -275,7 +273,8 @@ def test_other_curves(written, kind, recruits):
 
 
 def test_a_history_has_the_files_own_ssb(written):
-    history = fr.io.read_history(written("SSB_unfished", "SSB_2002 123\nSSB_unfished"))
+    with pytest.warns(fr.FishrefWarning, match="may not be comparable with its reference points"):
+        history = fr.io.read_history(written("SSB_unfished", "SSB_2002 123\nSSB_unfished"))
     assert history.spawning_biomass()[2002] == approx(123)
     assert any("scaled to the file's yearly SSB" in x for x in history.notes)
 

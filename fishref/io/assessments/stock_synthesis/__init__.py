@@ -1,8 +1,16 @@
-"""Stock Synthesis 3.30's Report.sso.
+"""Stock Synthesis's Report.sso, of versions 3.30 and earlier.
 
-`report` finds its tables, and `structure` its seasons, years, fleets and groups of fish. From
-those, `benchmark` and `fleets` build the model, `answers` has the run's own reference points, and
-`history` its numbers and F by year.
+| Module | What it reads |
+|---|---|
+| `report` | Tables, by their titles |
+| `structure` | Seasons, years, fleets and groups of fish |
+| `biology` | M, weight and spawning output |
+| `gears` | What each fleet does to the fish that it meets |
+| `effort` | The fleets' shares of F, and which keep theirs |
+| `recruitment` | The stock-recruit curve |
+| `series` | The run's own SSB, F, SPR and catch by year |
+| `groups`, `benchmark`, `answers` | The model, and its check against the run's reference points |
+| `history`, `catches` | Numbers, F and catch by year and age |
 """
 
 import attrs

@@ -6,22 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishref._notes import Note, Notes, detail, note, raise_warnings, warning
+from fishref._notes import Note, detail, note, raise_warnings, warning
 from fishref._numerics import Array, ratio
+from fishref._numerics.roots import first_true
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.io.assessments.outputs import YearsAndAges, history_table
 from fishref.io.assessments.pooling import POOLED, caught, pooled, scaled_to_ssb, weighted_mean
-from fishref.io.assessments.stock_synthesis.report import Report
-from fishref.io.assessments.stock_synthesis.structure import (
-    FEMALE,
-    AgeSelex,
-    AtSeasonStart,
-    MorphInArea,
-    NaturalMortality,
-    Run,
+from fishref.io.assessments.stock_synthesis.biology import Biology, yearly_survival
+from fishref.io.assessments.stock_synthesis.catches import Catch, Catches, catch_grids
+from fishref.io.assessments.stock_synthesis.effort import fixed_fleets
+from fishref.io.assessments.stock_synthesis.series import (
+    f_basis,
+    f_terms,
+    summary_age,
+    yearly_f,
+    yearly_spr,
+    yearly_ssb,
 )
+from fishref.io.assessments.stock_synthesis.structure import MorphInArea, Run
 
-# The file's six digits leave this much noise in a difference of logarithms.
-_NOISE_IN_F = 1e-5
+# Below this, the six digits of the numbers give F less well than the catch does.
+_SMALL_F = 1e-3
+# The highest F that is sought for a catch.
+_HIGHEST_F = 10.0
+# No pooling or timing puts an SSB out by this factor.
+_OTHER_UNITS = 1.25
 
 
 class _AtAge(NamedTuple):
@@ -29,137 +38,172 @@ class _AtAge(NamedTuple):
 
     numbers: Array
     m: Array
-    f: Array
+    # NaN in a last year that has no next.
+    z: Array
     weight: Array
-    spawning_output: Array
-    catch_weight: Array
+    dead_catch: Array
 
 
 def read_years(run: Run) -> YearsAndAges:
     report = run.report
-    # Numbers are summed over areas, so that movement is no mortality. One area stands for all.
-    groups = list({group.morph.number: group for group in run.groups}.values())
-    years = _years_with_survivors(run, groups)
-    by_year = []
-    for year in years:
-        selex = AgeSelex(run, year)
-        m = run.natural_mortality(year)
-        by_year.append([_morph_in_year(run, group, year, selex, m) for group in groups])
-    first_age = min(group.first_age for group in groups)
-    # From year, morph, quantity and age, to quantity, morph, year and age.
-    morphs = _AtAge(*np.transpose(by_year, (2, 1, 0, 3))[..., first_age:])
+    biology = Biology(run)
+    catches = Catches(run)
+    groups = _one_group_for_each_morph(run)
+    years = list(run.years)
+    ages = slice(min(group.first_age for group in groups), None)
 
-    grids = pooled(morphs.numbers, morphs.m, morphs.f, morphs.weight)
-    output = weighted_mean(morphs.spawning_output, morphs.numbers)
-    ssb = np.array([report.answer(f"ssb_{year}") for year in years])
-    grids["spawning_output"], scaling = scaled_to_ssb(output, grids["numbers"], ssb)
-    catch = caught(morphs.numbers, morphs.m, morphs.f)
-    grids["landed_weight"] = weighted_mean(morphs.catch_weight, catch)
+    at_age = []
+    catch_by_year = []
+    for year in years:
+        m = [_m_by_season(run, biology, group, year) for group in groups]
+        catch = [catches.of_morph(x.morph, year, x_m) for x, x_m in zip(groups, m, strict=True)]
+        of_morphs = zip(groups, m, catch, strict=True)
+        at_age.append([_morph_in_year(run, biology, year, *parts) for parts in of_morphs])
+        catch_by_year.append(catches.held_to_totals(np.sum(catch, axis=0), year)[..., ages])
+    # From year, morph, quantity and age, to quantity, morph, year and age.
+    morphs = _AtAge(*np.transpose(at_age, (2, 1, 0, 3)))
+    f = _fishing_mortality(run, morphs)
+    output = np.array(
+        [
+            [_output(run, biology, group, year, f[place, row]) for row, year in enumerate(years)]
+            for place, group in enumerate(groups)
+        ]
+    )
+
+    numbers = morphs.numbers[..., ages]
+    grids = pooled(numbers, morphs.m[..., ages], f[..., ages], morphs.weight[..., ages])
+    ssb = yearly_ssb(run)
+    mean_output = weighted_mean(output[..., ages], numbers)
+    grids["spawning_output"], scaling = scaled_to_ssb(
+        mean_output,
+        grids["numbers"],
+        np.array([ssb.get(year, np.nan) for year in years]),
+    )
+    notes = [*_notes_on_pooling(run, biology, len(groups)), *scaling, biology.note_on_output()]
+    notes += biology.notes
+    fixed = fixed_fleets(run, notes)
+    killed = _killed(run, grids["numbers"], grids["natural_mortality"], grids["f"])
+    grids |= catch_grids(np.array(catch_by_year), fixed, grids["f"], killed, grids["weight"])
+    if "fixed_f" in grids:
+        names = ", ".join(x.name for x, keeps in zip(run.fleets, fixed, strict=True) if keeps)
+        notes.append(
+            note("fixed_fleet", f"The F of {names} is fixed, and its catch is not landed.")
+        )
 
     warnings = [*report.warnings, *run.warnings_of_short_years()]
+    warnings += run.warnings_of_negative_numbers()
+    warnings += _warnings_of_other_units(ssb.get(years[-1]), mean_output[-1] @ grids["numbers"][-1])
     raise_warnings(warnings)
-    notes = [*_notes_on_pooling(run, len(groups)), *scaling, *warnings]
-    table = history_table(report.path, years, np.arange(first_age, report.age_count), grids, notes)
-    of_landings = _warnings_of_discards(report, years[-3:])
-    return YearsAndAges(table, run.kind, plus_group=True, landings_warnings=of_landings)
+    all_ages = np.arange(report.age_count)
+    basis = f_basis(report)
+    terms = f_terms(run, "fixed_f" in grids, summary_age(report))
+    return YearsAndAges(
+        history_table(report.path, years, all_ages[ages], grids, [*notes, *warnings]),
+        run.kind,
+        plus_group=True,
+        fbar_ages=basis.ages if basis.measure == "z_minus_m" else None,
+        origin=Origin(
+            ssb=ssb,
+            f=yearly_f(run) if terms or basis.measure == "sum" else {},
+            f_terms=terms,
+            spr=yearly_spr(run),
+        ),
+        catch_equation="pope" if run.has_harvest_rates else "baranov",
+    )
 
 
-def _years_with_survivors(run: Run, groups: list[MorphInArea]) -> list[int]:
-    """F is found from the next year's numbers, which a run with no forecast lacks for its last."""
-    morphs = [group.morph.number for group in groups]
-    years = [year for year in run.years if (year + 1, morphs[0], 1) in run.numbers]
-    needed = {(year, morph, season) for year in years for morph in morphs for season in run.seasons}
-    if not years or not needed <= run.numbers.keys():
+def _one_group_for_each_morph(run: Run) -> list[MorphInArea]:
+    """Numbers are summed over areas, so that movement is no mortality. One area stands for all."""
+    groups = {
+        kin.number: group._replace(morph=kin)
+        for group in run.groups
+        for kin in run.kin(group.morph)
+    }
+    needed = {(year, morph, x) for year in run.years for morph in groups for x in run.seasons}
+    if not needed <= run.numbers.keys():
         raise run.report.missing("NUMBERS_AT_AGE")
-    if not needed <= run.biomass.keys():
-        raise run.report.missing("BIOMASS_AT_AGE")
-    return years
+    return list(groups.values())
 
 
-def _morph_in_year(
-    run: Run, group: MorphInArea, year: int, selex: AgeSelex, m: NaturalMortality
-) -> _AtAge:
+def _m_by_season(run: Run, biology: Biology, group: MorphInArea, year: int) -> Array:
+    """Times each season's length. Recruits do not die before the season in which they settle."""
+    m = biology.m(group.morph, group.area, year) * run.season_lengths[:, None]
+    m[: group.first_season - 1, group.first_age] = 0
+    return m
+
+
+def _numbers(run: Run, group: MorphInArea, year: int) -> Array:
+    """As the year starts. Recruits are counted in the season in which they settle."""
     morph = group.morph.number
-    numbers = _as_year_starts(run.numbers, group, year)
-    biomass = _as_year_starts(run.biomass, group, year)
-
-    m_by_season = np.array([m[group.area, morph, season] for season in run.seasons])
-    m_by_season *= run.season_lengths[:, None]
-    # Recruits do not die before they settle.
-    m_by_season[: group.first_season - 1, group.first_age] = 0
-    yearly_m = m_by_season.sum(axis=0)
-    z = _total_mortality(numbers, run.numbers[year + 1, morph, 1])
-    f = np.where(z - yearly_m > _NOISE_IN_F, z - yearly_m, 0)
-
-    # Spawning output is for each fish that was alive as the year started.
-    output: Array = np.zeros(len(numbers))
-    if group.morph.sex == FEMALE:
-        place = run.spawning_season - 1
-        z_before = (m_by_season[place] + f * run.season_lengths[place]) * run.spawning_time
-        spawners = run.numbers[year, morph, run.spawning_season] * np.exp(-z_before)
-        output = ratio(spawners * selex.spawning_output(morph), numbers, 0)
-
-    catch_weight = _catch_weight(run, morph, year, selex)
-    return _AtAge(numbers, yearly_m, f, ratio(biomass, numbers, 0), output, catch_weight)
-
-
-def _as_year_starts(table: AtSeasonStart, group: MorphInArea, year: int) -> Array:
-    """Numbers or biomass at age. Recruits are counted in the season in which they settle."""
-    morph = group.morph.number
-    at_age = table[year, morph, 1].copy()
-    at_age[group.first_age] = table[year, morph, group.first_season][group.first_age]
+    at_age = run.numbers[year, morph, 1].copy()
+    at_age[group.first_age] = run.numbers[year, morph, group.first_season][group.first_age]
     return at_age
 
 
-def _total_mortality(numbers: Array, next_year: Array) -> Array:
-    """Z = -log(N[a + 1, y + 1] / N[a, y]). The last two ages join as the plus group, with one Z."""
-    starting = np.append(numbers[:-2], numbers[-2:].sum())
-    survival = ratio(next_year[1:], starting, 1)
-    survival = np.append(survival, survival[-1])
-    return np.asarray(-np.log(np.maximum(survival, 1e-12)))
+def _morph_in_year(
+    run: Run, biology: Biology, year: int, group: MorphInArea, m: Array, catch: Array
+) -> _AtAge:
+    morph = group.morph.number
+    weight = biology.weight_in_year(morph, 1, year)
+    settling = biology.weight_in_year(morph, group.first_season, year)
+    weight[group.first_age] = settling[group.first_age]
+
+    z = np.full(len(weight), np.nan)
+    if (year + 1, morph, 1) in run.numbers:
+        # Fish that change sex have not died.
+        kin = run.kin(group.morph)
+        starting = np.sum([_numbers(run, group._replace(morph=x), year) for x in kin], axis=0)
+        left = np.sum([run.numbers[year + 1, x.number, 1] for x in kin], axis=0)
+        z = -np.log(np.maximum(yearly_survival(starting, left), 1e-12))
+    of_all_fleets = Catch(*catch.sum(axis=1))
+    dead = of_all_fleets.landed + of_all_fleets.discarded
+    return _AtAge(_numbers(run, group, year), m.sum(axis=0), z, weight, dead)
 
 
-def _catch_weight(run: Run, morph: int, year: int, selex: AgeSelex) -> Array:
-    """The mean at each age over fleets and seasons, by the fish that each meets."""
-    effort = run.f_by_year[year] * run.season_lengths
-    no_fish = np.zeros(run.report.age_count)
-    met = []
-    weights = []
-    for place, fleet in enumerate(run.fleets):
-        for season in run.seasons:
-            selectivity = selex.at_age("Asel2", fleet.number, season, morph)
-            present = run.numbers_by_area.get((year, morph, season, fleet.area), no_fish)
-            met.append(selectivity * effort[place, season - 1] * present)
-            weights.append(selex.at_age("bodywt", fleet.number, season, morph))
-    return weighted_mean(np.array(weights), np.array(met))
+def _fishing_mortality(run: Run, morphs: _AtAge) -> Array:
+    """Z - M. Where that is slight or not known, it is the F that gives the catch."""
+    numbers, m, z, _, dead = morphs
+    of_catch = first_true(lambda f: _killed(run, numbers, m, f) >= dead, 0 * m, 0 * m + _HIGHEST_F)
+    of_catch = np.where((dead > 0) & (numbers > 0), of_catch, 0)
+    return np.where(z - m > _SMALL_F, z - m, of_catch)
 
 
-def _notes_on_pooling(run: Run, morph_count: int) -> list[Note]:
+def _killed(run: Run, numbers: Array, m: Array, f: Array) -> Array:
+    """A harvest rate takes its fish at the year's middle, as in Pope's equation."""
+    if run.has_harvest_rates:
+        return np.asarray(numbers * np.exp(-m / 2) * -np.expm1(-f))
+    return caught(numbers, m, f)
+
+
+def _output(run: Run, biology: Biology, group: MorphInArea, year: int, f: Array) -> Array:
+    """The spawning output for each fish that was alive as the year started."""
+    season = run.spawning_season
+    m = _m_by_season(run, biology, group, year)[season - 1]
+    z_before = (m + f * run.season_lengths[season - 1]) * biology.spawning_time
+    spawners = run.numbers[year, group.morph.number, season] * np.exp(-z_before)
+    return ratio(spawners * biology.output_as(group.morph, year), _numbers(run, group, year), 0)
+
+
+def _warnings_of_other_units(stated: float | None, found: float) -> list[Note]:
+    """The last year's SSB, as the file states it and as its numbers and fecundity give it."""
+    if not (stated and found) or 1 / _OTHER_UNITS < stated / found < _OTHER_UNITS:
+        return []
     text = (
-        "F is the fall in numbers, less M. It counts dead discards, as if landed, and the last "
-        "two ages share one Z."
+        f"The file's last SSB is {stated / found:.3g} times what its own numbers and fecundity "
+        "give. Its yearly SSB is used, but may not be comparable with its reference points."
+    )
+    return [warning("ssb_in_other_units", text)]
+
+
+def _notes_on_pooling(run: Run, biology: Biology, morph_count: int) -> list[Note]:
+    text = (
+        "F is the fall in numbers, less M, and the last two ages share one Z. The weights of the "
+        "catch are scaled to the file's yearly landings and dead catch."
     )
     notes = [detail("convention", text)]
     if morph_count > 1:
         notes.append(note("groups_pooled", POOLED))
-    elif run.spawning_time > 0 or len(run.seasons) > 1:
+    elif biology.spawning_time > 0 or len(run.seasons) > 1:
         # One morph has no mix to keep, but its deaths before spawning are held in the same way.
         notes.append(detail("groups_pooled", POOLED))
     return notes
-
-
-def _warnings_of_discards(report: Report, years: list[int]) -> Notes:
-    dead = 0.0
-    landed = 0.0
-    for row in report.table("TIME_SERIES", "Area"):
-        if int(row.cells["Yr"]) in years:
-            # Each fleet has a column of each.
-            dead += sum(float(x) for name, x in row.cells.items() if name.startswith("dead(B)"))
-            landed += sum(float(x) for name, x in row.cells.items() if name.startswith("retain(B)"))
-    if not landed < 0.995 * dead:
-        return ()
-    text = (
-        f"Landings here include dead discards, which were {1 - landed / dead:.1%} of the dead "
-        "catch in the last three years. This history cannot tell the two apart."
-    )
-    return (warning("discards_as_landings", text),)

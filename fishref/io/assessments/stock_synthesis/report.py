@@ -20,9 +20,8 @@ from fishref._notes import Note, warning
 from fishref._numerics import Array
 from fishref.errors import FishrefError
 
-_VERSION = re.compile(r"V(3\.\d\d)(?:\.(\d+))?")
-# The releases of 3.30 whose layouts are known.
-_OLDEST = 3
+_VERSION = re.compile(r"V(3\.\d\d)(?:\.(\d+)|\.xx|[A-Za-z]+)?")
+# The last release of 3.30 whose layout is known.
 _NEWEST = 25
 # How far from its title a table's settings and its heading are sought.
 _SETTINGS_CHARACTERS = 20_000
@@ -35,6 +34,16 @@ _RENAMED = {
     "sprtgt": "spr",
     "spb_": "ssb_",
 }
+# Headings, as 3.24 and the first releases of 3.30 spell them.
+_HEADINGS = {
+    "Year": "Yr",
+    "year": "Yr",
+    "Gender": "Sex",
+    "Gpattern": "GP",
+    "Sub_Morph_Dist": "Platoon_Dist",
+}
+# A fleet's dead catch in the profile: "catch:_2", "Trawl(2)" or "Trawl(2)Dead".
+_CATCH_OF_FLEET = re.compile(r"catch:_(\d+)|.*\((\d+)\)(?:Dead)?")
 
 
 class Row(NamedTuple):
@@ -51,6 +60,14 @@ class Row(NamedTuple):
         return number(self.cells.get(heading, ""))
 
 
+class ProfileRow(NamedTuple):
+    """The equilibrium at one multiplier of the benchmark's F."""
+
+    cells: dict[str, float]
+    # The yearly dead catch, by the fleet's number.
+    catches: dict[int, float]
+
+
 def number(text: str) -> float:
     """NaN for a word, or the "_" that marks an empty cell."""
     try:
@@ -64,6 +81,7 @@ class Report:
         self.path = path
         self.text = _with_usual_gaps(text)
         self.version, self.release = _version_of(self.text, path)
+        self.is_before_330 = self.version < "3.30"
         # Those of the whole file, not yet raised.
         self.warnings: list[Note] = []
         if self.release > _NEWEST:
@@ -81,12 +99,17 @@ class Report:
         self._settings: dict[str, str] = {}
 
     def _line_starting(self, word: str, start: int = 0, end: int | None = None) -> int:
-        """Where the word first starts a line, or else an indented line. -1 if it starts none."""
+        """Where the word first starts a line, or else an indented line. -1 if it starts none.
+
+        A word that ends in "*" may run on, as many titles do.
+        """
+        may_run_on = word.endswith("*")
+        word = word.removesuffix("*")
         first_indented = -1
         at = self.text.find(word, start, end)
         while at >= 0:
             before = self.text[self.text.rfind("\n", 0, at) + 1 : at]
-            if not before.strip() and self.text[at + len(word)].isspace():
+            if not before.strip() and (may_run_on or self.text[at + len(word)].isspace()):
                 if not before:
                     return at
                 if first_indented < 0:
@@ -134,12 +157,14 @@ class Report:
             yield _words(self.text[at:end])
             at = end + 1
 
-    def table(self, title: str, first_heading: str) -> Iterator[Row]:
-        """The rows under the line that starts with this heading, while they last."""
+    def table(self, title: str, *first_headings: str) -> Iterator[Row]:
+        """The rows under the line that starts with one of these headings, while they last."""
         lines = self.lines(title)
-        heads = (words for words in islice(lines, _HEADING_LINES) if words[:1] == [first_heading])
-        head = next(heads, None)
-        if head is None:
+        for words in islice(lines, _HEADING_LINES):
+            head = [_HEADINGS.get(word, word) for word in words]
+            if head and head[0] in first_headings:
+                break
+        else:
             return
         # The columns of ages come last, from age 0.
         names = head[: head.index("0")] if "0" in head else head
@@ -163,7 +188,7 @@ class Report:
     @cached_property
     def age_count(self) -> int:
         """Ages run from 0."""
-        found = self.search("AGE_SELEX", r"\nFactor Fleet .* Label 0 .*?(\d+)\n")
+        found = self.search("AGE_SELEX", r"(?i)\nFactor Fleet .* Label 0 .*?(\d+)\n")
         if not found:
             raise self.missing("AGE_SELEX")
         return int(found[1]) + 1
@@ -222,13 +247,27 @@ class Report:
         """NaN if the run has none."""
         return self.answers.get(label, math.nan)
 
+    @property
+    def has_benchmark(self) -> bool:
+        return self.answer("ssb_unfished") > 0
+
     @cached_property
-    def profile(self) -> list[dict[str, float]]:
+    def profile(self) -> list[ProfileRow]:
         """The rows of SPR/YPR_Profile, without the short lines of words among them."""
         lines = self.lines("SPR/YPR_Profile")
-        head = next((words for words in lines if "Fmult" in words), [])
-        rows = (words for words in takewhile(bool, lines) if len(words) >= len(head) // 2)
-        return [dict(zip(head, map(number, words), strict=False)) for words in rows]
+        head = next((words for words in islice(lines, _HEADING_LINES) if "Fmult" in words), [])
+        # Some versions repeat the same headings for the landings.
+        columns: dict[int, int] = {}
+        for place, heading in enumerate(head):
+            if found := _CATCH_OF_FLEET.fullmatch(heading):
+                columns.setdefault(int(found[1] or found[2]), place)
+        rows = []
+        for words in takewhile(bool, lines) if head else ():
+            if len(words) >= len(head) // 2 and not math.isnan(number(words[0])):
+                values = [*map(number, words), *[math.nan] * len(head)]
+                catches = {fleet: values[place] for fleet, place in columns.items()}
+                rows.append(ProfileRow(dict(zip(head, values, strict=False)), catches))
+        return rows
 
     @cached_property
     def parameters(self) -> dict[str, float]:
@@ -250,18 +289,18 @@ def _with_usual_gaps(text: str) -> str:
 
 
 def _version_of(text: str, path: Path) -> tuple[str, int]:
-    """Such as "3.30.22", and its release, 22."""
+    """Such as "3.30.22", and its release, 22. That is 0 before 3.30."""
     found = _VERSION.search(text[:200].partition("\n")[0])
-    if not found or found[1] != "3.30":
+    if not found or found[1] > "3.30":
         version = f"version {found[1]}" if found else "an unknown version"
-        raise FishrefError(f"{path} is from {version} of Stock Synthesis, but 3.30 is read.")
-    version = found[0].removeprefix("V")
-    release = int(found[2] or 0)
-    if release < _OLDEST:
         raise FishrefError(
-            f"{path} is from Stock Synthesis {version}, but 3.30.{_OLDEST:02} and later are read."
+            f"{path} is from {version} of Stock Synthesis, but 3.30 and earlier are read."
         )
-    return version, release
+    version = found[0].removeprefix("V")
+    # Builds between releases are headed "3.30.xx.yy".
+    if version.endswith(".xx"):
+        return found[1], _NEWEST
+    return version, int(found[2] or 0)
 
 
 def _ends_an_empty_table(words: list[str]) -> bool:
