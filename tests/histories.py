@@ -30,6 +30,26 @@ def table(first_age=1, years=range(1990, 2020)):
     return pd.concat(rows, ignore_index=True)
 
 
+def two_levels(early=4000, late=1000):
+    """`five-ages` at an F of 0.3 in 2001 to 2024. Recruits change level after twelve years."""
+    m = 0.2
+    rows = []
+    stock = fr.example("five-ages")
+    f = 0.3 * np.array(stock.fleets[0].selectivity)
+    biology = {"weight": stock.stock.weight, "maturity": stock.stock.maturity}
+    recruits = np.repeat([early, late], 12) * np.exp(np.tile([0.4, 0.4, -0.4, -0.4], 6))
+    survival = np.exp(-m - f)
+    numbers = early * np.r_[1, survival[:-1].cumprod()]
+    numbers[-1] /= 1 - survival[-1]
+    for year, count in enumerate(recruits, 2001):
+        numbers[0] = count
+        at_age = {"age": np.arange(1, 6), "numbers": numbers, "f": f, "natural_mortality": m}
+        rows.append(pd.DataFrame({"year": year} | at_age | biology))
+        left = numbers * survival
+        numbers = np.r_[0, left[:-2], left[-2:].sum()]
+    return pd.concat(rows, ignore_index=True)
+
+
 def history(frame=None, plus_group=True):
     frame = table() if frame is None else frame
     first = int(frame.age.min())

@@ -300,8 +300,9 @@ def _pairs_to_fit(
 def _note_on_pairs(pairs: pd.DataFrame, history: History) -> Note:
     # A mix of a table with no years has the numbers of its rows instead.
     which = f"the mix's {len(pairs)} pairs"
-    if pairs["year"].isin(history.years).all():
-        which = f"the year classes of {years_in_words(pairs['year'].astype(int).tolist())}"
+    years = [int(year) for year in pairs["year"]]
+    if set(years) <= set(history.years):
+        which = f"the year classes of {years_in_words(years)}"
     return note("year_classes", f"The hockey stick for Flim is fitted to {which}.")
 
 

@@ -1,5 +1,8 @@
 """The ICES chain, against equilibria where nothing is random."""
 
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -64,6 +67,22 @@ def test_each_run_is_the_simulation_that_its_step_describes():
     assert result.fpa == ruled.points["p05"].f
     assert result.runs["fmsy"].trigger == result.runs["flim"].trigger == 0
     assert (result.to_frame().error[["flim", "fpa", "fmsy", "b5"]] > 0).all()
+
+
+@pytest.mark.slow
+def test_chains_on_threads_leave_later_warnings_on():
+    def chain(replicates):
+        return fr.advice(PAST, 450, replicates=replicates, years=80)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        filters = list(warnings.filters)
+        # The first to start ends first.
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(chain, [25, 200]))
+        assert warnings.filters == filters
+        warnings.warn("A later warning.", fr.FishrefWarning, stacklevel=1)
+    assert str(caught[-1].message) == "A later warning."
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ CURVES = [None, "beverton_holt", "ricker", "hockey_stick", "constant", "shepherd
 
 @pytest.mark.slow
 @contradictions_allowed
-@pytest.mark.filterwarnings("ignore:Today's stock lands nothing")
+@pytest.mark.filterwarnings("ignore:The stock of year 0 lands nothing")
 @pytest.mark.parametrize("kind", MODELS)
 @few
 @given(data=st.data(), effort=real(0.8, 1.0))

@@ -31,7 +31,7 @@ def _forecast(result: Forecast) -> Layout:
 
 def _answer(options: pd.DataFrame, result: Forecast) -> str:
     left, year = ssb_judged(result)
-    reached = options.dropna(subset="f").sort_values("catch", kind="stable")
+    reached = options[options["f"].notna()].sort_values("catch", kind="stable")
     if reached.empty:
         return "No option is within reach."
     least = reached.iloc[0]

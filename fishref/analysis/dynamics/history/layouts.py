@@ -79,7 +79,7 @@ def _latest_state(by_year: pd.DataFrame) -> str:
 
 def _by_year(frame: pd.DataFrame, columns: dict[str, Column]) -> list[Table]:
     """The latest years, and the earlier ones as a detail."""
-    frame = frame.dropna(how="all")
+    frame = frame[frame.notna().to_numpy().any(axis=1)]
     earlier = frame.iloc[:-_LATEST_YEARS]
     tables = []
     if len(earlier):

@@ -18,6 +18,7 @@ _HEADINGS = {"landings": "Landings", "revenue": "Revenue", "ssb": "SSB", "recrui
 # A longer projection shows these first years, and then only a few at even steps.
 _FIRST_YEARS = 10
 _LATER_ROWS = 4
+_EQUILIBRIUM = "The equilibrium at the current F"
 
 
 @layout_of.register
@@ -29,10 +30,10 @@ def _projection(result: Projection) -> Layout:
         answer = _answer_for_batch(result)
     elif sentences:
         *chief, present_value = sentences
-        answer = " ".join(chief)
+        answer = " ".join(["This starts from the equilibrium at the current F.", *chief])
         notes.insert(0, note("present_value", present_value))
     else:
-        answer = f"Today's stock gives no {result.quantity}, so no loss is counted."
+        answer = f"{_EQUILIBRIUM} gives no {result.quantity}, so no loss is counted."
     return Layout(
         title=f"{name}: the years after the change" if name else "The years after the change",
         answer=answer,
@@ -46,8 +47,9 @@ def _answer_for_batch(result: Projection) -> str:
     losses = outcomes["deepest_loss"].dropna()
     changes = outcomes["long_term_change"].dropna()
     if losses.empty or changes.empty:
-        return f"Today's stock gives no {result.quantity} in any member, so no loss is counted."
+        return f"{_EQUILIBRIUM} gives no {result.quantity} in any member, so no loss is counted."
     return (
+        "This starts from the equilibrium at the current F. "
         f"Over the {len(outcomes)} members of the batch, the deepest loss of {result.quantity} is "
         f"{percent(losses.min())} to {percent(losses.max())}. In the long term the change is "
         f"{changes.min():+.1%} to {changes.max():+.1%}."

@@ -8,7 +8,7 @@ import numpy as np
 from fishref._core.number_formats import figure, percent
 from fishref._numerics import Array, Mask, Values, along_first_axis, plain, ratio
 
-# A smaller relative difference from today is rounding.
+# A smaller relative difference from year 0 is rounding.
 _SAME = 1e-9
 
 
@@ -27,7 +27,7 @@ OUTCOMES = Outcomes._fields
 
 
 def outcomes_of(path: Array, final: Values, discount_rate: float) -> Outcomes:
-    """`path` has years on its first axis, from today's, and `final` is the new equilibrium."""
+    """`path` has years on its first axis, from year 0, and `final` is the new equilibrium."""
     today = path[0]
     change = ratio(path, today) - 1
     change = np.where(abs(change) < _SAME, 0, change)
@@ -65,7 +65,7 @@ def losses_in_words(outcomes: Outcomes, quantity: str, last_year: int) -> str:
         recovery = f"not regained by year {last_year}"
     return (
         f"The deepest loss of {quantity} is {percent(float(outcomes.deepest_loss))}, in year "
-        f"{outcomes.deepest_loss_year:.0f}. Today's level is {recovery}."
+        f"{outcomes.deepest_loss_year:.0f}. The level of year 0 is {recovery}."
     )
 
 
@@ -80,6 +80,6 @@ def value_in_words(outcomes: Outcomes, quantity: str, path: Array, discount_rate
     value = float(outcomes.present_value)
     return (
         f"At a discount rate of {100 * discount_rate:g}%, the change over {len(path) - 1} years "
-        f"has a present value of {figure(value)}, or {value / path[0]:.2g} times a year's "
-        f"{quantity} today."
+        f"has a present value of {figure(value)}, or {value / path[0]:.2g} times the "
+        f"{quantity} of year 0."
     )

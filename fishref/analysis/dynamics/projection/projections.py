@@ -56,12 +56,12 @@ class ProjectionContext(NamedTuple):
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Projection(Result):
-    """A stock by year, from today's equilibrium in year 0. Years are on the first axis.
+    """A stock by year, from the equilibrium at the current F in year 0. Years are the first axis.
 
-    The other fields compare `quantity`, landings or revenue, with today's:
+    The other fields compare `quantity`, landings or revenue, with that of year 0:
 
     - `deepest_loss` is the largest share lost in any year, and `deepest_loss_year` is that year.
-    - From `recovery_year` on it is never below today's, and from `payback_year` on its sum over
+    - From `recovery_year` on it is never below that, and from `payback_year` on its sum over
       the years is not. Both are 0 if there is no loss, and NaN if they do not come.
     - `present_value` is the sum of each year's change, over (1 + `discount_rate`) to the year.
     - `long_term_change` is the relative change at the new equilibrium.
@@ -129,7 +129,7 @@ def project(
     discount_rate: float = 0.05,
     lag: int | None = None,
 ) -> Projection:
-    """Follow a stock from today's equilibrium through a change, which starts with year 1.
+    """Follow a stock from the equilibrium at its current F through a change that starts in year 1.
 
     With no stock-recruit curve there is one recruit a year. A year starts as recruits enter.
 
@@ -184,7 +184,7 @@ def project(
     if argument(Choice("landings", "revenue"), value, "value") == "revenue":
         for fishery in fisheries:
             require_value(fishery.model, "rpr")
-    start = "Year 0 is the equilibrium at today's F, not an estimate of the stock this year."
+    start = "Year 0 is the equilibrium at the current F, not an estimate of the stock this year."
     notes = [note("starts_at_equilibrium", start), *_notes_on_recruitment(fisheries, lag)]
 
     shape = _batch_shape(fisheries)
@@ -286,7 +286,7 @@ def _batch_shape(fisheries: Sequence[FishedModel]) -> Shape:
 def _warn_of_no_catch(todays_recruits: Array) -> Note:
     why = "lands nothing" if todays_recruits.all() else "cannot replace itself at its current F"
     where = " in some members" if todays_recruits.ndim else ""
-    return warn("no_catch_today", f"Today's stock {why}{where}: no loss is counted.")
+    return warn("no_catch_today", f"The stock of year 0 {why}{where}: no loss is counted.")
 
 
 def _at_equilibrium(fishery: FishedModel, name: Quantity) -> Values:

@@ -83,7 +83,7 @@ def _answer(points: SimulatedPoints) -> str:
 
 def _tables(frame: pd.DataFrame) -> list[Table]:
     """A point that was not found has no row, since a note says why."""
-    found = frame.dropna(subset="f")
+    found = frame[frame["f"].notna()]
     if found.empty:
         return []
     # With nothing random, the errors are all 0.
