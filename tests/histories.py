@@ -39,7 +39,7 @@ def two_levels(early=4000, late=1000):
     biology = {"weight": stock.stock.weight, "maturity": stock.stock.maturity}
     recruits = np.repeat([early, late], 12) * np.exp(np.tile([0.4, 0.4, -0.4, -0.4], 6))
     survival = np.exp(-m - f)
-    numbers = early * np.r_[1, survival[:-1].cumprod()]
+    numbers = recruits[0] * np.r_[1, survival[:-1].cumprod()]
     numbers[-1] /= 1 - survival[-1]
     for year, count in enumerate(recruits, 2001):
         numbers[0] = count
