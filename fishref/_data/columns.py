@@ -249,7 +249,7 @@ class Columns:
 
     def _as_fractions(self, percentages: Array, name: str) -> Array:
         # A cell with its own sign was divided as it was read.
-        signed = self[name].astype(str).str.contains("%").to_numpy(bool, na_value=False)
+        signed = np.array(["%" in str(cell) for cell in self[name]])
         if 0 < np.fmax.reduce(percentages) < 2 and not signed.any():
             # A spreadsheet that shows 50% holds 0.5.
             self.warn(

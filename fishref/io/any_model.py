@@ -30,15 +30,17 @@ from fishref.io.assessments.any_history import Source, require_known_columns
 from fishref.io.assessments.any_output import naming_the_file
 from fishref.io.assessments.outputs import Output, YearsAndAges, years_needed
 from fishref.io.assessments.sexes import mixed_model
+from fishref.io.assessments.unread import naming_unread_formats
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS, at_age_spec
 from fishref.io.specs.convert import from_dict, to_dict
 from fishref.io.specs.toml_and_json import parse_spec, set_value
 from fishref.io.tables.any_table import require_table_options
-from fishref.models import Model, vary
+from fishref.models import MixedModel, Model, vary
 from fishref.models._compiled import compiled
 from fishref.models._effort import requoted
 from fishref.models.variation import split_path
+from fishref.schedules import Recruitment
 
 # A spec as plain data. A user's file may hold anything, until `from_dict` has checked it.
 _SpecData: TypeAlias = Any
@@ -83,6 +85,8 @@ def read_model(
     fbar_ages: Sequence[int] | None = None,
     tables: Mapping[str, FilePath] | None = None,
     columns: Mapping[str, str] | None = None,
+    spawning_time: float | None = None,
+    recruitment: Recruitment | None = None,
     **options: Any,
 ) -> ReadModel:
     """A model from a spec, a table with a row for each age, a history or an assessment.
@@ -101,7 +105,9 @@ def read_model(
     fbar_ages
         Quote F as the mean from the first of these ages to the last. The fishery stays as it is,
         unless `changes` set its F.
-    tables, columns, options
+    recruitment
+        A stock-recruit curve for the model, in the file's units, in place of any that it has.
+    tables, columns, spawning_time, options
         As in `read_history`.
 
     Returns
@@ -123,8 +129,8 @@ def read_model(
     'source'
     """
     require_table_options(options, read_model)
-    source = Source(as_path(path), tables or {}, columns or {}, options)
-    found, _ = _read(source, changes, plus_group, years, fbar_ages)
+    source = Source.at(as_path(path), tables, columns, options, spawning_time)
+    found, _ = _read(source, changes, plus_group, years, fbar_ages, recruitment)
     return found
 
 
@@ -137,6 +143,8 @@ def read_model_and_history(
     fbar_ages: Sequence[int] | None = None,
     tables: Mapping[str, FilePath] | None = None,
     columns: Mapping[str, str] | None = None,
+    spawning_time: float | None = None,
+    recruitment: Recruitment | None = None,
     **options: Any,
 ) -> tuple[ReadModel, History | None]:
     """What `read_model` gives, and the history if the file has one with numbers, from one reading.
@@ -145,8 +153,8 @@ def read_model_and_history(
     read, the model's notes say why.
     """
     require_table_options(options, read_model)
-    source = Source(as_path(path), tables or {}, columns or {}, options)
-    found, opened = _read(source, changes, plus_group, years, fbar_ages)
+    source = Source.at(as_path(path), tables, columns, options, spawning_time)
+    found, opened = _read(source, changes, plus_group, years, fbar_ages, recruitment)
     if opened is None and source.output is None:
         return found, None
 
@@ -175,6 +183,7 @@ def _read(
     plus_group: bool | None,
     years: Iterable[int] | None,
     fbar_ages: Sequence[int] | None,
+    recruitment: Recruitment | None,
 ) -> tuple[ReadModel, YearsAndAges | None]:
     """The model, and the table by year and age if it was made from one."""
     if years is not None:
@@ -183,12 +192,19 @@ def _read(
     all_changes = given if plus_group is None else {"ages.plus_group": plus_group} | given
 
     with Gathering() as raised:
-        draft = _draft_of(source, all_changes, years, fbar_ages)
+        with naming_unread_formats(source.path):
+            draft = _draft_of(source, all_changes, years, fbar_ages)
         with reported_at("", source.path.name):
             model = _built(draft)
         notes = _in_light_of(given, draft.notes)
         if draft.assessed and given:
             notes += _side_effects(draft.assessed, model, draft.fbar_ages)
+        if recruitment is not None:
+            if compiled(model).recruitment:
+                text = "The stock-recruit curve is the one that you gave, and not the file's."
+                notes.append(note("curve_replaced", text))
+            place = "recruitment" if isinstance(model, MixedModel) else "stock.recruitment"
+            model = vary(model, {place: recruitment})
     if draft.fbar_ages is not None and model.f is not None:
         text = f"As a mean over those ages, the current F is {model.f:.4g}."
         notes.append(detail("f_requoted", text))
@@ -204,8 +220,9 @@ def _draft_of(
 ) -> _Draft:
     """Tell which of the four kinds of file this is, and read it as that."""
     output = source.output
+    for_tables = years or source.tables or source.columns or source.spawning_time is not None
     if output and not (years and output.accepts_years):
-        if years or source.tables or source.columns or source.options.get("decimal"):
+        if for_tables or source.options.get("decimal"):
             raise FishrefError(
                 f"{source.path} is an assessment with its own benchmark, so the options for "
                 "tables and years do not apply."
@@ -213,7 +230,7 @@ def _draft_of(
         return _from_assessment(source, output, changes, fbar_ages)
 
     if source.path.suffix.lower() in (".toml", ".json"):
-        if years or source.tables or source.columns or any(source.options.values()):
+        if for_tables or any(source.options.values()):
             raise FishrefError(f"{source.path} is a spec, so the options for tables do not apply.")
         return _from_spec(source, changes, fbar_ages)
 
@@ -312,9 +329,10 @@ def _from_table_at_age(
     fbar_ages: Sequence[int] | None,
 ) -> _Draft:
     require_known_columns(source.columns, COLUMNS)
+    timing: dict[str, Any] = {f"spawning.{name}": x for name, x in source.given_timing.items()}
+    changes = timing | dict(changes)
     spec, notes = at_age_spec(opened.frame, changes, source.columns)
     # F at age says what the fishery is, however its F is then quoted.
-    changes = dict(changes)
     fbar_ages = changes.pop("fbar_ages", fbar_ages)
     return _Draft(spec=spec, notes=notes, changes=changes, fbar_ages=fbar_ages)
 
@@ -348,6 +366,8 @@ def _in_light_of(changes: Mapping[str, Any], notes: Iterable[Note]) -> list[Note
     kept = []
     for found in notes:
         if found.code == "catch_equation_assumed" and "catch_equation" in changes:
+            continue
+        if found.code == "spawning_time_assumed" and any("spawning" in path for path in changes):
             continue
         if sets_f and found.code in ("current_f", "mean_years"):
             kept.append(reworded(found, f"{found} F is then changed, as you asked."))

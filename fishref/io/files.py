@@ -53,7 +53,7 @@ _NOT_TEXT = {
         "a spreadsheet. End its name in .xlsx or .ods"
     ),
     rb"\xd0\xcf\x11\xe0": "an Office file. If it is a spreadsheet, end its name in .xls",
-    rb"(RDX[23]\n)?X\n\0\0\0": "an R file. End its name in .rds or .RData",
+    rb"(RDX[23]\n)?X\n\0\0\0": "an R file",
     rb"%PDF-": "a PDF. Save the table as CSV",
     rb"PAR1\x15": "a Parquet file. Save the table as CSV",
     rb"SQLite format 3\0": "a database. Save the table as CSV",
@@ -96,6 +96,19 @@ def unpacked(data: bytes, path: FilePath, size: int = TABLE_BYTES + 1) -> bytes:
             require_within(TABLE_BYTES, len(data), str(path), "bytes or more unpacked")
             break
     return data[:size]
+
+
+def first_bytes(path: Path, size: int = 4000) -> bytes:
+    """The start of a file, unpacked, to tell its kind. It is empty if it cannot be read."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            # bzip2 unpacks only whole blocks, of up to 900 kB.
+            data = file.read(size + 1_000_000)
+        return unpacked(data, path, size)
+    except (OSError, FishrefError):
+        return b""
 
 
 def refuse_archive(data: bytes, path: FilePath) -> None:

@@ -2,33 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from fishref._data import Columns
-from fishref._notes import Note, Notes, detail, keeps_notes, reading
-from fishref._spec import Flag
-from fishref._spec.arguments import argument
+from fishref._data.headings import split_unit
+from fishref._notes import Note, Notes, detail, keeps_notes, note, reading, warn
+from fishref._numerics import Array
+from fishref._spec import PROPORTION, Flag
+from fishref._spec.arguments import argument, number
 from fishref._wording import option, worded
 from fishref.analysis import History
-from fishref.analysis.dynamics.history.history import history_from
+from fishref.analysis.dynamics.history.history import cells_of, history_from
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.errors import FishrefError, suggest
 from fishref.io.assessments.any_output import naming_the_file, open_output
 from fishref.io.assessments.by_year import join_by_year
 from fishref.io.assessments.flstock import read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
+from fishref.io.assessments.lone_file import file_for
 from fishref.io.assessments.lowestoft_index import files_in_index, is_index
 from fishref.io.assessments.outputs import Output, YearsAndAges, source_note
+from fishref.io.assessments.own_series import (
+    StatedSsb,
+    Summary,
+    ages_of_mean_f,
+    read_summary,
+    ssb_in_column,
+)
 from fishref.io.assessments.sam import read_sam
 from fishref.io.assessments.sexes import pooled_history
+from fishref.io.assessments.unread import ADD_FIT_TO_STOCK, FITS_OF_FLR, naming_unread_formats
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS
 from fishref.io.tables.any_table import read_table, require_table_options
-from fishref.io.tables.r_files import R_FILES, RFile
+from fishref.io.tables.r_files import RFile, is_r_file
 
 
 @keeps_notes
@@ -36,6 +49,7 @@ def read_history(
     path: FilePath,
     *,
     plus_group: bool | None = None,
+    spawning_time: float | None = None,
     tables: Mapping[str, FilePath] | None = None,
     columns: Mapping[str, str] | None = None,
     **options: Any,
@@ -47,9 +61,12 @@ def read_history(
     path
         A table with a row for each year and age; an R file with an FLStock; a Lowestoft index
         file; a folder of ICES TAF tables or of SAM's input files. Or the output of Stock
-        Synthesis, ASAP, BAM, SAM, WHAM or frasyr.
+        Synthesis, ASAP, BAM, SAM, WHAM or frasyr, or a folder that holds one.
     plus_group
         Whether the last age is one. It is needed unless the files say.
+    spawning_time
+        The share of the year, from 0 to 1, that passes before spawning. It sets `m_before` and
+        `f_before`. If neither it nor the files give them, the stock spawns as the year starts.
     tables
         More files for `read_by_year`, by quantity: {"f": "faytable.csv"}. Lowestoft has no F.
     columns
@@ -60,7 +77,8 @@ def read_history(
     Returns
     -------
     History
-        Its `notes` say how each quantity was read and what was not, and hold every warning.
+        Its `notes` say how each quantity was read and what was not, and hold every warning. One
+        warns if its SSB is over 0.5% from any that the files state.
 
     Examples
     --------
@@ -75,8 +93,9 @@ def read_history(
     (2020, 2021, 2022, 2023, 2024)
     """
     require_table_options(options, read_history)
-    source = Source(as_path(path), tables or {}, columns or {}, options)
-    return source.whole_history(source.open(plus_group), plus_group)
+    source = Source.at(as_path(path), tables, columns, options, spawning_time)
+    with naming_unread_formats(source.path):
+        return source.whole_history(source.open(plus_group), plus_group)
 
 
 def require_known(names: Collection[str], known: Collection[str], given_as: str) -> None:
@@ -100,6 +119,25 @@ class Source:
     columns: Mapping[str, str]
     # Those of `read_table`.
     options: Mapping[str, Any]
+    spawning_time: float | None = None
+
+    @classmethod
+    def at(
+        cls,
+        path: Path,
+        tables: Mapping[str, FilePath] | None,
+        columns: Mapping[str, str] | None,
+        options: Mapping[str, Any],
+        spawning_time: float | None,
+    ) -> Source:
+        """A folder that holds one assessment's file stands for that file."""
+        if spawning_time is not None:
+            spawning_time = number(spawning_time, "spawning_time", PROPORTION)
+            if {"m_before", "f_before"} & set(tables or ()):
+                both = f"{option('spawning_time')} or a table of m_before or f_before"
+                raise FishrefError(f"Give {both}, but not both.")
+        path = file_for(path) if path.is_dir() else path
+        return cls(path, tables or {}, columns or {}, options, spawning_time)
 
     @cached_property
     def output(self) -> Output | None:
@@ -107,8 +145,23 @@ class Source:
         return open_output(self.path, self.options.get("sheet"), self.options.get("encoding"))
 
     @cached_property
-    def _has_many_files(self) -> bool:
+    def has_many_files(self) -> bool:
         return self.path.is_dir() or is_index(self.path)
+
+    @cached_property
+    def _r_file(self) -> RFile:
+        return RFile(self.path, self.options.get("encoding"))
+
+    @property
+    def holds_assessment(self) -> bool:
+        """Of an R file: has it a stock, a fit, or an assessment's list?"""
+        return self._r_file.has_assessment() or self.output is not None
+
+    @property
+    def given_timing(self) -> dict[str, float]:
+        if self.spawning_time is None:
+            return {}
+        return dict.fromkeys(("m_before", "f_before"), self.spawning_time)
 
     @property
     def _given_files(self) -> dict[str, Path]:
@@ -123,19 +176,24 @@ class Source:
         if self.output:
             with naming_the_file(self.path):
                 return self.output.history()
-        if self._has_many_files:
+        if self.has_many_files:
             return self._from_many_files(plus_group)
-        if self.path.suffix.lower() in R_FILES:
+        if is_r_file(self.path):
             return self._from_r_file()
         return YearsAndAges(read_table(self.path, **self.options))
 
     def _from_r_file(self) -> YearsAndAges:
-        file = RFile(self.path)
+        file = self._r_file
         node, notes = file.chosen(self.options.get("sheet"), stocks=True)
         if file.is_a(node, "sam"):
             return read_sam(file, node, notes)
         if file.is_stock(node):
-            return read_flstock(file, node, notes)
+            stock = read_flstock(file, node, notes)
+            has_f = "f" in self.tables or np.any(np.array(stock.frame.get("harvest", 0)) > 0)
+            if not has_f and not file.marks().isdisjoint(FITS_OF_FLR):
+                text = f"The stock in {self.path.name} has no F, and the fit beside it is not read."
+                warn("fit_not_read", f"{text} {ADD_FIT_TO_STOCK}")
+            return stock
         return YearsAndAges(file.as_table(node, notes))
 
     def _from_many_files(self, plus_group: bool | None) -> YearsAndAges:
@@ -149,14 +207,40 @@ class Source:
 
         files = found.by_quantity | self._given_files
         joined = join_by_year(files, self.options, plus_group)
+        self._require_biology(files)
+
+        summary = Summary({}, {}, [])
+        if found.summary:
+            summary = read_summary(found.summary, self.options)
+        fbar_ages = ages_of_mean_f(joined.frame, summary.mean_f)
+        summary_name = found.summary.name if found.summary else None
 
         replaced = [file for name, file in found.by_quantity.items() if name in self.tables]
         used = {file.resolve() for file in files.values()}
+        if found.summary and (summary.ssb or fbar_ages):
+            used.add(found.summary.resolve())
         unused = [file for file in (*found.others, *replaced) if file.resolve() not in used]
-        notes = (*joined.notes, *found.notes, *account_for(unused, files))
-        joined.frame.attrs = {"source": self.path.resolve().name, "notes": notes}
+        notes = [*joined.notes, *found.notes, *summary.notes]
+        notes += account_for(unused, [*files, *self.given_timing])
+        if fbar_ages:
+            first, last = fbar_ages
+            text = f"The Fbar of {summary_name} is the mean over ages {first} to {last}."
+            notes.append(detail("fbar_ages_found", text))
+        joined.frame.attrs = {"source": self.path.resolve().name, "notes": tuple(notes)}
         kind = f"{len(files)} tables" if self.path.is_dir() else "a Lowestoft index"
-        return YearsAndAges(joined.frame, kind, joined.plus_group)
+        origin = Origin(ssb=summary.ssb, f=summary.mean_f if fbar_ages else {})
+        return YearsAndAges(
+            joined.frame, kind, joined.plus_group, fbar_ages, origin=origin, series_in=summary_name
+        )
+
+    def _require_biology(self, files: Collection[str]) -> None:
+        """Scripts often set M or maturity themselves, and save no table of it."""
+        for name in ("natural_mortality", "weight", "maturity"):
+            if name not in files:
+                raise FishrefError(
+                    f"{self.path} has no table of {name}, such as {STEMS[name][0]}.csv. "
+                    f"Give one with {option('tables', {name: 'FILE'})}."
+                )
 
     def whole_history(self, opened: YearsAndAges, plus_group: bool | None) -> History:
         """With any groups pooled."""
@@ -175,15 +259,23 @@ class Source:
         require_known_columns(self.columns, ["year", "age", *STEMS])
         _, marked = table.ages
         stated = marked or opened.plus_group
-        if self.tables and not self._has_many_files:
+        if self.tables and not self.has_many_files:
             table = self._with_given_files(table, bool(stated or plus_group))
+        if self.given_timing:
+            text = f"Spawning is at {self.spawning_time:g} of the year, as you gave."
+            table = _replacing(table, self.given_timing, [note("spawning_time_given", text)])
+        in_column = {} if opened.origin.ssb else ssb_in_column(table)
         history = history_from(table, self._has_plus_group(stated, plus_group), opened.fbar_ages)
-        notes = self._notes_of(history, table.source, opened.kind)
+
+        place = f'the column "ssb" of {table.source}' if in_column else opened.series_in
+        ssb = StatedSsb(cells_of(history), in_column or opened.origin.ssb, place or table.source)
+        notes = (*self._notes_of(history, table.source, opened.kind), *ssb.notes())
+        own_f = {} if "f" in self.tables and not self.has_many_files else opened.origin.f
         return attrs.evolve(
             history,
             notes=notes,
             landings_warnings=opened.landings_warnings,
-            origin=attrs.evolve(opened.origin, file=table.source),
+            origin=attrs.evolve(opened.origin, file=table.source, ssb=ssb.series, f=own_f),
             catch_equation=opened.catch_equation,
         )
 
@@ -217,13 +309,20 @@ class Source:
         joined = join_by_year(files, self.options, plus_group, (self.path, ages.max()))
         rows = list(zip(years, ages, strict=True))
         added = joined.frame.set_index(["year", "age"]).reindex(rows)
+        columns = {str(heading): column.to_numpy() for heading, column in added.items()}
+        return _replacing(table, columns, joined.notes)
 
-        replaced = [table[name].name for name in files if table.has(name)]
-        frame = table.frame.drop(columns=replaced)
-        frame = frame.assign(**{str(name): column.to_numpy() for name, column in added.items()})
 
-        notes: list[Note] = [*table.frame.attrs.get("notes", ()), *joined.notes]
-        notes += [reading("column_replaced", f"Not used: {name}.") for name in replaced]
-        frame.attrs = table.frame.attrs | {"notes": tuple(notes)}
-        headings = {name: x for name, x in table.headings.items() if name not in files}
-        return Columns(frame, headings, table.source)
+def _replacing(
+    table: Columns, columns: Mapping[str, Array | float], notes: Sequence[Note]
+) -> Columns:
+    """The table with these columns, by their headings, in place of any of the same quantities."""
+    names = [split_unit(heading)[0] for heading in columns]
+    replaced = [table[name].name for name in names if table.has(name)]
+    frame = table.frame.drop(columns=replaced).assign(**columns)
+
+    unused = [reading("column_replaced", f"Not used: {heading}.") for heading in replaced]
+    all_notes = (*table.frame.attrs.get("notes", ()), *notes, *unused)
+    frame.attrs = table.frame.attrs | {"notes": all_notes}
+    headings = {name: x for name, x in table.headings.items() if name not in names}
+    return Columns(frame, headings, table.source)

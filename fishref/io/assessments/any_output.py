@@ -19,14 +19,13 @@ from fishref.io.assessments.r_lists import RList, lists_in, parse_r_text
 from fishref.io.assessments.stock_synthesis import StockSynthesis
 from fishref.io.assessments.stock_synthesis.report import Report
 from fishref.io.assessments.wham import Wham
-from fishref.io.files import choose, decode, first_text, read_bytes, unpacked
-from fishref.io.tables.r_files import RFile
+from fishref.io.files import choose, decode, first_bytes, first_text, read_bytes, unpacked
+from fishref.io.tables.r_files import RFile, is_r_file
 
 # How each kind of file starts.
 _REPORT = re.compile(r"[\s#]*(SS-)?V\d\.\d+.*Stock_Synthesis", re.IGNORECASE | re.DOTALL)
 _R_TEXT = re.compile(r"(\s*#[^\n]*\n)*\s*(structure\s*\(\s*)?list\s*\(")
 _FRASYR = re.compile(r'(?m)^[ \t"]*#\s*(RVPA\s+outputs|VPA\s+results)')
-_R_FILE = re.compile(rb"RD[XA]\d\n|[XA]\n")
 # An item that each program's R list has.
 _BAM_ITEM = "a.series"
 _ASAP_ITEM = "fleet.FAA"
@@ -34,17 +33,13 @@ _WHAM_ITEM = "ages.lab"
 
 
 def open_output(path: Path, sheet: str | None = None, encoding: str | None = None) -> Output | None:
-    """The assessment in a file or a folder. None if it holds something else."""
-    if path.is_dir():
-        for file in sorted(path.iterdir()):
-            if file.name.lower() in ("report.sso", "report.sso.gz") and file.is_file():
-                return open_output(file, encoding=encoding)
+    """The assessment in a file. None if it holds something else."""
     if not path.is_file():
         return None
 
     data = read_bytes(path)
-    if _R_FILE.match(unpacked(data, path, 8)):
-        return _from_r_file(unpacked(data, path), path, sheet)
+    if is_r_file(path):
+        return _from_r_file(unpacked(data, path), path, sheet, encoding)
     start = first_text(data, path)
     if _REPORT.match(start):
         return StockSynthesis(Report(_text_of(data, path, encoding), path))
@@ -55,6 +50,14 @@ def open_output(path: Path, sheet: str | None = None, encoding: str | None = Non
     if path.name.lower().startswith("report.sso"):
         raise FishrefError(f"{path} does not start with a version of Stock Synthesis. Is it empty?")
     return None
+
+
+def is_text_output(path: Path) -> bool:
+    """Does the file start as one of the outputs that are text? No more of it is read."""
+    start = first_text(first_bytes(path), path)
+    # Stock Synthesis heads all its files alike.
+    is_report = _REPORT.match(start) and path.name.lower().startswith("report")
+    return bool(is_report or _R_TEXT.match(start) or _FRASYR.search(start))
 
 
 def _text_of(packed: bytes, path: Path, encoding: str | None) -> str:
@@ -79,14 +82,14 @@ def _text_of(packed: bytes, path: Path, encoding: str | None) -> str:
     return text.replace("\x1a", "")
 
 
-def _from_r_file(data: bytes, path: Path, sheet: str | None) -> Output | None:
+def _from_r_file(data: bytes, path: Path, sheet: str | None, encoding: str | None) -> Output | None:
     """Parsing is slow, so the bytes are first searched for the item that each program has."""
     for item in (_BAM_ITEM, _ASAP_ITEM):
-        lists = lists_in(RFile(path), item) if item.encode() in data else {}
+        lists = lists_in(RFile(path, encoding), item) if item.encode() in data else {}
         if lists:
             return _from_list(lists[choose(lists, sheet, path)])
     if _WHAM_ITEM.encode() in data:
-        file = RFile(path)
+        file = RFile(path, encoding)
         node, notes = file.chosen(sheet, stocks=True)
         if file.is_wham(node):
             return Wham(file, node, notes)

@@ -12,13 +12,24 @@ import attrs
 import numpy as np
 
 from fishref._core.limits import TABLE_BYTES
-from fishref._notes import Note, detail, note, reading
-from fishref._numerics import Array, ratio
+from fishref._data.columns import listed
+from fishref._notes import Note, detail, note, reading, warning
+from fishref._numerics import Array, Mask, ratio
+from fishref._wording import worded
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
-from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
+from fishref.io.assessments.outputs import (
+    AssessedModel,
+    YearsAndAges,
+    history_table,
+    source_note,
+    yearly,
+)
+from fishref.io.assessments.pooling import weighted_mean
 from fishref.io.assessments.r_lists import RList
+from fishref.io.assessments.searches import Search, fairly_compared
 from fishref.io.files import first_text, read_bytes
-from fishref.models import AgeModel, Ages, Fleet, ReportedF, Spawning, Stock, vary
+from fishref.models import AgeModel, Ages, Fleet, Model, ReportedF, Spawning, Stock, vary
 from fishref.models._effort import requoted
 from fishref.schedules import BevertonHolt
 
@@ -26,7 +37,11 @@ _KIND = "an ASAP 3 run"
 # How the reported F is a mean over ages, by the file's Freport.wtopt.
 _UNWEIGHTED = 1
 _MEASURES: dict[float, Any] = {1: "z_minus_m", 2: "mean_by_numbers", 3: "mean_by_biomass"}
-_MSY_LINE = re.compile(r"Fmsy\s+(\S+)\s+\S+\s+SSBmsy\s+(\S+)\s+MSY\s+(\S+)")
+_WEIGHTED_BY_SURVIVAL = (
+    "ASAP weights the F of a reference point by one year's survival, but each year's F by numbers "
+    "at age. fishref uses numbers for both, so that they can be compared."
+)
+_MSY_LINE = re.compile(r"Fmsy\s+(\S+)\s+(\S+)\s+SSBmsy\s+(\S+)\s+MSY\s+(\S+)")
 # The apical F at which ASAP's search for each point stops.
 _SEARCH_LIMITS = {"fmax": 10, "f01": 5, "spr30": 5, "spr40": 5, "msy": 3}
 
@@ -34,6 +49,7 @@ _SEARCH_LIMITS = {"fmax": 10, "f01": 5, "spr30": 5, "spr40": 5, "msy": 3}
 class _Msy(NamedTuple):
     file: Path
     f: float
+    recruits_per_spawner: float
     ssb: float
     landings: float
 
@@ -86,6 +102,11 @@ class Asap:
         """That of dead discards, by fleet, year and age."""
         return self._f_by_fleet("discarded")
 
+    @cached_property
+    def _is_directed(self) -> Mask:
+        """By fleet."""
+        return self.file.vector("control.parms$directed.fleet")[: len(self._landed_f)].astype(bool)
+
     def model(self) -> AssessedModel:
         by_name = {f"fleet {n + 1}": self._fleet(n) for n in range(len(self._landed_f))}
         fleets = [fleet for fleet in by_name.values() if fleet]
@@ -113,7 +134,23 @@ class Asap:
         msy = self._msy()
         if msy:
             notes.append(detail("file_used", f"The file's MSY is from {msy.file.name}."))
-        return AssessedModel(model, notes, self._claims(model, msy))
+        claims = self._claims(msy)
+        claims, of_search = fairly_compared(model, claims, self._search(model, claims, msy))
+        return AssessedModel(model, [*notes, *of_search], claims, self._discards_left_out())
+
+    def _discards_left_out(self) -> list[Note]:
+        has_discards = self._discard_f[:, -1].any(axis=1)
+        places = np.flatnonzero(has_discards & ~self._is_directed)
+        if not len(places):
+            return []
+        last = int(self._years[-1])
+        remedy = worded(f"years=[{last}]", command=f"--years {last}", r=f"years = {last}")
+        text = (
+            f"The dead discards of fleet {listed(places + 1)} are left out, as ASAP leaves them "
+            f"out of its reference points for a fleet that is not directed. To count them, give "
+            f"{remedy}."
+        )
+        return [warning("discards_left_out", text)]
 
     def _stock(self) -> Stock:
         spawning_output = self._last_year("fecundity")
@@ -132,9 +169,10 @@ class Asap:
 
     def _fleet(self, place: int) -> Fleet | None:
         """As it was in the last year. None if it did not fish then."""
-        is_directed = bool(self.file.vector("control.parms$directed.fleet")[place])
+        is_directed = self._is_directed[place]
         landed_f = self._landed_f[place, -1]
-        dead_f = landed_f + self._discard_f[place, -1]
+        # ASAP's reference points leave out the discards of a fleet that is not directed.
+        dead_f = landed_f + self._discard_f[place, -1] if is_directed else landed_f
         peak = dead_f.max()
         if not peak:
             return None
@@ -158,16 +196,22 @@ class Asap:
             discard_weight=discard_weight if discards else None,
         )
 
-    def _claims(self, model: AgeModel, msy: _Msy | None) -> list[Claim]:
+    def _search(self, model: Model, claims: list[Claim], msy: _Msy | None) -> Search:
         now = model.per_recruit()
         peak_per_f = float(now.peak_f / now.f)
+        ended = [
+            claim.point
+            for claim in claims
+            if claim.quantity == "reported_f"
+            and claim.value * peak_per_f > 0.99 * _SEARCH_LIMITS[claim.point]
+        ]
+        ssbpr = float(ratio(1.0, msy.recruits_per_spawner)) if msy else math.nan
+        return Search("ASAP", ended, float(ratio(ssbpr, self.file.optional("SR.parms$SR.SPR0"))))
+
+    def _claims(self, msy: _Msy | None) -> list[Claim]:
+        cause = "" if self._f_weighting == _UNWEIGHTED else _WEIGHTED_BY_SURVIVAL
 
         def f_claim(label: str, f: float, point: str) -> Claim:
-            cause = ""
-            if f * peak_per_f > 0.99 * _SEARCH_LIMITS[point]:
-                cause = f"The file's {label} is the limit of ASAP's search, not a solution."
-            elif self._f_weighting != _UNWEIGHTED:
-                cause = "ASAP weights F by each age's survival from the last, not from recruitment."
             return Claim(label, f, point, "reported_f", cause)
 
         stated = self.file.optional
@@ -180,11 +224,10 @@ class Asap:
             f_claim("Fmax", stated("Fref$Fmax"), "fmax"),
         ]
         if msy:
-            fmsy = f_claim("FMSY", msy.f, "msy")
             claims += [
-                fmsy,
-                Claim("MSY", msy.landings, "msy", "landings", fmsy.cause),
-                Claim("SSB at MSY", msy.ssb, "msy", "ssb", fmsy.cause),
+                f_claim("FMSY", msy.f, "msy"),
+                Claim("MSY", msy.landings, "msy", "landings"),
+                Claim("SSB at MSY", msy.ssb, "msy", "ssb"),
             ]
         return [claim for claim in claims if math.isfinite(claim.value)]
 
@@ -197,15 +240,18 @@ class Asap:
                 continue
             found = _MSY_LINE.search(first_text(read_bytes(other), other, TABLE_BYTES + 1))
             if found and all(re.fullmatch(r"[\d.]+(e[-+]\d+)?", x) for x in found.groups()):
-                return _Msy(other, f=float(found[1]), ssb=float(found[2]), landings=float(found[3]))
+                return _Msy(other, *map(float, found.groups()))
         return None
 
     def history(self) -> YearsAndAges:
-        landed_f = self._landed_f.sum(axis=0)
-        discard_f = self._discard_f.sum(axis=0)
+        # If no fleet is directed, the flags say nothing of what a change of F would touch.
+        is_fixed = ~self._is_directed & self._is_directed.any()
+        landed_f = self._landed_f[~is_fixed].sum(axis=0)
+        discard_f = self._discard_f[~is_fixed].sum(axis=0)
+        fixed = self._fixed_grids(is_fixed)
         grids = {
             "numbers": self._grid("N.age"),
-            "f": landed_f + discard_f,
+            "f": landed_f + discard_f + fixed.get("fixed_f", 0),
             "natural_mortality": self._grid("M.age"),
             "weight": self._grid("WAA.mats$WAA.ssb"),
             "landed_weight": self._grid("WAA.mats$WAA.catch.all"),
@@ -222,9 +268,23 @@ class Asap:
         notes = [
             detail("convention", "weight is that at spawning, and F is summed over the fleets.")
         ]
+        if fixed:
+            notes += [_fixed_note(f"fleet {place + 1}") for place in np.flatnonzero(is_fixed)]
         ages = np.arange(landed_f.shape[1]) + 1
-        frame = history_table(self.file.path, self._years, ages, grids, notes)
-        return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages)
+        frame = history_table(self.file.path, self._years, ages, grids | fixed, notes)
+        origin = Origin(ssb=self._series("SSB"), f=self._series("F.report"))
+        return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages, origin=origin)
+
+    def _fixed_grids(self, is_fixed: Mask) -> dict[str, Array]:
+        """The F of these fleets, and the mean weight of what they kill. Empty if they have none."""
+        f = np.array([self._landed_f[is_fixed].sum(axis=0), self._discard_f[is_fixed].sum(axis=0)])
+        if not f.any():
+            return {}
+        weights = [self._grid(f"WAA.mats$WAA.{kind}.all") for kind in ("catch", "discard")]
+        return {"fixed_f": f.sum(axis=0), "fixed_weight": weighted_mean(np.array(weights), f)}
+
+    def _series(self, name: str) -> dict[int, float]:
+        return yearly(self._years, self.file.vector(name)) if self.file.has(name) else {}
 
 
 def _notes_on_fleets(fleets: dict[str, Fleet | None]) -> list[Note]:
@@ -233,6 +293,9 @@ def _notes_on_fleets(fleets: dict[str, Fleet | None]) -> list[Note]:
         if fleet is None:
             notes.append(reading("idle_fleet", f"{name} has no F in that year, and is left out."))
         elif fleet.fixed:
-            text = f"{name} is not directed: it keeps its F, and gives no yield."
-            notes.append(note("fixed_fleet", text))
+            notes.append(_fixed_note(name))
     return notes
+
+
+def _fixed_note(name: str) -> Note:
+    return note("fixed_fleet", f"{name} is not directed: it keeps its F, and gives no yield.")

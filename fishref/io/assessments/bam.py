@@ -12,18 +12,25 @@ import numpy as np
 
 from fishref._notes import Note, detail, note, warning
 from fishref._numerics import Array, ratio
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
 from fishref.errors import FishrefError
-from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
+from fishref.io.assessments.outputs import (
+    AssessedModel,
+    YearsAndAges,
+    history_table,
+    source_note,
+    yearly,
+)
 from fishref.io.assessments.pooling import scaled_to_ssb
 from fishref.io.assessments.r_lists import RList
+from fishref.io.assessments.searches import Search, fairly_compared
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock, Units, vary
 from fishref.schedules import ConstantRecruitment, Recruitment, Ricker, Steepness
 
 _KIND = "a BAM run"
 # A unit of weight as a column's name has it, and as it is shown.
 _UNITS = {"klb": "1000 lb", "mt": "t", "lb": "lb", "kg": "kg"}
-_AT_TOP_OF_GRID = "The file's value is the limit of BAM's grid of F, not a solution."
 
 
 class _WeightColumns(NamedTuple):
@@ -111,7 +118,9 @@ class Bam:
         if self._weights.stock == self._weights.landed:
             text = "No stock weight is in the landings' unit, so biomass is at landed weights."
             cautions.append(warning("no_stock_weight", text))
-        return AssessedModel(model, self._notes_on_model(ages), self._claims(), cautions)
+        claims = self._claims()
+        claims, of_search = fairly_compared(model, claims, self._search(claims, unfished_ssbpr))
+        return AssessedModel(model, [*self._notes_on_model(ages), *of_search], claims, cautions)
 
     def _notes_on_model(self, ages: list[int]) -> list[Note]:
         last = int(self._last_year)
@@ -171,17 +180,22 @@ class Bam:
             return Ricker(a=a, b=b, bias_correction=bias)
         raise FishrefError(f'{self.file.path} has recruitment "{kind}", which is not known.')
 
+    def _search(self, claims: list[Claim], unfished_ssbpr: float) -> Search:
+        stated = self.file.optional
+        spr_at_msy = float(ratio(stated("parms$SSBmsy"), stated("parms$Rmsy") * unfished_ssbpr))
+        if not self.file.has("eq.series$F.eq"):
+            return Search("BAM", (), spr_at_msy)
+        grid = self.file.vector("eq.series$F.eq")
+        ended = [x.point for x in claims if x.quantity == "f" and x.value >= 0.999 * grid[-1]]
+        return Search("BAM", ended, spr_at_msy, step=grid[1] - grid[0])
+
     def _claims(self) -> list[Claim]:
         stated = self.file.optional
-        grid = self.file.vector("eq.series$F.eq") if self.file.has("eq.series$F.eq") else None
-        cause = "BAM reads F from a grid."
-        if grid is not None:
-            step = grid[1] - grid[0]
-            cause = f"BAM reads F from a grid, up to {grid[-1]:g} in steps of {step:.2g}."
+        # With the grid to hand, any gap that is left is not of its making.
+        cause = "" if self.file.has("eq.series$F.eq") else "BAM reads F from a grid."
 
         def f_claim(label: str, f: float, point: str) -> Claim:
-            at_top = grid is not None and f >= 0.999 * grid[-1]
-            return Claim(label, f, point, "f", _AT_TOP_OF_GRID if at_top else cause)
+            return Claim(label, f, point, "f", cause)
 
         phi0 = next((name for name in self.file.need("parms") if name.endswith("Phi0")), "Phi0")
         claims = [
@@ -213,7 +227,7 @@ class Bam:
         z = self.file.by_year("Z.age", years)
         spawners = numbers * np.exp(-self._spawning_time * z)
         spawning_output, scaling = self._spawning_output(years, spawners)
-        grids = {
+        grids: dict[str, Array | float] = {
             "numbers": numbers,
             "f": np.maximum(z - self._at_age("M"), 0),
             "natural_mortality": self._at_age("M"),
@@ -233,7 +247,17 @@ class Bam:
         text = "F is Z less M. Every year has the M and the weights of a.series."
         notes = [detail("convention", text), *scaling]
         frame = history_table(self.file.path, years, self._at_age("age"), grids, notes)
-        return YearsAndAges(frame, _KIND, plus_group=True)
+        origin = Origin(
+            ssb=self._series("SSB"), f=self._series("F.full"), spr=self._series("SPR.static")
+        )
+        return YearsAndAges(frame, _KIND, plus_group=True, origin=origin)
+
+    def _series(self, name: str) -> dict[int, float]:
+        """A column of t.series, which goes on a year past the assessment's last."""
+        if not self.file.has(f"t.series${name}"):
+            return {}
+        series = yearly(self.file.vector("t.series$year"), self.file.vector(f"t.series${name}"))
+        return {year: value for year, value in series.items() if year <= self._last_year}
 
     def _spawning_output(self, years: list[str], spawners: Array) -> tuple[Array, list[Note]]:
         """That of each spawner by year and age, from the fullest record that the file has."""

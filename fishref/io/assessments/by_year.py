@@ -14,9 +14,15 @@ from fishref._data.classes import age_in_heading
 from fishref._data.columns import listed
 from fishref._data.headings import quantity_of, split_unit
 from fishref._notes import Note, detail, keeps_notes, note, reading
-from fishref._spec import NON_NEGATIVE
+from fishref._spec import FINITE, NON_NEGATIVE
 from fishref.errors import FishrefError
-from fishref.io.assessments.lowestoft import is_lowestoft, read_lowestoft, warn_if_mislabelled
+from fishref.io.assessments.lowestoft import (
+    head_of,
+    is_lowestoft,
+    read_lowestoft,
+    warn_if_mislabelled,
+)
+from fishref.io.assessments.missing_catch import NO_CATCH, OF_CATCH, note_of_missing_catch
 from fishref.io.assessments.outputs import labelled, source_note
 from fishref.io.files import FilePath, as_path
 from fishref.io.tables.any_table import read_table, require_table_options
@@ -26,6 +32,7 @@ if TYPE_CHECKING:
 
 # FLR's long tables have these columns, even where each holds one value.
 _FLR_AXES = ("unit", "season", "area", "iter", "cohort")
+_SEASONS = ("season", "step", "quarter")
 
 
 @keeps_notes
@@ -67,12 +74,26 @@ def read_by_year(path: FilePath, **options: Any) -> pd.DataFrame:
     return grid
 
 
-def _grid_in(path: Path, options: Mapping[str, Any], *, name_source: bool = False) -> pd.DataFrame:
-    """Years down, and ages across. `name_source` puts the file's name in its notes."""
+def _grid_in(path: Path, options: Mapping[str, Any], quantity: str | None = None) -> pd.DataFrame:
+    """Years down, and ages across. `quantity` is what it is read as, if it is one among several."""
     if is_lowestoft(path):
-        return read_lowestoft(path, options.get("encoding"))
+        of_catch = (quantity or head_of(path).quantity) in OF_CATCH
+        grid = read_lowestoft(path, options.get("encoding"), of_catch=of_catch)
+    else:
+        grid = _grid_of_table(path, options, quantity)
+    coded = grid.to_numpy() == NO_CATCH
+    if not coded.any():
+        return grid
+    notes = (*grid.attrs["notes"], note_of_missing_catch(path.name, grid.index[coded.any(axis=1)]))
+    without = grid.mask(coded)
+    without.attrs = grid.attrs | {"notes": notes}
+    return without
+
+
+def _grid_of_table(path: Path, options: Mapping[str, Any], quantity: str | None) -> pd.DataFrame:
     frame = read_table(path, **options)
     table = Columns(frame)
+    _require_no_seasons(table, path)
     if not (table.has("year") and table.has("age")):
         table = _lengthened(frame)
     years = table.whole("year")
@@ -81,13 +102,23 @@ def _grid_in(path: Path, options: Mapping[str, Any], *, name_source: bool = Fals
     table.require_distinct({"year": years, "age": ages})
     require_table_within(len(set(years)), len(set(ages)), str(path))
 
-    values = table.numbers(heading, NON_NEGATIVE)
+    values = table.numbers(heading, FINITE if quantity in OF_CATCH else NON_NEGATIVE)
+    table.require(~(values < 0) | (values == NO_CATCH), heading, "is negative.")
     cells = table.frame[[]].assign(year=years, age=ages, value=values)
     grid = cells.pivot(index="year", columns="age", values="value")
     _, unit = split_unit(heading)
-    notes = table.account(name_source=name_source)
+    notes = table.account(name_source=quantity is not None)
     grid.attrs = {"plus_group": plus_group, "unit": unit, "notes": notes}
     return grid
+
+
+def _require_no_seasons(table: Columns, path: Path) -> None:
+    for heading, column in table.frame.items():
+        if str(heading).casefold() in _SEASONS and column.nunique() > 1:
+            raise FishrefError(
+                f'{path} has {column.nunique()} seasons, in the column "{heading}", but a history '
+                "is by year. Sum F and M over the seasons, and give numbers as the year starts."
+            )
 
 
 def _heading_of_values(table: Columns, path: Path) -> str:
@@ -186,7 +217,7 @@ def join_by_year(
 
     # A sheet that the user names is the history's own.
     options = {name: value for name, value in options.items() if name != "sheet"}
-    grids = {name: _grid_in(file, options, name_source=True) for name, file in files.items()}
+    grids = {name: _grid_in(file, options, name) for name, file in files.items()}
     notes = [detail("file_used", f"{name} is from {file.name}.") for name, file in files.items()]
     for name, grid in grids.items():
         notes += grid.attrs["notes"]
@@ -205,7 +236,7 @@ def join_by_year(
     for name, grid in grids.items():
         unit = grid.attrs.get("unit")
         heading = f"{name} ({unit})" if unit and unit != "%" else name
-        if grid.columns[-1] < oldest and (grid.attrs.get("plus_group") or plus_group):
+        if int(grid.columns[-1]) < oldest and (grid.attrs.get("plus_group") or plus_group):
             grid, explained = _with_younger_plus_group(name, grid, oldest)
             notes.append(explained)
         columns[heading] = grid.melt(ignore_index=False).set_index("age", append=True).value

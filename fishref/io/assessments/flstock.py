@@ -6,11 +6,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
+from fishref._data.headings import quantity_of
 from fishref._data.units import read_unit
 from fishref._notes import Note, detail, warn
 from fishref.errors import FishrefError
+from fishref.io.assessments.missing_catch import NO_CATCH, OF_CATCH, note_of_missing_catch
 from fishref.io.assessments.outputs import YearsAndAges, labelled
 from fishref.io.tables.r_files import RFile, as_floats
 
@@ -33,6 +37,7 @@ _SLOTS = [
     "m.spwn",
     "harvest.spwn",
 ]
+_NUMBERS_CAUGHT = ("catch.n", "landings.n", "discards.n")
 # Each axis after age, year and unit, and the way on where it has several values.
 _AXES = {
     "seasons": "In R, simplify(x) makes them one.",
@@ -51,10 +56,11 @@ def read_flstock(file: RFile, stock: RObject, notes: Sequence[Note]) -> YearsAnd
         units = {name: "".join(file.texts(slots[name], "units")[:1]).strip() for name in grids}
         range_names = file.texts(slots["range"], "names")
         ranges = dict(zip(range_names, as_floats(slots["range"].value), strict=True))
+        grids, missing_catch = _without_missing_catch(grids, file.path.name)
         frame = pd.concat(grids, axis=1)
     frame = frame.rename(columns=_headings_with_units(units)).reset_index()
 
-    notes = [*notes, *_check_harvest_is_f(file, units.get("harvest", "f"))]
+    notes = [*notes, *missing_catch, *_check_harvest_is_f(file, units.get("harvest", "f"))]
     plus_age = ranges.get("plusgroup", math.nan)
     oldest = max(map(float, frame["age"].unique()))
     if 0 <= plus_age < oldest:
@@ -76,6 +82,32 @@ def read_flstock(file: RFile, stock: RObject, notes: Sequence[Note]) -> YearsAnd
         fbar_ages=_fbar_ages(ranges),
         groups=groups if len(groups) > 1 else None,
     )
+
+
+def _without_missing_catch(
+    grids: dict[str, pd.Series[float]], source: str
+) -> tuple[dict[str, pd.Series[float]], list[Note]]:
+    """The slots, with each -1 of the catch as an empty cell; and a note of any."""
+    coded = {
+        name: grid == NO_CATCH for name, grid in grids.items() if quantity_of(name) in OF_CATCH
+    }
+    years = [year for marks in coded.values() for _, year, _ in marks.index[marks]]
+    if not years:
+        return grids, []
+    grids = grids | {name: grids[name].mask(marks) for name, marks in coded.items()}
+    if _lands_all(grids):
+        # The numbers caught serve only to give the landed share, which is 1 in those years too.
+        grids = {name: grid for name, grid in grids.items() if name not in _NUMBERS_CAUGHT}
+    return grids, [note_of_missing_catch(source, years)]
+
+
+def _lands_all(grids: Mapping[str, pd.Series[float]]) -> bool:
+    """Is there no sign of discards in any year?"""
+    if not grids.keys() >= set(_NUMBERS_CAUGHT):
+        return False
+    caught, landed, discarded = (grids[name] for name in _NUMBERS_CAUGHT)
+    unlanded = caught - 1.001 * landed
+    return not (np.any(discarded.to_numpy() > 0) or np.any(unlanded.to_numpy() > 0))
 
 
 def _check_harvest_is_f(file: RFile, unit: str) -> list[Note]:

@@ -39,12 +39,14 @@ class Files(NamedTuple):
     by_quantity: dict[str, Path]
     others: list[Path]
     notes: Sequence[Note] = ()
+    # One of the others, which may state each year's SSB and mean F.
+    summary: Path | None = None
 
 
 def files_in_folder(folder: Path, given: Collection[str]) -> Files:
     """Two files may have the name of one quantity only if the user has `given` its file."""
-    entries = _entries_in(folder)
-    tables = [entry for entry in entries if entry.suffix.lower() in (".csv", ".dat")]
+    entries = entries_in(folder)
+    tables = _tables_among(entries)
     found: dict[str, Path] = {}
     for name, stems in STEMS.items():
         matches = _with_first_stem(tables, stems)
@@ -57,10 +59,22 @@ def files_in_folder(folder: Path, given: Collection[str]) -> Files:
             found[name] = matches[0]
     if not found:
         raise FishrefError(f"{folder} has none of the usual files, such as natmort.csv or nm.dat.")
-    return Files(found, [entry for entry in entries if entry not in found.values()])
+    others = [entry for entry in entries if entry not in found.values()]
+    summaries = _with_first_stem(tables, ["summary"])
+    return Files(found, others, summary=summaries[-1] if summaries else None)
 
 
-def _entries_in(folder: Path) -> list[Path]:
+def usual_tables_in(folder: Path) -> set[str]:
+    """The quantities for which the folder has a file of the usual name."""
+    tables = _tables_among(entries_in(folder))
+    return {name for name, stems in STEMS.items() if _with_first_stem(tables, stems)}
+
+
+def _tables_among(entries: Sequence[Path]) -> list[Path]:
+    return [entry for entry in entries if entry.suffix.lower() in (".csv", ".dat")]
+
+
+def entries_in(folder: Path) -> list[Path]:
     """All that is not hidden in the folder, with what is in TAF's two folders in their place."""
     own = sorted(folder.iterdir())
     parts = [entry for entry in own if entry.name.lower() in _TAF_FOLDERS and entry.is_dir()]

@@ -5,8 +5,9 @@ from __future__ import annotations
 import csv
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -14,12 +15,23 @@ from fishref._core.limits import CLASSES, require_table_within, require_within
 from fishref._data.cells import is_missing
 from fishref._data.columns import listed
 from fishref._notes import Note, detail, note, warning
-from fishref._numerics import Array
+from fishref._numerics import Array, ratio
 from fishref._wording import option
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.errors import FishrefError
-from fishref.io.assessments.outputs import AssessedModel, YearsAndAges, history_table, source_note
+from fishref.io.assessments.outputs import (
+    AssessedModel,
+    YearsAndAges,
+    history_table,
+    source_note,
+    yearly,
+)
+from fishref.io.assessments.own_series import yearly_ssb
+from fishref.io.assessments.pooling import caught
 from fishref.io.tables.delimited import require_cells_within
-from fishref.models import AgeModel, Ages, Fleet, Stock
+from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
+
+CatchEquation: TypeAlias = Literal["baranov", "pope"]
 
 _KIND = "a frasyr VPA"
 _TITLES = {
@@ -33,6 +45,13 @@ _TITLES = {
 # The title of the stock's weights, in a file that has no others.
 _ONLY_WEIGHT = "weight at age"
 _CURRENT_F = "current f"
+# Tables that serve only to tell how the VPA was run.
+_CATCH = "catch at age"
+_BIOMASS = "total and spawning biomass"
+# frasyr counts spawners at the start, the middle or the end of the year.
+_SPAWNING_TIMES = (0.0, 0.5, 1.0)
+# The relative difference within which a rule is taken to give the file's own values.
+_SAME = 0.005
 _TITLE_LINE = re.compile(r'(?m)^([ \t"]*#.*)')
 # Two years across the top of a table, with the delimiter before each.
 _TWO_YEARS = re.compile(r'([,;\t]) *"?\d{4}"? *\1 *"?\d{4}')
@@ -145,8 +164,44 @@ class Frasyr:
             if name != "landed_weight" or title in self._tables
         }
 
+    def _own_ssb(self) -> dict[int, float]:
+        """It is empty if the file has no sound row of it."""
+        try:
+            head, *body = self._table(_BIOMASS)
+            years = self._labels(head[1:], _BIOMASS, "year")
+            rows = [row[1:] for row in body if row[0].lower().startswith("spawning")]
+            return yearly(years, self._numbers(rows[0], _BIOMASS)) if rows else {}
+        except FishrefError:
+            return {}
+
+    def _spawning_time(self, grids: Mapping[str, Array]) -> float | None:
+        """The one that gives the file's own SSB, if any does."""
+        own = self._own_ssb()
+        stated = np.array([own.get(year, math.nan) for year in self.years])
+        fitting = (x for x in _SPAWNING_TIMES if _misfit(yearly_ssb(grids, x), stated) < _SAME)
+        return next(fitting, None)
+
+    def _misfits_of_catch(self, grids: Mapping[str, Array]) -> dict[CatchEquation, float]:
+        """How far each equation is from the catch at age. Empty if that is not to be had."""
+        try:
+            stated = self._grid(_CATCH)
+        except FishrefError:
+            return {}
+        numbers, m, f = grids["numbers"], grids["natural_mortality"], grids["f"]
+        return {
+            "baranov": _misfit(caught(numbers, m, f), stated),
+            "pope": _misfit(numbers * np.exp(-m / 2) * -np.expm1(-f), stated),
+        }
+
+    def _catch_equation(self, grids: Mapping[str, Array]) -> CatchEquation | None:
+        """The one that gives the file's catch at age, if either does."""
+        misfits = self._misfits_of_catch(grids)
+        fitting = [name for name, misfit in misfits.items() if misfit < _SAME]
+        return min(fitting, key=misfits.__getitem__, default=None)
+
     def model(self) -> AssessedModel:
         grids = self._grids()
+        spawning_time = self._spawning_time(grids)
         # A plus group that was lowered leaves the oldest rows empty.
         age_count = int(np.isfinite(grids["f"][-1]).sum())
         last_year = {name: grid[-1, :age_count] for name, grid in grids.items()}
@@ -162,22 +217,22 @@ class Frasyr:
             fleets=[
                 Fleet(f=f.max(), selectivity=f / f.max(), weight=last_year.get("landed_weight"))
             ],
+            spawning=Spawning(m_before=spawning_time or 0, f_before=spawning_time or 0),
         )
-        pope = option("changes", {"catch_equation": "pope"})
         notes = [
             source_note(self.path.name, _KIND, self.years, ages),
             note(
                 "current_f", f"F at age is {origin}, and the biology is that of {self.years[-1]}."
             ),
-            note(
-                "catch_equation_assumed",
-                f"The file does not give its catch equation. Baranov's is used: for Pope's, give "
-                f"{pope}.",
-            ),
+            _note_on_yield(self._catch_equation(grids)),
+            _note_on_spawning(spawning_time),
             detail("nothing_to_check", "The file has no reference points."),
             *self._notes_on_unused(),
         ]
         cautions = []
+        if spawning_time is None and self._own_ssb():
+            text = f"The SSB that {self.path.name} states does not follow from its tables at age."
+            cautions.append(warning("ssb_differs_from_file", f"{text} Was one of them edited?"))
         if any("release" in title for title in self._unused_titles()):
             text = "Released fish are left out: results are for one recruit, wild or not."
             cautions.append(warning("releases_left_out", text))
@@ -198,7 +253,7 @@ class Frasyr:
         return f, origin
 
     def _unused_titles(self) -> list[str]:
-        used = {*map(str.lower, _TITLES.values()), _ONLY_WEIGHT, _CURRENT_F}
+        used = {*map(str.lower, _TITLES.values()), _ONLY_WEIGHT, _CURRENT_F, _CATCH, _BIOMASS}
         return [
             title
             for title, text in self._tables.items()
@@ -212,9 +267,60 @@ class Frasyr:
         return [detail("unused_tables", f"Tables not used: {', '.join(titles)}.")]
 
     def history(self) -> YearsAndAges:
+        grids = self._grids()
         notes = self._notes_on_unused()
-        frame = history_table(self.path, self.years, self.ages, self._grids(), notes)
-        return YearsAndAges(frame, _KIND, plus_group=True)
+        equation = self._catch_equation(grids)
+        doubts = []
+        if equation:
+            text = f"Catch is by {equation.title()}'s equation, which gives the catch at age."
+            notes.append((note if equation == "pope" else detail)("catch_equation_found", text))
+        elif self._misfits_of_catch(grids):
+            text = (
+                f"Neither Baranov's equation nor Pope's gives the catch at age in {self.path.name}."
+            )
+            doubts.append(warning("catch_differs_from_file", f"{text} Baranov's is used."))
+        else:
+            text = "The file has no catch at age to tell its equation. Baranov's is used."
+            notes.append(note("catch_equation_assumed", text))
+
+        timing = {}
+        spawning_time = self._spawning_time(grids)
+        if spawning_time is not None:
+            timing = dict.fromkeys(("m_before", "f_before"), spawning_time)
+            notes.append(_note_on_spawning(spawning_time))
+        return YearsAndAges(
+            history_table(self.path, self.years, self.ages, grids | timing, notes),
+            _KIND,
+            plus_group=True,
+            landings_warnings=tuple(doubts),
+            origin=Origin(ssb=self._own_ssb()),
+            catch_equation=equation or "baranov",
+        )
+
+
+def _misfit(ours: Array, stated: Array) -> float:
+    """The summed differences over the stated sum, in the cells that have both. NaN if none has."""
+    known = np.isfinite(ours) & np.isfinite(stated)
+    return float(ratio(abs(ours - stated)[known].sum(), abs(stated[known]).sum()))
+
+
+def _note_on_yield(of_vpa: CatchEquation | None) -> Note:
+    """frasyr may be given another equation for its reference points than the VPA had."""
+    if of_vpa == "baranov":
+        return detail("catch_equation_assumed", "Yield is by Baranov's equation, as in the VPA.")
+    known = (
+        "The VPA used Pope's equation" if of_vpa else "The file does not give its catch equation"
+    )
+    pope = option("changes", {"catch_equation": "pope"})
+    text = f"{known}. Yield per recruit here is by Baranov's: for Pope's, give {pope}."
+    return note("catch_equation_assumed", text)
+
+
+def _note_on_spawning(time: float | None) -> Note:
+    if time is None:
+        return note("spawning_time_assumed", "Spawning is taken to be at the start of the year.")
+    text = f"Spawning is at {time:g} of the year, which gives the file's own SSB."
+    return (note if time else detail)("spawning_time_found", text)
 
 
 def _unpadded(cells: list[str]) -> list[str]:

@@ -17,8 +17,9 @@ import numpy as np
 from fishref._core.limits import COLUMNS, LIST_ITEMS, ROWS, require_table_within, require_within
 from fishref._notes import Note, detail, warn
 from fishref.errors import FishrefError
-from fishref.io.files import read_bytes
+from fishref.io.files import read_bytes, unpacked
 from fishref.io.tables.delimited import require_cells_within, text_of
+from fishref.io.tables.r_files import is_r_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +47,7 @@ _TITLES = {
     "m_before": r"\bm\b.*(spawn|before)",
 }
 VALUE = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?|NA")
+_VALUE_OR_NO_CATCH = re.compile(rf"{VALUE.pattern}|-1(\.0*)?([eE][-+]?0+)?")
 _HEADER_CODE = re.compile(r"\d{1,4}")
 _HEAD_BYTES = 100_000
 
@@ -111,7 +113,7 @@ def _any_encoding(data: bytes) -> str | None:
 
 
 def head_of(path: Path) -> Lines:
-    data = read_bytes(path)[:_HEAD_BYTES]
+    data = unpacked(read_bytes(path), path, _HEAD_BYTES)
     return lines_in(data, path, _any_encoding(data))
 
 
@@ -122,6 +124,8 @@ def _leading_whole_numbers(text: str) -> int:
 
 
 def is_lowestoft(path: Path) -> bool:
+    if is_r_file(path):
+        return False
     if path.suffix.lower() not in (".txt", ""):
         return path.suffix.lower() == ".dat"
     counts = [_leading_whole_numbers(line.text) for line in head_of(path).after_type[:3]]
@@ -132,8 +136,8 @@ def is_lowestoft(path: Path) -> bool:
     return 0 < of_layout < min(of_years, of_ages)
 
 
-def read_lowestoft(path: Path, encoding: str | None = None) -> pd.DataFrame:
-    """A row for each year and a column for each age."""
+def read_lowestoft(path: Path, encoding: str | None, *, of_catch: bool) -> pd.DataFrame:
+    """A row for each year and a column for each age. A file `of_catch` may have cells of -1."""
     import pandas as pd
 
     data = read_bytes(path)
@@ -146,7 +150,8 @@ def read_lowestoft(path: Path, encoding: str | None = None) -> pd.DataFrame:
     header = _header(lines[:3], path)
     require_table_within(len(header.years), len(header.ages), str(path))
 
-    rows = [_values(line, path) for line in lines[3:]]
+    form = _VALUE_OR_NO_CATCH if of_catch else VALUE
+    rows = [_values(line, form, path) for line in lines[3:]]
     _require_width(lines[3:], rows, header, path)
     notes = _account_for_spare_values(rows, header, path)
     cells = np.array([row[: header.width] for row in rows])
@@ -200,10 +205,10 @@ def _codes(line: Line, count: int, path: Path) -> list[int]:
     return [int(word) for word in words]
 
 
-def _values(line: Line, path: Path) -> list[float]:
+def _values(line: Line, form: re.Pattern[str], path: Path) -> list[float]:
     words = re.split(r"[\s,]+", line.text, maxsplit=COLUMNS)
     require_within(COLUMNS, len(words), f"{path}, line {line.number},", "values or more")
-    _require_numbers(words, VALUE, line, path)
+    _require_numbers(words, form, line, path)
     return [math.nan if word == "NA" else float(word) for word in words]
 
 

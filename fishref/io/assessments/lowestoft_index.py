@@ -11,6 +11,7 @@ from fishref._notes import detail, reading
 from fishref.io.assessments.folders import Files
 from fishref.io.assessments.lowestoft import TYPES, VALUE, head_of, lines_in
 from fishref.io.files import read_bytes
+from fishref.io.tables.r_files import is_r_file
 
 # An index lists types 1 to 8 in that order, and then any others.
 _FIXED_PLACES = 8
@@ -21,7 +22,7 @@ _AS_CATCH = {"landings_n": "catch_n", "landed_weight": "catch_weight"}
 
 
 def is_index(path: Path) -> bool:
-    if path.suffix.lower() not in (".dat", ".txt", ".idx", ".ind", ""):
+    if path.suffix.lower() not in (".dat", ".txt", ".idx", ".ind", ".low", "") or is_r_file(path):
         return False
     lines = [line.text for line in head_of(path).rest]
     if len(lines) <= 6 or lines[0].split()[:1] not in (["1"], ["2"]):

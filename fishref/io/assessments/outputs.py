@@ -35,6 +35,8 @@ class YearsAndAges(NamedTuple):
     landings_warnings: Notes = ()
     # The source's own yearly series. Its name is filled in later.
     origin: Origin = Origin()
+    # Where those series are, if not in the file itself.
+    series_in: str | None = None
     catch_equation: Literal["baranov", "pope"] = "baranov"
 
 

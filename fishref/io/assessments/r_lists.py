@@ -247,12 +247,9 @@ def _with_attributes(item: Item, given: dict[str, Item]) -> Item:
 
 def lists_in(file: RFile, holding: str) -> dict[str, RList]:
     """An R file's lists that have an item of this name."""
+    nodes = file.lists_holding(holding)
     with file.parsing():
-        return {
-            name: RList(_as_item(file, node), file.path)
-            for name, node in file.top.items()
-            if holding in file.texts(node, "names")
-        }
+        return {name: RList(_as_item(file, node), file.path) for name, node in nodes.items()}
 
 
 def _as_item(file: RFile, node: RObject) -> Item:

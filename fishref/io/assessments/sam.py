@@ -11,9 +11,11 @@ from fishref._core.limits import CELLS, require_within
 from fishref._data.columns import listed
 from fishref._notes import Note, detail, note, raise_warnings, reading
 from fishref._numerics import Array
-from fishref.io.assessments.outputs import YearsAndAges, history_table
+from fishref.analysis.dynamics.history.origin import Origin
+from fishref.io.assessments.outputs import YearsAndAges, history_table, yearly
+from fishref.io.assessments.own_series import yearly_ssb
 from fishref.io.assessments.pooling import weighted_mean
-from fishref.io.assessments.saved_fit import UNUSED_PARTS, SavedFit, not_checked, yearly_ssb
+from fishref.io.assessments.saved_fit import UNUSED_PARTS, SavedFit, not_checked
 from fishref.io.tables.r_files import RFile
 
 if TYPE_CHECKING:
@@ -44,14 +46,14 @@ def read_sam(file: RFile, node: RObject, notes: Sequence[Note]) -> YearsAndAges:
         fit = _SamFit(file, node)
         grids = fit.grids()
         first_age, last_age = map(int, fit.numbers("conf$fbarRange"))
-        fit.check_against_own_results(grids, first_age, last_age)
+        origin = fit.check_against_own_results(grids, first_age, last_age)
         # Newer fits have a flag for each fleet. The first is also that of the stock.
         plus_group = bool(fit.numbers("conf$maxAgePlusGroup")[0])
         not_converged = fit.convergence_warnings()
     raise_warnings(not_converged)
     notes = [*notes, *fit.notes, *not_converged, UNUSED_PARTS]
     frame = history_table(file.path, fit.years, fit.ages, grids, notes)
-    return YearsAndAges(frame, "a SAM fit", plus_group, (first_age, last_age))
+    return YearsAndAges(frame, "a SAM fit", plus_group, (first_age, last_age), origin=origin)
 
 
 class _SamFit(SavedFit):
@@ -178,17 +180,20 @@ class _SamFit(SavedFit):
 
     def check_against_own_results(
         self, grids: Mapping[str, Array], first_age: int, last_age: int
-    ) -> None:
-        """Those are the yearly SSB, and the mean F over these ages."""
+    ) -> Origin:
+        """Those are the yearly SSB, and the mean F over these ages. They are returned."""
         in_mean = (self.ages >= first_age) & (self.ages <= last_age)
-        self._check("SSB", "logssb", yearly_ssb(grids))
-        self._check("mean F", "logfbar", grids["f"][:, in_mean].mean(axis=1))
+        return Origin(
+            ssb=self._checked("SSB", "logssb", yearly_ssb(grids)),
+            f=self._checked("mean F", "logfbar", grids["f"][:, in_mean].mean(axis=1)),
+        )
 
-    def _check(self, what: str, label: str, ours: Array) -> None:
+    def _checked(self, what: str, label: str, ours: Array) -> dict[int, float]:
         reported = self.find("sdrep$value")
         labels = np.array(self.file.texts(reported, "names") if reported else [], dtype=object)
         if np.count_nonzero(labels == label) != len(ours):
             self.notes.append(not_checked(what))
-            return
+            return {}
         own = np.exp(self.numbers("sdrep$value")[labels == label])
         self.require_same(what, self.years, ours, own)
+        return yearly(self.years, own)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -85,10 +84,3 @@ class SavedFit:
 
 def not_checked(what: str) -> Note:
     return reading("nothing_to_check", f"The fit has no yearly {what} to check against.")
-
-
-def yearly_ssb(grids: Mapping[str, Array]) -> Array:
-    """From grids by year and age: the sum of N exp(-Z before spawning) weight maturity."""
-    z_before = grids["m_before"] * grids["natural_mortality"] + grids["f_before"] * grids["f"]
-    spawners = grids["numbers"] * np.exp(-z_before) * grids["maturity"]
-    return np.asarray((spawners * grids["weight"]).sum(axis=1))

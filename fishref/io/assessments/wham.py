@@ -9,16 +9,19 @@ import numpy as np
 
 from fishref._notes import Note, detail, note, raise_warnings
 from fishref._numerics import Array
+from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
 from fishref.io.assessments.outputs import (
     AssessedModel,
     YearsAndAges,
     history_table,
     source_note,
+    yearly,
     years_needed,
 )
+from fishref.io.assessments.own_series import yearly_ssb
 from fishref.io.assessments.pooling import weighted_mean
-from fishref.io.assessments.saved_fit import UNUSED_PARTS, SavedFit, not_checked, yearly_ssb
+from fishref.io.assessments.saved_fit import UNUSED_PARTS, SavedFit, not_checked
 from fishref.io.tables.r_files import RFile
 from fishref.models import AgeModel, Ages, Fleet, Spawning, Stock
 from fishref.models._effort import requoted
@@ -95,9 +98,11 @@ class Wham(SavedFit):
             detail("part_used", "numbers, f and natural_mortality are WHAM's estimates."),
             detail("convention", fishery),
         ]
+        origin = Origin()
         if self.has("rep$SSB"):
             own_ssb = self.numbers("rep$SSB").ravel()[: len(self._years)]
             self.require_same("SSB", self._years, yearly_ssb(grids), own_ssb)
+            origin = Origin(ssb=yearly(self._years, own_ssb))
         else:
             notes.append(not_checked("SSB"))
         if self.has("years_full") and len(self.numbers("years_full")) > len(self._years):
@@ -106,7 +111,9 @@ class Wham(SavedFit):
         raise_warnings(self._not_converged)
         notes += [*self._not_converged, UNUSED_PARTS]
         frame = history_table(self.file.path, self._years, self._ages, grids, notes)
-        return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages())
+        return YearsAndAges(
+            frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages(), origin=origin
+        )
 
     def _stack(self, path: str) -> Array:
         """Grids by year and age, on a first axis such as fleets. Projected years are left out."""

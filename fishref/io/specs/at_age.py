@@ -12,7 +12,7 @@ from fishref._data.classes import age_in_heading, read_class
 from fishref._data.headings import in_percent, quantity_of
 from fishref._data.units import read_unit, require_alike
 from fishref._data.unused import warn_of_schedules
-from fishref._notes import Note, Notes, detail, reading
+from fishref._notes import Note, Notes, detail, note, reading
 from fishref._numerics import Array, Indices
 from fishref._spec import NON_NEGATIVE, PROPORTION
 from fishref._wording import option, worded
@@ -101,7 +101,16 @@ def at_age_spec(
         *draft.notes,
         *table.account(),
     )
-    return draft.spec, notes
+    if draft.spec["spawning"] or any(path.startswith("spawning") for path in given):
+        return draft.spec, notes
+    return draft.spec, (*notes, spawning_at_start())
+
+
+def spawning_at_start() -> Note:
+    """For a table that does not say when the stock spawns."""
+    remedy = option("spawning_time")
+    text = f"Spawning is taken to be at the start of the year. If it is later, give {remedy}."
+    return note("spawning_time_assumed", text)
 
 
 def _has_plus_group(rows: AgeRows, given: Mapping[str, Any]) -> bool:

@@ -20,7 +20,7 @@ from fishref.errors import FishrefError, suggest
 from fishref.io.files import FilePath, as_path, plain_suffix, read_bytes
 from fishref.io.tables._decimal_marks import decimal_mark, refuse_grouped_thousands
 from fishref.io.tables.delimited import Row, split_rows, text_of
-from fishref.io.tables.r_files import R_FILES, RFile
+from fishref.io.tables.r_files import RFile, is_r_file
 from fishref.io.tables.sections import Sections, find_sections
 from fishref.io.tables.workbooks import WORKBOOKS, Cell, read_sheet
 
@@ -50,7 +50,7 @@ def read_table(
     Parameters
     ----------
     path
-        A spreadsheet ends in .xlsx, .xlsm, .xls or .ods, and an R file in .rds, .RData or .rda.
+        A spreadsheet ends in .xlsx, .xlsm, .xls or .ods, and an R file is known by its content.
         Any other file is text. It may be compressed with gzip, bzip2 or xz.
     sheet
         The sheet, or the R object, if the file has several.
@@ -81,7 +81,7 @@ def read_table(
     if decimal is not None:
         argument(Choice(".", ","), decimal, "decimal")
     path = as_path(path)
-    if plain_suffix(path) in R_FILES:
+    if is_r_file(path):
         return RFile(path, encoding).table(sheet)
     if plain_suffix(path) in WORKBOOKS:
         return _from_workbook(path, sheet, decimal)

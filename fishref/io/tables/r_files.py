@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -13,7 +14,16 @@ import numpy as np
 
 from fishref._core.limits import CELLS, ROWS, require_within
 from fishref._notes import Note
-from fishref.io.files import choose, others_in, parsing, read_bytes, refuse_archive, unpacked
+from fishref.io.files import (
+    choose,
+    first_bytes,
+    others_in,
+    parsing,
+    plain_suffix,
+    read_bytes,
+    refuse_archive,
+    unpacked,
+)
 from fishref.io.tables._r_frames import as_frame
 from fishref.io.tables._r_stream import Outline, SavedObjects, Text
 from fishref.io.tables._r_values import RValues, as_floats
@@ -22,9 +32,11 @@ if TYPE_CHECKING:
     import pandas as pd
     from rdata.parser import RObject, RObjectInfo
 
-__all__ = ["R_FILES", "RFile", "as_floats"]
+__all__ = ["RFile", "as_floats", "is_r_file"]
 
-R_FILES = (".rds", ".rdata", ".rda")
+_ENDINGS = (".rds", ".rdata", ".rda")
+# How a workspace starts, or one object in binary or in ASCII.
+_START = re.compile(rb"RD[XAB][23]\n[XAB]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n")
 # An FLStock is known by a slot, since it has subclasses. A WHAM fit has no class at all.
 _STOCK_SLOT = "stock.wt"
 _WHAM_ITEMS = {"rep", "ages.lab"}
@@ -39,6 +51,11 @@ _SAVE_WHAM = (
     'saveRDS(c(fit[intersect(c("rep", "years", "years_full", "ages.lab", "opt"), names(fit))], '
     'list(input = fit$input["data"])), "wham.rds", version = 2)'
 )
+
+
+def is_r_file(path: Path) -> bool:
+    """By its ending or its content: R names a workspace just ".RData"."""
+    return plain_suffix(path) in _ENDINGS or bool(_START.match(first_bytes(path, 20)))
 
 
 class RFile(RValues):
@@ -96,9 +113,27 @@ class RFile(RValues):
                 if item in self._outlined_texts(outline, b"names")
             }
 
-    @property
-    def top(self) -> dict[str, RObject]:  # TRANSITION: use lists_holding.
-        return {name: self._parsed(outline.start) for name, outline in self._top.items()}
+    def has_assessment(self) -> bool:
+        """Has it a stock, or a fit of SAM or WHAM?"""
+        with self.parsing():
+            return any(map(self._is_assessment, self._objects.values()))
+
+    def has_readable_object(self) -> bool:
+        """Has it an assessment, or a table that is in no list?"""
+        with self.parsing():
+            return self.has_assessment() or any(map(self._is_table, self._top.values()))
+
+    def marks(self) -> set[str]:
+        """The classes and the items' names of its objects, and of theirs. They tell a program."""
+        outlines = list(self._top.values())
+        outlines += [item for outline in outlines for item in outline.items]
+        with self.parsing():
+            return {
+                text
+                for outline in outlines
+                for attribute in (b"class", b"names")
+                for text in self._outlined_texts(outline, attribute)
+            }
 
     def is_stock(self, node: RObject) -> bool:
         return _STOCK_SLOT in self.attributes(node)

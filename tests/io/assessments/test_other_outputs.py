@@ -108,12 +108,72 @@ def test_an_asap_fleet_that_is_not_directed_keeps_its_f(saved):
     assert abs(found.agreement.to_frame().difference["F40%"]) < 1e-5
 
 
-def test_asap_answers_that_are_not_solutions_are_explained(saved):
-    saved("  Fmsy     0.9     14.3    SSBmsy    1500     MSY   400\n", "stock.rep")
-    with pytest.warns(fr.FishrefWarning) as caught:
+def test_asap_leaves_out_the_discards_of_a_fleet_that_is_not_directed(saved):
+    other = 0.1 * np.array([1, 1, 0.5, 0, 0])
+    content = asap(other, directed=0, F40=0.168883 + 0.05 / 3)
+    content["fleet.FAA"]["FAA.discarded.fleet2"] = last(other)
+    with pytest.warns(fr.FishrefWarning, match=r"discards of fleet 2.*years=\[2021\]") as caught:
+        found = fr.io.read_model(saved(content))
+    assert len(caught) == 1
+    assert abs(found.agreement.to_frame().difference["F40%"]) < 1e-5
+    counted = fr.io.read_model(saved(content), years=[2021]).model
+    assert counted.per_recruit(0).ssbpr == approx(ssbpr(2 * other))
+
+
+def survivors(f):
+    alive = np.exp(-np.cumsum(np.append(0, 0.2 + f[:-1])))
+    alive[-1] /= 1 - np.exp(-0.2 - f[-1])
+    return alive
+
+
+def ssbpr(f):
+    return survivors(f) @ (WEIGHT * MATURITY)
+
+
+def ypr(f, landed=1):
+    return survivors(f) @ (f / (0.2 + f) * (1 - np.exp(-0.2 - f)) * landed * WEIGHT)
+
+
+def test_asaps_weighting_of_f_is_named(saved):
+    content = asap(F40=0.2)
+    content["options"] |= {"Freport.agemin": 1, "Freport.wtopt": 2}
+    with pytest.warns(fr.FishrefWarning, match="F40% is 0.2.*one year's survival"):
+        fr.io.read_model(saved(content))
+
+
+def test_the_end_of_asaps_search_is_a_note(saved):
+    # With one weight at every age, and recruits that never fall, yield has no peak.
+    content = asap(Fmax=10, F40=0.250572)
+    content["WAA.mats"]["WAA.catch.all"] = last(1)
+    content["SR.parms"]["SR.beta"] = 0
+    f = 10 * F
+    msy = 1200 * survivors(f) @ (f / (0.2 + f) * (1 - np.exp(-0.2 - f)))
+    saved(f"Fmsy 3 {1 / ssbpr(f)} SSBmsy {1200 * ssbpr(f)} MSY {msy}\n", "stock.rep")
+    found = fr.io.read_model(saved(content))
+    assert "The file's Fmax of 10 and FMSY of 3 are only the end of ASAP's search." in found.notes
+    table = found.agreement.to_frame()
+    assert {"FMSY", "MSY", "SSB at MSY"} < set(table.index)
+    assert table.difference.abs().max() < 1e-5
+
+
+def test_a_search_that_passed_a_solution_is_a_gap(saved):
+    with pytest.warns(fr.FishrefWarning, match="Fmax is 10"):
         fr.io.read_model(saved(asap(Fmax=10)))
-    said = " ".join(str(x.message) for x in caught)
-    assert re.search("Fmax is the limit of ASAP's search.*FMSY is 0.9.*SSB at MSY is 1500", said)
+
+
+@pytest.mark.parametrize(("step", "is_gap"), [(0.05, False), (0.001, True)])
+def test_bams_grid_explains_only_half_a_step(saved, recwarn, step, is_gap):
+    def at(f):
+        per_recruit = ssbpr(f * F / 0.3)
+        recruits = 1000 * (4 * 0.7 * 1.2 * per_recruit - 0.3 * 5.076766) / (2.5 * per_recruit)
+        stated = {"Fmsy": f, "Rmsy": recruits, "SSBmsy": recruits * per_recruit}
+        return stated | {"msy.klb": recruits * ypr(f * F / 0.3, KEPT)}
+
+    best = max(map(at, np.arange(0, 1, 0.05)), key=lambda point: point["msy.klb"])
+    found = fr.io.read_model(saved(bam(**best) | {"eq.series": {"F.eq": [0, step, 1]}}))
+    assert bool(recwarn) == is_gap
+    assert ("msy_not_peak" in [note.code for note in found.notes]) != is_gap
+    assert (found.agreement.to_frame().difference.abs().max() > 1e-5) == is_gap
 
 
 def test_bam_corrects_recruits_for_bias(saved):

@@ -32,7 +32,7 @@ def refusal(caller, call):
 
 def test_what_is_read_as_usual_has_at_most_its_source_shown():
     assert parse_spec(example_path("five-ages"))[1] == ()
-    _, notes = at_age_spec(TABLE, {}, {})
+    _, notes = at_age_spec(TABLE.assign(m_before=0, f_before=0), {}, {})
     assert shown(notes) == ["source"]
     assert "1 to 3+" in notes[0]
 

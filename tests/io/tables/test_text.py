@@ -179,7 +179,7 @@ def test_a_compressed_workbook(read):
         ("a.csv.gz", lambda: gzip.compress(STOCK.encode())[:-12], "Is it truncated"),
         ("a.csv", lambda: STOCK + "\0", "line 5: a zero byte"),
         ("a.csv", workbook, "not text, but a spreadsheet"),
-        ("a.robj", lambda: gzip.compress(b"X\n\0\0\0\3"), "not text, but an R file"),
+        ("a.robj", lambda: gzip.compress(b"X\n\0\0\0\3"), "as an R file: it ends too soon"),
         ("a.pdf", lambda: b"%PDF-1.7\n\xe2\xe3", "not text, but a PDF"),
         ("a.xls", lambda: STOCK, "If it is text"),
         ("a.xls", lambda: "<html><table>", "it is a web page"),
