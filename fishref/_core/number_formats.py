@@ -16,14 +16,21 @@ _HEADINGS = {
     "next_ssb": "Next SSB",
     "ssb_change": "SSB change",
 }
+SCALES = {1e6: "million", 1e9: "billion", 1e12: "trillion"}
 _SHARES = ("risk", "ssb_change")
 _SENTENCES = ("note", "basis")
 
 
 def figure(value: float, digits: int = 4) -> str:
-    """A number to so many significant digits, with no exponent unless it is extreme."""
+    """A number to so many significant digits, with no exponent unless it is extreme.
+
+    Whole numbers of up to seven digits keep them all, and longer ones are rounded into words.
+    """
     if math.isnan(value):
         return "-"
+    if 1e7 <= abs(value) < 1e15:
+        scale = max(scale for scale in SCALES if scale <= abs(value))
+        return f"{figure(value / scale, digits)} {SCALES[scale]}"
     if value == 0 or not 1e-5 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"

@@ -1,5 +1,6 @@
 """Questions asked of a model. Each works on anything that has `per_recruit`, where it can."""
 
+from fishref.analysis.assessed.judging import status
 from fishref.analysis.dynamics.forecast.forecasts import Forecast, forecast
 from fishref.analysis.dynamics.history.history import History
 from fishref.analysis.dynamics.history.replacement import Replacement
@@ -14,7 +15,7 @@ from fishref.analysis.points.reference import (
     reference_points,
     replacement_points,
 )
-from fishref.analysis.points.stock_status import Status, status
+from fishref.analysis.points.stock_status import Status
 from fishref.analysis.tradeoffs.frontiers import Frontier, Harvest, frontier
 from fishref.analysis.tradeoffs.isopleths import Isopleth, isopleth
 from fishref.analysis.tradeoffs.scenarios import Comparison, Path, compare, path

@@ -19,6 +19,7 @@ from fishref.cli import (
     run,
     simulations,
     specs,
+    status,
 )
 from fishref.cli.help import Command, Group
 from fishref.cli.terminal import choose_encodings, running, say_aside
@@ -42,7 +43,8 @@ app = typer.Typer(
 )
 _DATA = "Estimates from data"
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "A stock at equilibrium": [
+    "A stock's status and reference points": [
+        status.status,
         run.run,
         report.report,
         management.frontier,

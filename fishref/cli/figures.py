@@ -8,16 +8,17 @@ import typer
 
 import fishref
 from fishref import analysis
-from fishref._core.layout import layout_of
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.cli.inputs import ModelInput
-from fishref.cli.options import number_list, with_shared_options
+from fishref.cli.options import with_shared_options
 from fishref.cli.output import PICTURES, Verbose, as_picture, expect_file, show
+from fishref.cli.status import Biomass, FByYear, layout_of_status, status_of
 from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
 from fishref.io.writing import write_whole
+from fishref.models import Model
 
 _KINDS = ("curves", "schedules", "transition", "isopleth", "frontier", "kobe")
 
@@ -39,12 +40,8 @@ def plot(
         str | None,
         typer.Option(metavar="POINT", help="For kobe: the reference point, such as F40%."),
     ] = None,
-    f: Annotated[
-        list[str] | None, typer.Option(metavar="YEAR=F[,...]", help="For kobe: F by year.")
-    ] = None,
-    biomass: Annotated[
-        str | None, typer.Option(help="For kobe: spawning (the default) or exploitable.")
-    ] = None,
+    f: FByYear = None,
+    biomass: Biomass = None,
     verbose: Verbose = False,
 ) -> None:
     """Draw a figure of a stock.
@@ -60,35 +57,29 @@ def plot(
         raise FishrefError("--reference, --f and --biomass are for --kind kobe.")
     if value and kind in ("schedules", "transition", "kobe"):
         raise FishrefError(f"--value is not for --kind {kind}.")
-    model: Any = source.read()
-    quantity: Any = value or "ypr"
-    inputs: tuple[Any, ...] = (model,)
-    if kind == "curves":
-        inputs = (analysis.reference_points(model), value)
-    elif kind == "isopleth":
-        inputs = (analysis.isopleth(model, quantity),)
-    elif kind == "frontier":
-        inputs = (analysis.frontier(model, quantity), usual_paths(model))
-    elif kind == "kobe":
+    if kind == "kobe":
         if reference is None:
             raise FishrefError("Choose the point to judge by, as in --reference spr40.")
-        which: Any = biomass or "spawning"
-        inputs = (analysis.status(model, reference, f and _by_year(f), biomass=which),)
-    draw = partial(getattr(fishref.plot, kind), *inputs)
-    for file in files:
-        write_whole(file, as_picture(lambda page: draw(ax=page), file.suffix.lower()))
-    if kind == "kobe":
-        show(layout_of(inputs[0]), verbose)
+        status = status_of(source, reference, f, biomass)
+        _draw(files, kind, status)
+        show(layout_of_status(status, source), verbose)
     else:
+        _draw(files, kind, *_inputs_of(kind, source.read(), value))
         this_run().finish(verbose=verbose)
 
 
-def _by_year(texts: list[str]) -> dict[Any, float]:
-    series: dict[Any, float] = {}
-    for pair in ",".join(texts).split(","):
-        name, equals, f = (part.strip() for part in pair.partition("="))
-        year = int(name) if name.isdecimal() else name
-        if not equals or year in series:
-            raise FishrefError(f'--f: "{pair}" is not a new YEAR=F, such as 1999=0.77.')
-        (series[year],) = number_list([f], "--f")
-    return series
+def _inputs_of(kind: str, model: Model, value: Any) -> tuple[object, ...]:
+    """The arguments of a figure of the model."""
+    if kind == "curves":
+        return analysis.reference_points(model), value
+    if kind == "isopleth":
+        return (analysis.isopleth(model, value or "ypr"),)
+    if kind == "frontier":
+        return analysis.frontier(model, value or "ypr"), usual_paths(model)
+    return (model,)
+
+
+def _draw(files: list[Path], kind: str, *inputs: object) -> None:
+    draw = partial(getattr(fishref.plot, kind), *inputs)
+    for file in files:
+        write_whole(file, as_picture(lambda page: draw(ax=page), file.suffix.lower()))

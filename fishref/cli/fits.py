@@ -205,7 +205,8 @@ def replacement(
     if fbar_ages:
         model = history.model(result.year, ages_of(fbar_ages))
         recruited = result.year[result.recruits >= 0].tolist()
-        points = replacement_points(model, history.pairs(recruited or result.year))
+        recruitment = history.pairs(recruited or result.year)
+        points = replacement_points(model, recruitment[["ssb", "recruits"]])
         of_points = layout_of(points)
         layout = attrs.evolve(layout, answer=f"{layout.answer} {of_points.answer}")
         layout = layout.followed_by(of_points)

@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 
 import attrs
 import typer
 
-from fishref._notes import as_notes, warn
+from fishref._notes import HeldBack, as_notes, detail, note, warn
 from fishref.analysis import History
+from fishref.analysis.assessed.belonging import ForeignHistory
+from fishref.analysis.assessed.state import notes_beside_model, state_of
 from fishref.cli.options import pairs
 from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError, suggest
-from fishref.io.any_model import ReadModel, read_model
+from fishref.io.any_model import ReadModel, read_model, read_model_and_history
 from fishref.io.assessments.any_history import read_history, require_known
 from fishref.io.specs.toml_and_json import example_names, example_path
 from fishref.io.tables.any_table import read_table
-from fishref.models import Model
+from fishref.models import Model, ReportedF
 
 if TYPE_CHECKING:
     import pandas as pd
+
+T = TypeVar("T")
 
 _TABLE = typer.Argument(
     metavar="TABLE", help="A CSV file, spreadsheet or R file, or a bundled example's name."
@@ -153,16 +157,58 @@ class ModelInput(_ByYear):
         return _path(self.spec, ".csv" if self.spec in example_names(".csv") else ".toml")
 
     def read_whole(self) -> ReadModel:
+        found = self._read_by(read_model)
+        self._keep_notes(found)
+        return found
+
+    def read_assessed(self) -> tuple[ReadModel, History | None]:
+        """With the file's history, if it has one by which the model can be judged."""
+        found, history = self._read_by(read_model_and_history)
+        self._keep_notes(found)
+        if history is None:
+            return found, None
+        try:
+            with HeldBack():
+                state_of(found.model, history)
+        except ForeignHistory as error:
+            cause = " after --set" if self.edits else ""
+            warn("history_unused", f"The file's history is left out{cause}. {error}")
+            return found, None
+        # The model's notes have already named the file.
+        this_run().input_notes += [
+            x for x in notes_beside_model(history) if x.code != "source" or x in found.notes
+        ]
+        if self.edits:
+            text = (
+                "--set changes the model, and so the reference points. Each year's SSB and F are "
+                "still the assessment's, which was not fitted again."
+            )
+            this_run().input_notes.append(note("history_not_edited", text))
+        return found, history
+
+    def _keep_notes(self, found: ReadModel) -> None:
+        this_run().input_notes += as_notes(found.notes)
+        if self.edits:
+            changed = ", ".join(pairs(self.edits, "--set", "path=value"))
+            this_run().input_notes.append(detail("model_changed", f"--set changes {changed}."))
+        ages = ages_of(self.fbar_ages)
+        mean_f = ReportedF(measure="z_minus_m", ages=ages)
+        if ages and found.model.reported_f not in (None, mean_f):
+            text = (
+                "--fbar-ages sets the model's f, which --verbose and --json give. To show that "
+                f"mean as F, add --set 'reported_f={{measure=\"z_minus_m\",ages={ages}}}'."
+            )
+            this_run().input_notes.append(note("f_is_still_reported", text))
+
+    def _read_by(self, reader: Callable[..., T]) -> T:
         changes = pairs(self.edits, "--set", "path=value")
-        found = read_model(
+        return reader(
             self._file(),
             {path: toml_value(text) for path, text in changes.items()},
             years=years_of(self.years),
             fbar_ages=ages_of(self.fbar_ages),
             **self._options(),
         )
-        this_run().input_notes += as_notes(found.notes)
-        return found
 
 
 def _history(path: Path, options: dict[str, Any]) -> History:

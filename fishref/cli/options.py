@@ -21,6 +21,9 @@ Reference = Annotated[
         metavar="POINT", help="The point that status is judged by, such as F40%, F0.1 or FMSY."
     ),
 ]
+SprLimit = Annotated[
+    float, typer.Option(help="The SPR below which there is recruitment overfishing.")
+]
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
 
 

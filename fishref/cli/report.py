@@ -8,7 +8,7 @@ import typer
 
 import fishref
 from fishref.cli.inputs import ModelInput, ages_of
-from fishref.cli.options import Draws, Reference, Seed, with_shared_options
+from fishref.cli.options import Draws, Reference, Seed, SprLimit, with_shared_options
 from fishref.cli.output import SPECS, Verbose, expect_file
 from fishref.cli.projections import ScenarioInput
 from fishref.cli.terminal import this_run
@@ -25,9 +25,7 @@ def report(
         Path, typer.Option("--output", "-o", metavar="FILE", help="The .html file to write.")
     ],
     reference: Reference = "spr40",
-    spr_limit: Annotated[
-        float, typer.Option(help="The SPR below which there is recruitment overfishing.")
-    ] = 0.2,
+    spr_limit: SprLimit = 0.2,
     blim: Annotated[
         float | None,
         typer.Option(help="For a history: add ICES's reference points and the catch options."),
@@ -38,7 +36,8 @@ def report(
 ) -> None:
     """Write a stock's status, reference points and figures as one web page.
 
-    The page is one file that works offline. Given a change to the fishery, it also shows the years
+    The page is one file that works offline. If the input holds a history, the verdict is on its
+    last year's spawning stock and F. Given a change to the fishery, the page also shows the years
     after that change.
 
     Examples:
@@ -46,7 +45,7 @@ def report(
         fishref report pacific-cod --first-capture 3.5 --reference F30% -o report.html
     """
     expect_file(file, (".html", ".htm"))
-    found = source.read_whole()
+    found, history = source.read_assessed()
     include: list[object] = []
     scenario = rule.read()
     if scenario:
@@ -66,6 +65,7 @@ def report(
         seed=seed,
         agreement=found.agreement,
         include=include,
+        history=history,
     )
     this_run().finish(verbose=verbose)
 

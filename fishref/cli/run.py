@@ -23,6 +23,7 @@ from fishref.cli.points import (
     points_as_data,
     points_as_table,
 )
+from fishref.cli.terminal import this_run
 from fishref.models.base import labels_of
 
 
@@ -90,7 +91,7 @@ def run(
         intervals = ensemble.reference_points(f_limit=f_limit, **targets)
         layout = layout.followed_by(layout_of(intervals))
     if agreement:
-        layout = checked_against(layout, agreement)
+        layout = checked_against(layout, agreement, this_run().notes())
     if save:
         fishref.save(model, save)
 

@@ -12,6 +12,7 @@ from fishref._numerics import Array
 from fishref._wording import option
 from fishref.analysis import Frontier, Intervals, Isopleth, Path, Status
 from fishref.analysis.points.names import describe
+from fishref.analysis.points.stock_status import quoted
 from fishref.errors import FishrefError
 from fishref.plot import style
 from fishref.plot.fonts import lettered
@@ -20,9 +21,12 @@ from fishref.plot.style import Canvas
 
 _MOST_STEP_LABELS = 12
 _MOST_YEAR_LABELS = 15
+# A history's years crowd together, and a few labels are enough to show its direction.
+_MOST_TRACK_LABELS = 5
 _MOST_DRAWS = 2000
 # The region is traced to within a pixel, which takes a quarter of the time.
 _PIXEL = 3e-3
+_CURRENT_FISHERY = "Current fishery, settled"
 _PATH_LABELS = {"effort": "Less effort", "closed_season": "Longer closed season"}
 
 
@@ -36,8 +40,10 @@ def isopleth(result: Isopleth, ax: Canvas = None) -> Axes:
     x_name, _ = context.axis_names
     x_label, y_label = context.axis_labels
 
-    fill = panel.contourf(*context.grid, levels=levels, cmap="viridis")
-    panel.contour(*context.grid, levels=levels[1:-1], colors="white", linewidths=0.5)
+    x, y, values = context.grid
+    grid = context.shown(0, x), context.shown(1, y), values
+    fill = panel.contourf(*grid, levels=levels, cmap="viridis")
+    panel.contour(*grid, levels=levels[1:-1], colors="white", linewidths=0.5)
     bar = panel.figure.colorbar(fill, ax=panel, ticks=levels)
     bar.set_label(style.literal(context.labels.axis(result.quantity)))
     if result.quantity == "spr":
@@ -45,10 +51,12 @@ def isopleth(result: Isopleth, ax: Canvas = None) -> Axes:
 
     if not np.isnan(result.best).all():
         label = "Best at each F" if x_name == "f" else "Best at each x"
-        panel.plot(result.x, result.best, "--", color="black", label=label)
+        best = context.shown(0, result.x), context.shown(1, result.best)
+        panel.plot(*best, "--", color="black", label=label)
     today_x, today_y = result.current
     if result.x[0] <= today_x <= result.x[-1] and result.y[0] <= today_y <= result.y[-1]:
-        panel.plot(today_x, today_y, label="Current", **style.CURRENT)
+        today = context.shown(0, today_x), context.shown(1, today_y)
+        panel.plot(*today, label=_CURRENT_FISHERY, **style.CURRENT)
     if not np.isfinite(result.values).all():
         # The background shows through the gaps. The empty shape is only for the key.
         panel.fill([], [], facecolor="none", edgecolor=style.GREY, hatch="//", label="Out of reach")
@@ -86,7 +94,7 @@ def frontier(result: Frontier, paths: Iterable[Path] | Path = (), ax: Canvas = N
         _draw_path(panel, path, result.quantity, style.line(index))
     today_spr, today_value = result.current
     if not np.isnan(today_spr):
-        panel.plot(today_spr, today_value, label="Current", **style.CURRENT)
+        panel.plot(today_spr, today_value, label=_CURRENT_FISHERY, **style.CURRENT)
 
     highest = max(np.nanmax(line.get_ydata()) for line in panel.get_lines())
     panel.set(xlim=(0, 1.02), ylim=(0, 1.15 * highest))
@@ -128,45 +136,63 @@ def _draw_path(ax: Axes, path: Path, quantity: str, look: dict[str, Any]) -> Non
 
 @lettered
 def kobe(result: Status, ax: Canvas = None, *, cloud: Intervals | None = None) -> Axes:
-    """F against equilibrium biomass, each over its value at the reference point.
+    """F against biomass, each over its value at the reference point. A star marks the last year.
 
-    `cloud` adds the first 2000 draws of an ensemble's `status`, at the same point and biomass.
+    With a history, this is the track of the assessed spawning stock. Without one, it is the biomass
+    at which each F would settle the stock, and `cloud` adds the first 2000 draws of an ensemble's
+    `status`, at the same point and biomass.
     """
     style.expect(result, Status, "the result of status")
+    track = _track_of(result)
+    biomass, f = np.array([(year.x, year.y) for year in track]).T
+    cloud_biomass, cloud_f = np.zeros((2, 0)) if cloud is None else _draws_of(cloud, result)
+    right = max(2, 1.15 * biomass.max(), 1.02 * cloud_biomass.max(initial=0))
+    top = max(2, 1.15 * f.max(), 1.02 * cloud_f.max(initial=0))
+
     panel = style.one_panel(ax)
-    biomass = result.biomass_ratio
-    f = result.f_ratio
-    right = max(2, 1.15 * biomass.max())
-    top = max(2, 1.15 * f.max())
     if cloud is not None:
-        cloud_biomass, cloud_f = _draws_of(cloud, result)
         panel.plot(
             cloud_biomass, cloud_f, ".", color="#333333", alpha=0.3, markersize=5, markeredgewidth=0
         )
-        right = max(right, 1.02 * cloud_biomass.max(initial=0))
-        top = max(top, 1.02 * cloud_f.max(initial=0))
-
     _shade_quadrants(panel, right, top)
-    panel.plot(biomass, f, "o-", color="black", linewidth=0.8, markersize=3.5)
+    is_assessed = result.ssb is not None
+    colour = style.GREY if is_assessed else "black"
+    panel.plot(
+        biomass, f, "o-", color=colour, linewidth=0.8, markersize=2.5 if is_assessed else 3.5
+    )
     panel.plot(biomass[-1], f[-1], **style.CURRENT)
     panel.set(xlim=(0, right), ylim=(0, top))
     point = describe(result.reference)
-    style.finish(panel, f"{result.biomass.capitalize()} biomass / that at {point}", f"F / {point}")
+    kind = "Assessed SSB" if is_assessed else f"Equilibrium {result.biomass} biomass"
+    style.finish(panel, f"{kind} / that at {point}", f"F / {point}")
     style.legend_below(panel, columns=2)
 
-    *earlier, latest = (
-        PointLabel(biomass[place], f[place], str(year).capitalize())
-        for place, year in enumerate(result.year)
-    )
-    stride = 1 + len(result.year) // _MOST_YEAR_LABELS
-    label_points(panel, [latest, *earlier[::stride]])
+    *earlier, latest = track
+    most = _MOST_TRACK_LABELS if is_assessed else _MOST_YEAR_LABELS
+    label_points(panel, [latest, *earlier[:: 1 + len(track) // most]])
     return panel
+
+
+def _track_of(result: Status) -> list[PointLabel]:
+    """The years that have both ratios, up to the one whose F is judged."""
+    biomass = result.biomass_ratio if result.ssb_ratio is None else result.ssb_ratio
+    _, f = quoted(result)
+    names = ["At the current F" if x == "current" else str(x).capitalize() for x in result.year]
+    last = range(len(names))[context_of(result).f_place]
+    years = list(map(PointLabel, biomass, f, names))[: last + 1]
+    track = [year for year in years if not np.isnan(year.x + year.y)]
+    if not track:
+        raise FishrefError("No year has both a spawning stock and an F.")
+    return track
 
 
 def _draws_of(cloud: Intervals, status: Status) -> Array:
     """The cloud's ratios, in a row for biomass and a row for F."""
     style.expect(cloud, Intervals, "an ensemble's status as its cloud")
-    keys = [(status.reference, "biomass_ratio"), (status.reference, "f_ratio")]
+    if status.ssb is not None:
+        raise FishrefError("A cloud is of equilibria, so it cannot go with a history's years.")
+    f_ratio = "f_ratio" if status.reported_f is None else "reported_f_ratio"
+    keys = [(status.reference, "biomass_ratio"), (status.reference, f_ratio)]
     draws = cloud.draws()
     if not all(key in draws for key in keys):
         raise FishrefError(f'The cloud must be an ensemble\'s status at "{status.reference}".')
@@ -176,7 +202,8 @@ def _draws_of(cloud: Intervals, status: Status) -> Array:
             f"The cloud is of {biomass} biomass, but the status is of {status.biomass} "
             f"biomass. Give both {option('biomass', status.biomass)}."
         )
-    return draws[keys].dropna().to_numpy()[:_MOST_DRAWS].T
+    ratios = draws[keys].to_numpy(float)
+    return np.asarray(ratios[~np.isnan(ratios).any(axis=1)][:_MOST_DRAWS].T)
 
 
 def _shade_quadrants(ax: Axes, right: float, top: float) -> None:

@@ -43,13 +43,14 @@ def curves(
 
     axes = style.panels(len(quantities), ax)
     labels = evaluator.labels()
+    shown_f = np.asarray(labels.as_quoted(f))
     labels_by_panel = []
     for panel, (quantity, curve) in zip(axes, evaluator.values(f, quantities).items(), strict=True):
-        panel.plot(f, curve, color=style.BLUE)
-        labels_by_panel.append(_mark_points(panel, marked, quantity))
+        panel.plot(shown_f, curve, color=style.BLUE)
+        labels_by_panel.append(_mark_points(panel, marked, labels.quoted_f, quantity))
         top = 1 if quantity == "spr" else 1.22 * curve.max()
-        panel.set(xlim=(0, f[-1]), ylim=(min(curve.min(), 0), top or 1))
-        style.finish(panel, labels.axis("f"), labels.axis(quantity))
+        panel.set(xlim=(0, shown_f.max()), ylim=(min(curve.min(), 0), top or 1))
+        style.finish(panel, labels.axis(labels.quoted_f), labels.equilibrium_axis(quantity))
         if quantity == "spr":
             style.as_percent(panel.yaxis)
     # Labels are placed by measuring the figure, so every panel must be finished first.
@@ -73,12 +74,12 @@ def _quantities_to_draw(evaluator: Evaluator, asked: str | Sequence[str] | None)
 
 
 def _mark_points(
-    ax: Axes, points: Mapping[str, ReferencePoint], quantity: Quantity
+    ax: Axes, points: Mapping[str, ReferencePoint], f: Quantity, quantity: Quantity
 ) -> list[PointLabel]:
     """Put a marker at each point, and give the labels that are still to be placed."""
     labels = []
     for name, point in points.items():
-        label = PointLabel(float(point.f), getattr(point, quantity), describe(name))
+        label = PointLabel(getattr(point, f), getattr(point, quantity), describe(name))
         ax.plot(label.x, label.y, **(style.CURRENT if name == "current" else _DOT))
         labels.append(label)
     return labels

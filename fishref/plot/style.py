@@ -15,9 +15,10 @@ from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 from matplotlib.transforms import blended_transform_factory, offset_copy
 
+from fishref._core.number_formats import SCALES
 from fishref.errors import FishrefError
 from fishref.plot.fonts import OneWarning, give_fonts, texts_of
 from fishref.plot.sheets import Sheet, Sheets
@@ -104,13 +105,27 @@ def _grid(page: Figure, count: int) -> list[Axes]:
 
 def finish(ax: Axes, x_label: str, y_label: str, title: str | None = None) -> None:
     """Label a panel whose data are drawn, and take away its top and right borders."""
-    ax.set_xlabel(literal(x_label))
-    ax.set_ylabel(literal(y_label))
+    ax.set_xlabel(literal(x_label + _in_round_units(ax.xaxis)))
+    ax.set_ylabel(literal(y_label + _in_round_units(ax.yaxis)))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_xscale() == "linear" and max(ax.get_xlim()) >= 1e4:
         ax.locator_params("x", nbins=4)  # Long numbers would run together.
     if title:
         ax.set_title(literal(title), loc="left", fontsize="medium")
+
+
+def _in_round_units(axis: Axis) -> str:
+    """Count a long axis in millions or more, where matplotlib would put "1e7" in a corner.
+
+    It gives the words that the axis's label then needs.
+    """
+    largest = np.abs(axis.get_view_interval()).max()
+    scales = [scale for scale in SCALES if scale <= largest < 1e4 * scale]
+    if not scales or axis.get_scale() != "linear":
+        return ""
+    scale = scales[-1]
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / scale:g}"))
+    return f", in {SCALES[scale]}s"
 
 
 def from_zero(ax: Axes, x_label: str, y_label: str) -> None:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from fishref._core.results import context_of
 from fishref._engine import Quantity
+from fishref._numerics import Values
 from fishref.analysis import Intervals, Sensitivity
 from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
 from fishref.analysis.uncertainty.layouts import NEGLIGIBLE_ELASTICITY, elasticity_as_text
@@ -41,10 +42,14 @@ def bands(result: Intervals, ax: Canvas = None) -> list[Axes]:
 
     axes = style.panels(len(by_quantity), ax)
     labels = context_of(result).labels
-    x_label = "Year" if x_name == "year" else labels.axis(x_name)
+    x_label = "Year"
+    if x_name != "year":
+        x_label = labels.axis(labels.quoted_f if x_name == "f" else x_name)
     for panel, (quantity, rows) in zip(axes, by_quantity.items(), strict=True):
-        _draw_band(panel, rows, x_name, result.level)
-        style.finish(panel, x_label, labels.axis(quantity))
+        x = rows.index.get_level_values(x_name).to_numpy(float)
+        _draw_band(panel, labels.as_quoted(x) if x_name == "f" else x, rows, result.level)
+        y_label = labels.axis(quantity) if x_name == "year" else labels.equilibrium_axis(quantity)
+        style.finish(panel, x_label, y_label)
         if x_name == "spr":
             style.as_percent(panel.xaxis)
         if quantity == "spr":
@@ -53,8 +58,7 @@ def bands(result: Intervals, ax: Canvas = None) -> list[Axes]:
     return axes
 
 
-def _draw_band(ax: Axes, rows: pd.DataFrame, x_name: str, level: float) -> None:
-    x = rows.index.get_level_values(x_name)
+def _draw_band(ax: Axes, x: Values, rows: pd.DataFrame, level: float) -> None:
     label = f"{100 * level:g}% interval"
     ax.fill_between(x, rows.lower, rows.upper, color=style.SKY, alpha=0.4, lw=0, label=label)
     ax.plot(x, rows["median"], color=style.BLUE, label="Median")

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from fishref._core.results import context_of
 from fishref._numerics import Array
 from fishref.analysis import Forecast, Projection
+from fishref.analysis.dynamics.forecast.forecasts import ssb_judged
 from fishref.plot import style
 from fishref.plot.fonts import lettered
 from fishref.plot.point_labels import PointLabel, label_points
@@ -59,7 +60,7 @@ def _draw_members(ax: Axes, years: Any, values: Array, shade_loss: bool) -> None
     if len(lines) == 1:
         (line,) = lines
         ax.plot(years, line, **style.line(0))
-        ax.axhline(line[0], color=style.GREY, linewidth=0.8, label="Today")
+        ax.axhline(line[0], color=style.GREY, linewidth=0.8, label="Equilibrium before")
     else:
         for index, line in enumerate(lines):
             ax.plot(years, line, label=f"Member {index}", **style.line(index))
@@ -109,8 +110,8 @@ def forecast(result: Forecast, ax: Canvas = None) -> list[Axes]:
     _, top = trade_off.get_ylim()
     trade_off.set_xlim(left=0)
     trade_off.set_ylim(top=1.08 * top)
-    year = result.advice_year
-    style.from_zero(trade_off, f"Catch in {year}", f"Spawning stock in {year + 1}")
+    _, ssb_year = ssb_judged(result)
+    style.from_zero(trade_off, f"Catch in {result.advice_year}", f"Spawning stock in {ssb_year}")
     label_points(trade_off, option_labels)
     return axes
 
@@ -118,9 +119,11 @@ def forecast(result: Forecast, ax: Canvas = None) -> list[Axes]:
 def _draw_options(ax: Axes, result: Forecast) -> list[PointLabel]:
     """A dot for each option, on the line that every F traces. It gives the dots' labels."""
     every_f = context_of(result).curve
-    ax.plot(every_f["catch"], every_f["next_ssb"], color=style.GREY, linewidth=1)
-    table = result.to_frame().dropna(subset="f")
-    labels = list(map(PointLabel, table["catch"], table.next_ssb, map(str, table.index)))
+    ssb, _ = ssb_judged(result)
+    ax.plot(every_f["catch"], every_f[ssb], color=style.GREY, linewidth=1)
+    table = result.to_frame()
+    table = table[table.f.notna()]
+    labels = list(map(PointLabel, table["catch"], table[ssb], map(str, table.index)))
     for index, label in enumerate(labels):
         ax.plot(label.x, label.y, "o", color=style.line(index)["color"], clip_on=False)
     return labels

@@ -12,6 +12,7 @@ from fishref.analysis import Forecast, Projection, ReferencePoint, Simulation, p
 from fishref.analysis.points.names import describe
 from fishref.errors import FishrefError
 from fishref.models import Model
+from fishref.models.base import labels_of
 from fishref.reporting.pictures import Picture, pictures_of
 
 
@@ -22,6 +23,7 @@ class Section(NamedTuple):
     layout: Layout
     figure: list[Picture]
     description: str
+    starts_at_equilibrium: bool
 
 
 def sections_of(results: Iterable[object]) -> list[Section]:
@@ -42,8 +44,9 @@ def way_to(model: Model, point: ReferencePoint, reference: str) -> list[Section]
     if not model.f or not 0 < point.f < 0.99 * model.f or point.recruits == 0:
         return []
     share = float(point.f / model.f)
-    section = _section(project(model, {"effort": share}), f"The way to {describe(reference)}")
-    target = figure(float(point.f), 3)
+    title = f"The way to {describe(reference)}, from equilibrium"
+    section = _section(project(model, {"effort": share}), title)
+    target = figure(float(labels_of(model).as_quoted(point.f)), 3)
     premise = f"Suppose that effort is cut at once by {1 - share:.0%}, to bring F to {target}."
     layout = attrs.evolve(section.layout, answer=f"{premise} {section.layout.answer}")
     return [section._replace(layout=layout)]
@@ -51,7 +54,9 @@ def way_to(model: Model, point: ReferencePoint, reference: str) -> list[Section]
 
 def _section(result: object, title: str) -> Section:
     usual_title, draw, description = _presentation(result)
-    return Section(title or usual_title, layout_of(result), pictures_of(draw, result), description)
+    pictures = pictures_of(draw, result)
+    is_projection = isinstance(result, Projection)
+    return Section(title or usual_title, layout_of(result), pictures, description, is_projection)
 
 
 def _presentation(result: object) -> tuple[str, Callable[..., object], str]:

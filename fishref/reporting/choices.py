@@ -32,8 +32,8 @@ class Choices(NamedTuple):
     """Each value has a row for each first capture, and a column for each of `EFFORTS`.
 
     `by` is first capture's measure, and `today` its row. If it cannot move, `stuck` says why, and
-    the one row is today's gear. A mean F is that of the gear with no cut-off, and `f_ignores_limit`
-    says whether any row has one.
+    the one row is today's gear. "f" is as people are shown it. A mean F is that of the gear with
+    no cut-off, and `f_ignores_limit` says whether any row has one.
     """
 
     by: str
@@ -61,7 +61,7 @@ def choices_of(model: Model) -> Choices:
             return Choices(by, np.array([start]), 0, str(error), now)
     today = int(np.searchsorted(others, start))
     values = {name: np.insert(moved[name], today, now[name], axis=0) for name in now}
-    is_mean = bool(compiled(model).fbar_ages)
+    is_mean = bool(compiled(model).fbar_ages) and not model.reported_f
     return Choices(by, np.insert(others, today, start), today, "", values, cuts and is_mean)
 
 
@@ -73,8 +73,10 @@ def shown(capture: float) -> str:
 
 def _values(model: Model, rule: dict[str, Array]) -> dict[Quantity, Array]:
     changed, f, _ = fishery_under(model, {"effort": EFFORTS[None, :], **rule})
-    values = evaluator_of(changed).values(f, _QUANTITIES)
-    values["f"] = np.asarray(own_f(changed, values["f"]))
+    evaluator = evaluator_of(changed)
+    values = evaluator.values(f, _QUANTITIES)
+    quoted_f = evaluator.labels().as_quoted(f) if model.reported_f else own_f(changed, values["f"])
+    values["f"] = np.asarray(quoted_f)
     return dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
 
 

@@ -50,7 +50,7 @@ def explorer_of(model: Model, spr_limit: float, pictures: Mapping[str, Picture])
         now = float(values[name][today])
         texts[f"{name}_change"] = [[change(x, now) for x in row] for row in values[name].tolist()]
     # On an isopleth F is effort in today's units, not the F that the changed fishery would quote.
-    on_isopleth = current_f(model) * EFFORTS, choices.captures[:, None]
+    on_isopleth = labels.as_quoted(current_f(model) * EFFORTS), choices.captures[:, None]
     places = {
         name: _listed(
             x.place(*(values["spr"], values["ypr"]) if name == "frontier" else on_isopleth)

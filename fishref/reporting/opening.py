@@ -9,10 +9,16 @@ from fishref._engine import Quantity
 from fishref._numerics import ratio
 from fishref.analysis import ReferencePoints, Status
 from fishref.analysis.points.names import describe
-from fishref.analysis.points.stock_status import is_unsafe, verdicts
-from fishref.models import Model
+from fishref.analysis.points.stock_status import quoted
+from fishref.analysis.points.verdicts import consequences, is_unsafe, standing, times
 from fishref.models._labels import LABELS, ModelLabels
 from fishref.reporting.explorer import change, dangers
+
+# From the best to the worst. A page that does not know the stock's size is never "good".
+_TONES = ("good", "unknown", "watch", "bad")
+# Below this share of its target, many agencies call a stock overfished.
+_FAR_BELOW = 0.5
+_NO_UNIT = "in the file's units"
 
 
 class KeyNumber(NamedTuple):
@@ -21,41 +27,122 @@ class KeyNumber(NamedTuple):
     against: str
 
 
+class _Finding(NamedTuple):
+    tone: str
+    sentence: str
+
+
 def opening(status: Status, points: ReferencePoints, labels: ModelLabels) -> dict[str, object]:
-    side = _side(float(status.f_ratio[-1]))
-    headline = [f"Fishing is {side} the reference point, {describe(status.reference)}."]
-    tone = "watch" if side == "above" else "good"
-    alarm = alarm_of(points, context_of(status).spr)
-    if alarm:
-        tone = "bad"
-        headline.append(alarm)
-    elif status.growth_overfishing[-1]:
-        tone = "watch"
-        headline.append("Less would yield more from each recruit.")
-    numbers = _numbers_today(status, points, labels)
-    if status.f[-1] > 0:
+    findings = [*_on_stock(status), *_on_fishing(status)]
+    if status.ssb is None:
+        findings.append(
+            _Finding("unknown", "There is no history of the stock, so only F is judged.")
+        )
+    numbers = [*_assessed_numbers(status, labels), *_numbers_of_fishing(status)]
+    if _may_suggest_a_change(status):
         numbers += _changes_to_reach(status, points, labels)
-    return {"tone": tone, "headline": headline, "numbers": numbers, "verdicts": verdicts(status)}
+    return {
+        "tone": max((x.tone for x in findings), key=_TONES.index),
+        "headline": [x.sentence for x in findings],
+        "numbers": numbers,
+        "verdicts": [" ".join(standing(status)), " ".join(consequences(status))],
+    }
 
 
-def _side(f_ratio: float) -> str:
-    if math.isclose(f_ratio, 1, rel_tol=1e-8):
+def _side(times_point: float) -> str:
+    if math.isclose(times_point, 1, rel_tol=1e-8):
         return "at"
-    return "above" if f_ratio > 1 else "below"
+    return "above" if times_point > 1 else "below"
 
 
-def _numbers_today(status: Status, points: ReferencePoints, labels: ModelLabels) -> list[KeyNumber]:
+def _ssb_ratio(status: Status) -> float:
+    """That of the last year that has one. NaN with no history."""
+    assessed = context_of(status).assessed
+    if assessed is None or status.ssb_ratio is None:
+        return math.nan
+    return float(status.ssb_ratio[assessed.ssb_place])
+
+
+def _f_ratio(status: Status) -> float:
+    _, f_ratio = quoted(status)
+    return float(f_ratio[context_of(status).f_place])
+
+
+def _on_stock(status: Status) -> list[_Finding]:
+    judged_by = context_of(status)
+    assessed = judged_by.assessed
+    if assessed is None:
+        return []
+    ssb_ratio = _ssb_ratio(status)
+    side = _side(ssb_ratio)
+    tone = "good"
+    if side == "below":
+        tone = "bad" if ssb_ratio < _FAR_BELOW or _side(_f_ratio(status)) == "above" else "watch"
+    sentence = (
+        f"In {status.year[assessed.ssb_place]} the spawning stock was {side} its target: "
+        f"{times(ssb_ratio)} times the level at {describe(status.reference)}."
+    )
+    findings = [_Finding(tone, sentence)]
+    left = ssb_ratio * assessed.ssb / assessed.unfished_ssb
+    if side != "below" and left < judged_by.spr:
+        findings.append(_Finding("watch", f"But that is only {left:.0%} of the unfished stock."))
+    return findings
+
+
+def _on_fishing(status: Status) -> list[_Finding]:
+    judged_by = context_of(status)
+    place = judged_by.f_place
     name = describe(status.reference)
-    limits = context_of(status)
-    against = f"{status.f_ratio[-1]:.2f} times {name} ({limits.f:.3g})"
-    numbers = [KeyNumber("F today", f"{status.f[-1]:.3g}", against)]
-    target = float(points[status.reference].reported_f)
-    if labels.is_telling("reported_f") and target > 0:
-        reported = float(points["current"].reported_f)
-        against = f"{reported / target:.2f} times that at {name} ({target:.3g})"
-        numbers.append(KeyNumber("Reported F today", f"{reported:.3g}", against))
-    against = f"against a limit of {100 * limits.spr:g}%"
-    return [*numbers, KeyNumber("SPR today", percent(float(status.spr[-1])), against)]
+    side = _side(_f_ratio(status))
+    sentence = f"Fishing is {side} the reference point, {name}."
+    f = "the current F"
+    if judged_by.assessed:
+        f = "that F"
+        sentence = (
+            f"In {status.year[place]} fishing was {side} the reference point: "
+            f"{times(_f_ratio(status))} times {name}."
+        )
+    findings = [_Finding("watch" if side == "above" else "good", sentence)]
+    if alarm := _alarm(float(status.spr[place]), judged_by.left_now, judged_by.spr, f):
+        findings.append(_Finding("bad", alarm))
+    elif status.growth_overfishing[place]:
+        findings.append(_Finding("watch", "Less would yield more from each recruit."))
+    if is_unsafe(status):
+        findings.append(_Finding("watch", f"{name} is no safe point for this stock."))
+    return findings
+
+
+def _assessed_numbers(status: Status, labels: ModelLabels) -> list[KeyNumber]:
+    assessed = context_of(status).assessed
+    if assessed is None or status.ssb is None:
+        return []
+    place = assessed.ssb_place
+    label = f"Spawning stock in {status.year[place]} ({labels.unit('ssb') or _NO_UNIT})"
+    name = describe(status.reference)
+    against = f"{times(_ssb_ratio(status))} times that at {name} ({figure(assessed.ssb)})"
+    return [KeyNumber(label, figure(status.ssb[place]), against)]
+
+
+def _numbers_of_fishing(status: Status) -> list[KeyNumber]:
+    judged_by = context_of(status)
+    place = judged_by.f_place
+    f, _ = quoted(status)
+    labels = "Current F", "SPR at that F"
+    if judged_by.assessed:
+        labels = f"F in {status.year[place]}", f"SPR in {status.year[place]}"
+    of_point = f"{times(_f_ratio(status))} times {describe(status.reference)} ({judged_by.f:.3g})"
+    of_limit = f"against a limit of {100 * judged_by.spr:g}%"
+    return [
+        KeyNumber(labels[0], f"{f[place]:.3g}", of_point),
+        KeyNumber(labels[1], percent(float(status.spr[place])), of_limit),
+    ]
+
+
+def _may_suggest_a_change(status: Status) -> bool:
+    """More effort is no advice for a stock that is below its target."""
+    if not status.f[context_of(status).f_place] > 0:
+        return False
+    return _f_ratio(status) > 1 or not _ssb_ratio(status) < 1
 
 
 def _changes_to_reach(
@@ -63,39 +150,48 @@ def _changes_to_reach(
 ) -> list[KeyNumber]:
     """The change in effort that would reach the reference point, and the change in yield."""
     name = describe(status.reference)
-    limits = context_of(status)
-    proviso = "with today's gear"
+    judged_by = context_of(status)
+    f = float(status.f[judged_by.f_place])
+    target = points[status.reference]
+    start = f"the F of {status.year[judged_by.f_place]}" if judged_by.assessed else "the current F"
+    proviso = f"from {start}, with the same gear"
     if is_unsafe(status):
-        proviso = f"which would leave {limits.left_there:.0%} of the unfished spawning stock"
+        proviso = f"which would leave {judged_by.left_there:.0%} of the unfished spawning stock"
     # With a stock-recruit curve, yield per recruit can move against the landings.
     quantity: Quantity = "landings" if labels.recruitment else "ypr"
-    there = float(getattr(points[status.reference], quantity))
-    here = float(getattr(points["current"], quantity))
+    there = float(getattr(target, quantity))
+    here = float(context_of(points).values(f, [quantity])[quantity])
+    units = "" if labels.unit(quantity) else f", {_NO_UNIT}"
+    held = f"{figure(here)} if {start} were held{units}"
     amount = with_its_unit(figure(there), labels.unit(quantity))
+    label = f"{LABELS[quantity]} at {name}"
+    gain = KeyNumber(label, change(there, here), f"in the long run: {amount} against {held}")
+    if judged_by.assessed:
+        # Beside a year's own numbers, a change would be read as one from that year's catch.
+        gain = KeyNumber(f"{label}, in the long run", amount, f"against {held}")
+    return [KeyNumber(f"Effort to reach {name}", change(float(target.f), f), proviso), gain]
+
+
+def _alarm(spr: float, left: float, spr_limit: float, f: str) -> str:
+    """`left` is the equilibrium over the unfished spawning stock, at the F that `f` names."""
     return [
-        KeyNumber(f"Effort to reach {name}", change(limits.f, float(status.f[-1])), proviso),
-        KeyNumber(
-            f"{LABELS[quantity]} at {name}",
-            change(there, here),
-            f"in the long run: {amount} against {figure(here)} at today's F",
-        ),
-    ]
+        "",
+        f"At {f}, the spawning stock settles at only {left:.0%} of the unfished one.",
+        f"{f[0].upper()}{f[1:]} leaves less spawning than the limit.",
+        "If F stays as it is, the stock collapses.",
+    ][int(dangers(spr, left, spr_limit))]
 
 
 def alarm_of(points: ReferencePoints, spr_limit: float) -> str:
-    """What is gravely wrong with today's fishing, whatever the reference point."""
+    """What is gravely wrong with the current F, whatever the reference point."""
     now = points["current"]
-    left = ratio(now.ssb, points["unfished"].ssb, 0)
-    return [
-        "",
-        f"At today's F, the spawning stock settles at only {left:.0%} of the unfished one.",
-        "Today's F leaves less spawning than the limit.",
-        "If F stays as it is, the stock collapses.",
-    ][int(dangers(now.spr, left, spr_limit))]
+    left = float(ratio(now.ssb, points["unfished"].ssb, 0))
+    return _alarm(float(now.spr), left, spr_limit, "the current F")
 
 
-def today_in_words(model: Model, points: ReferencePoints) -> str:
+def today_in_words(points: ReferencePoints, labels: ModelLabels) -> str:
     """What can be said with no reference point. Empty if the model has no current F."""
-    if model.f is None:
+    now = points["current"]
+    if math.isnan(now.f):
         return ""
-    return f"F now is {model.f:.3g}, and SPR is {percent(float(points['current'].spr))}."
+    return f"F now is {getattr(now, labels.quoted_f):.3g}, and SPR is {percent(float(now.spr))}."

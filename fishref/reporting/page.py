@@ -5,14 +5,17 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fishref._core.layout import layout_of
 from fishref._core.results import Result
-from fishref._notes import Gathering, Kind, Note, Notes, as_notes, merged
+from fishref._notes import Gathering, Kind, Note, Notes, as_notes, merged, reading
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
 from fishref._version import __version__
+from fishref.analysis import History
 from fishref.analysis._requirements import require_one_model
+from fishref.analysis.assessed.state import notes_beside_model, state_of
+from fishref.analysis.dynamics.history.history import origin_of
 from fishref.analysis.points.agreement import Agreement
+from fishref.analysis.points.layouts import check_of
 from fishref.analysis.points.names import describe, key_of
 from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
 from fishref.errors import FishrefError
@@ -48,6 +51,7 @@ def report(
     seed: int = 0,
     agreement: Agreement | None = None,
     include: Sequence[object] | Mapping[str, object] = (),
+    history: History | None = None,
 ) -> None:
     """Write a self-contained HTML page: the verdict, reference points, figures, inputs and spec.
 
@@ -69,6 +73,9 @@ def report(
     include
         Results of `project`, `forecast`, `simulate` and `advice`, to give a section each. One may
         be a pair of a title and the result, or all may be in a dict by title.
+    history
+        The assessment's estimates by year, from `io.read_history`. The verdict is then on the last
+        year's spawning stock and F, as in `status`. Without it, the page can judge only F.
     """
     input_notes: Notes = ()
     if isinstance(model, ReadModel):
@@ -82,9 +89,13 @@ def report(
     require_writable(Path(path))
     limit = number(spr_limit, "spr_limit", PROPORTION)
     with Gathering() as warnings, OneWarning():
+        if history is not None:
+            # A history of another stock is the user's mistake, not a part to leave out.
+            state_of(model, history)
+            input_notes = merged(input_notes, notes_beside_model(history))
         included = sections_of(include)
-        parts = report_parts(model, reference, limit, draws, seed)
-    checked = layout_of(agreement) if agreement else None
+        parts = report_parts(model, reference, limit, draws, seed, history)
+    checked = check_of(agreement, input_notes) if agreement else None
     options = f"--reference {reference} --spr-limit {limit!r}"
     if model.uncertainty:
         options += f" --draws {USUAL_DRAWS if draws is None else draws} --seed {seed}"
@@ -92,6 +103,10 @@ def report(
         parts,
         labels=labels_of(model),
         included=included,
+        title=_title(model, history),
+        source=_source(input_notes, history),
+        history=history,
+        file=origin_of(history).file if history else None,
         reference=reference,
         notes=merged(input_notes, checked.notes if checked else (), warnings),
         unsaid=_Unsaid(),
@@ -101,6 +116,26 @@ def report(
         spec=as_toml(model),
     )
     write_whole(path, page)
+
+
+def _years_of(history: History) -> str:
+    first, last = history.years[0], history.years[-1]
+    return f"{first} to {last}" if last > first else str(last)
+
+
+def _title(model: Model, history: History | None) -> str:
+    if model.name or history is None:
+        return model.name or "Per-recruit assessment"
+    return f"{origin_of(history).file or 'An assessed stock'}, {_years_of(history)}"
+
+
+def _source(notes: Notes, history: History | None) -> list[Note]:
+    """What was read. The model's file and the history's are usually one, which is named once."""
+    sources = [x for x in notes if x.code == "source"]
+    if history is None:
+        return sources
+    sources = [x for x in sources if x in history.notes]
+    return sources or [reading("source", f"The history is of {_years_of(history)}.")]
 
 
 def _require_model(model: Model) -> None:

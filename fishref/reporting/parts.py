@@ -5,11 +5,17 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from fishref import analysis, plot
 from fishref._core.layout import Layout, layout_of
+from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._notes import note
+from fishref.analysis import History
+from fishref.analysis.assessed.distance import distance_from_equilibrium
 from fishref.analysis.points.names import targets_for
+from fishref.analysis.tradeoffs.layouts import notes_on_axes
 from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
 from fishref.analysis.uncertainty.standing import Standing
@@ -27,7 +33,12 @@ _COLUMNS: tuple[Quantity, ...] = (
 
 
 def report_parts(
-    model: Model, reference: str, limit: float, draws: int | None, seed: int
+    model: Model,
+    reference: str,
+    limit: float,
+    draws: int | None,
+    seed: int,
+    history: History | None = None,
 ) -> dict[str, object]:
     """Each part by name. One that the model does not allow is the error that says why."""
     targets: dict[str, Any] = targets_for(reference)
@@ -41,21 +52,24 @@ def report_parts(
     ]
     ensemble = ensemble_if_wanted(model, draws, seed)
     drawn = Standing(ensemble, reference, names, targets) if ensemble else None
-    status = cache(partial(analysis.status, model, reference, spr_limit=limit))
+    status = cache(partial(analysis.status, model, reference, spr_limit=limit, history=history))
     makers: dict[str, Callable[[], object]] = {
         "status": lambda: {
             **opening(status(), points, labels_of(model)),
             "chance": drawn.risk().chance() if drawn else None,
         },
+        "years": lambda: layout_of(status()),
         "table": partial(_table, points, drawn),
         "curves": partial(pictures_of, plot.curves, points),
         "isopleths": partial(_isopleths, model),
         "frontier": partial(_frontier, model),
-        "kobe": lambda: _kobe(status(), drawn),
+        "kobe": lambda: _kobe(status(), None if history else drawn),
         "schedules": partial(pictures_of, plot.schedules, model),
     }
     makers["way"] = partial(way_to, model, points[reference], reference)
-    parts: dict[str, object] = {"points": points, "today": today_in_words(model, points)}
+    parts: dict[str, object] = {"points": points, "today": today_in_words(points, labels_of(model))}
+    parts["distance"] = "" if model.f is None else distance_from_equilibrium(model, history)
+    parts["has_constant_recruits"] = _has_constant_recruits(points)
     parts["has_intervals"] = drawn is not None
     parts["alarm"] = alarm_of(points, limit)
     makers["explorer"] = lambda: explorer_of(model, limit, _marked(parts))
@@ -65,6 +79,16 @@ def report_parts(
         except FishrefError as error:
             parts[name] = error
     return parts
+
+
+def _has_constant_recruits(points: analysis.ReferencePoints) -> bool:
+    """A curve may be flat, as Beverton and Holt's is at a steepness of 1."""
+    curve = context_of(points).recruitment
+    if curve is None:
+        return True
+    unfished = points["unfished"]
+    recruits = curve.recruits(unfished.ssb * np.array([0.01, 0.2]))
+    return bool(np.allclose(recruits, unfished.recruits, rtol=0.005, atol=0))
 
 
 def _table(points: analysis.ReferencePoints, drawn: Standing | None) -> Layout:
@@ -81,7 +105,7 @@ def _kobe(status: analysis.Status, drawn: Standing | None) -> list[Picture]:
 def _isopleths(model: Model) -> dict[str, object]:
     grids = {value: analysis.isopleth(model, value) for value in ("ypr", "spr")}
     pictures = {name: pictures_of(plot.isopleth, grid)[0] for name, grid in grids.items()}
-    return {"note": grids["ypr"].note, "pictures": pictures}
+    return {"note": " ".join(notes_on_axes(grids["ypr"])), "pictures": pictures}
 
 
 def _frontier(model: Model) -> dict[str, object]:

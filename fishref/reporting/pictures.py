@@ -64,6 +64,8 @@ def _picture(sheet: Sheet) -> Picture:
     subject = ": ".join([*about, f"{ax.get_ylabel()} against {ax.get_xlabel()}"])
     labels = [*titles, *(axis.label for x in sheet.axes for axis in (x.xaxis, x.yaxis))]
     labels = [x for x in labels if x.get_text()]
+    # A power of ten, as in "1e-5", stands outside the frame.
+    powers = [axis.get_offset_text() for x in sheet.axes for axis in (x.xaxis, x.yaxis)]
     keys = [key] if (key := ax.get_legend()) else []
     for text in [*labels, *(x for key in keys for x in key.get_texts())]:
         text.set_text(_wrapped(text.get_text()))
@@ -72,7 +74,8 @@ def _picture(sheet: Sheet) -> Picture:
     sheet.canvas.mpl_connect(
         "draw_event",
         lambda event: boxes.extend(
-            x.get_window_extent(event.renderer).padded(2) for x in [*labels, *keys]
+            x.get_window_extent(event.renderer).padded(2)
+            for x in [*labels, *keys, *(power for power in powers if power.get_text())]
         ),
     )
     drawn = io.StringIO()

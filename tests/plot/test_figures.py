@@ -76,7 +76,7 @@ def test_the_trade_off_diagram_draws_its_result(mackerel):
     edge, ax = fr.frontier(mackerel, "rpr"), Figure().add_subplot()
     assert fr.plot.frontier(edge, ax=ax) is ax
     lines = {line.get_label(): line.get_xydata() for line in ax.get_lines()}
-    assert lines["Current"][0] == approx([0.1147397, 11.77012])
+    assert lines["Current fishery, settled"][0] == approx([0.1147397, 11.77012])
     assert lines["Efficient edge"][0] == approx([0.282559, 16.56298], abs=1e-5)
     assert ax.texts[0].get_text() == "Month 37"
     assert ax.get_ylabel() == "Revenue per recruit (yen)"

@@ -15,6 +15,7 @@ from fishref._spec import NON_NEGATIVE
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.models._evaluator import NO_RECRUITMENT, HasPerRecruit, evaluator_of, is_built_in
+from fishref.models._layouts import notes_on_f
 from fishref.models._quantities import WHOLE_STOCK
 from fishref.models._warning import cautious
 
@@ -50,6 +51,8 @@ class Equilibrium(Result):
     _assumptions: Notes = ()
     # Up to release 1.1.0, a pickle had those as this one text.
     _caption_text: str = ""
+    # F as people are shown it, if the model declares a `reported_f`.
+    _context: Values | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each F, or member of a batch, in C order."""
@@ -97,8 +100,9 @@ def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium
     return Equilibrium(
         **{name: plain(value) for name, value in values.items()},
         assumptions=(
-            note("f_meaning", labels.f_meaning),
+            *notes_on_f(labels),
             note("recruitment_curve", labels.recruitment),
             *labels.notes,
         ),
+        context=None if labels.quoted_f == "f" else labels.as_quoted(values["f"]),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import attrs
@@ -18,10 +18,11 @@ from fishref._numerics import Array
 from fishref.analysis.points.agreement import Agreement, as_text
 from fishref.analysis.points.equilibria import Equilibrium
 from fishref.analysis.points.names import describe, targets_for
-from fishref.analysis.points.reference import ReferencePoint, ReferencePoints
-from fishref.analysis.points.stock_status import Status, verdicts
+from fishref.analysis.points.reference import ReferencePoint, ReferencePoints, is_beyond_search
+from fishref.analysis.points.stock_status import Status
+from fishref.analysis.points.verdicts import consequences, standing, times
 from fishref.models._labels import Labels
-from fishref.models._layouts import columns_of, f_in_words, meaning_of_f, yield_and_spr
+from fishref.models._layouts import columns_of, notes_on_f, yield_and_spr
 from fishref.models._quantities import DEFINITIONS, WHOLE_STOCK
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ _OF_POINTS: tuple[Quantity, ...] = (
     "f", "reported_f", "peak_f", "ypr", "rpr", "ssbpr", "spr", "bpr",
     "recruits", "ssb", "landings", "dead_catch", "profit",
 )  # fmt: skip
+_LAST_YEARS = 10
+# The codes of the notes that a changed model has.
+_CHANGED = ("model_changed", "curve_not_refitted", "f_requoted")
 
 
 @layout_of.register
@@ -38,7 +42,7 @@ def _(points: ReferencePoints) -> Layout:
     evaluator = context_of(points)
     labels = evaluator.labels()
     frame = points.to_frame().rename(index=describe, level="point")
-    answer = _of_batch(points) if evaluator.shape else _headline(points, labels)
+    answer = _of_batch(points, labels) if evaluator.shape else _headline(points, labels)
     return Layout(
         title=labels.title or "",
         answer=answer,
@@ -51,8 +55,6 @@ def _points_table(frame: pd.DataFrame, labels: Labels, names: Collection[str]) -
     """B/R and SSB/R are shown if a point is defined by them, or if there is room."""
     targets = {kind for name in names for kind in targets_for(name)}
     details: list[Quantity] = ["recruits"]
-    if labels.is_telling("reported_f"):
-        details.append("peak_f")
     if "biomass" not in targets:
         details.append("bpr")
     if labels.recruitment and "ssbpr" not in targets:
@@ -72,27 +74,39 @@ def _chief(points: ReferencePoints) -> list[str]:
 
 
 def _headline(points: ReferencePoints, labels: Labels) -> str:
+    def f_at(name: str) -> float:
+        return float(getattr(points[name], labels.quoted_f))
+
+    def collapse_at(name: str) -> str:
+        """A point per recruit takes no account of the recruits that are lost."""
+        return ", where the stock collapses" if points[name].recruits == 0 else ""
+
+    def lack_of(name: str, usual: str) -> str:
+        return (
+            f"{describe(name)} is beyond the search." if is_beyond_search(points, name) else usual
+        )
+
     sentences = []
     for name in _chief(points):
-        values = _values(points[name])
-        if math.isnan(values["f"]):
-            sentences.append(f"There is no {describe(name)}.")
+        if math.isnan(f_at(name)):
+            sentences.append(lack_of(name, f"There is no {describe(name)}."))
         else:
-            sentences.append(f"{describe(name)} is {f_in_words(labels, values)}.")
-    if "current" in points and not math.isnan(points["current"].f):
-        now = _values(points["current"])
-        f = f_in_words(labels, now, f"{now['f']:.4g}")
-        sentences.append(f"At the current F of {f}: {yield_and_spr(labels, now)}.")
+            sentences.append(f"{describe(name)} is {figure(f_at(name), 3)}{collapse_at(name)}.")
+    if "current" in points and not math.isnan(f_at("current")):
+        sentences.append(
+            f"At the current F of {f_at('current'):.4g}{collapse_at('current')}: "
+            f"{yield_and_spr(labels, _values(points['current']))}."
+        )
     if "fmax" in points:
-        fmax = _values(points["fmax"])
-        shown = f_in_words(labels, fmax, figure(fmax["f"], 2 if fmax["f"] < 1 else 3))
-        sentences.append("No Fmax." if math.isnan(fmax["f"]) else f"Fmax {shown}.")
+        fmax = f_at("fmax")
+        found = f"Fmax {figure(fmax, 2 if fmax < 1 else 3)}{collapse_at('fmax')}."
+        sentences.append(lack_of("fmax", "No Fmax.") if math.isnan(fmax) else found)
     return " ".join(sentences)
 
 
-def _of_batch(points: ReferencePoints) -> str:
+def _of_batch(points: ReferencePoints, labels: Labels) -> str:
     name = [*_chief(points), "fmax"][0]
-    return _range_in_batch(describe(name), np.asarray(points[name].f))
+    return _range_in_batch(describe(name), np.asarray(getattr(points[name], labels.quoted_f)))
 
 
 def _range_in_batch(name: str, f: Array) -> str:
@@ -110,10 +124,19 @@ def _values(point: ReferencePoint) -> dict[Quantity, float]:
 
 
 def _assumptions(labels: Labels) -> list[Note]:
-    notes = [meaning_of_f(labels)]
+    notes = notes_on_f(labels)
     if labels.recruitment:
-        notes.append(note("recruitment_curve", labels.recruitment))
+        notes += [note("recruitment_curve", labels.recruitment), _meaning_of_totals(labels)]
     return notes
+
+
+def _meaning_of_totals(labels: Labels) -> Note:
+    text = "SSB and yearly landings are where the stock would settle at each F, not where it is."
+    totals: dict[Quantity, str] = {"ssb": "SSB", "landings": "landings"}
+    unnamed = " and ".join(word for name, word in totals.items() if not labels.unit(name))
+    if unnamed:
+        text += f" The units of {unnamed} are those of the file or spec, which does not name them."
+    return note("totals_at_equilibrium", text)
 
 
 def _life_history(points: ReferencePoints, labels: Labels) -> list[Note]:
@@ -132,12 +155,16 @@ def _life_history(points: ReferencePoints, labels: Labels) -> list[Note]:
 def _(point: ReferencePoint) -> Layout:
     labels = context_of(point)[0].labels()
     if np.ndim(point.f):
-        answer = _range_in_batch("this point's F", np.asarray(point.f))
+        answer = _range_in_batch("this point's F", np.asarray(getattr(point, labels.quoted_f)))
     elif math.isnan(point.f):
         answer = "This point does not exist."
     else:
         values = _values(point)
-        answer = f"F is {f_in_words(labels, values)}. There: {yield_and_spr(labels, values)}."
+        answer = (
+            f"F is {figure(values[labels.quoted_f], 3)}. There: {yield_and_spr(labels, values)}."
+        )
+        if point.recruits == 0:
+            answer += " The stock collapses at that F."
     return Layout(
         title=labels.title or "",
         answer=answer,
@@ -149,6 +176,8 @@ def _(point: ReferencePoint) -> Layout:
 @layout_of.register
 def _(result: Equilibrium) -> Layout:
     frame = result.to_frame()
+    if context_of(result) is not None:
+        frame["f"] = np.ravel(context_of(result))
     columns = {
         name: Column(DEFINITIONS[name].heading, same_as=DEFINITIONS[name].same_as)
         for name in ("f", *WHOLE_STOCK)
@@ -174,23 +203,48 @@ def _settling(frame: pd.DataFrame) -> str:
 
 @layout_of.register
 def _(status: Status) -> Layout:
-    standing, growth, recruitment, f_meaning = verdicts(status)
-    name = describe(status.reference)
-    columns = {
-        "f": Column("F"),
-        "f_ratio": Column(f"F over\n{name}", "{:.2f}".format),
-        "spr": Column("SPR", percent),
-        "biomass_ratio": Column(f"Equilibrium biomass\nover that at {name}", "{:.2f}".format),
-        "growth_overfishing": Column("Overfishing\nof growth"),
-        "recruitment_overfishing": Column("Overfishing of\nrecruitment"),
-    }
-    # The sentences say all that one row would.
-    table = table_of(status.to_frame(), columns, detail=len(status.year) == 1)
+    judged_by = context_of(status)
+    if math.isnan(judged_by.spr):
+        # A pickle of release 1.0.0 has its sentences, but not the thresholds behind them.
+        return Layout(answer=status.summary, notes=status.notes)
+    answer = standing(status)
+    notes = [note("f_meaning", judged_by.f_meaning), *status.notes]
+    if judged_by.assessed:
+        notes.insert(0, note("if_f_were_held", " ".join(consequences(status))))
+    else:
+        answer += consequences(status)
     return Layout(
-        answer=f"{standing} {growth} {recruitment}".strip(),
-        tables=[table],
-        notes=[note("f_meaning", f_meaning), *status.notes] if f_meaning else status.notes,
+        title=judged_by.title, answer=" ".join(answer), tables=_tables_of(status), notes=notes
     )
+
+
+def _tables_of(status: Status) -> list[Table]:
+    name = describe(status.reference)
+    is_assessed = status.ssb is not None
+    is_reported = status.reported_f is not None
+    f = "reported_f" if is_reported else "f"
+    biomass = f"Equilibrium biomass\nover that at {name}"
+    columns = {
+        "ssb": Column(f"SSB\n{context_of(status).ssb_unit or ''}"),
+        "ssb_ratio": Column(f"SSB over\nthat at {name}", times),
+        f: Column("F"),
+        f"{f}_ratio": Column(f"F over\n{name}", times),
+        "spr": Column("SPR", percent),
+        "biomass_ratio": Column(biomass, times, detail=is_assessed),
+        "growth_overfishing": Column("Overfishing\nof growth", detail=is_assessed),
+        "recruitment_overfishing": Column("Overfishing of\nrecruitment", detail=is_assessed),
+    }
+    if is_reported:
+        columns["f"] = Column("Model's f", detail=True)
+    frame = status.to_frame()
+    if not is_assessed or len(frame) <= _LAST_YEARS:
+        # The sentences say all that one row would.
+        return [table_of(frame, columns, detail=len(frame) == 1)]
+    caption = f"The last {_LAST_YEARS} of {len(frame)} years"
+    return [
+        table_of(frame.tail(_LAST_YEARS), columns, caption=caption),
+        table_of(frame, columns, caption="Every year", detail=True),
+    ]
 
 
 @layout_of.register
@@ -218,9 +272,18 @@ def _how_close(differences: Sequence[float], count: int) -> str:
     return f"The file's own {count} values agree, to {bound}."
 
 
-def checked_against(layout: Layout, agreement: Agreement) -> Layout:
-    """With the check against the file: its table if they differ, and otherwise a sentence."""
+def check_of(agreement: Agreement, notes: Iterable[Note]) -> Layout:
+    """`notes` are those of reading, which show whether the user has since changed the model."""
     check = layout_of(agreement)
+    if not any(x.code in _CHANGED for x in notes):
+        return check
+    answer = f"Before your changes, {check.answer[0].lower()}{check.answer[1:]}"
+    return attrs.evolve(check, answer=answer)
+
+
+def checked_against(layout: Layout, agreement: Agreement, notes: Iterable[Note] = ()) -> Layout:
+    """With the check against the file: its table if they differ, and otherwise a sentence."""
+    check = check_of(agreement, notes)
     if any(row.note for row in context_of(agreement)):
         return layout.followed_by(check)
     tables = [attrs.evolve(table, detail=True) for table in check.tables]

@@ -211,6 +211,8 @@ class Search:
     @cached
     def end(self) -> str:
         """The highest F, in words."""
+        if self.evaluator.labels().quoted_f != "f":
+            return f"the end of the search, where the model's f is {self.limit:g}"
         return f"F = {self.limit:g}, the end of the search"
 
     @property

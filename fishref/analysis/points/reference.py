@@ -195,6 +195,7 @@ class ReferencePoints(_PicklesItsModel, Mapping[str, ReferencePoint]):
     _points: dict[str, ReferencePoint]
     # How a table was read, if the points come from one.
     _reading: Notes = ()
+    _f_limit: float = _USUAL_LIMIT
 
     def __attrs_post_init__(self) -> None:
         if not self._evaluator.is_built_in:
@@ -255,6 +256,12 @@ class ReferencePoints(_PicklesItsModel, Mapping[str, ReferencePoint]):
         super()._keep(found)
         for point in self.values():
             point._keep(found)  # noqa: SLF001
+
+
+def is_beyond_search(points: ReferencePoints, name: str) -> bool:
+    """Might a point that is missing be found with a higher `f_limit` than the user gave?"""
+    is_cut_short = points._f_limit < _USUAL_LIMIT  # noqa: SLF001
+    return is_cut_short and context_of(points[name]).solution.limit() == np.inf
 
 
 @cautious
@@ -352,7 +359,7 @@ def reference_points(
     }
     for name, unsolved in searches.items():
         points[name] = ReferencePoint(evaluator, unsolved)
-    return ReferencePoints(evaluator, points)
+    return ReferencePoints(evaluator, points, f_limit=search.limit)
 
 
 def _per_recruit_searches(

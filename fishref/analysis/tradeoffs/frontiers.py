@@ -84,6 +84,8 @@ class FrontierContext(NamedTuple):
     labels: ModelLabels
     # Gives the region's corners, to within a share of its height.
     region: Callable[[float], Array]
+    # Is F capped, or a month closed?
+    is_limited: bool
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -127,7 +129,8 @@ class Frontier(Result):
 
     @property
     def _context(self) -> FrontierContext:
-        return FrontierContext(labels_of(self._model), self._region)
+        is_limited = math.isfinite(self._max_f) or bool(self._closed_months)
+        return FrontierContext(labels_of(self._model), self._region, is_limited)
 
     @property
     def _limits(self) -> ScheduleLimits:

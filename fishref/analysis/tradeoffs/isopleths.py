@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from fishref._core.results import Result, flat_frame
 from fishref._engine import Quantity
 from fishref._notes import Notes, note
-from fishref._numerics import Array, Mask
+from fishref._numerics import Array, Mask, Values
 from fishref._spec import Choice
 from fishref._spec.arguments import argument, numbers
 from fishref._wording import worded
@@ -25,7 +25,7 @@ from fishref.errors import FishrefError
 from fishref.models import Model
 from fishref.models._effort import own_f, pinned
 from fishref.models._groups import free_fleets
-from fishref.models._labels import ModelLabels
+from fishref.models._labels import Labels, ModelLabels
 from fishref.models._quantities import PER_RECRUIT
 from fishref.models._warning import cautious
 from fishref.models.base import labels_of
@@ -80,6 +80,12 @@ class IsoplethContext(NamedTuple):
     axis_labels: tuple[str, str]
     # The x, y and values to draw, which include today's first capture.
     grid: tuple[Array, Array, Array]
+    # Those of the unchanged model, in whose terms an axis of F is shown.
+    todays_labels: Labels
+
+    def shown(self, axis: int, values: Values) -> Values:
+        """Values of x (axis 0) or of y (axis 1), as people are shown them."""
+        return self.todays_labels.as_quoted(values) if self.axis_names[axis] == "f" else values
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -111,11 +117,13 @@ class Isopleth(Result):
     _labels: tuple[str, str]
     _drawn: tuple[Array, Array, Array] | None = None
     _noted: Notes = ()
+    _today: Model | None = None
 
     @property
     def _context(self) -> IsoplethContext:
         grid = self._drawn or (self.x, self.y, self.values)
-        return IsoplethContext(labels_of(self._model), self._names, self._labels, grid)
+        today = Labels(None) if self._today is None else labels_of(self._today)
+        return IsoplethContext(labels_of(self._model), self._names, self._labels, grid, today)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each x and y, which `best` marks if it is the best y at that x."""
@@ -198,6 +206,7 @@ def isopleth(
         labels=(x_axis.label, y_axis.label),
         drawn=(x_drawn.values, y_drawn.values, drawn),
         noted=tuple(notes),
+        today=model,
     )
 
 
@@ -254,8 +263,9 @@ def _f_axis(model: Model, given_or: Callable[[Array], Array]) -> _Axis:
     today = math.nan if model.f is None else float(model.f)
     highest = 3 * today if today > 0 else 2
     values = given_or(np.linspace(0, highest, 151))
+    labels = labels_of(model)
     # F is given to `per_recruit`, so the model does not change.
-    return _Axis("f", labels_of(model).axis("f"), values, today, changes=lambda _: {})
+    return _Axis("f", labels.axis(labels.quoted_f), values, today, changes=lambda _: {})
 
 
 def _first_capture_axis(

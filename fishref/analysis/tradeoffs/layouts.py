@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from fishref.analysis.tradeoffs.frontiers import Frontier, Harvest
 from fishref.analysis.tradeoffs.isopleths import Isopleth
 from fishref.analysis.tradeoffs.scenarios import Comparison, Path
 from fishref.models._labels import Labels, ModelLabels
+from fishref.models._layouts import columns_of, meaning_of_f, notes_on_f
 from fishref.models._quantities import DEFINITIONS
 
 # A frontier with more corners than this is shown at round values of SPR.
@@ -53,7 +53,7 @@ def only_a_sample() -> Note:
 
 
 def _columns(labels: Labels, *quantities: Quantity) -> dict[str, Column]:
-    return {name: Column(labels.heading(name), partial(as_shown, name)) for name in quantities}
+    return {str(name): column for name, column in columns_of(labels, quantities).items()}
 
 
 @layout_of.register
@@ -72,8 +72,9 @@ def _frontier(frontier: Frontier) -> Layout:
         rows=list(dict.fromkeys(rows)),
         labels=0,
     )
+    no = "Within these limits, no" if context_of(frontier).is_limited else "No"
     highest = (
-        f"No pattern of fishing gives more {_name(quantity)} than "
+        f"{no} pattern of fishing gives more {_name(quantity)} than "
         f"{_amount(labels, quantity, frontier.value[0])}, at an SPR of {percent(frontier.spr[0])}."
     )
     meaning = note(
@@ -96,7 +97,7 @@ def _today_against(frontier: Frontier) -> str:
     spr, value = frontier.current
     if math.isnan(spr):
         return ""
-    today = f"Today's fishery has {figure(value)} at {percent(spr)}"
+    today = f"In the long run, today's fishery gives {figure(value)} at {percent(spr)}"
     if frontier.value_forgone < -1e-4 * value:
         return f"{today}, which is more than these limits allow."
     more_value = f"{figure(max(frontier.value_forgone, 0))} more at no less SPR"
@@ -134,22 +135,24 @@ def _isopleth(isopleth: Isopleth) -> Layout:
     context = context_of(isopleth)
     x_label, y_label = context.axis_labels
     today_x, _ = isopleth.current
+    x = np.asarray(context.shown(0, isopleth.x))
+    y, best = (np.asarray(context.shown(1, values)) for values in (isopleth.y, isopleth.best))
     todays_column = _nearest(isopleth.x, today_x)
     columns = sampled(len(isopleth.x), _SAMPLED_COLUMNS)
     rows = sampled(len(isopleth.y))
 
     body = []
     for row in rows:
-        cells = [as_shown(isopleth.quantity, x) for x in isopleth.values[row, columns]]
-        body.append([_short(isopleth.y[row]), *cells])
+        cells = [as_shown(isopleth.quantity, value) for value in isopleth.values[row, columns]]
+        body.append([_short(y[row]), *cells])
     if not np.isnan(isopleth.best[columns]).all():
-        body.append(["Best", *map(_short, isopleth.best[columns])])
+        body.append(["Best", *map(_short, best[columns])])
     table = Table(
         caption=f"{context.labels.axis(isopleth.quantity)}. Across: {x_label}. Down: {y_label}.",
-        headings=["", *map(_short, isopleth.x[columns])],
+        headings=["", *map(_short, x[columns])],
         rows=body,
     )
-    notes = [*isopleth.notes, note("f_meaning", context.labels.f_meaning), *context.labels.notes]
+    notes = [*notes_on_axes(isopleth), *notes_on_f(context.labels), *context.labels.notes]
     if len(rows) * len(columns) < isopleth.values.size:
         notes.append(only_a_sample())
     return Layout(
@@ -158,6 +161,15 @@ def _isopleth(isopleth: Isopleth) -> Layout:
         tables=[table],
         notes=notes,
     )
+
+
+def notes_on_axes(isopleth: Isopleth) -> list[Note]:
+    """The isopleth's own notes. A reported F would move with the other axis, and so needs one."""
+    context = context_of(isopleth)
+    if "f" not in context.axis_names or context.todays_labels.quoted_f == "f":
+        return list(isopleth.notes)
+    text = "F on the axis stands for effort: it is the F that this effort gives in today's fishery."
+    return [*(x for x in isopleth.notes if x.code != "f_is_effort"), note("f_is_effort", text)]
 
 
 def _short(value: float) -> str:
@@ -171,13 +183,13 @@ def _nearest(grid: Array, value: float) -> int:
 
 def _best_in_column(isopleth: Isopleth, column: int) -> str:
     """Empty if that column has no best y within the grid."""
-    best_y = isopleth.best[column]
+    context = context_of(isopleth)
+    best_y = float(context.shown(1, isopleth.best[column]))
     if math.isnan(best_y):
         return ""
-    context = context_of(isopleth)
     x_name, y_name = map(_axis_in_sentence, context.axis_names, context.axis_labels)
-    today_x, today_y = isopleth.current
-    x = isopleth.x[column]
+    today_x, today_y = (float(context.shown(n, x)) for n, x in enumerate(isopleth.current))
+    x = float(context.shown(0, isopleth.x[column]))
     as_today = ", as today," if math.isclose(x, today_x) else ","
     highest = _amount(
         context.labels, isopleth.quantity, float(np.nanmax(isopleth.values[:, column]))
@@ -219,13 +231,14 @@ def _path(path: Path) -> Layout:
         f"yield per recruit: {_amount(labels, 'ypr', path.ypr[best])}."
     )
     rows = sampled(len(path.setting), including=[best])
-    columns = {path.rule: Column(setting, _short)} | _columns(labels, "f", "ypr", "rpr", "spr")
+    columns = {path.rule: Column(setting, _short)}
+    columns |= _columns(labels, "f", "reported_f", "ypr", "rpr", "spr")
     notes = [_AT_EQUILIBRIUM, *labels.notes, *path.notes]
-    if np.allclose(path.f, path.f[0], rtol=1e-9, atol=0):
+    if path.reported_f is None and np.allclose(path.f, path.f[0], rtol=1e-9, atol=0):
         del columns["f"]
         notes.append(note("f_unchanged", f"Where fishing is open, F stays at {_short(path.f[0])}."))
     if isinstance(labels, ModelLabels):
-        notes.append(note("f_meaning", labels.f_meaning))
+        notes.append(meaning_of_f(labels))
     if len(rows) < len(path.setting):
         notes.append(only_a_sample())
     table = table_of(path.to_frame().iloc[rows], columns)
@@ -245,9 +258,8 @@ def _setting_label(path: Path) -> str:
 
 @layout_of.register
 def _comparison(comparison: Comparison) -> Layout:
-    labels, f_meanings = context_of(comparison)
+    labels, f_meanings, collapsing = context_of(comparison)
     columns = _columns(labels, "f", "reported_f", "ypr")
-    columns["reported_f"] = columns["reported_f"]._replace(same_as="f")
     columns["ypr_change"] = Column("YPR\nchange", _change)
     columns |= _columns(labels, "rpr")
     columns["rpr_change"] = Column("RPR\nchange", _change)
@@ -257,13 +269,19 @@ def _comparison(comparison: Comparison) -> Layout:
     table = table_of(comparison.to_frame(), columns)
 
     if len(set(f_meanings)) == 1:
-        meanings = [note("f_meaning", f_meanings[0])]
+        # A pickle of release 1.1.0 has the sentence, but no model.
+        is_reported = labels.quoted_f != "f"
+        meanings = notes_on_f(labels) if is_reported else [note("f_meaning", f_meanings[0])]
     else:
         pairs = zip(comparison.names, f_meanings, strict=True)
         meanings = [note("f_meaning", f"{name}: {meaning}") for name, meaning in pairs]
+    answer = _best_scenarios(comparison)
+    if collapsing:
+        names = ", ".join(f'"{name}"' for name in collapsing)
+        answer += f" But under {names} the stock collapses, and nothing is landed in the long run."
     return Layout(
         title=labels.title or "",
-        answer=_best_scenarios(comparison),
+        answer=answer,
         tables=[table],
         notes=[_AT_EQUILIBRIUM, *meanings, *labels.notes, *comparison.notes],
     )
@@ -280,7 +298,7 @@ def _best_scenarios(comparison: Comparison) -> str:
     todays_ypr = _amount(labels, "ypr", comparison.ypr[0])
     todays_spr = percent(comparison.spr[0])
     if len(comparison.names) == 1:
-        return f"Today, yield per recruit is {todays_ypr} and SPR is {todays_spr}."
+        return f"In today's fishery, yield per recruit is {todays_ypr} and SPR is {todays_spr}."
 
     most_yield = _highest(comparison.ypr)
     of_yield = f"No scenario gives more yield per recruit than today's {todays_ypr}."

@@ -61,6 +61,8 @@ class Path(Result):
     ypr: Array
     rpr: Array
     spr: Array
+    # Only for a model that declares one.
+    reported_f: Array | None = None
     _model: Model | None = None
     _measure: str | None = None
 
@@ -70,6 +72,8 @@ class Path(Result):
 
     def to_frame(self) -> pd.DataFrame:
         values = {name: getattr(self, name) for name in _QUANTITIES}
+        if self.reported_f is not None:
+            values["reported_f"] = self.reported_f
         return flat_frame({self.rule: self.setting} | values)
 
 
@@ -128,7 +132,8 @@ def path(model: Model, rule: str, settings: ArrayLike | None = None) -> Path:
         setting = _from_today_up(capture) if settings is None else _checked(settings)
         tightened = vary(same_effort, capture.changes(setting))
         measure = capture.by
-    return Path(rule=rule, setting=setting, model=model, measure=measure, **_values(tightened, f))
+    values = _values(tightened, f, "reported_f") if model.reported_f else _values(tightened, f)
+    return Path(rule=rule, setting=setting, model=model, measure=measure, **values)
 
 
 def _checked(settings: ArrayLike) -> Array:
@@ -180,6 +185,8 @@ class ComparisonContext(NamedTuple):
     labels: Labels
     # What F means in each scenario.
     f_meanings: tuple[str, ...]
+    # The names of those in which the stock collapses.
+    collapsing: tuple[str, ...]
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -195,10 +202,11 @@ class Comparison(Result):
     # Only for a model that declares one.
     reported_f: Array | None = None
     _model: Model | None = None
+    _collapsing: tuple[str, ...] = ()
 
     @property
     def _context(self) -> ComparisonContext:
-        return ComparisonContext(_labels_if_kept(self._model), self._meanings)
+        return ComparisonContext(_labels_if_kept(self._model), self._meanings, self._collapsing)
 
     def to_frame(self) -> pd.DataFrame:
         """`ypr_change` and the like are relative: 0.1 is 10% more than now."""
@@ -250,7 +258,7 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
         prefix = f'Scenario "{name}": '
         try:
             fished = _one_fishery(model, scenario)
-            rows.append(_values(fished.model, fished.f, "reported_f"))
+            rows.append(_values(fished.model, fished.f, "reported_f", "recruits"))
         except FishrefError as error:
             raise FishrefError(f"{prefix}{error}") from None
         raise_warnings(reworded(found, prefix + found) for found in fished.warnings)
@@ -258,8 +266,10 @@ def compare(model: Model, scenarios: Mapping[str, Model | Mapping[str, Any]]) ->
     columns = {name: np.array([row[name] for row in rows]) for name in _QUANTITIES}
     if model.reported_f:
         columns["reported_f"] = np.array([row["reported_f"] for row in rows])
+    names = ("current", *scenarios)
+    collapsing = tuple(name for name, row in zip(names, rows, strict=True) if row["recruits"] == 0)
     return Comparison(
-        names=("current", *scenarios), meanings=tuple(f_meanings), model=model, **columns
+        names=names, meanings=tuple(f_meanings), model=model, collapsing=collapsing, **columns
     )
 
 

@@ -126,6 +126,8 @@ def sensitivity(
         return values_at(points_including(batch, reference)[reference], [quantity])[quantity]
 
     name = "the result" if callable(reference) else _name_of(reference, quantity)
+    if model.reported_f and quantity == "f" and not callable(reference):
+        name += " as the model's f"
     unchanged = float(result_of(model))
     if unchanged == 0 or math.isnan(unchanged):
         raise FishrefError(f"There is no elasticity of {name}, which is {unchanged:g}.")

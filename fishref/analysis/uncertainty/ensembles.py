@@ -19,9 +19,9 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice, Flag, ListOf, Spec, Whole
 from fishref._spec.arguments import argument, generator, numbers, repeats, tails
 from fishref.analysis._requirements import require_one_model
+from fishref.analysis.assessed.judging import status
 from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
 from fishref.analysis.dynamics.projection.projections import BY_YEAR
-from fishref.analysis.points.stock_status import status
 from fishref.analysis.tradeoffs.frontiers import choice_count
 from fishref.analysis.uncertainty import questions
 from fishref.analysis.uncertainty.intervals import Answered, Intervals, intervals_from
@@ -78,12 +78,15 @@ class Ensemble(Result):
     ) -> Intervals:
         """Intervals by point and quantity. `targets` are those of `fishref.reference_points`.
 
-        `values` are by default F, yield and SPR and, given recruitment, SSB and landings.
+        `values` are by default F, yield and SPR and, given recruitment, SSB and landings. A model
+        that has a `reported_f` adds that.
         """
         if values is None:
             values = ["f", "ypr", "spr"]
             if compiled(self.model).recruitment:
                 values = [*values, "ssb", "landings"]
+            if self.model.reported_f:
+                values = [*values, "reported_f"]
         question = partial(questions.points, argument(_VALUES, values, "values"), targets)
         return self._intervals(question, ("point", "quantity"), level)
 
@@ -152,7 +155,7 @@ class Ensemble(Result):
         """The chance that F exceeds a point. For "spr20", that is an SPR below 20%."""
         question = partial(questions.limit, reference)
         question(self.model)  # An error if there is no such point.
-        return risk_from(reference, self._ask(question, self._block), self.model.f, self.notes)
+        return risk_from(reference, self._ask(question, self._block), self.model, self.notes)
 
     @keeps_notes
     def apply(self, result: Callable[[Model], ArrayLike], *, level: float = 0.95) -> Intervals:

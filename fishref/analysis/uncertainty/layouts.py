@@ -15,7 +15,7 @@ import numpy as np
 from fishref._core.layout import Layout, Table, layout_of
 from fishref._core.number_formats import as_shown, figure, percent
 from fishref._core.results import context_of
-from fishref._notes import HeldBack, note
+from fishref._notes import HeldBack, Note, note
 from fishref.analysis.dynamics.projection.outcomes import OUTCOMES
 from fishref.analysis.points.names import describe, targets_for
 from fishref.analysis.tradeoffs.layouts import in_sentence, only_a_sample, sampled
@@ -24,6 +24,8 @@ from fishref.analysis.uncertainty.ensembles import Ensemble
 from fishref.analysis.uncertainty.intervals import Intervals
 from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.analysis.uncertainty.risk import Risk
+from fishref.models._labels import Labels
+from fishref.models._layouts import is_other_f, meaning_of_f, notes_on_f
 from fishref.models._quantities import DEFINITIONS
 
 # A smaller elasticity would be shown as 0.000.
@@ -88,6 +90,14 @@ class _Shown:
         place = self.key_names.index(name)
         return list(dict.fromkeys(key[place] for key in self.by_key))
 
+    def chief(self, quantities: Sequence[Any]) -> list[Any]:
+        """With F first as people are shown it, and then in no other terms."""
+        labels = self.context.labels
+        if labels.quoted_f == "f" or labels.quoted_f not in quantities:
+            return list(quantities)
+        others = [x for x in quantities if x != labels.quoted_f and not is_other_f(labels, x)]
+        return [labels.quoted_f, *others]
+
     def layout(self, answer: str, tables: Sequence[Table]) -> Layout:
         return Layout(
             title=self.context.labels.title or "",
@@ -125,6 +135,8 @@ class _Shown:
             for name in self.parts("quantity")
             if self._any_exists(*(keys[name] for _, keys in rows if name in keys))
         ]
+        chief = self.chief(quantities)
+        quantities = [*chief, *(name for name in quantities if name not in chief)]
         headings = [first_heading, *(self.context.labels.heading(name) for name in quantities)]
         spans = []
         medians = []
@@ -133,8 +145,11 @@ class _Shown:
             spans.append([label, *(interval.span(show) for interval, show in cells)])
             medians.append([label, *(show(interval.median) for interval, show in cells)])
         of_medians = f"Medians of {subject}, from {_draws(self.context.draws)}."
+        hidden = [n for n, name in enumerate(quantities, 1) if name not in chief]
         return [
-            Table(caption=self.caption(subject), headings=headings, rows=spans),
+            Table(
+                caption=self.caption(subject), headings=headings, rows=spans, detail_columns=hidden
+            ),
             Table(caption=of_medians, headings=headings, rows=medians, detail=True),
         ]
 
@@ -182,7 +197,11 @@ def _intervals(intervals: Intervals) -> Layout:
 def _of_status(shown: _Shown) -> Layout:
     (reference,) = shown.parts("point")
     point = describe(reference)
-    f_key = (reference, "f_ratio")
+    f_key = (reference, "reported_f_ratio")
+    if f_key in shown.by_key:
+        shown.notes.insert(0, meaning_of_f(shown.context.labels))
+    else:
+        f_key = (reference, "f_ratio")
     biomass = f"{shown.context.biomass or ''} biomass".strip()
     rows = [
         (f"F / {point}", f_key, ""),
@@ -202,10 +221,15 @@ def _of_points(shown: _Shown) -> Layout:
         points.remove("unfished")
     rows = [(describe(point), {name: (point, name) for name in quantities}) for point in points]
 
-    quantity = quantities[0]
+    labels = shown.context.labels
+    quantity = shown.chief(quantities)[0]
+    if labels.quoted_f != "f" and "reported_f" in quantities:
+        shown.notes.insert(0, meaning_of_f(labels))
     point = _foremost([x for x in points if shown.by_key[x, quantity].exists] or points)
     subject = describe(point)
-    if quantity != "f":
+    if quantity == "f" != labels.quoted_f:
+        subject = f"The model's f at {subject}"
+    elif quantity != labels.quoted_f:
         subject = f"{DEFINITIONS[quantity].label} at {subject}"
     answer = shown.sentence(
         subject, (point, quantity), quantity, shown.context.labels.unit(quantity)
@@ -225,9 +249,24 @@ def _foremost(points: Sequence[str]) -> str:
 
 def _of_curves(shown: _Shown) -> Layout:
     f = _nearest(shown.parts("f"), shown.context.current_f)
-    answer = _at(shown, f"At an F of {f:.4g}", f)
-    tables = _along(shown, "the equilibrium at each F", "F\n/year", "f", "{:.4g}".format, f)
+    labels = shown.context.labels
+
+    def show(f: float) -> str:
+        return f"{labels.as_quoted(f):.4g}"
+
+    answer = _at(shown, f"At an F of {show(f)}", f)
+    heading = labels.heading(labels.quoted_f)
+    tables = _along(shown, "the equilibrium at each F", heading, "f", show, f)
+    shown.notes += _notes_on_converted_f(labels)
     return shown.layout(answer, tables)
+
+
+def _notes_on_converted_f(labels: Labels) -> list[Note]:
+    """For an F that is one effort in every draw, though each would report it differently."""
+    if labels.quoted_f == "f":
+        return []
+    text = "Each F is the one that this effort gives in the model as it is declared."
+    return [*notes_on_f(labels), note("f_is_effort", text)]
 
 
 def _of_frontier(shown: _Shown) -> Layout:
@@ -316,7 +355,7 @@ def _risk(risk: Risk) -> Layout:
     if context.has_current_f:
         sentences.append(f"The chance that today's F exceeds {point} is {risk.chance():.1%}.")
     with HeldBack():
-        largest_f = risk.largest_f(_QUOTED_RISK)
+        largest_f = float(context.labels.as_quoted(risk.largest_f(_QUOTED_RISK)))
     within = f"the chance of exceeding {point} within {_QUOTED_RISK:.0%}"
     if not math.isnan(largest_f):
         sentences.append(f"An F of up to {figure(largest_f)} keeps {within}.")
@@ -326,15 +365,17 @@ def _risk(risk: Risk) -> Layout:
         sentences.append(f"Every F searched keeps {within}.")
 
     frame = risk.to_frame()
-    rows = zip(map(figure, frame.f), map(percent, frame.chance), strict=True)
+    f = np.asarray(context.labels.as_quoted(frame.f.to_numpy(float)) if len(frame) else [])
+    rows = zip(map(figure, f), map(percent, frame.chance), strict=True)
     table = Table(
         caption=f"The chance that an F exceeds {point}, from {_draws(context.draws)}.",
-        headings=["F\n/year", "Chance"],
+        headings=["F\n/year" if context.labels.quoted_f == "f" else "F", "Chance"],
         rows=list(dict.fromkeys(rows)),
         labels=0,
     )
     tables = [table] if table.rows else []
-    return Layout(answer=" ".join(sentences), tables=tables, notes=risk.notes)
+    notes = [*_notes_on_converted_f(context.labels), *risk.notes]
+    return Layout(answer=" ".join(sentences), tables=tables, notes=notes)
 
 
 @layout_of.register

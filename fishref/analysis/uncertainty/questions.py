@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import context_of
 from fishref._engine import Quantity
-from fishref._numerics import Array, Values
+from fishref._numerics import Array, Values, ratio
 from fishref.analysis.dynamics.projection.projections import BY_YEAR, project
 from fishref.analysis.points.reference import (
     ReferencePoint,
@@ -76,7 +76,11 @@ def _values_at_points(solved: ReferencePoints, names: Sequence[Quantity]) -> Ans
 def _status_ratios(point: ReferencePoint, reference: str, biomass: str, batch: Model) -> Answer:
     evaluator = evaluator_of(batch)
     f_ratio, biomass_ratio = ratios(evaluator, evaluator.current_f(), point, BIOMASS[biomass])
-    return {(reference, "f_ratio"): f_ratio, (reference, "biomass_ratio"): biomass_ratio}
+    answer: Answer = {(reference, "f_ratio"): f_ratio, (reference, "biomass_ratio"): biomass_ratio}
+    if batch.reported_f:
+        reported = evaluator.labels().as_quoted(evaluator.current_f())
+        answer[reference, "reported_f_ratio"] = ratio(reported, point.reported_f)
+    return answer
 
 
 def _limit(point: ReferencePoint, batch: Model) -> Answer:

@@ -16,6 +16,9 @@ from fishref._spec.arguments import CHANCE, number, numbers
 from fishref.analysis.points.names import describe
 from fishref.analysis.uncertainty.monte_carlo import Answers, of_invalid_draws, uncoded_warning
 from fishref.errors import FishrefError
+from fishref.models import Model
+from fishref.models._labels import Labels
+from fishref.models.base import labels_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +30,7 @@ _QUANTILES = [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.95]
 class RiskContext(NamedTuple):
     draws: int
     has_current_f: bool
+    labels: Labels
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -55,10 +59,12 @@ class Risk(Result):
     # The current F in each.
     _current: Array
     _noted: Notes = ()
+    _model: Model | None = None
 
     @property
     def _context(self) -> RiskContext:
-        return RiskContext(len(self._limits), not np.isnan(self._current).any())
+        labels = Labels(None) if self._model is None else labels_of(self._model)
+        return RiskContext(len(self._limits), not np.isnan(self._current).any(), labels)
 
     def chance(self, f: ArrayLike | None = None) -> Values:
         """The chance that this F exceeds the point. By default, each draw's own current F."""
@@ -93,9 +99,7 @@ class Risk(Result):
         return self._noted or uncoded_warning(self.note)
 
 
-def risk_from(
-    reference: str, answers: Answers, current_f: Values | None, inherited: Notes = ()
-) -> Risk:
+def risk_from(reference: str, answers: Answers, model: Model, inherited: Notes = ()) -> Risk:
     """From the answers to `questions.limit`. `inherited` are the notes of their ensemble."""
     counted = answers.valid | answers.collapsed
 
@@ -105,7 +109,7 @@ def risk_from(
         return np.asarray(np.where(answers.valid, values, if_collapsed)[counted])
 
     limits = in_counted_draws("limit", -np.inf)
-    current = in_counted_draws("current", np.nan if current_f is None else current_f)
+    current = in_counted_draws("current", np.nan if model.f is None else model.f)
     point_is_missing = in_counted_draws("missing", 0) != 0
     beyond = int(np.count_nonzero(limits == np.inf))
     undefined = int(np.count_nonzero(limits == -np.inf))
@@ -131,6 +135,7 @@ def risk_from(
         limits=limits,
         current=current,
         noted=merged(warnings, answers.warnings, inherited),
+        model=model,
     )
 
 

@@ -39,7 +39,7 @@ class Standing:
     @keeps_notes
     def risk(self) -> Risk:
         answers = self._solved_for("limit").answers
-        return risk_from(self._reference, answers, self._ensemble.model.f, self._ensemble.notes)
+        return risk_from(self._reference, answers, self._ensemble.model, self._ensemble.notes)
 
     def _intervals(self, question: str, biomass: str | None = None) -> Intervals:
         return intervals_from(

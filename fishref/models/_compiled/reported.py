@@ -23,6 +23,16 @@ WORDING: dict[Measure, str] = {
     "mean_by_biomass": "the mean F{}, weighted by biomass",
     "sum": "the sum over all fleets at a selectivity of 1",
 }
+# The same, for the label of an axis.
+BRIEFLY: dict[Measure, str] = {
+    "exploitation": "catch over biomass",
+    "exploitation_numbers": "catch over numbers",
+    "z_minus_m": "mean{}",
+    "pooled_z_minus_m": "pooled{}",
+    "mean_by_numbers": "weighted mean{}",
+    "mean_by_biomass": "weighted mean{}",
+    "sum": "sum over fleets",
+}
 
 
 def year_sums(numbers: Array, biomass: Array, m: Array, fished: Array) -> Array:
