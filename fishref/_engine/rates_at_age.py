@@ -1,7 +1,7 @@
 """An assessment's rates at age, and what they do to a fish in a year."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class RatesAtAge(NamedTuple):
 
     def mapped(self, change: Callable[[Array], Array], names: tuple[str, ...] = ()) -> "RatesAtAge":
         """With the named arrays changed, or all of them."""
-        changed = {}
+        changed: dict[str, Any] = {}
         for name in names or self._fields:
             array = getattr(self, name)
             if isinstance(array, np.ndarray):

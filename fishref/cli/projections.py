@@ -8,6 +8,7 @@ import typer
 import fishref
 from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
+from fishref.analysis.assessed.distance import distance_from_equilibrium
 from fishref.cli.inputs import ModelInput, toml_value
 from fishref.cli.options import number_list, one_number, pairs, with_shared_options
 from fishref.cli.output import Output
@@ -76,7 +77,7 @@ def project(
 ) -> None:
     """Show what a new rule costs before it pays.
 
-    The stock starts at today's equilibrium, and the change applies from year 1.
+    The stock starts at the equilibrium of the current F, and the change applies from year 1.
 
     Examples:
         fishref project pacific-cod --first-capture 3.5 -o projection.png
@@ -85,7 +86,8 @@ def project(
     scenario = rule.read()
     if not scenario:
         raise FishrefError("Give a change: --effort, --first-capture, --closed-season or --change.")
-    model = source.read()
+    found, history = source.read_assessed()
+    model = found.model
     result = fishref.project(
         model,
         scenario,
@@ -97,8 +99,10 @@ def project(
     )
     if result.landings.ndim > 1:
         raise FishrefError("--change: give one value for each number, or a whole list for a list.")
+    layout = layout_of(result)
+    distance = distance_from_equilibrium(model, history)
     output.give(
-        layout_of(result),
+        attrs.evolve(layout, notes=[distance, *layout.notes]),
         table=result.to_frame,
         data=lambda: {"name": model.name, "scenario": scenario, **public_fields(result)},
         draw=lambda page: fishref.plot.projection(result, page),

@@ -1,9 +1,11 @@
 """`eqsr_fit` and `eqsim_run` of ICES's msy 0.1.19, taking a `History` in place of an FLStock.
 
 The curves are in msy's own parameters: Ricker a S exp(-b S), Segreg a min(S, b), and Bevholt
-a S / (1 + b S). `seed` stands for R's `set.seed`, though the random numbers are not R's.
+a S / (1 + b S). SegregBlim, which R's users write for themselves, is a Segreg whose b is held at
+`Blim`. `seed` stands for R's `set.seed`, though the random numbers are not R's.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,12 @@ from fishref.fit import recruitment_mix
 
 __all__ = ["eqsim_run", "eqsr_fit"]
 
-_MODELS: dict[str, Any] = {"Ricker": "ricker", "Segreg": "hockey_stick", "Bevholt": "beverton_holt"}
+_MODELS: dict[str, Any] = {
+    "Ricker": "ricker",
+    "Segreg": "hockey_stick",
+    "Bevholt": "beverton_holt",
+    "SegregBlim": "hockey_stick",
+}
 _FSCAN = tuple(np.linspace(0, 2, 40).tolist())
 
 
@@ -43,14 +50,18 @@ _FSCAN = tuple(np.linspace(0, 2, 40).tolist())
 def eqsr_fit(
     stk: History,
     nsamp: int = 1000,
-    models: Any = tuple(_MODELS),
+    models: Any = ("Ricker", "Segreg", "Bevholt"),
     id_sr: str = "",
     remove_years: Any = None,
     rshift: int = 0,
     *,
+    Blim: float | None = None,
     seed: int = 0,
 ) -> RList:
-    """Each model's fit, "sr.det", and the likeliest one for each of `nsamp` resamples, "sr.sto"."""
+    """Each model's fit, "sr.det", and the likeliest one for each of `nsamp` resamples, "sr.sto".
+
+    `Blim` is the break of the model "SegregBlim", in the history's unit of spawning stock.
+    """
     require_history(stk, "eqsr_fit")
     names = argument(ListOf(Choice(*_MODELS)), models, "models")
     count = argument(Whole(0, 10**7), nsamp, "nsamp")
@@ -61,13 +72,16 @@ def eqsr_fit(
         years = ListOf(Whole(stk.years[0], stk.years[-1]))
         left_out = argument(years, remove_years, "remove_years")
     removed = pairs.year.isin(left_out)
-    forms = [_MODELS[name] for name in names]
-    mix = recruitment_mix(pairs[~removed], forms, draws=max(count, 2), seed=seed)
+    fixed = _held_break(names, Blim)
+    by_form = {_MODELS[name]: name for name in names}
+    mix = recruitment_mix(
+        pairs[~removed], list(by_form), draws=max(count, 2), seed=seed, fixed=fixed
+    )
     if "Segreg" in names:
         differs("R's segmented fits often stop at a local optimum. These are at the best.")
-    best = _in_r(mix.to_frame().reset_index())
+    best = _in_r(mix.to_frame().reset_index(), by_form)
     best.insert(3, "llik", mix.to_frame().log_likelihood.to_numpy())
-    drawn = _in_r(mix.draws()).head(count)
+    drawn = _in_r(mix.draws(), by_form).head(count)
     if count:
         best["n"] = [int((drawn.model == name).sum()) for name in best.model]
         best["prop"] = best.n / count
@@ -76,10 +90,20 @@ def eqsr_fit(
     return {"sr.sto": drawn, "sr.det": best, "stk": stk, "rby": rby, "id.sr": id_sr}
 
 
-def _in_r(fits: pd.DataFrame) -> pd.DataFrame:
+def _held_break(models: Sequence[str], blim: float | None) -> dict[str, float] | None:
+    if ("SegregBlim" in models) != (blim is not None):
+        raise FishrefError('The model "SegregBlim" and Blim go together. Give both, or neither.')
+    if blim is None:
+        return None
+    if "Segreg" in models:
+        raise FishrefError('A fit can have "Segreg" or "SegregBlim", but not both.')
+    return {"b": number(blim, "Blim", POSITIVE)}
+
+
+def _in_r(fits: pd.DataFrame, by_form: Mapping[str, str]) -> pd.DataFrame:
     """Beverton and Holt's a S / (b + S) is msy's (a / b) S / (1 + S / b). The rest are alike."""
     divisor = fits.b.where(fits.curve == "beverton_holt", 1)
-    model = fits.curve.map({ours: theirs for theirs, ours in _MODELS.items()})
+    model = fits.curve.map(by_form)
     return pd.DataFrame(
         {"a": fits.a / divisor, "b": fits.b / divisor**2, "cv": fits.sigma, "model": model}
     )

@@ -109,7 +109,12 @@ class Advice(Result):
         """The outcome in words."""
         if math.isnan(self.fmsy):
             return f"There is no FMSY. {_Step(*self._steps['fmsy']).basis}"
-        cap = "is capped at Fp.05" if self.capped else "is not capped"
+        if self.capped:
+            cap = "is capped at Fp.05"
+        elif self.fmsy_upper == self.fpa:
+            cap = "is not capped, but its upper end is, at Fp.05"
+        else:
+            cap = "is not capped"
         return (
             f"FMSY is {figure(self.fmsy, 3)}, with a range of {figure(self.fmsy_lower, 3)} to "
             f"{figure(self.fmsy_upper, 3)}, and {cap}. MSY Btrigger is {figure(self.trigger)}."
@@ -476,9 +481,10 @@ def _advice(result: Advice) -> Layout:
         "error": Column("Monte Carlo\nerror", partial(figure, digits=2)),
     }
     source = "The chain follows ICES working groups' analyses, not the guidelines' text."
+    fpa = "Fpa is Fp.05: the F at which, under the advice rule, 5% of years are below Blim."
     return Layout(
         title="ICES reference points",
         answer=result.summary,
         tables=[table_of(steps.rename(index=LABELS), columns), bases],
-        notes=[*result.notes, note("advice_source", source)],
+        notes=[note("fpa_meaning", fpa), *result.notes, note("advice_source", source)],
     )

@@ -9,7 +9,8 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import fishref as fr
-from tests.histories import history
+from fishref.compat import msy
+from tests.histories import history, table
 
 PAST, CURVE = history(), fr.BevertonHolt(a=1500, b=300)
 MODEL = PAST.model(2019, recruitment=CURVE)
@@ -97,3 +98,38 @@ def test_chains_on_threads_leave_later_warnings_on():
 def test_bad_input_is_named(options, message):
     with pytest.raises(fr.FishrefError, match=message):
         fr.advice(PAST, **{"blim": 300} | options)
+
+
+@pytest.mark.slow
+def test_the_summary_says_when_only_the_upper_end_is_capped():
+    exact = fr.reference_points(MODEL)
+    blim = (exact["msy"].ssb + exact["msy_upper"].ssb) / 2
+    result = fr.advice(PAST, blim, trigger=blim, **CALM)
+    assert result.fmsy < result.fmsy_upper == result.fpa
+    assert "but its upper end is, at Fp.05" in result.summary
+    assert "Fpa is Fp.05" in repr(result)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["advice", "simulate", "forecast"])
+def test_each_command_can_hold_the_break_at_blim(command, name):
+    table().to_csv("invented.csv", index=False)
+    flags = "--plus-group --fbar-ages 2-4 --curve ricker,hockey_stick --break-at-blim "
+    flags += "--replicates 25 --horizon 60"
+    assert "held at 450" in command(name, "invented.csv", *flags.split(), "--blim", 450)
+    assert "--blim" in command(name, "invented.csv", *flags.split(), status=2)
+
+
+@pytest.mark.filterwarnings("ignore::fishref.compat.RDifferenceWarning")
+def test_eqsr_fit_holds_segreg_blim():
+    fit = msy.eqsr_fit(PAST, 50, ["Ricker", "SegregBlim"], Blim=450)
+    pairs = PAST.pairs()
+    held = fit["sr.det"].set_index("model").loc["SegregBlim"]
+    slope = stats.gmean(pairs.recruits / np.minimum(pairs.ssb, 450))
+    assert (held.a, held.b) == pytest.approx((slope, 450))
+    as_segreg = fit | {"sr.sto": fit["sr.sto"].replace({"model": {"SegregBlim": "Segreg"}})}
+    run = {"Blim": 450, "Bpa": 600, "Nrun": 60, "verbose": False}
+    assert msy.eqsim_run(fit, **run)["rbp"].equals(msy.eqsim_run(as_segreg, **run)["rbp"])
+    for models, blim in [("SegregBlim", None), ("Ricker", 450), (["Segreg", "SegregBlim"], 450)]:
+        with pytest.raises(fr.FishrefError, match="SegregBlim"):
+            msy.eqsr_fit(PAST, 50, models, Blim=blim)

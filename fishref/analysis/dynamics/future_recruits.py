@@ -13,7 +13,7 @@ from fishref._core.results import HasContext, context_of
 from fishref._engine.population import Population
 from fishref._engine.random_recruits import CURVE_PARAMETERS, Curves, FittedCurves
 from fishref._engine.rates_at_age import RatesAtAge
-from fishref._notes import Note, as_notes, note, warn, warnings_in
+from fishref._notes import Note, as_notes, note, warn
 from fishref._numerics import Array
 from fishref._spec import IF_PERCENT, POSITIVE, Range, batch_shape
 from fishref._spec.arguments import number
@@ -56,8 +56,8 @@ class FutureRecruits(NamedTuple):
     # The mean of the pairs' recruits, or with no pairs what the curves give an unfished stock.
     mean_recruits: float
     description: Note
-    # Those of the fit that gave the curves.
-    fit_warnings: tuple[Note, ...]
+    # The warnings of the fit that gave the curves, and what it held.
+    fit_notes: tuple[Note, ...]
 
 
 class Pairs(NamedTuple):
@@ -101,13 +101,14 @@ def future_recruits(
         _warn_if_recruits_spawn(rates, history.plus_group)
     curves = curves._replace(rho=_autocorrelations(options.autocorrelation, curves, pairs))
     trim = math.inf if options.trim is None else number(options.trim, "trim", POSITIVE)
+    of_fit = as_notes(getattr(given, "notes", ()))
     return FutureRecruits(
         curves=curves,
         lag=lag,
         trim=(-trim, trim),
         mean_recruits=float(pairs.recruits.mean()) if len(pairs.years) else unfished_recruits,
         description=_description(given, curves),
-        fit_warnings=warnings_in(as_notes(getattr(given, "notes", ()))),
+        fit_notes=tuple(x for x in of_fit if x.kind == "warning" or x.code == "break_held"),
     )
 
 

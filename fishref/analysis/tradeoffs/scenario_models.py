@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._engine import HarvestSteps
+from fishref._engine.cohorts import mean_survival
 from fishref._notes import Note, warning
 from fishref._numerics import Values, plain, ratio
 from fishref._spec import NON_NEGATIVE, Spec, Varied, field_values
@@ -164,9 +165,8 @@ def _fleet_efforts(
     for group in groups_of(model):
         fleets = group.model.fleets
         by_fleet = [multiples.get(name, 1.0) for name in fleet_names(fleets)]
-        correction = _harvest_rate_correction(group, by_fleet)
-        for place, (fleet, multiple) in enumerate(zip(fleets, by_fleet, strict=True)):
-            factor = multiple * correction
+        factors = _factors_of_f(group, by_fleet)
+        for place, (fleet, factor) in enumerate(zip(fleets, factors, strict=True)):
             if fleet.f is not None and np.any(factor != 1):
                 efforts[f"{group.path}fleets.{place}.f"] = plain(factor * fleet.f)
     for path in other_changes:
@@ -188,27 +188,32 @@ def _require_fleets(model: Model, named: Collection[str]) -> None:
         raise FishrefError(f'effort: there is no fleet "{name}". {suggest(name, known)}')
 
 
-def _harvest_rate_correction(group: Group, multiples: list[Values]) -> Values:
-    """What else must multiply each f for the fleets' harvest rates to be these multiples.
+def _factors_of_f(group: Group, multiples: list[Values]) -> list[Values]:
+    """What multiplies each fleet's f, for these multiples of its effort. As a rule, they do.
 
-    Where the catch is taken as a harvest rate U, the F of the hardest-fished step is -log(1 - U).
-    So multiples of U are not multiples of F. In any other model this is 1.
+    Where the catch is taken as a harvest rate U, the F of the hardest-fished step is -log(1 - U),
+    and one fleet's f bears on the others' rates. Each is then given the rate that it would have if
+    every fleet had its multiple m of F: its own, times (1 - exp(-m F)) / (1 - exp(-F)). So a
+    fleet that is left alone keeps its rate, and one multiple for all is that multiple of F.
     """
     cohort = group.compiled.kernel.cohort
     if not isinstance(cohort, HarvestSteps):
-        return 1.0
+        return multiples
     f = todays_f(group.model)
+    hardest_f = f * cohort.full[0]
+    of_rates = [m * mean_survival(m * hardest_f) / mean_survival(hardest_f) for m in multiples]
     durations = np.ones(group.compiled.fish.places.shape) * cohort.duration
     # With the steps on the last axis, the multiples may have more axes than the batch.
     effort_by_step = sum(
         np.expand_dims(multiple, -1) * np.moveaxis(rates.effort * durations, 0, -1)
-        for multiple, rates in zip(multiples, group.compiled.kernel.rates.fleets, strict=True)
+        for multiple, rates in zip(of_rates, group.compiled.kernel.rates.fleets, strict=True)
     )
     uncorrected_f = f * np.max(effort_by_step, axis=-1)
     harvest_rate = uncorrected_f * cohort.harvest(f)[0]
     if np.any(harvest_rate >= 1):
         raise FishrefError("effort: these harvest rates would take more fish than there are.")
-    return plain(ratio(-np.log1p(-harvest_rate), uncorrected_f, 1))
+    correction = ratio(-np.log1p(-harvest_rate), uncorrected_f, 1)
+    return [plain(multiple * correction) for multiple in of_rates]
 
 
 def _f_paths(model: Model) -> list[tuple[str, ...]]:

@@ -25,6 +25,7 @@ from fishref.analysis.dynamics.projection.projections import BY_YEAR
 from fishref.analysis.tradeoffs.frontiers import choice_count
 from fishref.analysis.uncertainty import questions
 from fishref.analysis.uncertainty.intervals import Answered, Intervals, intervals_from
+from fishref.analysis.uncertainty.model_scenarios import for_draws
 from fishref.analysis.uncertainty.monte_carlo import Answers, Question, answer_in_blocks, count_of
 from fishref.analysis.uncertainty.risk import Risk, risk_from
 from fishref.errors import FishrefError, reported_at
@@ -129,8 +130,12 @@ class Ensemble(Result):
         """Intervals by quantity and year. `options` are those of `fishref.project`.
 
         `values` may also be its outcomes, such as "payback_year", which come under the last year.
+        If the scenario is a model, its differences from the ensemble's are made in every draw.
         """
         names = argument(ListOf(Choice(*BY_YEAR, *OUTCOMES)), values, "values")
+        declared = self.model.uncertainty.parameters if self.model.uncertainty else ()
+        fitted = self._draws.keys() - self._quoted - {x.path for x in declared}
+        scenario = for_draws(scenario, self.model, self._draws, fitted)
         question = partial(questions.projection, scenario, names, options)
         block = min(self._block, _LARGEST_PROJECTED_BLOCK)
         return self._intervals(question, ("quantity", "year"), level, block=block)

@@ -23,6 +23,7 @@ from fishref.analysis.points.reference import (
 from fishref.analysis.points.stock_status import BIOMASS, ratios
 from fishref.analysis.tradeoffs.frontiers import frontiers_at
 from fishref.analysis.tradeoffs.scenario_models import Scenario
+from fishref.analysis.uncertainty.model_scenarios import for_batch
 from fishref.analysis.uncertainty.monte_carlo import Key
 from fishref.errors import FishrefError
 from fishref.models import Model
@@ -116,7 +117,7 @@ def projection(
     batch: Model,
 ) -> Answer:
     """These quantities in each year. An outcome, such as the year of payback, is under the last."""
-    projected = project(batch, scenario, **options)
+    projected = project(batch, for_batch(scenario, batch), **options)
     if projected.ssb.shape[1:] != batch.shape:
         raise FishrefError("An ensemble takes one scenario, not a batch of them.")
     last_year = len(projected.year) - 1

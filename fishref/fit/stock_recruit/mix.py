@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from fishref._core.limits import NUMBERS, require_within
+from fishref._core.number_formats import figure
 from fishref._core.results import Result
 from fishref._data import Columns
 from fishref._engine import StockRecruit
 from fishref._engine.random_recruits import Curves, FittedCurves
-from fishref._notes import Notes, keeps_notes, warn
+from fishref._notes import Notes, keeps_notes, note, warn
 from fishref._numerics import Array, Indices, pick
 from fishref._spec import Choice, ListOf
 from fishref._spec.arguments import argument, generator, repeats
-from fishref._wording import worded
 from fishref.errors import DensityDependenceWarning, FishrefError
 from fishref.fit._regression import Data
 from fishref.fit._regression.held import held_values
@@ -106,7 +106,8 @@ def recruitment_mix(
     ssb, recruits
         The names of the columns.
     fixed
-        For the hockey stick alone, a spawner biomass at which to hold its break: {"b": blim}.
+        A spawner biomass at which to hold the hockey stick's break: {"b": blim}. Any other curves
+        stay free.
 
     Returns
     -------
@@ -121,14 +122,17 @@ def recruitment_mix(
     """
     names = tuple(dict.fromkeys(argument(ListOf(Choice(*CURVES)), curves, "curves")))
     held = held_values(fixed, HockeyStick, ("a", "b"))
-    if held and (names != ("hockey_stick",) or "a" in held):
-        only = worded('curves=["hockey_stick"]', r='curves = "hockey_stick"')
-        raise FishrefError(f"A mix can hold only b, and only with {only}.")
+    if held and ("hockey_stick" not in names or "a" in held):
+        raise FishrefError(
+            "A mix can hold only b, the break of a hockey stick, which must be among its curves."
+        )
     table = Columns(data)
     table.require(table.numbers(recruits) != 0, recruits, "has no logarithm. Leave the year out.")
     spawners, observed = read_pairs(table, ssb, recruits)
     years = _years_or_rows(table)
     notes = notes_on_pairs(table, recruits)
+    if held:
+        notes += (note("break_held", f"The hockey stick's break is held at {figure(held['b'])}."),)
     require_within(NUMBERS // 10, repeats(draws, "draws") * len(spawners), "The bootstrap", "pairs")
 
     by_size = np.argsort(spawners)
@@ -146,10 +150,13 @@ def recruitment_mix(
     winners = (variance * handicap)[:, 1:].argmin(axis=0)
     endless = int(pick(unbounded[:, 1:], winners).sum())
     if endless:
+        remedy = "Add the hockey stick to the curves."
+        if held:
+            remedy = "Free the hockey stick's break, or fit no other curve."
         warn(
             "no_density_dependence",
             f"In {endless} of {draws} resamples recruits rise in proportion to spawners, so a "
-            "simulated stock grows all but without limit. Add the hockey stick to the curves.",
+            f"simulated stock grows all but without limit. {remedy}",
             DensityDependenceWarning,
         )
     parameters = np.array([a, b, np.sqrt(variance)])

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import fishref as fr
+from fishref.analysis.dynamics.history.history import notes_on_model
 
 
 @pytest.fixture
@@ -53,3 +54,18 @@ def test_bad_histories(table):
     ]:
         with pytest.raises(fr.FishrefError, match=message):
             call()
+
+
+def test_a_printed_history_shows_a_zero_that_lowers_its_spawning_stock(table):
+    assert "weight is 0" not in repr(fr.History.from_frame(table, plus_group=True))
+    table.loc[(table.year == 2024) & (table.age == 6), "weight"] = 0
+    assert "weight is 0 for age 6 in 2024" in repr(fr.History.from_frame(table, plus_group=True))
+
+
+def test_a_model_that_gives_discards_the_stocks_weight_has_a_note(table):
+    def codes(**columns):
+        history = fr.History.from_frame(table.assign(**columns), plus_group=True)
+        return [found.code for found in notes_on_model(history, [2024])]
+
+    assert codes(landed_share=0.8) == ["no_discard_weight"]
+    assert codes(landed_share=0.8, discard_weight=0.1) == codes() == []

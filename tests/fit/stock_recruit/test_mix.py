@@ -74,3 +74,15 @@ def test_with_no_density_dependence_the_hockey_stick_wins_or_there_is_a_warning(
 def test_bad_input_is_named(recruits, options, message):
     with pytest.raises(fr.FishrefError, match=message):
         fr.fit.recruitment_mix({"ssb": [1, 2, 3, 4, 5], "recruits": recruits}, **options)
+
+
+@pytest.mark.filterwarnings("ignore::fishref.errors.DensityDependenceWarning")
+def test_a_break_can_be_held_beside_a_free_curve():
+    x, y = simulated(2)
+    pairs = {"ssb": x, "recruits": y}
+    mix = fr.fit.recruitment_mix(pairs, ["ricker", "hockey_stick"], fixed={"b": 150})
+    ricker = fr.fit.recruitment_mix(pairs, ["ricker"]).draws()
+    held = fr.fit.recruitment_mix(pairs, ["hockey_stick"], fixed={"b": 150}).draws()
+    assert mix.draws().equals(ricker.where(ricker.sigma < held.sigma, held))
+    assert 0 < mix.to_frame().share["ricker"] < 1
+    assert "held at 150" in repr(mix)

@@ -113,7 +113,7 @@ def random_start(
         reworded(described, f"In the longer run, of {replicates} replicates: {described}"),
         *_notes_on_carrying_on(recruits),
         note("risks_understated", "Only recruitment is random, so the risks are understated."),
-        *recruitment.fit_warnings,
+        *recruitment.fit_notes,
     ]
     return RandomStart(state, notes)
 

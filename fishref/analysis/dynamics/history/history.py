@@ -11,12 +11,23 @@ import numpy as np
 from fishref._core.results import Result, context_of, flat_frame
 from fishref._data import Columns
 from fishref._data.cells import late_zeros
-from fishref._notes import Note, Notes, as_notes, keeps_notes, merged, warn, warning, warnings_in
+from fishref._notes import (
+    Note,
+    Notes,
+    as_notes,
+    keeps_notes,
+    merged,
+    note,
+    warn,
+    warning,
+    warnings_in,
+)
 from fishref._numerics import Array, Indices, ratio
 from fishref._spec import Flag, Whole
 from fishref._spec.arguments import argument, number
 from fishref._wording import worded
 from fishref.analysis.dynamics.history.age_models import age_model, spawning_model
+from fishref.analysis.dynamics.history.catch_weights import weighs_discards
 from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.dynamics.history.replacement import Replacement
 from fishref.analysis.dynamics.history.table import SHOWN, read_cells
@@ -194,7 +205,8 @@ class History(Result):
 
         Selectivity is the mean of each year's F at age over its own mean F, as in FLBRP. The
         current F is the mean over `fbar_ages` and the years. Both leave out any `fixed_f`, which
-        becomes a fixed fleet that lands nothing.
+        becomes a fixed fleet that lands nothing. Discards that the history gives no weight have the
+        stock's.
 
         A weight of 0 means no data, and is left out of a mean, as is a missing weight of landed or
         discarded fish. There is a warning if that bears on yield or spawning. But a 0 that moves
@@ -283,6 +295,22 @@ def history_from(
         notes=table.account(),
         cells=grids.cells,
     )
+
+
+def notes_on_model(history: History, years: Iterable[int]) -> list[Note]:
+    """What `History.model` assumes of these years. A model cannot keep notes itself."""
+    chosen = cells_of(history).only(rows_of(years, history.years))
+    notes = []
+    if np.any(chosen.as_given("landed_share") < 1) and not weighs_discards(chosen):
+        text = (
+            "The history has no weights of discards, so they are given the stock's. That bears on "
+            "the weight of discards and of the dead catch, but not on landings or SPR."
+        )
+        notes.append(note("no_discard_weight", text))
+    if np.any(chosen.as_given("fixed_f") > 0):
+        text = "The history's fixed F is a fleet that lands nothing, and goes on whatever F is."
+        notes.append(note("fixed_fleet", text))
+    return notes
 
 
 def fbar_ages_of(history: History, given: Sequence[int] | None) -> Sequence[int]:

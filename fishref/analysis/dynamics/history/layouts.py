@@ -10,7 +10,7 @@ import numpy as np
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure
 from fishref._core.results import flat_frame
-from fishref._notes import HeldBack, note
+from fishref._notes import HeldBack, Note, note
 from fishref._wording import worded
 from fishref.analysis.dynamics.history.history import History, cells_of
 from fishref.analysis.dynamics.history.replacement import Replacement
@@ -24,7 +24,9 @@ _LATEST_YEARS = 10
 
 @layout_of.register
 def _history(history: History) -> Layout:
-    by_year = _stock_summary(history)
+    # To look at a history is not to use these years, so its warnings are shown and not raised.
+    with HeldBack():
+        by_year = _stock_summary(history)
     columns = {
         "recruits": Column(f"Recruits\nage {history.ages[0]}"),
         "ssb": Column("SSB"),
@@ -40,7 +42,11 @@ def _history(history: History) -> Layout:
         ),
         answer=_latest_state(by_year),
         tables=_by_year(by_year, columns),
-        notes=[note("whole_table", f"{whole} has each year and age."), *history.notes],
+        notes=[
+            note("whole_table", f"{whole} has each year and age."),
+            *history.notes,
+            *_doubts(history, by_year),
+        ],
     )
 
 
@@ -61,11 +67,18 @@ def _stock_summary(history: History) -> pd.DataFrame:
 
 def _spawning_stock(history: History, year: int) -> float:
     try:
-        # To look at a history is not to use these years, so it raises no warnings about them.
-        with HeldBack():
-            return float(history.spawning_biomass([year]).iloc[0])
+        return float(history.spawning_biomass([year]).iloc[0])
     except FishrefError:
         return math.nan
+
+
+def _doubts(history: History, by_year: pd.DataFrame) -> list[Note]:
+    """The warnings about the spawning stocks that are shown, each once for all the years."""
+    years = by_year.index[by_year["ssb"].notna()].tolist()
+    with HeldBack() as warnings:
+        if years:
+            history.spawning_biomass(years)
+    return warnings
 
 
 def _latest_state(by_year: pd.DataFrame) -> str:
@@ -79,7 +92,7 @@ def _latest_state(by_year: pd.DataFrame) -> str:
 
 def _by_year(frame: pd.DataFrame, columns: dict[str, Column]) -> list[Table]:
     """The latest years, and the earlier ones as a detail."""
-    frame = frame[frame.notna().to_numpy().any(axis=1)]
+    frame = frame.iloc[np.flatnonzero(frame.notna().to_numpy().any(axis=1))]
     earlier = frame.iloc[:-_LATEST_YEARS]
     tables = []
     if len(earlier):

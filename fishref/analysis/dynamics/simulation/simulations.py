@@ -276,7 +276,7 @@ def simulate(
         _note_on_years("Selectivity", selection.years, mean_selectivity),
         recruits.description,
         *_notes_on_model(simulator),
-        *recruits.fit_warnings,
+        *recruits.fit_notes,
         *warnings_in(history.notes),
     ]
     return _scanned(simulator, f, blim, rates.fbar_ages, notes)
