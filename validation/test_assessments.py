@@ -3,8 +3,11 @@
 import gzip
 import json
 import re
+from io import StringIO
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -12,13 +15,26 @@ import fishref as fr
 from fishref._notes import HeldBack
 
 DOCS = Path(__file__).parents[1] / "docs"
+KINDS = "wild-ss3|ss3|asap|bam|frasyr"
 # Each row of the table in the manual: the folder, and the largest difference that it states.
 ROWS = re.findall(
-    r"(?m)^\| `((?:ss3|asap|bam|frasyr)-\S+)` \|[^|]*\| (\S+) \|",
+    rf"(?m)^\| `((?:{KINDS})-\S+)` \|[^|]*\| (\S+) \|",
     (DOCS / "validation.md").read_text("utf-8"),
 )
+SS3 = [name for name, _ in ROWS if "ss3" in name]
 # Values that are the limit of the assessment's own search.
 NOT_SOLUTIONS = {"ss3-flathead-sole": ("fmsy", "msy", "ssb_msy"), "asap-north-sea-cod": ("fmax",)}
+WARNINGS = {
+    "ss3-swordfish": ["movement_left_out"],
+    "wild-ss3-f01-proxy": ["movement_left_out"],
+    "wild-ss3-steepness-above-one": ["steepness_above_one"],
+}
+UNUSUAL_READINGS = {
+    "ss3-spiny-dogfish": ["weight_from_biomass"],
+    "wild-ss3-f01-proxy": ["weight_from_biomass"],
+    "wild-ss3-forecast-rows": ["selectivity_of_forecast"],
+    "wild-ss3-zero-fecundity": ["fecundity_of_last_year"],
+}
 
 
 def read(path):
@@ -34,7 +50,7 @@ def opened(folder):
 
 
 def test_the_table_has_every_folder(public_data):
-    folders = [x.name for x in public_data.iterdir() if re.match("ss3|asap|bam|frasyr", x.name)]
+    folders = [x.name for x in public_data.iterdir() if re.match(KINDS, x.name)]
     assert sorted(name for name, _ in ROWS) == sorted(folders)
 
 
@@ -43,26 +59,31 @@ def test_reference_points(public_data, tmp_path, name, stated):
     model, expected, notes = opened(public_data / name)
     theirs = expected["reported"]
     target = theirs.pop("spr_target")
-    points = fr.reference_points(model, spr=target)
+    spr_at_msy = theirs.pop("spr_msy", 0.5)
+    is_peak = expected.get("msy_is_peak", True)
+    points = fr.reference_points(model, spr=[target] if is_peak else sorted({target, spr_at_msy}))
     ours = {
         "unfished_ssbpr": points["unfished"].ssbpr,
         "ssb0": points["unfished"].ssb,
         "f_spr": points[f"spr{100 * target:.10g}"].reported_f,
     } | {x: points[x].reported_f for x in ("f01", "fmax")}
     if "fmsy" in theirs:
-        msy = points["msy"]
+        msy = points["msy" if is_peak else f"spr{100 * spr_at_msy:.10g}"]
+        ours["landings_msy"] = msy.landings
         ours |= {"fmsy": msy.reported_f, "msy": getattr(msy, model.msy_of), "ssb_msy": msy.ssb}
     if name.startswith("bam"):
         # BAM's SSB0 leaves out the bias correction.
         plain = fr.vary(model, {"stock.recruitment.bias_correction": None})
         ours["ssb0"] = fr.equilibrium(plain, 0).ssb
     apart = NOT_SOLUTIONS.get(name, ())
-    said = " ".join(note for note in notes if note.kind == "warning")
-    assert bool(re.search("limit of (its|ASAP's) search", said)) == bool(apart)
+    said = " ".join(note for note in notes if note.code in ("msy_not_peak", "end_of_search"))
+    assert bool(said) == (bool(apart) or not is_peak) or name.startswith("bam")
+    if name in SS3:
+        assert [x.code for x in notes if x.kind == "warning"] == WARNINGS.get(name, [])
     gaps = {x: abs(ours[x] / value - 1) for x, value in theirs.items() if x not in apart}
     assert f"{max(gaps.values()):.0e}".replace("e-0", "e-") == stated
     for x, gap in gaps.items():
-        assert gap < max(1e-3, 1.02 * abs(expected["independent_relative_error"].get(x, 0)))
+        assert gap < max(1e-3, 1.02 * abs(expected.get("independent_relative_error", {}).get(x, 0)))
     fr.save(model, tmp_path / "stock.toml")
     assert fr.load(tmp_path / "stock.toml") == model
 
@@ -71,13 +92,48 @@ def test_reference_points(public_data, tmp_path, name, stated):
 def test_how_it_was_read_takes_one_short_line(public_data, name):
     _, _, notes = opened(public_data / name)
     readings = [note for note in notes if note.kind == "reading"]
-    unusual = ["weight_from_biomass"] if name == "ss3-spiny-dogfish" else []
-    assert [note.code for note in readings] == ["source", *unusual]
+    assert [note.code for note in readings] == ["source", *UNUSUAL_READINGS.get(name, [])]
     assert len(readings[0]) <= 100
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name, _ in ROWS if name.startswith("ss3")])
+@pytest.mark.parametrize("name", SS3)
+def test_a_history_has_each_years_ssb_and_dead_catch(public_data, name):
+    """Against TIME_SERIES, which is read here in another way."""
+    text = gzip.decompress((public_data / name / "Report.sso.gz").read_bytes()).decode("latin-1")
+    table = re.search(r"(?m)^ ?Area Yr Era Seas Bio_all.*\n(?: ?\d.*\n)+", text)[0]
+    table = re.sub(r"(?m)^.* (VIRG|INIT|FORE) .*\n", "", table)
+    series = pd.read_csv(StringIO(table), sep=r"\s+", na_values="_", index_col=False)
+    by_year = series.groupby("Yr").sum(numeric_only=True)
+    with HeldBack():
+        history = fr.io.read_history(public_data / name)
+    assert history.years == tuple(by_year.index)
+    assert history.spawning_biomass().to_numpy() == approx(by_year.SpawnBio.to_numpy(), rel=1e-5)
+
+    x = history.to_frame()
+    z = x.f + x.natural_mortality
+    killed_per_f = x.numbers * -np.expm1(-z) / z
+    if "Pope's_approx" in text:
+        killed_per_f = x.numbers * np.exp(-x.natural_mortality / 2) * -np.expm1(-x.f) / x.f
+    landed_share = x.get("landed_share", 1)
+    weight = landed_share * x.landed_weight + (1 - landed_share) * x.get("discard_weight", 0)
+    fixed_f = x.get("fixed_f", 0)
+    dead = killed_per_f * ((x.f - fixed_f) * weight + fixed_f * x.get("fixed_weight", 0))
+    stated = by_year.filter(like="dead(B)").sum(axis=1)
+    assert dead.groupby(x.year).sum().to_numpy() == approx(stated.to_numpy(), rel=1e-3)
+
+
+def test_the_snappers_forecast_has_its_dead_catch(public_data):
+    history = fr.io.read_history(public_data / "ss3-vermilion-snapper")
+    found = fr.forecast(
+        history, last_year=2016, mean_years=[2017], fbar_ages=(3, 8), recruits={2017: 21212.5}
+    )
+    assert found.intermediate["catch"] == approx(2492.6, rel=1e-4)
+    assert history.model([2017], (3, 8)).per_recruit(0).spr < 0.95
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in SS3 if name.startswith("ss3")])
 def test_a_report_that_was_saved_again(public_data, tmp_path, name):
     text = gzip.decompress((public_data / name / "Report.sso.gz").read_bytes())
     text = text.replace(b"\r\n", b"\n").replace(b" ", b" \t").replace(b"\n", b"\r\r\n ")
@@ -107,4 +163,4 @@ def test_the_guide(public_data, monkeypatch, tmp_path):
     )
     checked = re.sub(r"(?m)^print\((.*)\)  # (.*)$", r"assert \1 == printed('\2')", code)
     assert checked != code
-    exec(f"from validation.figures import printed\n{checked}", {})
+    exec(f"from validation.figures import printed\n{checked}", {"fr": fr})

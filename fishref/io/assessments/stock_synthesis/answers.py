@@ -35,6 +35,10 @@ _PROXIES = {"annf_spr": "SPR", "annf_btgt": "biomass", "annf_f01": "F0.1"}
 _SAME_CATCH = 1e-3
 # The most bycatch fleets that are tried as left out of MSY at once.
 _MOST_LEFT_OUT = 10
+_OLD_SURVIVAL = (
+    "The formula for the equilibrium of survival recruitment changed in 2026. Before that, it did "
+    "not follow the curve unless beta was 1. fishref's does."
+)
 
 
 class Check(NamedTuple):
@@ -147,8 +151,8 @@ def _checked_msy(run: Run, model: Model, cause: str, notes: list[Note]) -> list[
     if not report.answer("ssb_msy") > 0:
         return []
     curve = evaluator_of(model).recruitment
-    if curve and curve.form == "survival":
-        cause = f"{cause} The formula of survival recruitment has changed between versions.".strip()
+    if curve and curve.form == "survival" and curve.c != 1:
+        cause = f"{cause} {_OLD_SURVIVAL}".strip()
     point = _point_of_msy(report)
     if not point:
         proxy = _as_proxy(report, within=1e-5)
@@ -214,7 +218,7 @@ def maximises_landings(report: Report, model: Model) -> bool:
         return False
     found = reference_points(model, spr=report.answer("spr_msy"))[point]
     is_near = math.isclose(found.landings, report.answer("ret_catch_msy"), rel_tol=GAP)
-    return is_near and found.landings < (1 - _SAME_CATCH) * found.dead_catch
+    return is_near and bool(found.landings < (1 - _SAME_CATCH) * found.dead_catch)
 
 
 def _left_out_of_msy(run: Run, model: Model, point: str) -> tuple[Sequence[str], float]:
@@ -226,7 +230,7 @@ def _left_out_of_msy(run: Run, model: Model, point: str) -> tuple[Sequence[str],
     found = reference_points(model, spr=run.report.answer("spr_msy"))[point]
     if not found.dead_catch > 0:
         return (), 1.0
-    by_fleet = dead_weight_by_fleet(model, found.f)
+    by_fleet = dead_weight_by_fleet(model, float(found.f))
     for count in range(min(len(bycatch), _MOST_LEFT_OUT) + 1):
         for left_out in itertools.combinations(bycatch, count):
             share = 1 - sum(by_fleet[name] for name in left_out) / found.dead_weight

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from fishref._core.number_formats import figure
 from fishref._notes import Note, detail, note, reading, warning, warnings_in
 from fishref._numerics import Array, Mask
 from fishref._numerics.roots import first_true
+from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import AssessedModel, source_note
 from fishref.io.assessments.stock_synthesis.answers import check_of, maximises_landings, misfit
 from fishref.io.assessments.stock_synthesis.biology import Biology
@@ -80,11 +82,13 @@ def _closest_reading(run: Run) -> _Reading:
     readings = _readings(run)
     best = next(readings)
     least_gap = misfit(run.report, best.model)
-    while least_gap > _EXACT and (other := next(readings, None)):
-        gap = misfit(run.report, other.model)
-        if gap < least_gap / 3:
-            best = other
-            least_gap = gap
+    # The others use the forecast, which may have failed.
+    with suppress(FishrefError):
+        while least_gap > _EXACT and (other := next(readings, None)):
+            gap = misfit(run.report, other.model)
+            if gap < least_gap / 3:
+                best = other
+                least_gap = gap
     return best
 
 
@@ -103,19 +107,29 @@ def _readings(run: Run) -> Iterator[_Reading]:
     selex = run.selex(run.years[-1] + 1)
     has_other_gear = selex.has("Asel2") and not selex.has_same_gear(run.selex(year))
     forecast = Groups(run, biology, year, selex) if has_other_gear else None
-    other_shares: list[Array | None] = []
-    if not run.selex(year).has("F"):
-        other_shares = [None, run.per_year(run.f_by_year[max(run.f_by_year)])]
-        if forecast:
-            other_shares.append(benchmark_shares(run, forecast.catch_at))
-    other_shares = [x for x in other_shares if x is None or x.any()]
-    for shared in other_shares:
+    tried = [shares]
+    for shared in _other_shares(run, own, forecast):
+        tried.append(shared)
         yield _reading(run, own, shared)
     if forecast:
         text = "Selectivity is from the forecast's rows, as the benchmark's miss the file's values."
-        for shared in (shares, *other_shares):
+        for shared in tried:
             found = _reading(run, forecast, shared)
             yield found._replace(notes=[*found.notes, reading("selectivity_of_forecast", text)])
+
+
+def _other_shares(run: Run, own: Groups, forecast: Groups | None) -> Iterator[Array | None]:
+    """For a file that does not print the benchmark's F. None stands for the last year's shares."""
+    if run.selex(run.benchmark_year).has("F") or len(run.fleets) == len(run.seasons) == 1:
+        return
+    yield None
+    if len(run.seasons) > 1:
+        yield benchmark_shares(run, own.catch_at, last_seasons=True)
+    if forecast:
+        yield benchmark_shares(run, forecast.catch_at)
+    last_of_forecast = run.f_by_year[max(run.f_by_year)]
+    if last_of_forecast.any():
+        yield run.per_year(last_of_forecast)
 
 
 def _reading(run: Run, groups: Groups, shares: Array | None) -> _Reading:
@@ -137,7 +151,7 @@ def _reading(run: Run, groups: Groups, shares: Array | None) -> _Reading:
     if maximises_landings(report, model):
         model = vary(model, {"msy_of": "landings"})
     model = _at_current_f(model, run, effort, notes)
-    notes.append(biology.note_on_output())
+    notes.append(biology.note_on_output(groups.year))
     notes += [*_beside_last_year(model, run, effort.year), *_notes_on_settlement(run, model)]
     return _Reading(model, [*notes, *biology.notes, *curve.notes], curve.unfished_is_virgin)
 
@@ -181,7 +195,7 @@ def _beside_last_year(model: Model, run: Run, year: int) -> list[Note]:
     if not of_file:
         return []
     text = (
-        f"For {year} itself, the file gives {' and '.join(of_file)}. Its model at the current F "
+        f"For {year} itself, the file gives {' and '.join(of_file)}. At the current F, the model "
         f"settles at {' and '.join(of_model)}."
     )
     return [note("own_last_year", text)]

@@ -171,13 +171,14 @@ class Biology:
             self._note(reading("fecundity_of_last_year", text))
         return found
 
-    def note_on_output(self) -> Note:
+    def note_on_output(self, year: int) -> Note:
         """SSB is a weight if fecundity is declared as weight, and is seen to be near it."""
         run = self._run
-        year = run.years[-1]
-        female = next(group.morph for group in run.groups if group.morph.sex == FEMALE).number
+        morphs = [kin for group in run.groups for kin in run.kin(group.morph)]
+        female = next(iter(_females(morphs)), morphs[0].number)
         output = self.fecundity(female, year)[-1]
-        weight = self.weight_in_year(female, run.spawning_season, year)[-1]
+        weight_of = self.weight if year == run.benchmark_year else self.weight_in_year
+        weight = weight_of(female, run.spawning_season, year)[-1]
         eggs = {x: value for x, value in self._report.parameters.items() if x.startswith("Eggs")}
         as_weight = all(value in (0, 1) for value in eggs.values())
         if as_weight and weight / 3 <= output <= 1.5 * weight:
@@ -274,7 +275,7 @@ class Biology:
         survivals = []
         for morph in _females(run.morphs):
             fish = run.numbers.get((year, morph, season))
-            if fish is None:
+            if fish is None or (year + 1, morph, 1) not in run.numbers:
                 continue
             if season == run.seasons[-1]:
                 survival = yearly_survival(fish, run.numbers[year + 1, morph, 1])

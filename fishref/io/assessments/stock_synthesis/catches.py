@@ -47,7 +47,7 @@ class Catches:
         catch = np.zeros((len(Catch._fields), len(run.fleets), run.report.age_count))
         for season in run.seasons:
             by_area: dict[int, dict[int, Array]] = {}
-            for place in np.flatnonzero(effort[:, season - 1]):
+            for place in np.flatnonzero(effort[:, season - 1]).tolist():
                 fleet = run.fleets[place]
                 key = fleet.number, season, morph.number
                 met = effort[place, season - 1] * selex.at_age("Asel2", *key)
@@ -65,7 +65,7 @@ class Catches:
                 )
             for area, rates in by_area.items():
                 numbers = run.numbers_by_area.get((year, morph.number, season, area), 0)
-                total = Catch(*sum(rates.values()))
+                total = Catch(*np.sum(list(rates.values()), axis=0))
                 exposed = numbers * self._exposed(m[season - 1], total.landed + total.discarded)
                 for place, rate in rates.items():
                     catch[:, place] += rate * exposed

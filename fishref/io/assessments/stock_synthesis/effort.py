@@ -41,8 +41,11 @@ class Effort(NamedTuple):
     notes: list[Note]
 
 
-def benchmark_shares(run: Run, catch_at: CatchAt) -> Array | None:
-    """An F that is shared as in the benchmark, if the file shows that."""
+def benchmark_shares(run: Run, catch_at: CatchAt, last_seasons: bool = False) -> Array | None:
+    """An F that is shared as in the benchmark, if the file shows that.
+
+    With `last_seasons`, a fleet whose F is not printed keeps the seasons of its last year.
+    """
     if not run.report.has_benchmark:
         return None
     printed = _printed_f(run)
@@ -50,7 +53,7 @@ def benchmark_shares(run: Run, catch_at: CatchAt) -> Array | None:
         return printed
     if len(run.fleets) == len(run.seasons) == 1:
         return np.ones((1, 1))
-    return _f_of_profile(run, fixed_fleets(run, []), catch_at)
+    return _f_of_profile(run, fixed_fleets(run, []), catch_at, last_seasons)
 
 
 def current_effort(run: Run, shared: Array | None) -> Effort:
@@ -177,10 +180,10 @@ def _light_fishing(run: Run) -> list[ProfileRow]:
 
 
 def _per_recruit(run: Run, row: ProfileRow) -> Array:
-    return np.array([row.catches[fleet.number] for fleet in run.fleets]) / row.cells["Recruits"]
+    return np.array([row.catches[fleet.number] / row.cells["Recruits"] for fleet in run.fleets])
 
 
-def _f_of_profile(run: Run, fixed: Mask, catch_at: CatchAt) -> Array | None:
+def _f_of_profile(run: Run, fixed: Mask, catch_at: CatchAt, last_seasons: bool) -> Array | None:
     """The F at which each fleet has the catch that the profile gives it. None if there is none."""
     rows = _light_fishing(run)
     if not rows:
@@ -189,7 +192,7 @@ def _f_of_profile(run: Run, fixed: Mask, catch_at: CatchAt) -> Array | None:
     catches = _per_recruit(run, rows[0])
     start = multiplier * _last_seasons(run) * (catches > 0)[:, None]
     f = _matched(start, catches, catch_at)
-    if f is None or len(run.seasons) == 1:
+    if f is None or len(run.seasons) == 1 or last_seasons:
         return f
 
     # The profile has no seasons. But the benchmark's F is a mean over years, which can be found.

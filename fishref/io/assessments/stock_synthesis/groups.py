@@ -33,7 +33,7 @@ class Groups:
     def __init__(self, run: Run, biology: Biology, year: int, selex: AgeSelex) -> None:
         self._run = run
         self.biology = biology
-        self._year = year
+        self.year = year
         self._selex = selex
         self._retention = Retention(run)
 
@@ -89,8 +89,8 @@ class Groups:
     def _stock_of(self, group: MorphInArea) -> Stock:
         run = self._run
         morph = group.morph
-        m = group.in_steps(list(self.biology.m(morph, group.area, self._year)))
-        weights = [self.biology.weight(morph.number, x, self._year) for x in run.seasons]
+        m = group.in_steps(list(self.biology.m(morph, group.area, self.year)))
+        weights = [self.biology.weight(morph.number, x, self.year) for x in run.seasons]
         weight = group.in_steps(weights)
         # The file starts the season of settlement with enough fish to leave the recruits at that
         # time. Here the recruits start it, meet only the rest of its M, and weigh as much in all.
@@ -99,7 +99,7 @@ class Groups:
         m[first_step] *= 1 - m_before / whole_m if whole_m else 1
         weight[first_step] *= math.exp(m_before)
 
-        output = self.biology.spawning_output(morph, self._year)
+        output = self.biology.spawning_output(morph, self.year)
         fecundity = None if output is None else output[group.first_age :]
         return Stock(weight=weight, natural_mortality=m, maturity=1, fecundity=fecundity)
 
@@ -107,7 +107,7 @@ class Groups:
         """That of the whole season of settlement, and of its part before the fish settle."""
         run = self._run
         place = group.first_season - 1
-        rate = float(self.biology.m(group.morph, group.area, self._year)[place, group.first_age])
+        rate = float(self.biology.m(group.morph, group.area, self.year)[place, group.first_age])
         length = float(run.season_lengths[place])
         return rate * length, rate * min(group.delay / run.year_length, length)
 
@@ -141,7 +141,7 @@ class Groups:
         run = self._run
 
         def schedules(group: MorphInArea) -> Array:
-            rows = [group.in_steps(list(self.biology.m(group.morph, group.area, self._year)))]
+            rows = [group.in_steps(list(self.biology.m(group.morph, group.area, self.year)))]
             for factor in ("Asel2", "bodywt"):
                 rows += [self._selex.in_steps(factor, x.number, group) for x in run.fleets]
             return np.array(rows)

@@ -31,6 +31,8 @@ _SMALL_F = 1e-3
 _HIGHEST_F = 10.0
 # No pooling or timing puts an SSB out by this factor.
 _OTHER_UNITS = 1.25
+# Notes that do not bear on a history, which has its own biomass and SSB.
+_OF_BENCHMARK = ("weight_from_biomass", "spawning_time_assumed")
 
 
 class _AtAge(NamedTuple):
@@ -79,8 +81,12 @@ def read_years(run: Run) -> YearsAndAges:
         grids["numbers"],
         np.array([ssb.get(year, np.nan) for year in years]),
     )
-    notes = [*_notes_on_pooling(run, biology, len(groups)), *scaling, biology.note_on_output()]
-    notes += biology.notes
+    notes = [
+        *_notes_on_pooling(run, biology, len(groups)),
+        *scaling,
+        biology.note_on_output(years[-1]),
+    ]
+    notes += [x for x in biology.notes if x.code not in _OF_BENCHMARK]
     fixed = fixed_fleets(run, notes)
     killed = _killed(run, grids["numbers"], grids["natural_mortality"], grids["f"])
     grids |= catch_grids(np.array(catch_by_year), fixed, grids["f"], killed, grids["weight"])
@@ -149,9 +155,9 @@ def _morph_in_year(
     weight[group.first_age] = settling[group.first_age]
 
     z = np.full(len(weight), np.nan)
-    if (year + 1, morph, 1) in run.numbers:
-        # Fish that change sex have not died.
-        kin = run.kin(group.morph)
+    # Fish that change sex have not died.
+    kin = run.kin(group.morph)
+    if all((year + 1, x.number, 1) in run.numbers for x in kin):
         starting = np.sum([_numbers(run, group._replace(morph=x), year) for x in kin], axis=0)
         left = np.sum([run.numbers[year + 1, x.number, 1] for x in kin], axis=0)
         z = -np.log(np.maximum(yearly_survival(starting, left), 1e-12))

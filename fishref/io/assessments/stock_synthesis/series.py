@@ -26,7 +26,7 @@ class FBasis(NamedTuple):
 
 
 def f_basis(report: Report) -> FBasis:
-    found = report.search("DERIVED_QUANTITIES", r"F_(?:std_)?report_basis:(.*)")
+    found = report.search("DERIVED_QUANTITIES", r"F_(?:std_)?(?:report_)?basis:(.*)")
     wording = found[1].strip() if found else ""
     # A run that reports no yearly F still gives its reference points, as exploitation rates.
     if "Exploit(bio)" in wording or "no_F_report" in wording:
@@ -86,7 +86,7 @@ def yearly_f(run: Run) -> dict[int, float]:
     defined = _f_by_definition(run, basis)
     # Z - M has a column of its own, which is never a ratio.
     found = printed | defined if basis.ages else defined | printed
-    return {year: found[year] for year in run.years if math.isfinite(found.get(year, math.nan))}
+    return {year: found[year] for year in run.years if 0 <= found.get(year, math.nan) < math.inf}
 
 
 def _printed_f(run: Run, basis: FBasis) -> dict[int, float]:

@@ -77,6 +77,11 @@ class Run:
     def __init__(self, report: Report) -> None:
         self.report = report
         found = report.search("DEFINITIONS", r"Season_Durations:? ([^\n]+)")
+        if not found and report.version < "3.20":
+            raise FishrefError(
+                f"{report.path} is from Stock Synthesis {report.version}, which does not print its "
+                "seasons or its benchmark's schedules. Run it again with 3.24 or later."
+            )
         if not found:
             raise report.missing("DEFINITIONS")
         durations = np.array([number(word) for word in found[1].split()])
@@ -238,7 +243,7 @@ class Run:
             f[:, season - 1] = [number(cells.get(fleet.name, "0")) for fleet in self.fleets]
         if self.years[-1] not in by_year:
             raise self.report.missing("EXPLOITATION")
-        return {year: np.nan_to_num(f) for year, f in by_year.items()}
+        return {year: np.nan_to_num(f, posinf=0, neginf=0) for year, f in by_year.items()}
 
     def per_year(self, f: Array) -> Array:
         """The file's F by season as a rate for one of the run's years, even if a harvest rate."""
@@ -350,12 +355,17 @@ class Run:
         return groups
 
     def _by_area(self, title: str) -> dict[tuple[int, ...], Array]:
-        """As each season starts, by year, morph, season and area."""
-        return {
-            row.whole("Yr", "Morph", "Seas", "Area"): self.report.at_each_age(row.at_age, title)
-            for row in self.report.table(title, "Area")
-            if row.cells.get("Beg/Mid") == "B" and row.cells["Era"] in ("VIRG", "TIME", "FORE")
-        }
+        """As each season starts, by year, morph, season and area, up to the last year's end."""
+        found = {}
+        for row in self.report.table(title, "Area"):
+            if row.cells.get("Beg/Mid") != "B":
+                continue
+            key = year, _, season, _ = row.whole("Yr", "Morph", "Seas", "Area")
+            # A forecast that failed does not spoil the years before it.
+            is_end = (year, season) == (self.years[-1] + 1, 1)
+            if year <= self.years[-1] or (is_end and np.isfinite([*map(number, row.at_age)]).all()):
+                found[key] = self.report.at_each_age(row.at_age, title)
+        return found
 
     @cached_property
     def numbers_by_area(self) -> dict[tuple[int, ...], Array]:
