@@ -1,8 +1,11 @@
 """`fishref assess`."""
 
+import shlex
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+import attrs
 import typer
 
 import fishref
@@ -14,7 +17,7 @@ from fishref._spec.arguments import argument
 from fishref.analysis import Intervals
 from fishref.cli.inputs import TableInput
 from fishref.cli.options import Reference, number_list, pairs, with_shared_options
-from fishref.cli.output import SPECS, Output, expect_file
+from fishref.cli.output import PICTURES, SPECS, Output, expect_file, records
 from fishref.cli.points import (
     intervals_as_data,
     points_as_data,
@@ -24,7 +27,16 @@ from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
 from fishref.schedules import Logistic, Power, VonBertalanffy
 
+if TYPE_CHECKING:
+    from fishref.workflows.length_assessment import Assessment, SprAssessment
+    from fishref.workflows.length_ways_on import Way
+
 _LEVEL = 0.9
+_PAGES = (".html", ".htm")
+# The argument of `fishref.assess` that an option goes to, where their names differ.
+_ARGUMENTS = {"prior": "priors", "no_seasonal": "seasonal"} | dict.fromkeys(
+    ("linf", "k", "window"), "elefan"
+)
 _KNOWN = "Values known exactly"
 _LIKELIHOOD = "For the likelihood"
 _ELEFAN = "For ELEFAN"
@@ -80,10 +92,40 @@ def _require_method(chosen: str, method: str, options: dict[str, Any]) -> None:
             raise FishrefError(f"--{name} is only for --method {method}. Choose that, or {remedy}.")
 
 
+@attrs.frozen(kw_only=True)
+class _OutputOrPage(Output):
+    """An assessment can be written as a page too."""
+
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Also write a report (.html), a table (.csv, .json) or a figure (.png, .svg, "
+            ".pdf). Repeatable.",
+        ),
+    ] = None
+
+    def __attrs_post_init__(self) -> None:
+        for file in self.files or ():
+            if file.suffix.lower() not in (".csv", ".json", *PICTURES):
+                expect_file(file, (".csv", ".json", *PICTURES, *_PAGES))
+
+    @property
+    def pages(self) -> list[Path]:
+        return [x for x in self.files or () if x.suffix.lower() in _PAGES]
+
+    def without_pages(self) -> Output:
+        files = [x for x in self.files or () if x not in self.pages]
+        return Output(json=self.json, csv=self.csv, files=files, verbose=self.verbose)
+
+
 @with_shared_options
 def assess(
+    context: typer.Context,
     source: TableInput,
-    output: Output,
+    output: _OutputOrPage,
     maturity: Annotated[str, _text("L50[,L95]", "Length at maturity.")],
     length_unit: Annotated[str, _text("UNIT", "The unit of the lengths. Estimating M needs cm.")],
     method: Annotated[
@@ -126,7 +168,12 @@ def assess(
     ] = None,
     linf: Annotated[
         str | None,
-        _text("FROM[,TO]", "The linf that ELEFAN searches. Default: Powell-Wetherall's.", _ELEFAN),
+        _text(
+            "FROM[,TO]",
+            "The linf that ELEFAN searches; by default, Powell-Wetherall's. With --m-over-k, "
+            "its one value.",
+            _ELEFAN,
+        ),
     ] = None,
     k: Annotated[
         str | None, _text("FROM[,TO]", "The k that ELEFAN searches. Default: 0.1,3.", _ELEFAN)
@@ -148,72 +195,142 @@ def assess(
         str | None, _text("HOW", "nearest, or below if lengths were rounded down.", _READING)
     ] = None,
     reference: Reference = "spr40",
-    save: Annotated[Path | None, _text("FILE", "Save the model as a .toml or .json spec.")] = None,
+    save: Annotated[
+        Path | None, _text("FILE", "Save the model and its uncertainty as a .toml or .json spec.")
+    ] = None,
     day_first: Annotated[
         bool | None,
         typer.Option(
             "--day-first/--month-first", help="How to read 03/04/2021.", rich_help_panel=_READING
         ),
     ] = None,
+    m_over_k: Annotated[
+        float | None,
+        _text("RATIO", "M / k. With --linf, this gives F / M and SPR for each year.", _KNOWN),
+    ] = None,
+    by_year: Annotated[
+        bool, typer.Option("--by-year", help="Make the CSV that of F / M and SPR for each year.")
+    ] = False,
 ) -> None:
     """Go from samples of lengths to growth, mortality, reference points and status.
 
     The table has a date and a length for each fish, or counts by length class. Use
     --method likelihood, which gives intervals and refuses if the lengths cannot tell growth.
+    Yearly totals need --growth, or else --linf and --m-over-k.
 
     Examples:
         fishref assess simulated-lengths --method likelihood --length-unit cm --maturity 10
-            --prior natural_mortality=0.96,0.2 -o fit.png
+            --prior natural_mortality=0.96,0.2 -o fit.png -o page.html
+        fishref assess simulated-lengths --length-unit cm --maturity 10 --linf 23.4 --m-over-k 2.9
     """
+    # These are slow to import, and no other command needs them.
+    from fishref.workflows.length_ways_on import NoGrowthError, in_words
+
     expect_file(save, SPECS)
+    plain_output = output.without_pages()
     data = source.read(("length", "count", "date", "year", "month", "day", "weight"))
     search = {
         "linf": _numbers(linf, "--linf", 1, 2),
         "k": _numbers(k, "--k", 1, 2),
         "window": window,
     }
-    _require_method(method, "elefan", search | {"limb": limb})
-    _require_method(
-        method, "likelihood", {"prior": prior or None, "recruitment-sigma": recruitment_sigma}
-    )
+    priors = _priors(prior)
+    has_ratio = m_over_k is not None or "m_over_k" in (priors or {})
+    known_linf = None
+    if has_ratio and (m_over_k is not None or method == "elefan"):
+        search["linf"] = None
+        known_linf = _numbers(linf, "With M / k, --linf", 1)
+    else:
+        _require_method(method, "elefan", search | {"limb": limb})
+        _require_method(
+            method, "likelihood", {"prior": prior or None, "recruitment-sigma": recruitment_sigma}
+        )
     if seasonal and no_seasonal:
         raise FishrefError("Choose either --seasonal or --no-seasonal.")
     # `assess` checks these, and names what it takes.
     unchecked: dict[str, Any] = {"method": method, "measured": measured}
     unchecked["maturity"] = _ogive(maturity, "--maturity")
-    result = fishref.assess(
-        data,
-        length_unit=length_unit,
-        weight=_length_weight(weight),
-        temperature=temperature,
-        growth=_growth(growth, l0),
-        l0=l0 if growth is None else None,
-        natural_mortality=natural_mortality,
-        total_mortality=total_mortality,
-        selectivity=_ogive(selectivity, "--selectivity"),
-        priors=_priors(prior),
-        recruitment_sigma=recruitment_sigma,
-        limb=_numbers(limb, "--limb", 2),
-        elefan={name: value for name, value in search.items() if value is not None},
-        seasonal=seasonal if seasonal or no_seasonal else None,
-        reference=reference,
-        draws=draws,
-        seed=seed,
-        width=width,
-        day_first=day_first,
-        **unchecked,
-    )
+    try:
+        result = fishref.assess(
+            data,
+            length_unit=length_unit,
+            weight=_length_weight(weight),
+            temperature=temperature,
+            growth=_growth(growth, l0),
+            l0=l0 if growth is None else None,
+            natural_mortality=natural_mortality,
+            total_mortality=total_mortality,
+            selectivity=_ogive(selectivity, "--selectivity"),
+            priors=priors,
+            recruitment_sigma=recruitment_sigma,
+            limb=_numbers(limb, "--limb", 2),
+            elefan={name: value for name, value in search.items() if value is not None},
+            seasonal=seasonal if seasonal or no_seasonal else None,
+            reference=reference,
+            draws=draws,
+            seed=seed,
+            width=width,
+            day_first=day_first,
+            linf=known_linf[0] if known_linf else None,
+            m_over_k=m_over_k,
+            **unchecked,
+        )
+    except NoGrowthError as error:
+        commands = {way.purpose: _command(context, way) for way in error.ways}
+        raise FishrefError(in_words(error.reason, commands)) from None
+    if by_year and result.by_year is None:
+        raise FishrefError("--by-year needs several years, and --growth or --m-over-k.")
     if save:
-        fishref.save(result.model, save)
-    if save and method == "likelihood":
-        lost = f"{save} has the best estimate only, so what uses it has no intervals."
-        this_run().input_notes.append(note("saved_without_intervals", lost))
-    output.give(
+        _save(result, save)
+    for page in output.pages:
+        fishref.report(result, page)
+    has_model = hasattr(result, "model")
+    plain_output.give(
         layout_of(result),
-        table=lambda: points_as_table(result.to_frame(), _intervals(result)),
-        data=lambda: _as_data(result),
+        table=lambda: _points_table(result) if has_model and not by_year else result.by_year,
+        data=lambda: (_model_as_data(result) if has_model else {}) | _verdict_as_data(result),
         draw=lambda page: fishref.plot.assessment(result, page),
     )
+
+
+def _command(context: Any, way: "Way") -> str:
+    """The user's own command, changed as a way on asks."""
+    words = ["fishref", "assess"]
+    for parameter in sorted(context.command.params, key=lambda x: x.param_type_name != "argument"):
+        name = parameter.name
+        is_given = context.get_parameter_source(name).name == "COMMANDLINE"
+        # The command puts --l0 into the curve of --growth.
+        keeps_l0 = name == "l0" and "growth" not in way.dropped
+        if is_given and (keeps_l0 or _ARGUMENTS.get(name, name) not in way.dropped):
+            words += _words(parameter, context.params[name])
+    return " ".join([shlex.join(words), *way.added])
+
+
+def _words(parameter: Any, value: Any) -> Iterator[str]:
+    if isinstance(value, bool):
+        yield (parameter.opts if value else parameter.secondary_opts)[0]
+        return
+    for one in value if isinstance(value, list | tuple) else [value]:
+        text = f"{one:.15g}" if isinstance(one, float) else str(one)
+        if parameter.param_type_name == "argument":
+            yield text
+        elif text.startswith("-"):
+            yield f"{parameter.opts[0]}={text}"
+        else:
+            yield from (parameter.opts[0], text)
+
+
+def _save(result: Any, path: Path) -> None:
+    if not hasattr(result, "model"):
+        raise FishrefError(
+            "--save needs a model, which linf and M / k alone do not give. Leave it out, or give "
+            "--growth and --natural-mortality instead."
+        )
+    model = result.uncertain_model
+    fishref.save(model, path)
+    if model.uncertainty:
+        text = f"{path} has the uncertainty as distributions, so its intervals are near the fit's."
+        this_run().input_notes.append(note("saved_uncertainty", text))
 
 
 def _intervals(result: Any) -> Intervals | None:
@@ -222,10 +339,15 @@ def _intervals(result: Any) -> Intervals | None:
     return ensemble.reference_points(level=_LEVEL) if ensemble else None
 
 
-def _as_data(result: Any) -> dict[str, Any]:
+def _points_table(result: Any) -> Any:
+    return points_as_table(result.to_frame(), _intervals(result))
+
+
+def _model_as_data(result: Any) -> dict[str, Any]:
+    summary = layout_of(result).answer if result.failed_checks else result.status.summary
     data = points_as_data(result.model, result.points) | {
         "choices": result.choices,
-        "status": public_fields(result.status) | {"summary": result.status.summary},
+        "status": public_fields(result.status) | {"summary": summary},
         "spec": fishref.to_dict(result.model),
     }
     intervals = _intervals(result)
@@ -234,4 +356,17 @@ def _as_data(result: Any) -> dict[str, Any]:
         data |= intervals_as_data(intervals)
         data["intervals"]["status"] = status.to_frame().droplevel(0).to_dict("index")
         data["estimates"] = result.estimates(_LEVEL).to_dict("index")
+    return data
+
+
+def _verdict_as_data(result: "Assessment | SprAssessment") -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "verdict": {
+            "judged": not result.failed_checks,
+            "text": layout_of(result).answer,
+            "failed_checks": [{"code": x.code, "text": x} for x in result.failed_checks],
+        }
+    }
+    if result.by_year is not None:
+        data["by_year"] = records(result.by_year)
     return data

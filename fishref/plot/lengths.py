@@ -20,13 +20,16 @@ from fishref.fit.lengths.elefan_score import oldest_age
 from fishref.plot import style
 from fishref.plot.fits import fit, flag_failure
 from fishref.plot.length_likelihood import panels_for
+from fishref.plot.length_years import draw_trend
 from fishref.plot.management import kobe
 from fishref.plot.style import Canvas
-from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
+from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment, SprAssessment
 
 # With more distinct sizes than this, a histogram has so many even classes.
 _MOST_DISTINCT_SIZES = 60
 _SIZE_CLASSES = 30
+# So many of the latest years have their fits drawn.
+_MOST_YEARS = 4
 
 
 def _draw_samples(ax: Axes, frequencies: LengthFrequencies, values: Array) -> None:
@@ -34,7 +37,8 @@ def _draw_samples(ax: Axes, frequencies: LengthFrequencies, values: Array) -> No
 
     `values` are counts or ELEFAN's scores, with a column for each sample.
     """
-    dates = np.nan_to_num(frequencies.dates)
+    is_dated = np.isfinite(frequencies.dates).all()
+    dates = frequencies.dates if is_dated else np.arange(1.0, len(frequencies.dates) + 1)
     # The room, in years, that one histogram has.
     room = 0.9 * np.median(np.diff(dates)) if len(dates) > 1 else 0.08
     for date, sample in zip(dates, values.T, strict=True):
@@ -50,7 +54,7 @@ def _draw_samples(ax: Axes, frequencies: LengthFrequencies, values: Array) -> No
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.set_xlim(dates[0] - room, dates[-1] + 1.2 * room)
     ax.set_ylim(0, 1.03 * frequencies.edges[-1])
-    style.finish(ax, "Date (years)", "Length")
+    style.finish(ax, "Date (years)" if is_dated else "Sample", "Length")
 
 
 @fit.register(LengthFrequencies)
@@ -169,11 +173,15 @@ def _length_based_spr(result: LengthBasedSpr, ax: Canvas = None) -> list[Axes]:
     return [panel]
 
 
-def assessment(result: Assessment, ax: Canvas = None) -> list[Axes]:
+def assessment(result: Assessment | SprAssessment, ax: Canvas = None) -> list[Axes]:
     """The figure of each step that was estimated from the lengths, and the Kobe plot.
 
     For the likelihood, that is the fit over each sample, its residuals, and a cloud of draws.
+    Several years add the trends of SPR and F / M. From linf and M / k alone, those come with the
+    fit to each of the latest years.
     """
+    if isinstance(result, SprAssessment):
+        return _by_ratio(result, ax)
     style.expect(result, Assessment, "the result of assess")
     steps = [x for name, x in result.fits.items() if name not in ("weight", "natural_mortality")]
     cloud = None
@@ -184,14 +192,41 @@ def assessment(result: Assessment, ax: Canvas = None) -> list[Axes]:
         count = len(steps) + 1  # ELEFAN has two panels.
     else:
         count = len(steps)
-    axes = style.panels(count + 1, ax)
+    years = context_of(result).years
+    trends = 0 if years is None else 2
+    axes = style.panels(trends + count + 1, ax)
+    if years is not None:
+        draw_trend(years, *axes[:trends])
     drawn: list[Axes] = []
     for step in steps:
-        drawn += fit(step, axes[len(drawn) :])
+        drawn += fit(step, axes[trends + len(drawn) :])
     for panel in drawn:
         _add_length_unit(panel, result.model.units.length)
     kobe(result.status, axes[-1], cloud=cloud)
+    if result.failed_checks:
+        _flag(axes[-1], "The status cannot be judged")
     return axes
+
+
+def _by_ratio(result: SprAssessment, ax: Canvas) -> list[Axes]:
+    trends = 2 if len(result.by_year) > 1 else 0
+    latest = list(result.fits)[-_MOST_YEARS:]
+    axes = style.panels(trends + len(latest), ax)
+    if trends:
+        draw_trend(result, *axes[:trends])
+    for year, panel in zip(latest, axes[trends:], strict=True):
+        fit(result.fits[year], panel)
+        _add_length_unit(panel, result.length_unit)
+        when = f"{year}: " if trends else ""
+        if result.by_year.failed_check[year]:
+            _flag(panel, f"{when}The fit failed a check")
+        else:
+            panel.set_title(when + panel.get_title("left"), loc="left", fontsize="medium")
+    return axes
+
+
+def _flag(ax: Axes, text: str) -> None:
+    ax.set_title(text, loc="left", color=style.VERMILION, fontsize="medium")
 
 
 def _add_length_unit(ax: Axes, unit: str | None) -> None:

@@ -7,28 +7,55 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from fishref._core.results import Result, context_of
 from fishref._data.units import require_alike
-from fishref._notes import HeldBack, Notes, as_notes, keeps_notes, merged
-from fishref._spec import Choice
+from fishref._notes import HeldBack, Notes, as_notes, keeps_notes, merged, note, warning
+from fishref._spec import Choice, replaced
 from fishref._spec.arguments import argument
 from fishref._wording import option, worded
-from fishref.analysis import Ensemble, Intervals, ReferencePoints, Status, reference_points, status
+from fishref.analysis import (
+    Ensemble,
+    Intervals,
+    ReferencePoints,
+    Status,
+    ensemble,
+    reference_points,
+    status,
+)
 from fishref.errors import FishrefError
+from fishref.fit import LengthFrequencies
 from fishref.fit._regression import Data
+from fishref.fit.lengths.descending_limb import yearly
+from fishref.fit.lengths.elefan import is_held
 from fishref.fit.lengths.likelihood import with_intervals
-from fishref.models import BevertonHoltModel, Model
-from fishref.schedules import Curve, Growth
+from fishref.fit.lengths.priors import Prior
+from fishref.fit.lengths.years import GrowthUnknownError, is_yearly, require_seasons
+from fishref.models import BevertonHoltModel
+from fishref.models._warning import quietly
+from fishref.schedules import Curve, Growth, VonBertalanffy
+from fishref.workflows.length_checks import cannot_be_judged, check_against, check_years
 from fishref.workflows.length_elefan import ElefanSteps, elefan_settings
 from fishref.workflows.length_likelihood import LikelihoodSteps
-from fishref.workflows.length_steps import AssessmentSteps, Given, by_length, frequencies_of
+from fishref.workflows.length_ratio import assess_by_ratio, fecundity_power, spr_of
+from fishref.workflows.length_spr import LEVEL, LifeHistory, SprAssessment, spans_years, spr_by_year
+from fishref.workflows.length_steps import (
+    AssessmentSteps,
+    Given,
+    by_length,
+    frequencies_of,
+    has_weights,
+    require_all,
+)
+from fishref.workflows.length_uncertainty import uncertainty_of
+from fishref.workflows.length_ways_on import NOT_FOR_SPR, refusal
 
-__all__ = ["Assessment", "LikelihoodAssessment", "assess"]
+__all__ = ["Assessment", "LikelihoodAssessment", "SprAssessment", "assess"]
 
-# The level of the intervals that an assessment by likelihood shows.
-LEVEL = 0.9
+# What each year is judged by, if the reference point is not one of SPR.
+_USUAL_SPR = 0.4
 
 
 class AssessedIntervals(NamedTuple):
@@ -36,6 +63,26 @@ class AssessedIntervals(NamedTuple):
 
     status: Intervals
     points: Intervals
+
+
+@attrs.frozen(eq=False, slots=False)
+class Behind:
+    """What an assessment hands to its text, its figure and its page."""
+
+    ensemble: Ensemble | None
+    reference: str
+    years: SprAssessment | None
+
+    @cached_property
+    def intervals(self) -> AssessedIntervals | None:
+        """Each draw is solved when first asked for. The intervals keep their own warnings."""
+        if self.ensemble is None:
+            return None
+        with HeldBack():
+            return AssessedIntervals(
+                self.ensemble.status(self.reference, level=LEVEL),
+                self.ensemble.reference_points(level=LEVEL),
+            )
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -48,6 +95,8 @@ class Assessment(Result):
         The result of each step that was estimated, by name, for `plot.fit`.
     choices
         Each step's choices and findings, in words.
+    failed_checks
+        Why the status cannot be judged. It is empty if the fit passed its checks.
     """
 
     model: BevertonHoltModel
@@ -57,6 +106,29 @@ class Assessment(Result):
     choices: Notes
     # What the steps noted or warned of that should be seen without asking.
     _step_notes: Notes = ()
+    failed_checks: Notes = ()
+    _years: SprAssessment | None = None
+    # The model's parameters by path, in each draw that ELEFAN and the catch curve give.
+    _drawn: pd.DataFrame | None = None
+
+    @property
+    def by_year(self) -> pd.DataFrame | None:
+        """F / M and SPR for each of several years, by length-based SPR at this linf and M / k."""
+        return None if self._years is None else self._years.to_frame()
+
+    @cached_property
+    def uncertain_model(self) -> BevertonHoltModel:
+        """The model, with an `uncertainty` that is close to the fit's draws, to save as a spec."""
+        models = context_of(self).ensemble
+        uncertainty = uncertainty_of(models.to_frame(), self.model) if models else None
+        name = "From lengths, by a fit that failed its checks" if self.failed_checks else None
+        return replaced(self.model, uncertainty=uncertainty, name=name or self.model.name)
+
+    @cached_property
+    def _context(self) -> Behind:
+        with HeldBack(), quietly():
+            models = None if self._drawn is None else ensemble(self.model, table=self._drawn)
+        return Behind(models, self.status.reference, self._years)
 
     def to_frame(self) -> pd.DataFrame:
         return self.points.to_frame()
@@ -86,18 +158,8 @@ class LikelihoodAssessment(Assessment):
         return with_intervals(self._values, self.draws, level)
 
     @cached_property
-    def _context(self) -> AssessedIntervals:
-        """Each draw is solved when first asked for. The intervals keep their own warnings."""
-        with HeldBack():
-            return AssessedIntervals(
-                self.ensemble.status(self.status.reference, level=LEVEL),
-                self.ensemble.reference_points(level=LEVEL),
-            )
-
-
-def share_below_spr_limit(result: LikelihoodAssessment) -> float:
-    """The share of the draws in which there is recruitment overfishing."""
-    return float((result.draws.spr.dropna() < context_of(result.status).spr).mean())
+    def _context(self) -> Behind:
+        return Behind(self.ensemble, self.status.reference, self._years)
 
 
 @keeps_notes
@@ -125,11 +187,14 @@ def assess(
     width: float | None = None,
     measured: Literal["nearest", "below"] | None = None,
     day_first: bool | None = None,
-) -> Assessment:
+    linf: float | None = None,
+    m_over_k: float | None = None,
+) -> Assessment | SprAssessment:
     """Estimate growth, mortality and selectivity from lengths, and judge the fishery.
 
     What is given a value is taken as exact, and is not estimated. The manual gives each method's
-    measured errors.
+    measured errors. Neither reads growth from yearly totals. If a fit fails its own checks, its
+    `failed_checks` say why the status cannot be judged.
 
     Parameters
     ----------
@@ -155,7 +220,8 @@ def assess(
         A known length at first capture, or a curve.
     priors
         For the likelihood: a median and a CV for any of "linf", "k", and "natural_mortality" or
-        "m_over_k". Each is lognormal.
+        "m_over_k". Each is lognormal. Priors on "linf" and "m_over_k" alone act as `linf` and
+        `m_over_k` do, unless the likelihood is chosen and can tell growth.
     recruitment_sigma
         For the likelihood: the sd of the log of year-class strength. The default is 0.6.
     limb
@@ -174,12 +240,16 @@ def assess(
         likelihood, 100 for ELEFAN, and a seed of 0.
     width, measured, day_first
         As in `fit.length_frequencies`.
+    linf, m_over_k
+        The asymptotic length, and M over the growth coefficient. With these neither method runs,
+        and no dates or weights are needed: each year is fitted by length-based SPR.
 
     Returns
     -------
     Assessment
         The model, its reference points and its status, with F = Z - M. By likelihood it is a
-        `LikelihoodAssessment`, which has the draws too.
+        `LikelihoodAssessment`, which has the draws too. From linf and M / k it is an
+        `SprAssessment`, which has F / M and SPR `by_year`, but no model.
 
     Examples
     --------
@@ -191,65 +261,158 @@ def assess(
     >>> list(found.estimates().index)
     ['linf', 'k', 'z', 'f_over_m', 'spr']
     """
-    settings = _without_none(seasonal=seasonal, l0=l0, draws=draws, seed=seed)
+    arguments = {name: x for name, x in locals().items() if x is not None and name != "data"}
     by_likelihood = argument(Choice("elefan", "likelihood"), method, "method") == "likelihood"
-    if by_likelihood:
-        _refuse(_without_none(limb=limb, elefan=elefan or None), only_for="elefan")
-        settings |= _without_none(priors=priors, recruitment_sigma=recruitment_sigma)
-    else:
-        misplaced = list(_without_none(priors=priors or None, recruitment_sigma=recruitment_sigma))
-        if isinstance(natural_mortality, tuple | list):
-            misplaced.append("A prior on natural_mortality")
-        _refuse(misplaced, only_for="likelihood")
-        settings = elefan_settings(elefan, settings, growth)
-
-    frequencies = frequencies_of(data, width, measured, day_first, needs_weights=weight is None)
+    named_priors = set(priors) if isinstance(priors, Mapping) else set()
+    has_ratio_priors = named_priors == {"linf", "m_over_k"} and growth is None
+    by_ratio = linf is not None or m_over_k is not None or (has_ratio_priors and not by_likelihood)
+    settings = {} if by_ratio else _settings(arguments, by_likelihood)
+    needs_weights = weight is None and not by_ratio
+    frequencies = frequencies_of(data, width, measured, day_first, needs_weights)
     require_alike(
         {
             "The length column": frequencies.unit,
             worded("length_unit", command="--length-unit"): length_unit,
         }
     )
+    if by_ratio:
+        return assess_by_ratio(frequencies, arguments)
+
+    lacking = ["weight"] if needs_weights and not has_weights(data) else []
+    has_m = natural_mortality is not None or named_priors & {"natural_mortality", "m_over_k"}
+    if not has_m and length_unit != "cm":
+        lacking.append("natural_mortality")
+    try:
+        # This comes first, so that one refusal names all that is needed.
+        if growth is None and "k" not in named_priors and not is_held(settings.get("k")):
+            require_seasons(frequencies.dates)
+        require_all(lacking, length_unit)
+        return _by_method(data, frequencies, arguments, settings)
+    except GrowthUnknownError as error:
+        if not has_ratio_priors:
+            stated = {name: x for name, x in arguments.items() if not _is_default(name, x)}
+            raise refusal(error.reason, stated, lacking) from None
+    kept = {name: x for name, x in arguments.items() if name not in NOT_FOR_SPR}
+    return assess_by_ratio(frequencies, kept)
+
+
+def _is_default(name: str, value: object) -> bool:
+    return isinstance(value, str) and (name, value) in (
+        ("method", "elefan"),
+        ("reference", "spr40"),
+    )
+
+
+def _settings(arguments: Mapping[str, Any], by_likelihood: bool) -> dict[str, Any]:
+    """Those of the chosen method. One that belongs to the other is refused."""
+
+    def among(*names: str) -> dict[str, Any]:
+        given = {name: arguments[name] for name in names if name in arguments}
+        return {name: x for name, x in given.items() if not (isinstance(x, Mapping) and not x)}
+
+    shared = among("seasonal", "l0", "draws", "seed")
+    for_likelihood = among("priors", "recruitment_sigma")
+    if by_likelihood:
+        _refuse(among("limb", "elefan"), only_for="elefan")
+        return shared | for_likelihood
+    misplaced = list(for_likelihood)
+    if isinstance(arguments.get("natural_mortality"), tuple | list):
+        misplaced.append("A prior on natural_mortality")
+    _refuse(misplaced, only_for="likelihood")
+    return elefan_settings(arguments.get("elefan"), shared, arguments.get("growth"))
+
+
+def _by_method(
+    data: Data,
+    frequencies: LengthFrequencies,
+    arguments: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> Assessment:
+    unit = arguments["length_unit"]
     steps = (
-        LikelihoodSteps(frequencies, length_unit)
-        if by_likelihood
-        else ElefanSteps(frequencies, length_unit, limb)
+        LikelihoodSteps(frequencies, unit)
+        if arguments["method"] == "likelihood"
+        else ElefanSteps(frequencies, unit, arguments.get("limb"))
     )
-    given = Given(
-        maturity=by_length(maturity, "maturity"),
-        weight=steps.weight(data, weight),
-        temperature=temperature,
-        growth=growth,
-        natural_mortality=natural_mortality,
-        total_mortality=total_mortality,
-        selectivity=selectivity,
+    given = Given._make(arguments.get(name) for name in Given._fields)._replace(
+        maturity=by_length(arguments["maturity"], "maturity"),
+        weight=steps.weight(data, arguments.get("weight")),
     )
+    reference = arguments["reference"]
     if isinstance(steps, ElefanSteps):
         model = steps.run(given, settings)
-        return Assessment(**_judged(model, reference, steps))
+        return Assessment(**_judged(model, reference, steps, given), drawn=steps.drawn)
     found = steps.run(given, **settings)
     return LikelihoodAssessment(
-        **_judged(found.ensemble.model, reference, steps),
+        **_judged(found.ensemble.model, reference, steps, given),
         ensemble=found.ensemble,
         values=found.estimates,
         draws=found.draws,
     )
 
 
-def _judged(model: Model, reference: str, steps: AssessmentSteps) -> dict[str, Any]:
+def _judged(model: Any, reference: str, steps: AssessmentSteps, given: Given) -> dict[str, Any]:
     """The fields that every assessment has."""
+    points = reference_points(model)
+    standing = status(model, reference)
+    failed = list(steps.failed)
+    if given.total_mortality is None:
+        failed += check_against(steps.fits.get("length_based_spr"), float(standing.spr[-1]))
+    years = _each_year(model, reference, steps, given)
+    if years is not None:
+        failed += check_years(years.by_year, context_of(steps.frequencies))
+    if failed:
+        # The status may be printed or passed on by itself.
+        standing._keep((warning("not_judged", cannot_be_judged(failed)),))  # noqa: SLF001
     return {
         "model": model,
-        "points": reference_points(model),
-        "status": status(model, reference),
+        "points": points,
+        "status": standing,
         "fits": steps.fits,
         "choices": tuple(steps.choices),
         "step_notes": tuple(steps.notes),
+        "failed_checks": tuple(failed),
+        "years": years,
     }
 
 
-def _without_none(**arguments: object) -> dict[str, Any]:
-    return {name: value for name, value in arguments.items() if value is not None}
+def _each_year(
+    model: Any, reference: str, steps: AssessmentSteps, given: Given
+) -> SprAssessment | None:
+    """Length-based SPR for each of several years, if growth came from outside the lengths."""
+    frequencies = steps.frequencies
+    stock = model.stock
+    if not spans_years(frequencies) or not (given.growth or is_yearly(frequencies.dates)):
+        return None
+    linf = Prior(float(stock.growth.linf))
+    m_over_k = Prior(float(stock.natural_mortality / stock.growth.k))
+    if "lengths" in steps.fits:
+        draws = steps.fits["lengths"].draws
+        linf = linf._replace(log_sd=_log_sd(draws.linf))
+        m_over_k = m_over_k._replace(log_sd=_log_sd(draws.m / draws.k))
+    gear = None if given.selectivity is None else model.fleets[0].selectivity
+    life = LifeHistory(linf, m_over_k, given.maturity, fecundity_power(given.weight), gear)
+    try:
+        if not isinstance(yearly(stock.growth), VonBertalanffy):
+            raise FishrefError("Length-based SPR needs von Bertalanffy growth.")
+        target = spr_of(reference) or _USUAL_SPR
+        years = spr_by_year(
+            frequencies,
+            life,
+            reference_spr=target,
+            length_unit=steps.unit,
+            random=np.random.default_rng(0),
+        )
+    except FishrefError as error:
+        steps.notes.append(note("no_years", f"There is no SPR for each year. {error}"))
+        return None
+    # The verdict does not rest on these.
+    steps.notes += [note(x.code, x) for x in years.notes]
+    return years
+
+
+def _log_sd(values: pd.Series[float]) -> float:
+    return round(float(np.log(values.to_numpy()).std()), 9)
 
 
 def _refuse(names: Collection[str], *, only_for: str) -> None:

@@ -6,19 +6,31 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy import stats
 
 from fishref import fit
 from fishref._notes import HeldBack, warn
+from fishref._numerics import Array
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref._wording import option, worded
 from fishref.errors import FishrefError, FishrefWarning, suggest
 from fishref.fit._regression import percentiles
 from fishref.fit.lengths.descending_limb import yearly
-from fishref.fit.lengths.elefan import try_likelihood
+from fishref.fit.lengths.elefan import is_held, try_likelihood
+from fishref.fit.lengths.years import GrowthUnknownError
 from fishref.fit.mortality.total import fishing_mortality
 from fishref.models import BevertonHoltModel, Fleet
 from fishref.schedules import Curve, Growth, VonBertalanffy
+from fishref.workflows.length_checks import (
+    check_bootstrap,
+    check_fishing,
+    check_linf,
+    check_z,
+    failed_by_warning,
+)
+from fishref.workflows.length_likelihood import PATHS
 from fishref.workflows.length_steps import (
     AssessmentSteps,
     Given,
@@ -28,6 +40,11 @@ from fishref.workflows.length_steps import (
     require_m_estimable,
     with_interval,
 )
+
+# Of Z, if growth has no bootstrap.
+_DRAWS = 400
+# Fewer draws than this say nothing of an interval.
+_FEWEST_DRAWS = 20
 
 
 def elefan_settings(
@@ -47,6 +64,10 @@ def elefan_settings(
     return {"linf": "powell_wetherall", **own, **shared}
 
 
+def _z_of(curve: fit.CatchCurve) -> dict[str, float]:
+    return {"z": curve.z, "error": curve.standard_errors["z"], "df": curve.n - 2}
+
+
 class ElefanSteps(AssessmentSteps):
     """Growth, then M, then Z, then selectivity. Each step takes those before it as exact."""
 
@@ -58,13 +79,17 @@ class ElefanSteps(AssessmentSteps):
 
     def run(self, given: Given, settings: Mapping[str, Any]) -> BevertonHoltModel:
         if given.natural_mortality is None:
-            require_m_estimable(given.temperature, self.unit)
+            require_m_estimable(given.temperature)
         growth = self._growth(given, settings)
         m = self._natural_mortality(given, growth)
         z = self._total_mortality(given, growth)
         f = self._fishing_mortality(given, z, m)
-        if given.total_mortality is None and given.growth is None:
-            self._bootstrap_f_over_m(given, m)
+        if given.total_mortality is None:
+            self.failed += check_linf(self.frequencies, float(growth.linf))
+            self.failed += check_z(self._catch_curve(growth))
+        if given.total_mortality is None or given.natural_mortality is None:
+            self.failed += check_fishing(f, m)
+        self._draw(given, m, z)
         fleet = Fleet(f=f, selectivity=self._selectivity(given, growth))
         model = self.model(growth, m, fleet, given)
         self._cross_check(growth, m, given.maturity)
@@ -82,6 +107,11 @@ class ElefanSteps(AssessmentSteps):
             f"with a score of {result.score:.3f}."
         )
         self.record("growth_fit", "Growth", finding, result.notes)
+        # Heavy fishing leaves no fish near a linf that is known from elsewhere.
+        linf_is_given = is_held(settings["linf"])
+        excused = "linf_beyond_data" if linf_is_given else ""
+        self.failed += failed_by_warning(result.notes, excused)
+        self.failed += check_bootstrap(result)
         return result.schedule
 
     def _natural_mortality(self, given: Given, growth: Growth) -> float:
@@ -120,7 +150,7 @@ class ElefanSteps(AssessmentSteps):
         except FishrefError as error:
             if given.growth is not None:
                 raise
-            raise FishrefError(f"{error} {try_likelihood()}") from None
+            raise GrowthUnknownError(f"{error} {try_likelihood()}") from None
         finding = f"Z - M = {f:.3g} per year, so F / M is {f / m:.2f}."
         self.record("fishing_mortality", "Fishing mortality", finding)
         return f
@@ -141,18 +171,40 @@ class ElefanSteps(AssessmentSteps):
         )
         return result.schedule
 
-    def _bootstrap_f_over_m(self, given: Given, best_m: float) -> None:
-        """Carry each bootstrap curve through to F / M, since Z and M both depend on growth."""
-        curves = self.fits["growth"].draws.to_numpy()
-        if not len(curves):
+    def _draw(self, given: Given, m: float, z: float) -> None:
+        """Carry each bootstrap curve through to Z and M, and add the catch curve's own error."""
+        curves = self.fits["growth"].draws.to_numpy() if "growth" in self.fits else []
+        if len(curves):
+            refits = self._refits(curves, given, m, z)
+            if given.total_mortality is None:
+                self._record_f_over_m(refits, len(curves))
+        elif given.total_mortality is None:
+            refits = pd.DataFrame([_z_of(self.fits["total_mortality"]) | {"m": m}] * _DRAWS)
+        else:
             return
-        ratios = []
+        if len(refits) < _FEWEST_DRAWS:
+            return
+        evenly = np.random.default_rng(0).permutation(len(refits)) + 0.5
+        zs = refits.z + refits.error * stats.t.ppf(evenly / len(refits), refits.df)
+        refits["f"] = (zs - refits.m).clip(lower=0)
+        self.drawn = refits.filter(PATHS).rename(columns=PATHS)
+
+    def _refits(self, curves: Array, given: Given, best_m: float, best_z: float) -> pd.DataFrame:
+        """A row for each curve that gives a Z."""
+        rows = []
         for linf, k in curves:
             # What is odd in one draw is no warning about the estimate.
             with HeldBack(), contextlib.suppress(FishrefError):
                 growth = VonBertalanffy(linf=linf, k=k, t0=0)
                 m = best_m if given.natural_mortality else empirical_m(growth, given.temperature).m
-                ratios.append(fit.catch_curve(self.frequencies, growth, limb=self.limb).f(m) / m)
+                z = {"z": best_z, "error": 0.0, "df": np.inf}
+                if given.total_mortality is None:
+                    z = _z_of(fit.catch_curve(self.frequencies, growth, limb=self.limb))
+                rows.append({"linf": linf, "k": k, "m": m} | z)
+        return pd.DataFrame(rows, columns=["linf", "k", "m", "z", "error", "df"])
+
+    def _record_f_over_m(self, refits: pd.DataFrame, draws: int) -> None:
+        ratios = ((refits.z - refits.m) / refits.m)[refits.z >= refits.m].tolist()
         interval = "unknown"
         if ratios:
             lower, upper = percentiles(np.array(ratios)[:, None], 0.95)[0]
@@ -160,8 +212,8 @@ class ElefanSteps(AssessmentSteps):
         self.record_assumption(
             "f_over_m_interval",
             "Uncertainty",
-            f"over the bootstrap of growth, F / M is {interval}; {len(curves) - len(ratios)} of "
-            f"{len(curves)} draws give no F.",
+            f"over the bootstrap of growth, F / M is {interval}; {draws - len(ratios)} of "
+            f"{draws} draws give no F.",
         )
 
     def _cross_check(self, growth: Growth, m: float, maturity: Curve) -> None:
@@ -181,6 +233,7 @@ class ElefanSteps(AssessmentSteps):
             return
         self.fits["length_based_spr"] = result
         # Unless they say so, these would be taken for warnings about the assessment's own F / M.
+        warnings = [x for x in warnings if x.code not in ("long_series", "undated_columns")]
         for found in warnings:
             text = f"In the cross-check by length-based SPR: {found}"
             warn("cross_check", text, found.category or FishrefWarning)

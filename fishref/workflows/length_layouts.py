@@ -1,26 +1,65 @@
 """How an assessment from lengths is shown: its verdict, its estimates, and its reference points."""
 
 import math
+from collections.abc import Iterable
+from functools import partial
+from typing import NamedTuple
 
 import attrs
 
-from fishref._core.layout import Layout, Table, layout_of
+from fishref._core.layout import BRIEF_ROWS, Layout, Table, layout_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
-from fishref._notes import Note, Notes, detail, merged, note, warnings_in
+from fishref._notes import Notes, detail, merged, note, warnings_in
+from fishref._spec.arguments import tails
 from fishref.analysis.points.names import describe
 from fishref.fit._regression.layouts import span
+from fishref.fit.lengths.layouts import outside_intervals
 from fishref.schedules import Curve
 from fishref.schedules._shapes import halfway_up
-from fishref.workflows.length_assessment import (
-    LEVEL,
-    Assessment,
-    LikelihoodAssessment,
-    share_below_spr_limit,
-)
+from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
+from fishref.workflows.length_checks import cannot_be_judged
+from fishref.workflows.length_spr import LEVEL, SPR_LIMIT, SprAssessment
 
 # The cross-check is a second opinion, so its warnings leave the verdict as it is.
 _BESIDE_THE_VERDICT = ("cross_check", "no_cross_check")
+_NOT_TO_BE_USED = "The fit failed its checks, so these are not to be used for advice."
+# A year's failed check, as its row has room for it.
+_FAILURES = {
+    "no_fishing": "F near 0",
+    "not_converged": "no estimate",
+    "too_few_classes": "few fish",
+    "fish_beyond_linf": "linf too low",
+    "never_fully_selected": "gear past linf",
+    "length_misfit": "misfit",
+}
+
+
+class Risks(NamedTuple):
+    """An assessment's intervals, and the shares of its draws beyond each threshold."""
+
+    f_ratio: tuple[float, float]
+    biomass_ratio: tuple[float, float]
+    spr: tuple[float, float]
+    f_above_reference: float
+    spr_below_limit: float
+
+
+def risks_of(result: Assessment) -> Risks | None:
+    """None if the assessment has no draws."""
+    intervals = context_of(result).intervals
+    if intervals is None:
+        return None
+    ratios = intervals.status.to_frame().droplevel("point")[["lower", "upper"]]
+    f_ratios = intervals.status.draws().iloc[:, 0].dropna()
+    sprs = intervals.points.draws()["current", "spr"].dropna()
+    return Risks(
+        f_ratio=tuple(ratios.loc["f_ratio"]),
+        biomass_ratio=tuple(ratios.loc["biomass_ratio"]),
+        spr=tuple(sprs.quantile(tails(LEVEL))),
+        f_above_reference=float((f_ratios > 1).mean()),
+        spr_below_limit=float((sprs < context_of(result.status).spr).mean()),
+    )
 
 
 @layout_of.register
@@ -33,50 +72,132 @@ def _by_elefan(result: Assessment) -> Layout:
         f"SPR is {percent(status.spr[-1])}, {side} the limit of {_spr_limit(result)}."
     )
     points = layout_of(result.points)
-    notes = merged([_equilibrium(result)], points.notes, result.notes, [_summary(result)])
-    return Layout(
-        answer=_pointing_to_warnings(verdict, notes),
-        tables=[_elefan_estimates(result), *points.tables],
-        notes=notes,
-    )
+    notes = merged(_equilibrium(result), points.notes, result.notes, _summary(result))
+    return _assessed(result, verdict, [_elefan_estimates(result), *points.tables], notes)
 
 
 @layout_of.register
 def _by_likelihood(result: LikelihoodAssessment) -> Layout:
     status = result.status
-    intervals = context_of(result)
-    ratios = intervals.status.to_frame().droplevel("point")
-    f_ratio = ratios.loc["f_ratio"]
-    biomass = ratios.loc["biomass_ratio"]
-    share_above = (intervals.status.draws().iloc[:, 0].dropna() > 1).mean()
-    spr = result.estimates(LEVEL).to_dict("index")["spr"]
+    intervals = context_of(result).intervals
+    risks = risks_of(result)
+    assert intervals is not None
+    assert risks is not None
     verdict = (
         f"F is {status.f_ratio[-1]:.2f} times {describe(status.reference)} ({LEVEL:.0%} interval "
-        f"{f_ratio.lower:.2f} to {f_ratio.upper:.2f}), and is above it in {share_above:.0%} of "
-        f"the draws. SPR is {percent(spr['estimate'])} ({percent(spr['lower'])} to "
-        f"{percent(spr['upper'])}), and is below the limit of {_spr_limit(result)} in "
-        f"{share_below_spr_limit(result):.0%}."
+        f"{ratio_span(*risks.f_ratio)}), and is above it in {risks.f_above_reference:.0%} of "
+        f"the draws. SPR is {percent(status.spr[-1])} ({percent_span(*risks.spr)}), and is below "
+        f"the limit of {_spr_limit(result)} in {risks.spr_below_limit:.0%}."
     )
     points = layout_of(result.points)
     uncertain_points = layout_of(intervals.points)
     notes = merged(
-        [_equilibrium(result, f" ({biomass.lower:.2f} to {biomass.upper:.2f})")],
+        _equilibrium(result, f" ({ratio_span(*risks.biomass_ratio)})"),
+        outside_intervals(result.estimates(LEVEL)),
         points.notes,
         result.notes,
         warnings_in(intervals.status.notes),
-        [_summary(result)],
+        _summary(result),
         # These are about a table that only the full account has.
         [detail(x.code, x) for x in uncertain_points.notes if x not in points.notes],
     )
-    return Layout(
-        answer=_pointing_to_warnings(verdict, notes),
-        tables=[
-            _likelihood_estimates(result),
-            *points.tables,
-            *(attrs.evolve(x, detail=True) for x in uncertain_points.tables),
-        ],
-        notes=notes,
-    )
+    tables = [
+        _likelihood_estimates(result),
+        *points.tables,
+        *(attrs.evolve(x, detail=True) for x in uncertain_points.tables),
+    ]
+    return _assessed(result, verdict, tables, notes)
+
+
+def _assessed(result: Assessment, verdict: str, tables: list[Table], notes: Notes) -> Layout:
+    """With the table of years, if there is one. A fit that failed its checks has no verdict."""
+    estimates, *points = tables
+    years = context_of(result).years
+    by_year = []
+    if years is not None:
+        by_year = [years_table(years)]
+        verdict += f" That pools {len(years.by_year)} years."
+        if not years.failed_checks:
+            verdict += f" Fitted alone, {_year_in_words(years)}."
+        notes = (*notes, note("by_year", _EACH_YEAR))
+    answer = _pointing_to_warnings(verdict, notes)
+    if result.failed_checks:
+        answer = cannot_be_judged(result.failed_checks)
+        caption = f"{_NOT_TO_BE_USED} {estimates.caption}".strip()
+        estimates = attrs.evolve(estimates, caption=caption)
+        points = [attrs.evolve(x, detail=True) for x in points]
+    return Layout(answer=answer, tables=[*by_year, estimates, *points], notes=notes)
+
+
+_EACH_YEAR = (
+    "Each year is fitted by itself, as if the stock had settled at its F. So the trend lags "
+    "behind a change in fishing, and a strong year class looks like heavy fishing."
+)
+
+
+@layout_of.register
+def _by_ratio(result: SprAssessment) -> Layout:
+    year = result.by_year.index[-1]
+    last = result.by_year.iloc[-1]
+    notes = result.notes
+    if len(result.by_year) > 1:
+        notes = (note("by_year", _EACH_YEAR), *notes)
+    if result.failed_checks:
+        answer = cannot_be_judged(result.failed_checks, "" if year == "all" else f" in {year}")
+    else:
+        thresholds = {"reference": result.reference_spr, "limit": SPR_LIMIT}
+        sides = [
+            f"{'below' if last.spr < spr else 'not below'} the {name} of {100 * spr:g}%"
+            for name, spr in thresholds.items()
+        ]
+        verdict = (
+            f"{_year_in_words(result)}: {' and '.join(sides)}. F / M is {figure(last.f_over_m, 3)} "
+            f"({span(last.f_over_m_lower, last.f_over_m_upper, 3)})."
+        )
+        answer = _pointing_to_warnings(verdict, notes)
+    return Layout(answer=answer, tables=[years_table(result)], notes=notes)
+
+
+def _year_in_words(result: SprAssessment) -> str:
+    year = result.by_year.index[-1]
+    last = result.by_year.iloc[-1]
+    interval = f"{LEVEL:.0%} interval {percent_span(last.spr_lower, last.spr_upper)}"
+    return f"SPR{'' if year == 'all' else f' in {year}'} is {percent(last.spr)} ({interval})"
+
+
+def years_table(result: SprAssessment) -> Table:
+    """The latest year comes first if there are more than a brief table shows."""
+    frame = result.by_year
+    if len(frame) > BRIEF_ROWS:
+        frame = frame[::-1]
+    interval = f"{LEVEL:.0%} interval"
+    columns: dict[str, Iterable[str]] = {
+        "Year": map(str, frame.index),
+        "Count": (f"{x:.0f}" for x in frame.fish),
+        "F / M": (figure(x, 3) for x in frame.f_over_m),
+        f"{interval}\nof F / M": map(
+            partial(span, digits=3), frame.f_over_m_lower, frame.f_over_m_upper
+        ),
+        "SPR": map(percent, frame.spr),
+        f"{interval}\nof SPR": map(percent_span, frame.spr_lower, frame.spr_upper),
+        f"Draws below\n{SPR_LIMIT:.0%} SPR": (
+            "-" if math.isnan(x) else f"{x:.0%}" for x in frame.below_limit
+        ),
+    }
+    if frame.l50.notna().any():
+        columns[f"Gear's L50\n{result.length_unit}"] = (figure(x, 3) for x in frame.l50)
+    if frame.failed_check.any():
+        columns["Failed\ncheck"] = (_FAILURES.get(x, "") for x in frame.failed_check)
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(headings=list(columns), rows=rows, caption="By length-based SPR.")
+
+
+def ratio_span(lower: float, upper: float) -> str:
+    return f"{lower:.2f} to {upper:.2f}"
+
+
+def percent_span(lower: float, upper: float) -> str:
+    return "-" if math.isnan(lower) else f"{percent(lower)} to {percent(upper)}"
 
 
 def _spr_limit(result: Assessment) -> str:
@@ -89,7 +210,9 @@ def _pointing_to_warnings(verdict: str, notes: Notes) -> str:
     return verdict
 
 
-def _equilibrium(result: Assessment, interval: str = "") -> Note:
+def _equilibrium(result: Assessment, interval: str = "") -> Notes:
+    if result.failed_checks:
+        return ()
     status = result.status
     text = (
         f"If F is held there, spawning biomass settles at {status.biomass_ratio[-1]:.2f}"
@@ -97,11 +220,11 @@ def _equilibrium(result: Assessment, interval: str = "") -> Note:
     )
     if status.growth_overfishing[-1]:
         text += " There is growth overfishing: F is above Fmax."
-    return note("equilibrium_biomass", text)
+    return (note("equilibrium_biomass", text),)
 
 
-def _summary(result: Assessment) -> Note:
-    return detail("status", result.status.summary)
+def _summary(result: Assessment) -> Notes:
+    return () if result.failed_checks else (detail("status", result.status.summary),)
 
 
 def _best_estimates(result: Assessment) -> dict[str, float]:

@@ -23,6 +23,7 @@ from fishref.fit.mortality.total import fishing_mortality
 from fishref.models import Fleet
 from fishref.models._warning import quietly
 from fishref.schedules import Curve, Growth, KnifeEdge, Logistic, VonBertalanffy
+from fishref.workflows.length_checks import check_fishing, failed_by_warning
 from fishref.workflows.length_steps import (
     AssessmentSteps,
     Given,
@@ -33,7 +34,7 @@ from fishref.workflows.length_steps import (
 
 _PRIORS = ("linf", "k", "natural_mortality", "m_over_k")
 _RECRUITMENT_SD = Range("above 0 and at most 2", 0, 2, True)
-_PATHS = {
+PATHS = {
     "linf": "stock.growth.linf",
     "k": "stock.growth.k",
     "m": "stock.natural_mortality",
@@ -72,7 +73,7 @@ class LikelihoodSteps(AssessmentSteps):
         draws: int = 400,
         seed: int = 0,
     ) -> UncertainModel:
-        stated = _read_priors(priors, given.growth, l0)
+        stated = read_priors(priors, given.growth, l0)
         gear = None if given.selectivity is None else by_length(given.selectivity, "selectivity")
         on_growth = self._priors_on_growth(given.growth, stated)
         on_m = self._prior_on_m(given, stated)
@@ -96,6 +97,9 @@ class LikelihoodSteps(AssessmentSteps):
         drawn = fit.draws.copy()
         warnings = _check_room_for_fishing(best, drawn)
         best["f"] = max(best.z - best.m, 0)
+        self.failed += failed_by_warning(fit.notes)
+        if given.total_mortality is None or on_m.prior.log_sd:
+            self.failed += check_fishing(best.f, best.m, warned=bool(warnings))
         drawn["f"] = (drawn.z - drawn.m).clip(lower=0)
         fleet = Fleet(
             f=best.f, selectivity=gear or Logistic(by="length", x50=best.l50, x95=best.l95)
@@ -147,7 +151,7 @@ class LikelihoodSteps(AssessmentSteps):
             m = number(given.natural_mortality, "natural_mortality", POSITIVE)
             self._record_exact("Natural mortality", m)
             return _PriorOnM(Prior(m))
-        require_m_estimable(given.temperature, self.unit)
+        require_m_estimable(given.temperature)
         estimator = m_estimator(given.temperature)
         self.record_assumption(
             "empirical_m",
@@ -184,7 +188,7 @@ class LikelihoodSteps(AssessmentSteps):
         return gear
 
 
-def _read_priors(priors: object, growth: Growth | None, l0: float | None) -> dict[str, Prior]:
+def read_priors(priors: object, growth: Growth | None, l0: float | None) -> dict[str, Prior]:
     if priors is None:
         priors = {}
     if not isinstance(priors, Mapping):
@@ -226,7 +230,7 @@ def _check_room_for_fishing(best: pd.Series[float], drawn: pd.DataFrame) -> Note
         return ()
     message = (
         f"Z, {best.z:.3g}, is below M, {best.m:.3g}, so F is put at 0. That does not show that the "
-        "stock is unfished: read the intervals, and check M."
+        "stock is unfished: check M, and any value or prior for linf and k."
     )
     return (warn("z_below_m", message),)
 
@@ -238,7 +242,7 @@ def _draws_by_path(drawn: pd.DataFrame, given: Given) -> dict[str, pd.Series[flo
         held += ["linf", "k"]
     if given.selectivity is not None:
         held += ["l50", "l95"]
-    return {path: drawn[name] for name, path in _PATHS.items() if name not in held}
+    return {path: drawn[name] for name, path in PATHS.items() if name not in held}
 
 
 def _chief_quantities(values: pd.Series[float] | pd.DataFrame, spr: object) -> dict[str, Any]:

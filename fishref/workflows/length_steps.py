@@ -1,13 +1,15 @@
 """What both ways from lengths to status share: inputs, the model, and an account of the steps."""
 
 import math
+from collections.abc import Collection
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fishref import fit
 from fishref._data import Columns
-from fishref._notes import Notes, detail, note, warn
+from fishref._notes import Note, Notes, detail, note, warn
 from fishref._spec import POSITIVE
 from fishref._spec.arguments import number
 from fishref._spec.kinds import is_list
@@ -20,6 +22,7 @@ from fishref.fit.lengths.samples import read_samples
 from fishref.models import BevertonHoltModel, Fleet, Stock, Units, vary
 from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
 from fishref.schedules._shapes import halfway_up
+from fishref.workflows.length_ways_on import placeholder, priors_option
 
 
 class Given(NamedTuple):
@@ -90,15 +93,39 @@ def empirical_m(growth: Growth, temperature: float | None) -> EmpiricalM:
     return EmpiricalM(estimates, float(estimates.estimates[m_estimator(temperature)]))
 
 
-def require_m_estimable(temperature: float | None, unit: str) -> None:
-    """A wrong unit or temperature should stop the work before the slow step, not after it."""
-    if unit != "cm":
-        raise FishrefError(
-            f"The formulas for M need linf in cm, but the lengths are in {unit}. Give M with "
-            f"{option('natural_mortality')}. Or convert the table and every length that you give "
-            f"to cm, and give {option('length_unit', 'cm')}."
-        )
+def require_m_estimable(temperature: float | None) -> None:
+    """A wrong temperature should stop the work before the slow step, not after it."""
     empirical_m(VonBertalanffy(linf=1, k=1, t0=0), temperature)
+
+
+def has_weights(data: Data) -> bool:
+    table = None if isinstance(data, fit.LengthFrequencies) else Columns(data)
+    return table is not None and table.has("weight") and bool(table["weight"].notna().any())
+
+
+def require_all(lacking: Collection[str], unit: str) -> None:
+    """Refuse once for all that a model is `lacking`: "weight", "natural_mortality" or both."""
+    sentences = []
+    if "weight" in lacking:
+        remedy = worded(
+            'weight=Power(by="length", a=A, b=B), or a table with a column headed "weight"',
+            command="--weight A,B, or --column weight=HEADING",
+            r='weight = Power(by = "length", a = A, b = B), or a column headed "weight"',
+        )
+        sentences.append(
+            f"Give the length-weight curve, or a column of weights to fit it to: {remedy}. Only B, "
+            "which is usually near 3, bears on the status."
+        )
+    if "natural_mortality" in lacking:
+        prior = priors_option({"natural_mortality": ("M", 0.3)})
+        sentences.append(
+            f"The estimators of M need linf in cm, but the lengths are in {unit}. Give M with "
+            f"{option('natural_mortality')}, or for {option('method', 'likelihood')} a prior will "
+            f"do: {prior}. Or convert the table and every length that you give to cm."
+        )
+    if sentences:
+        ratio = f"{placeholder('linf', 'LINF')} and {placeholder('m_over_k', 'RATIO')}"
+        raise FishrefError("\n".join([*sentences, f"For F / M and SPR alone, {ratio} are enough."]))
 
 
 def with_interval(result: fit.Fit, name: str) -> str:
@@ -117,6 +144,9 @@ class AssessmentSteps:
         # A line for each step, and what in those lines should be seen without asking.
         self.choices = [detail("lengths", f"Lengths: {' '.join(frequencies.notes)}")]
         self.notes = [x for x in frequencies.notes if x.kind != "detail"]
+        # Why the status cannot be judged, and draws of the model's parameters by path.
+        self.failed: list[Note] = []
+        self.drawn: pd.DataFrame | None = None
 
     def record(self, code: str, step: str, finding: str, notes: Notes = ()) -> None:
         """Record a step as routine, with the `notes` of its fit."""
@@ -139,16 +169,7 @@ class AssessmentSteps:
         if given is not None:
             self.record_given("Weight", given)
             return given
-        table = None if isinstance(data, fit.LengthFrequencies) else Columns(data)
-        if table is None or not table.has("weight") or table["weight"].isna().all():
-            remedy = worded(
-                'weight=Power(by="length", a=A, b=B), or a table with a column headed "weight"',
-                command="--weight A,B, or --column weight=HEADING",
-                r='weight = Power(by = "length", a = A, b = B), or a column headed "weight"',
-            )
-            raise FishrefError(
-                f"Give the length-weight curve, or a column of weights to fit it to: {remedy}."
-            )
+        table = Columns(data)
         # Usually only some of the fish are weighed.
         result = fit.length_weight(table.frame[table["weight"].notna()])
         self.fits["weight"] = result
@@ -159,7 +180,7 @@ class AssessmentSteps:
 
     def model(self, growth: Growth, m: float, fleet: Fleet, given: Given) -> BevertonHoltModel:
         growth = self._covering_the_catch(growth, fleet, given)
-        self._warn_of_early_maturity(given.maturity, growth)
+        self.warn_of_early_maturity(given.maturity, float(growth.linf))
         recruit_age = 0.0
         if growth.length_at(0) < 0:
             # Recruits are counted once they have a length.
@@ -175,12 +196,12 @@ class AssessmentSteps:
         )
         return model
 
-    def _warn_of_early_maturity(self, maturity: Curve, growth: Growth) -> None:
+    def warn_of_early_maturity(self, maturity: Curve, linf: float) -> None:
         l50 = halfway_up(maturity) if maturity.by == "length" else None
-        if l50 is not None and 0 < l50 < 0.15 * growth.linf:
+        if l50 is not None and 0 < l50 < 0.15 * linf:
             warn(
                 "early_maturity",
-                f"Fish mature at a length of {l50:g}, which is only {l50 / growth.linf:.0%} of "
+                f"Fish mature at a length of {l50:g}, which is only {l50 / linf:.0%} of "
                 f"linf. Check that maturity is in {self.unit}, as the lengths are.",
             )
 

@@ -376,6 +376,7 @@ def test_t0_only_relabels_the_ages(method):
     assert "counts age from zero length" in repr(shifted)
 
 
+@pytest.mark.filterwarnings("ignore:Length-based SPR gives")
 def test_a_selectivity_that_never_reaches_one_is_not_passed_over():
     half = {"growth": GROWTH, "selectivity": fr.Logistic(by="length", x50=16, x95=21, top=0.5)}
     with pytest.raises(fr.FishrefError, match=r"peaks at 0\.5"):

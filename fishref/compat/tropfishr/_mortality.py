@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 from scipy.special import expit
 
 from fishref import fit
@@ -16,6 +17,12 @@ from fishref.errors import FishrefError
 from fishref.fit._regression import line_through
 from fishref.fit.lengths.descending_limb import limb_line
 from fishref.schedules import VonBertalanffy
+
+
+def _uncut_interval(line: fit.LimbFit, name: str) -> Array:
+    """Wald's 95% interval, which in R may go below 0."""
+    multiples = stats.t.ppf([0.025, 0.975], line.n - 2)
+    return np.asarray(line.coefficients[name] + multiples * line.standard_errors[name])
 
 
 def catch_matrix(given: Parameters, classes: int) -> Array:
@@ -114,7 +121,7 @@ def catchCurve(
         "linear_mod": _lm(x[used], y[used]),
         "Z": curve.z,
         "se": curve.standard_errors["z"],
-        "confidenceInt": curve.intervals().loc["z"].to_numpy(),
+        "confidenceInt": _uncut_interval(curve, "z"),
     }
     if "M" in given:
         result["FM"] = curve.f(given.number("M"))
@@ -179,16 +186,15 @@ def powell_wetherall(param: Any, catch_columns: Any = None, reg_int: Any = None)
     )
     linf, z_over_k = found.coefficients
     linf_error, z_over_k_error = found.standard_errors.to_numpy()
-    linf_interval, z_over_k_interval = found.intervals().to_numpy()
     return {
         "Lmean_Lprime": found.y,
         "Lprime": found.x,
         "Linf_est": linf,
         "se_Linf": linf_error,
-        "confidenceInt_Linf": linf_interval,
+        "confidenceInt_Linf": _uncut_interval(found, "linf"),
         "ZK": z_over_k,
         "se_ZK": z_over_k_error,
-        "confidenceInt_ZK": z_over_k_interval,
+        "confidenceInt_ZK": _uncut_interval(found, "z_over_k"),
     }
 
 

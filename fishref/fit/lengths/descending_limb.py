@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from fishref._notes import Note, note, warn
 from fishref._numerics import Array, Mask, Values
@@ -45,6 +46,12 @@ class LimbFit(Fit):
     def _context(self) -> Limb:
         return Limb(self._labels)
 
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        """Only an intercept can be below 0."""
+        positive = bounds.index != "intercept"
+        bounds[positive] = bounds[positive].clip(lower=0)
+        return bounds
+
 
 def limb_line(fit: LimbFit) -> Array:
     """The intercept and the slope."""
@@ -62,9 +69,13 @@ def yearly(growth: Growth) -> Growth:
     return growth
 
 
-def warn_of_fish_beyond_linf(frequencies: LengthFrequencies, linf: Values) -> None:
+def share_beyond(frequencies: LengthFrequencies, length: Values) -> float:
     counts = frequencies.counts.sum(axis=1)
-    share = counts[frequencies.edges[:-1] >= linf].sum() / counts.sum()
+    return float(counts[frequencies.edges[:-1] >= length].sum() / counts.sum())
+
+
+def warn_of_fish_beyond_linf(frequencies: LengthFrequencies, linf: Values) -> None:
+    share = share_beyond(frequencies, linf)
     if share:
         warn(
             "fish_beyond_linf",

@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
 from fishref._core.progress import tracked
-from fishref._notes import Note, detail, keeps_notes, warn
+from fishref._notes import Note, detail, keeps_notes, note, warn
 from fishref._numerics import Array, Values
 from fishref._spec import NON_NEGATIVE, POSITIVE, PROPORTION, Choice, Flag, Whole
 from fishref._spec.arguments import argument, generator, number, numbers
@@ -24,8 +24,15 @@ from fishref.errors import ExtrapolationWarning, FishrefError, SearchEdgeWarning
 from fishref.fit._regression import Data, Fit, estimates, percentiles
 from fishref.fit._regression.base import warn_of_failed_draws
 from fishref.fit.lengths.elefan_score import Scorer, anchor_at, rn_score
-from fishref.fit.lengths.frequencies import LengthFrequencies, length_frequencies, notes_on_reading
+from fishref.fit.lengths.frequencies import (
+    LengthFrequencies,
+    length_frequencies,
+    notes_on_reading,
+    warn_of_pooling,
+)
+from fishref.fit.lengths.raised import warn_of_raised
 from fishref.fit.lengths.wetherall import powell_wetherall
+from fishref.fit.lengths.years import GrowthUnknownError, require_seasons, why_dates_hide_growth
 from fishref.schedules import Growth, SeasonalVonBertalanffy, VonBertalanffy
 
 _FEWEST_SAMPLES = 4
@@ -129,7 +136,7 @@ def _dated(data: Data) -> LengthFrequencies:
     samples = np.isfinite(frequencies.dates).sum()
     classes = frequencies.counts.any(axis=1).sum()
     if samples < _FEWEST_SAMPLES or classes < _FEWEST_CLASSES:
-        raise FishrefError(
+        raise GrowthUnknownError(
             f"Too few samples or classes: ELEFAN needs {_FEWEST_SAMPLES} dated samples and "
             f"{_FEWEST_CLASSES} classes with fish, but has {samples} and {classes}."
         )
@@ -163,6 +170,8 @@ def elefan_surface(
     (3, 2)
     """
     frequencies = _dated(data)
+    if reason := why_dates_hide_growth(frequencies.dates):
+        warn("yearly_samples", f"These scores say nothing sure of growth: {reason}")
     c = number(c, "c", PROPORTION)
     ts = number(ts, "ts")
     linfs = numbers(linf, "linf", POSITIVE).ravel()
@@ -222,7 +231,10 @@ def elefan(
     >>> round(float(fit.coefficients["k"]), 1)
     0.3
     """
-    frequencies = _dated(data)
+    frequencies = length_frequencies(data)
+    if not (is_held(linf) and is_held(k)):
+        require_seasons(frequencies.dates)
+    warn_of_pooling(_dated(frequencies))
     random = generator(seed)
     by_wetherall = isinstance(linf, str) and argument(Choice("powell_wetherall"), linf, "linf")
     seasonal = argument(Flag(), seasonal, "seasonal")
@@ -260,6 +272,9 @@ def elefan(
     notes = [_what_was_searched(found.ranges, window), *notes_on_reading(frequencies)]
     if by_wetherall:
         notes.append(detail("linf_by_wetherall", "linf is from Powell-Wetherall."))
+    notes += _outside_own_interval(values, drawn)
+    if len(drawn):
+        warn_of_raised(frequencies.counts)
     warn_of_failed_draws(drawn.linf.isna())
     _warn_of_linf(found, frequencies, longest_likely)
     _warn_of_edges(found, float(explained))
@@ -279,6 +294,27 @@ def elefan(
         scores=found.scorer.scores,
         l0=number(l0, "l0", NON_NEGATIVE),
     )
+
+
+def is_held(value: Any) -> bool:
+    """Is linf or k given as one value, and so not read from the lengths?"""
+    return value is not None and not isinstance(value, str) and np.size(value) == 1
+
+
+def _outside_own_interval(values: Mapping[str, float], drawn: pd.DataFrame) -> list[Note]:
+    found = drawn.to_numpy()
+    found = found[~np.isnan(found).any(axis=1)]
+    if not len(found):
+        return []
+    return [
+        note(
+            "outside_interval",
+            f"The estimate of {name} lies outside its own interval: most bootstrap samples give "
+            "another curve, or there are too few of them. Neither is to be relied on.",
+        )
+        for name, (lower, upper) in zip(drawn.columns, percentiles(found, 0.95), strict=True)
+        if not lower * (1 - 1e-9) <= values[name] <= upper * (1 + 1e-9)
+    ]
 
 
 def _axis(covering: list[float]) -> Array:

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 
-from fishref._core.results import Result
+from fishref._core.results import Result, context_of
 from fishref._data import Columns
 from fishref._data.classes import looks_pooled, pooled_sentence
-from fishref._notes import Notes, as_notes, keeps_notes, reading
+from fishref._notes import Notes, as_notes, keeps_notes, reading, warn
 from fishref._numerics import Array, Indices, Mask, ratio
 from fishref._spec import POSITIVE, Whole
 from fishref._spec.arguments import argument, number
@@ -19,6 +19,7 @@ from fishref.errors import FishrefError
 from fishref.fit._regression import Data
 from fishref.fit.lengths.class_edges import Grid, class_edges
 from fishref.fit.lengths.samples import Samples, read_samples
+from fishref.fit.lengths.years import warn_of_long_series, year_heading
 
 _MOST_CLASSES = 500
 
@@ -45,6 +46,12 @@ class LengthFrequencies(Result):
     notes: Notes = attrs.field(default=(), converter=as_notes)
     open_classes: tuple[bool, bool] = (False, False)
     unit: str | None = None
+    # The heading of the column of years, if the table had one.
+    _year_heading: str = ""
+
+    @property
+    def _context(self) -> str:
+        return self._year_heading
 
     @property
     def midpoints(self) -> Array:
@@ -119,7 +126,9 @@ def length_frequencies(
     data
         A `length` and optionally a `date` for each fish. Or classes in `length`, with either a
         `count` (and optionally a `date`), or a column of counts headed by each date. A class is its
-        midpoint, or a label such as 10-12 or 34+. `year` and `month` can stand for `date`.
+        midpoint, or a label such as 10-12 or 34+. `year`, with or without `month`, can stand for
+        `date`. Classes may instead head the columns, with a row for each sample. In a table with
+        no headings, the first column is the midpoints, and each other is a sample's counts.
     width
         The width of a class. For single fish the default is a round number near a twentieth of
         the longest. Counts keep their own classes, and need this only if empty ones are left out.
@@ -154,7 +163,7 @@ def length_frequencies(
 
 def classed(samples: Samples, width: float | None, measured: str | None) -> LengthFrequencies:
     """Count the fish by class of length and by month."""
-    table, classes, date, count = samples
+    table, classes, date, count, undated_column = samples
     if width is not None:
         width = number(width, "width", POSITIVE)
     grid = class_edges(samples, width, measured)
@@ -162,6 +171,8 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
     fish = np.ones(len(row)) if count is None else count
     dated = not np.isnan(date).all()
     column = np.unique(month_of(date), return_inverse=True)[1] if dated else np.zeros_like(row)
+    if undated_column is not None:
+        column = undated_column
     counts = np.zeros((row.max() + 1, column.max() + 1))
     np.add.at(counts, (row, column), fish)
     sampled = counts.any(axis=0)
@@ -194,6 +205,7 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
         notes=(reading("length_classes", " ".join(summary)), *table.account()),
         open_classes=(open_below, open_above),
         unit=table.unit("length"),
+        year_heading=year_heading(table),
     )
 
 
@@ -219,6 +231,18 @@ def _class_of_each(samples: Samples, grid: Grid) -> tuple[Indices, float]:
 def notes_on_reading(frequencies: LengthFrequencies) -> Notes:
     """The notes that a fit takes over: all but the one that describes the classes."""
     return tuple(x for x in frequencies.notes if x.code != "length_classes")
+
+
+def warn_of_pooling(frequencies: LengthFrequencies) -> None:
+    """For a fit that takes all the samples to share one mortality."""
+    dates = frequencies.dates
+    warn_of_long_series(dates, context_of(frequencies))
+    if len(dates) > 1 and np.isnan(dates).all():
+        warn(
+            "undated_columns",
+            f"The {len(dates)} columns of counts have no headings, and one mortality is fitted to "
+            'them all. If they are years, add a first row of "length" and the years.',
+        )
 
 
 def is_closed(frequencies: LengthFrequencies) -> Mask:

@@ -1,10 +1,11 @@
 """How length frequencies, and the fits to them, are shown."""
 
 import numpy as np
+import pandas as pd
 
 from fishref._core.layout import Layout, Table, layout_of
 from fishref._core.number_formats import figure, percent
-from fishref._notes import note
+from fishref._notes import Note, note
 from fishref.fit._regression.layouts import (
     coefficient_in_words,
     coefficient_table,
@@ -96,4 +97,18 @@ def _likelihood(fit: LengthFit) -> Layout:
         f"{figure(best.k, 3)} per year."
     )
     table = coefficient_table(frame, "90% interval\n(posterior)")
-    return Layout(title="Lengths by likelihood", answer=answer, tables=[table], notes=fit.notes)
+    notes = [*fit.notes, *outside_intervals(frame)]
+    return Layout(title="Lengths by likelihood", answer=answer, tables=[table], notes=notes)
+
+
+def outside_intervals(frame: pd.DataFrame) -> list[Note]:
+    """A note if any `estimate` lies outside its own `lower` and `upper`."""
+    slack = 1e-6 * frame.estimate.abs()
+    outside = (frame.estimate < frame.lower - slack) | (frame.estimate > frame.upper + slack)
+    if not outside.any():
+        return []
+    text = (
+        f"The estimate lies outside its own interval for {', '.join(frame.index[outside])}: the "
+        "draws fall mostly to one side of the best fit. Go by the interval."
+    )
+    return [note("outside_interval", text)]

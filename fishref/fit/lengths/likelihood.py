@@ -18,7 +18,7 @@ from fishref._numerics import Array
 from fishref._spec.arguments import tails
 from fishref.fit.lengths.expected_catch import births_by_month, swing_of
 from fishref.fit.lengths.fisher_scoring import Point
-from fishref.fit.lengths.frequencies import LengthFrequencies
+from fishref.fit.lengths.frequencies import LengthFrequencies, warn_of_pooling
 from fishref.fit.lengths.likelihood_checks import (
     require_plausible,
     require_priors,
@@ -30,6 +30,7 @@ from fishref.fit.lengths.likelihood_checks import (
 from fishref.fit.lengths.mode_search import best_of, find_modes, weights_of, with_k_held
 from fishref.fit.lengths.priors import LIFE, LINF, YEAR_CLASSES, K, LifeHistoryPriors, M, Z
 from fishref.fit.lengths.quadrature_cells import cells_of
+from fishref.fit.lengths.years import why_dates_hide_growth
 from fishref.schedules import Curve
 
 # Laplace's approximation is too sure of linf and k, which lie on a curved ridge. Their logs are
@@ -98,8 +99,12 @@ def fit_lengths(
     cells = cells_of(frequencies)
     require_plausible(cells, life_history)
     why_hidden = why_too_few(cells)
-    if why_hidden:
-        require_priors(why_hidden, life_history)
+    why_yearly = why_dates_hide_growth(frequencies.dates)
+    if why_yearly or why_hidden:
+        require_priors(why_yearly or why_hidden, life_history)
+    if not life_history.k or life_history.k.log_sd:
+        why_hidden = why_yearly or why_hidden
+    warn_of_pooling(frequencies)
     # A trial step may overflow. It then does not climb, and is not taken.
     with np.errstate(all="ignore"):
         modes = find_modes(cells, life_history)
@@ -136,7 +141,7 @@ def fit_lengths(
         expected=best.shares.T * fish,
         expected_without_effects=best.shares_without_effects.T * fish,
         residuals=(cells.shares - best.shares).T * np.sqrt(best.weights / best.shares.T),
-        notes=(*_account(best, life_history, evidence, why_hidden), *warnings),
+        notes=(*_account(best, life_history, evidence, why_yearly or why_hidden), *warnings),
     )
 
 

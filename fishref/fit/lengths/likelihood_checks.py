@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import logsumexp
 
 from fishref._notes import Note, warning
-from fishref._wording import worded
 from fishref.errors import ConvergenceWarning, ExtrapolationWarning, FishrefError
 from fishref.fit.lengths.fisher_scoring import K_RANGE, STRAYS, Point
 from fishref.fit.lengths.mode_search import mode_without_priors, weights_of
 from fishref.fit.lengths.priors import K, LifeHistoryPriors
 from fishref.fit.lengths.quadrature_cells import Cells
+from fishref.fit.lengths.years import GrowthUnknownError
 from fishref.schedules import Curve
 
 _FEWEST_SAMPLES = 3
@@ -64,7 +64,7 @@ def season_evidence(modes: list[Point]) -> float:
 
 def why_too_few(cells: Cells) -> str:
     """The end of a sentence, or nothing if there are samples enough."""
-    if len(cells.dates) >= _FEWEST_SAMPLES:
+    if len(set(cells.dates)) >= _FEWEST_SAMPLES:
         return ""
     return f"it takes dated samples from {_FEWEST_SAMPLES} months or more to see fish grow."
 
@@ -95,15 +95,9 @@ def require_priors(reason: str, life_history: LifeHistoryPriors) -> None:
     lacking = [name for name, prior in priors.items() if not prior or prior.cv > _LOOSEST + 1e-9]
     if not lacking:
         return
-    example = worded(
-        "priors={" + ", ".join(f'"{name}": (median, CV)' for name in lacking) + "}",
-        command=" ".join(f"--prior {name}=MEDIAN,CV" for name in lacking),
-        r="priors = list(" + ", ".join(f"{name} = c(median, CV)" for name in lacking) + ")",
-    )
-    raise FishrefError(
-        f"These lengths cannot tell growth, so there is no status: {reason} Give a prior on "
-        f"{' and on '.join(lacking)}, with a CV of at most {_LOOSEST}, from ages, tags or a "
-        f"neighbouring stock: {example}."
+    raise GrowthUnknownError(
+        f"These lengths cannot tell growth, so there is no status: {reason} The likelihood then "
+        f"needs a prior on {' and on '.join(lacking)}, with a CV of at most {_LOOSEST}."
     )
 
 
@@ -121,14 +115,6 @@ def warnings_about(best: Point) -> Iterator[Note]:
             "never_fully_selected",
             f"The gear takes fish fully only from {life['l95']:.4g}, beyond linf, so Z and F / M "
             "are those of a size that few fish reach.",
-            ExtrapolationWarning,
-        )
-    dates = best.cohorts.cells.dates
-    if np.ptp(dates) > 10 or np.diff(dates).max(initial=0) > 3:
-        yield warning(
-            "long_series",
-            f"The samples span {np.ptp(dates):.0f} years, and one Z is fitted to them all. If "
-            "fishing has changed, that is not today's: assess the latest years alone.",
             ExtrapolationWarning,
         )
 

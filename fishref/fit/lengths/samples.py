@@ -15,15 +15,20 @@ from fishref._notes import reading
 from fishref._numerics import Array, Indices, Mask
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref.errors import FishrefError
+from fishref.fit.lengths.long_form import SAMPLE, long_form
 
 
 class Samples(NamedTuple):
-    """A length, a date and, unless each row is one fish, a count."""
+    """A length, a date and, unless each row is one fish, a count.
+
+    `column` tells apart the samples of a table with no headings, which have no dates.
+    """
 
     table: Columns
     classes: Classes
     date: Array
     count: Array | None  # type: ignore[assignment]
+    column: Indices | None = None
 
     @property
     def are_classes(self) -> bool:
@@ -46,10 +51,12 @@ class Samples(NamedTuple):
 
 def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool = True) -> Samples:
     """Unless they must be `dated`, single fish are read without their dates."""
+    table = long_form(table, "length")
     classes = table.classes("length", NON_NEGATIVE)
-    sample_headings = [] if table.has("date") else _sample_headings(table)
-    if sample_headings:
-        return _wide(table, classes, sample_headings, day_first)
+    column = table.whole(SAMPLE) if table.has(SAMPLE) else None
+    headings = [] if table.has("date") else sample_headings(table)
+    if headings:
+        return _wide(table, classes, headings, day_first)
     length = classes.values
     count = None
     if table.has("count"):
@@ -70,7 +77,13 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
     if count is not None and table["count"].name != "count" and "count" not in table.headings:
         _check_guessed_counts(table, count, pd.DataFrame({"length": length, "date": date}), kept)
     require_no_counts(table, length, date)
-    return Samples(table, classes.only(kept), date[kept], None if count is None else count[kept])
+    return Samples(
+        table,
+        classes.only(kept),
+        date[kept],
+        None if count is None else count[kept],
+        None if column is None else column[kept],
+    )
 
 
 def _check_guessed_counts(table: Columns, count: Array, keys: pd.DataFrame, kept: Mask) -> None:
@@ -112,13 +125,31 @@ def _dates(table: Columns, day_first: bool | None, undated: Array) -> Array:
             )
             return undated
     else:
+        years = _years_alone(table, undated)
         warn_of_dates(table)
-        return undated
+        return years
     table.drop(np.isnan(date), "no date")
     return date
 
 
-def _sample_headings(table: Columns) -> list[Any]:
+def _years_alone(table: Columns, undated: Array) -> Array:
+    """A column of several years dates its rows, as headings that are years date their columns."""
+    if not table.has("year"):
+        return undated
+    # A copy is read, so that a column which dates nothing stays unused.
+    cells = Columns(table.frame)["year"]
+    years = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    distinct = np.unique(years[~np.isnan(years)])
+    if len(distinct) < 2 or (distinct % 1).any() or not all(map(looks_dated, distinct)):
+        return undated
+    if np.isnan(years).any():
+        problem = "is no year, so all the years are pooled as one sample."
+        table.warn_at("unused_dates", np.isnan(years), "year", problem)
+        return undated
+    return table.as_written("year")
+
+
+def sample_headings(table: Columns) -> list[Any]:
     """The columns of counts, if some are headed by a date, a month or a number."""
     numeric = [x for x in table.unused() if len(as_numbers(x)) or x.isna().all()]
     headings = [column.name for column in numeric]

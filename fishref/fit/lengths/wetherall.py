@@ -6,7 +6,13 @@ from fishref._wording import worded
 from fishref.errors import FishrefError
 from fishref.fit._regression import Data, estimates, jacobian, line_through
 from fishref.fit.lengths.descending_limb import LimbFit, descending_limb
-from fishref.fit.lengths.frequencies import is_closed, length_frequencies, notes_on_reading
+from fishref.fit.lengths.frequencies import (
+    is_closed,
+    length_frequencies,
+    notes_on_reading,
+    warn_of_pooling,
+)
+from fishref.fit.lengths.years import GrowthUnknownError
 
 
 @keeps_notes
@@ -48,6 +54,7 @@ def powell_wetherall(data: Data, *, limb: tuple[float, float] | None = None) -> 
             "The last class is open, so the mean lengths that Powell-Wetherall needs are unknown. "
             f"Give linf another way: with {remedy}."
         )
+    warn_of_pooling(frequencies)
     midpoints = frequencies.midpoints
     lower_edges = frequencies.edges[:-1]
     counts = frequencies.counts.sum(axis=1)
@@ -58,7 +65,7 @@ def powell_wetherall(data: Data, *, limb: tuple[float, float] | None = None) -> 
     used, rule = descending_limb(midpoints, counts, counts, usable, limb)
     line = line_through(lower_edges[used], mean_excess[used])
     if not -1 < line.slope < 0:
-        raise FishrefError(
+        raise GrowthUnknownError(
             f"The line's slope, {line.slope:.3g}, is not between -1 and 0, so it gives no linf. "
             f"{rule}"
         )

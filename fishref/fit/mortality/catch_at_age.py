@@ -7,11 +7,15 @@ import numpy as np
 from fishref._core.limits import CLASSES, require_within
 from fishref._data import Columns
 from fishref._data.classes import Classes
+from fishref._data.dates import read_dates
 from fishref._data.unused import require_no_counts
+from fishref._notes import note
 from fishref._numerics import Array, Mask
 from fishref.errors import FishrefError
 from fishref.fit._regression import Data
-from fishref.fit.lengths.samples import read_counts
+from fishref.fit.lengths.long_form import SAMPLE, long_form
+from fishref.fit.lengths.samples import read_counts, sample_headings
+from fishref.fit.lengths.years import warn_of_long_series, warn_of_pooled_years
 
 
 class AgeCounts(NamedTuple):
@@ -24,15 +28,16 @@ class AgeCounts(NamedTuple):
 
 
 def read_ages(data: Data) -> AgeCounts:
-    """From `age` and `count`, or from single fish."""
-    table = Columns(data)
+    """From single fish, or from counts in any layout that lengths may have. Samples are summed."""
+    table = long_form(Columns(data), "age")
     classes = table.classes("age")
     table.require(~classes.open_below, "age", "is not one age. Leave it out.")
-    if table.has("count"):
+    headings = [] if table.has("count") else sample_headings(table)
+    are_counts = bool(headings) or table.has("count")
+    warn_of_pooled_years(table)
+    if are_counts:
         table.require(~np.isnan(classes.lower), "age", "is not allowed: every row needs a value.")
-        table.require_distinct({"age": classes.lower})
-        fish = read_counts(table)
-        table.require(~np.isnan(fish), "count", "is not allowed: every row needs a value.")
+        fish = _in_columns(table, classes, headings) if headings else _in_rows(table, classes)
         kept = np.ones(len(fish), dtype=bool)
     else:
         table.drop(np.isnan(classes.lower), "no age")
@@ -43,9 +48,37 @@ def read_ages(data: Data) -> AgeCounts:
     plus_age = _plus_age(table, classes, kept)
     ages, rows = np.unique(np.minimum(classes.lower[kept], plus_age), return_inverse=True)
     counts = np.bincount(rows, fish[kept]).astype(float)
-    if not table.has("count"):
+    if not are_counts:
         ages, counts = _with_empty_ages(table, ages, counts)
     return AgeCounts(ages, counts, bool(np.isfinite(plus_age)), table)
+
+
+def _in_columns(table: Columns, classes: Classes, headings: list[str]) -> Array:
+    """The sum of a column of counts for each date."""
+    table.require_distinct({"age": classes.lower})
+    warn_of_long_series(np.array(read_dates(headings, day_first=True).years))
+    _note_samples(table, len(headings))
+    return np.asarray(np.nansum([read_counts(table, name) for name in headings], axis=0))
+
+
+def _in_rows(table: Columns, classes: Classes) -> Array:
+    """Counts in one column. An age may be repeated only in another sample."""
+    most_repeats = int(np.unique(classes.lower, return_counts=True)[1].max())
+    keys = {"age": classes.lower}
+    if most_repeats > 1:
+        names = [x for x in ("date", "year", "month", SAMPLE) if table.has(x)]
+        keys |= {name: table[name].to_numpy() for name in names}
+    if not table.frame.attrs.get("is_long_form"):
+        table.require_distinct(keys)
+    fish = read_counts(table)
+    table.require(~np.isnan(fish), "count", "is not allowed: every row needs a value.")
+    _note_samples(table, most_repeats)
+    return fish
+
+
+def _note_samples(table: Columns, samples: int) -> None:
+    if samples > 1:
+        table.note(note("samples_summed", f"The {samples} samples are summed, age by age."))
 
 
 def _plus_age(table: Columns, classes: Classes, kept: Mask) -> float:

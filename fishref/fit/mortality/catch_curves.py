@@ -10,6 +10,7 @@ from fishref._core.results import context_of
 from fishref._data.classes import looks_pooled, pooled_sentence
 from fishref._notes import Notes, keeps_notes, note, warn, warnings_in
 from fishref._numerics import Array, Mask
+from fishref._wording import option
 from fishref.errors import ExtrapolationWarning, FishrefError
 from fishref.fit._regression import Data, estimates, jacobian, line_through
 from fishref.fit.lengths.descending_limb import (
@@ -26,6 +27,7 @@ from fishref.fit.lengths.frequencies import (
     is_closed,
     length_frequencies,
     notes_on_reading,
+    warn_of_pooling,
 )
 from fishref.fit.mortality.catch_at_age import read_ages
 from fishref.fit.mortality.total import MortalityFit
@@ -141,7 +143,7 @@ def catch_curve(
         message = "The last class is still well filled, so a cumulative curve overstates z."
         warn("catch_cut_short", message, ExtrapolationWarning)
     response = "ln(cumulative catch)" if cumulative else "ln(catch)"
-    return CatchCurve(
+    curve = CatchCurve(
         **estimates(
             {"intercept": line.intercept, "z": -line.slope}, line.covariance * _SLOPE_REVERSED
         ),
@@ -157,6 +159,13 @@ def catch_curve(
         growth=growth,
         cumulative=cumulative,
     )
+    if not curve.intervals().lower["z"] > 0:
+        warn(
+            "z_uncertain",
+            f"Z is too uncertain to use: the {used.sum()} classes on the line do not show that the "
+            f"catch falls at all. Measure more fish, or choose more classes with {option('limb')}.",
+        )
+    return curve
 
 
 def _catch_at_age(data: Data) -> _Catch:
@@ -185,6 +194,7 @@ def _catch_at_age(data: Data) -> _Catch:
 def _catch_at_length(
     frequencies: LengthFrequencies, growth: Growth, limb: tuple[float, float] | None
 ) -> _Catch:
+    warn_of_pooling(frequencies)
     counts = frequencies.counts.sum(axis=1)
     edges = frequencies.edges
     ages_at_edges = growth.age_at(np.minimum(edges, growth.linf * (1 - 1e-12)))

@@ -153,6 +153,6 @@ def _require_unit(facts: Collection[str], argument: str, stated: str | None, nee
     sizes = [name for name in facts if _UNITS[name] == needed]
     if sizes and stated != needed:
         raise FishrefError(
-            f"These estimators need {sizes[0]} in {needed}, but {argument} is "
+            f"These estimators of M need {sizes[0]} in {needed}, but {argument} is "
             f"{stated or 'not given'}. Convert it, and give {option(argument, needed)}."
         )

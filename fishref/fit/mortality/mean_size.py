@@ -22,8 +22,11 @@ from fishref.fit.lengths.frequencies import (
     classed,
     length_frequencies,
     notes_on_reading,
+    warn_of_pooling,
 )
+from fishref.fit.lengths.raised import warn_of_raised
 from fishref.fit.lengths.samples import Samples, read_samples
+from fishref.fit.lengths.years import warn_of_pooled_years
 from fishref.fit.mortality.catch_at_age import AgeCounts, read_ages
 from fishref.fit.mortality.total import MortalityFit
 from fishref.schedules import Growth, VonBertalanffy
@@ -109,6 +112,9 @@ def _from_classes(
     edges = frequencies.edges
     open_below, open_above = frequencies.open_classes
     _require_edge(edges[1:] if open_below else edges, start)
+    warn_of_pooling(frequencies)
+    if not any(x.code == "counts_not_fish" for x in frequencies.notes):
+        warn_of_raised(frequencies.counts)
     sizes = frequencies.midpoints
     open_edge = None
     if open_above:
@@ -162,6 +168,7 @@ def _from_fish(
     if classes.open_above.any():
         open_edge = classes.values[classes.open_above].min()
         sizes = np.minimum(sizes, open_edge)
+    warn_of_pooled_years(samples.table)
     notes = samples.table.account()
     return from_lengths(sizes, np.ones(len(sizes)), growth, start, longest, open_edge, notes)
 
@@ -272,9 +279,8 @@ def _from_ages(data: Data, start: float) -> MeanSizeFit:
     # The 1 corrects a small sample, which shares or raised numbers are not.
     are_whole = not np.any(used % 1)
     survival = survived / (deaths + survived - (1 if are_whole else 0))
-    if not are_whole and fish < 100:
-        message = "These counts are not numbers of fish, so the error of z is wrong."
-        catch.table.warn("counts_not_fish", message)
+    if not any(x.code == "counts_not_fish" for x in catch.table.account()):
+        warn_of_raised(catch.counts)
     if not survival < 1:
         raise FishrefError(f"Too few fish from {start:g} up are below the plus group.")
     if not catch.plus_group:

@@ -2,6 +2,7 @@
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from fishref._notes import keeps_notes, warn
 from fishref._spec import NON_NEGATIVE
@@ -22,6 +23,18 @@ class MortalityFit(Fit):
     def f(self, natural_mortality: float) -> float:
         """Fishing mortality, Z - M."""
         return fishing_mortality(self.z, natural_mortality)
+
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        bounds.loc["z"] = bounds.loc["z"].clip(lower=0)
+        return bounds
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
+class CatchabilityFit(LineFit):
+    """A line whose coefficients, `m` and `q`, cannot be below 0."""
+
+    def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        return super()._with_ends(bounds, level).clip(lower=0)
 
 
 def fishing_mortality(z: float, m: float) -> float:
@@ -54,7 +67,7 @@ def catchability(data: Data) -> LineFit:
     [0.2, 0.2]
     """
     fields = line_fields(data, "effort", "z", ("m", "q"), "additive")
-    fit = LineFit(**fields, title="Z = m + q effort")
+    fit = CatchabilityFit(**fields, title="Z = m + q effort")
     if (fit.coefficients > 0).all():
         warn_of_curvature(fit, "Catchability may have changed: fit a shorter period.")
         return fit

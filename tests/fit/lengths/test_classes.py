@@ -74,6 +74,7 @@ def test_single_fish_in_an_open_class():
     assert fr.fit.catch_curve(fish, GROWTH).z == approx(0.9, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:These counts seem raised")
 def test_length_based_spr_with_both_ends_open():
     maturity, gear = (fr.Logistic(by="length", x50=x, x95=x + 6) for x in (25, 20))
     shares, spr = Population(50, 1.5, maturity, 0.1, 3).at(1.5, gear, np.r_[0, 18:34:2, 99.0])
@@ -116,6 +117,7 @@ def test_the_error_of_chapman_robson_is_its_spread():
     )
 
 
+@pytest.mark.filterwarnings("ignore:These counts seem raised")
 def test_a_plus_group_of_ages():
     counts = 1e5 * np.exp(-0.4 * np.arange(7))
     cut_short = {"age": range(1, 8), "count": counts.copy()}

@@ -148,6 +148,7 @@ def test_price_and_catchability():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:These counts seem raised")
 def test_length_based_spr_equals_a_mix_of_continuous_models():
     spread, gear = np.linspace(-2, 2, 41), fr.Logistic(by="length", x50=20, x95=26)
     stock = fr.Stock(

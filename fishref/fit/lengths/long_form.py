@@ -1,0 +1,131 @@
+"""Tables of ages or lengths with classes across the top, or with no headings, as long tables."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishref._data import Columns
+from fishref._data.cells import is_summary, tidy
+from fishref._data.classes import read_class
+from fishref._data.columns import listed
+from fishref._data.dates import looks_dated
+from fishref._data.headings import quantity_of
+from fishref._data.unused import as_numbers
+from fishref._notes import reading
+from fishref._numerics import Array
+from fishref._spec import NON_NEGATIVE
+from fishref._wording import option, worded
+from fishref.errors import FishrefError
+
+# The column of a long table that says which of several columns without headings a count was in.
+SAMPLE = "sample column"
+_NUMBERED = re.compile(r"(?i)(?:v|x|col|column)?[ _.]?(\d+)")
+_BEFORE_A_CLASS = {
+    "length": r"(?i)^(x|l|len|length|[fts]l|size|cm|mm)[ _.]?(?=[\d<>≥])",
+    "age": r"(?i)^(x|a|ages?)[ _.]?(?=[\d+>≥])",
+}
+_FEWEST_CLASSES = 3
+
+
+def long_form(table: Columns, size: str) -> Columns:
+    """A table with the column `size`, which is "length" or "age". One that has it is unchanged."""
+    if table.has(size):
+        return table
+    headings = list(table.frame.columns)
+    if _are_numbered(headings) and (len(headings) == 1 or _are_classes(table.frame.iloc[:, 0])):
+        return _without_headings(table, size)
+    labels = {x: label for x in headings if (label := _class_in(x, size))}
+    are_years = all(looks_dated(x) for x in labels)
+    if len(labels) >= _FEWEST_CLASSES and not are_years:
+        return _across(table, size, labels)
+    raise FishrefError(_no_such_column(table, size))
+
+
+def _are_numbered(headings: list[Any]) -> bool:
+    found = [_NUMBERED.fullmatch(str(x)) for x in headings]
+    numbers = [int(x[1]) for x in found if x]
+    return numbers in (list(range(len(headings))), list(range(1, len(headings) + 1)))
+
+
+def _are_classes(column: pd.Series[Any]) -> bool:
+    """Do these rise in even steps?"""
+    steps = np.diff(as_numbers(column))
+    if len(steps) < _FEWEST_CLASSES:
+        return False
+    return bool(steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01))
+
+
+def _class_in(heading: object, size: str) -> str:
+    """The label in a heading such as "21", "L21", "20-22 cm" or "Age 5+". R turns 5+ into "X5."."""
+    text = re.sub(_BEFORE_A_CLASS[size], "", tidy(str(heading)).strip())
+    text = re.sub(r"(?<=\d)\.$", "+", re.sub(r"(?i)[ _]?\(?[cm]m\)?$", "", text))
+    return text if read_class(text) else ""
+
+
+def _without_headings(table: Columns, size: str) -> Columns:
+    first, *samples = table.frame.columns
+    if not samples:
+        table.note(reading("no_headings", f"With no heading, each row is taken as one {size}."))
+        return _as_table(table.frame.set_axis([size], axis=1), table)
+    text = f"With no headings, the first column is taken as {size}, and each other as counts."
+    table.note(reading("no_headings", text))
+    parts = [
+        pd.DataFrame({size: table[first], "count": _counts(table, name), SAMPLE: place})
+        for place, name in enumerate(samples)
+    ]
+    long = pd.concat(parts)
+    return _as_table(long if len(samples) > 1 else long.drop(columns=SAMPLE), table)
+
+
+def _across(table: Columns, size: str, labels: dict[Any, str]) -> Columns:
+    counts = np.column_stack([_counts(table, name) for name in labels])
+    others = table.frame.drop(columns=list(labels))
+    totals = [x for x in others if is_summary(x) or quantity_of(x) == "count"]
+    first, *_, last = labels
+    text = f"The columns {first} to {last} are taken as counts by {size}."
+    table.note(reading("classes_across", text))
+    if totals:
+        table.note(reading("unused_totals", f"Not used: {listed(totals)}."))
+    long = others.drop(columns=totals).iloc[np.repeat(np.arange(len(counts)), len(labels))]
+    classes = np.tile(list(labels.values()), len(counts))
+    return _as_table(long.assign(**{size: classes, "count": counts.ravel()}), table)
+
+
+def _counts(table: Columns, name: Any) -> Array:
+    counts = table.numbers(name, NON_NEGATIVE)
+    if table.frame.attrs.get("unreadable"):
+        problem = "may be an error or an unsaved formula. Type its count."
+        table.require(~np.isnan(counts), name, problem)
+    if np.isnan(counts).any():
+        table.note(reading("empty_counts", "An empty count is taken as no fish."))
+    return np.nan_to_num(counts)
+
+
+def _as_table(long: pd.DataFrame, original: Columns) -> Columns:
+    """Its rows keep their labels, so that a message still names the line of the file."""
+    for name in list(original.frame.columns):
+        original[name]  # What is left unused is for the long table to say.
+    long.attrs = {**original.frame.attrs, "notes": original.account(), "is_long_form": True}
+    return Columns(long, source=original.source)
+
+
+def _no_such_column(table: Columns, size: str) -> str:
+    numeric = [x for x in table.unused() if len(as_numbers(x)) and not quantity_of(x.name)]
+    named = [x for x in numeric if size[:3] in str(x.name).casefold()]
+    likely = named or [x for x in numeric if _are_classes(x.drop_duplicates().sort_values())]
+    heading = str(likely[0].name) if likely else "HEADING"
+    remedy = f'rename it "{size}"'
+    if table.way_to_choose(size):
+        written = worded(heading, command=shlex.quote(heading))
+        remedy = f"add {option('columns', {size: written})}"
+    if likely:
+        return f'{table.subject} has no column "{size}". If it is "{heading}", {remedy}.'
+    return (
+        f'{table.subject} has no column "{size}". If one holds it, {remedy}. The columns are: '
+        f"{listed(table.frame.columns)}."
+    )
