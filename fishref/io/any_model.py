@@ -23,7 +23,7 @@ from fishref._notes import (
 )
 from fishref._wording import option, worded
 from fishref.analysis import History
-from fishref.analysis.dynamics.history.history import cells_of
+from fishref.analysis.dynamics.history.history import cells_of, notes_on_model
 from fishref.analysis.points.agreement import Agreement, gaps, rows_of
 from fishref.errors import FishrefError, SpecError, reported_at
 from fishref.io.assessments.any_history import Source, require_known_columns
@@ -55,10 +55,11 @@ class ReadModel(_ModelAndNotes):
     """A model, and notes: how its file was read, what in it was not used, and every warning.
 
     It unpacks as those two. `agreement` has an assessment's own reference points beside fishref's,
-    and is None for any other file.
+    and is None for any other file. `file` is the name of what was read.
     """
 
     agreement: Agreement | None = None
+    file: str | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -165,15 +166,16 @@ def read_model_and_history(
             history = source.whole_history(opened or source.open(None), plus_group)
     except FishrefError as error:
         why = note("no_history", f"Its numbers by year cannot be read: {error}")
-        return _with_agreement(found.model, (*found.notes, why), found.agreement), None
+        return _as_read(source, found.model, (*found.notes, why), found.agreement), None
     if np.isnan(cells_of(history).as_given("numbers")).all():
         return found, None
     return found, attrs.evolve(history, notes=merged(history.notes, raised))
 
 
-def _with_agreement(model: Model, notes: Notes, agreement: Agreement | None) -> ReadModel:
+def _as_read(source: Source, model: Model, notes: Notes, agreement: Agreement | None) -> ReadModel:
     found = ReadModel(model, notes)
     found.agreement = agreement
+    found.file = source.path.resolve().name if source.path.is_dir() else source.path.name
     return found
 
 
@@ -209,7 +211,7 @@ def _read(
         text = f"As a mean over those ages, the current F is {model.f:.4g}."
         notes.append(detail("f_requoted", text))
 
-    return _with_agreement(model, merged(notes, raised), draft.agreement), draft.opened
+    return _as_read(source, model, merged(notes, raised), draft.agreement), draft.opened
 
 
 def _draft_of(
@@ -301,6 +303,9 @@ def _from_history(
         model = history.model(years, fbar_ages)
         notes = list(history.notes)
 
+    # A reader may have named the fixed fleets already.
+    said = {found.code for found in notes}
+    notes += [found for found in notes_on_model(history, years) if found.code not in said]
     notes.append(_years_averaged(years))
     if source.output:
         chosen = worded("years given", command="--years")

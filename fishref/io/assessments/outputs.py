@@ -95,7 +95,8 @@ def history_table(
 def yearly(years: ArrayLike, values: ArrayLike) -> dict[int, float]:
     """A series for an `Origin`. A value that is missing or negative is left out."""
     pairs = zip(np.array(years, float), np.array(values, float), strict=False)
-    return {int(year): float(value) for year, value in pairs if 0 <= value < np.inf}
+    known = [(year, value) for year, value in pairs if np.isfinite([year, value]).all()]
+    return {int(year): float(value) for year, value in known if value >= 0}
 
 
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:

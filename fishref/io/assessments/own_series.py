@@ -18,6 +18,7 @@ from fishref._wording import option
 from fishref.analysis.dynamics.history.years import HistoryYears
 from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import yearly
+from fishref.io.files import first_bytes, first_text
 from fishref.io.specs.at_age import spawning_at_start
 from fishref.io.tables.any_table import read_table
 
@@ -50,23 +51,40 @@ def read_summary(path: Path, options: Mapping[str, Any]) -> Summary:
     try:
         with HeldBack():
             table = Columns(read_table(path, **options))
-            years = table.whole("year")
-            table.require_distinct({"year": years})
+            # A row of means may follow the years.
+            years = _as_numbers(table["year"])
             ssb = _column(table, _SSB_HEADINGS)
             mean_f = _column(table, ("fbar",))
     except FishrefError as error:
-        return Summary({}, {}, [reading("summary_unread", f"{path.name} is not used: {error}")])
+        return _unread(path, str(error))
+    known = years[np.isfinite(years)]
+    if not len(known) or len(set(known)) < len(known):
+        return _unread(path, "it does not have one row for each year.")
     return Summary(yearly(years, ssb), yearly(years, mean_f), [])
+
+
+def _unread(path: Path, why: str) -> Summary:
+    """A check that is lost may hide a wrong SSB. A file with no SSB is just one more not used."""
+    if "ssb" not in first_text(first_bytes(path), path).casefold():
+        return Summary({}, {}, [])
+    return Summary(
+        {}, {}, [warn("summary_unread", f"SSB is not checked against {path.name}: {why}")]
+    )
 
 
 def _column(table: Columns, names: tuple[str, ...]) -> Array:
     """The numbers under any of these headings. It is empty if there is no such column."""
-    import pandas as pd
-
     headings = [x for x in table.frame.columns if split_unit(x)[0] in names]
     if len(headings) != 1:
         return np.zeros(0)
-    return np.asarray(pd.to_numeric(table[headings[0]], errors="coerce").to_numpy(float))
+    return _as_numbers(table[headings[0]])
+
+
+def _as_numbers(column: pd.Series[Any]) -> Array:
+    """NaN where a cell is no number."""
+    import pandas as pd
+
+    return np.asarray(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
 
 
 def ssb_in_column(table: Columns) -> dict[int, float]:
@@ -196,7 +214,11 @@ class StatedSsb:
         return None
 
     def _untimed(self) -> list[str]:
-        return [name for name in _TIMING if name not in self._history.cells]
+        cells = self._history.cells
+        # Output that is held to a stated SSB has the deaths before spawning in it already.
+        if "spawning_output" in cells and self._compared.any():
+            return []
+        return [name for name in _TIMING if name not in cells]
 
     def _assumed_timing(self) -> list[Note]:
         untimed = self._untimed()

@@ -118,8 +118,22 @@ def test_a_summary_gives_the_ages_of_its_mean_f():
 
 
 def test_a_faulty_summary_stops_nothing():
-    history = fr.io.read_history(taf(Year=["a", "b", "c"], SSB=ssb_at(0)))
-    assert "summary.csv is not used" in by_code(history.notes, "summary_unread")
+    with pytest.warns(fr.FishrefWarning, match=r"SSB is not checked against summary\.csv"):
+        fr.io.read_history(taf(Year=["a", "b", "c"], SSB=ssb_at(0)))
+
+
+def test_a_summary_may_end_with_a_row_of_means():
+    taf(SSB=ssb_at(0))
+    with Path("taf/output/summary.csv").open("a") as file:
+        file.write("arith. mean,1\n")
+    assert list(origin_of(fr.io.read_history("taf")).ssb) == YEARS
+
+
+def test_output_that_gives_the_stated_ssb_assumes_no_time():
+    table = fr.io.read_history(taf()).to_frame()
+    output = table.weight * table.maturity * np.exp(-0.5 * (M + table.f))
+    table.assign(spawning_output=output, ssb=np.repeat(ssb_at(0.5), 5)).to_csv("a.csv", index=False)
+    assert not by_code(fr.io.read_history("a.csv", plus_group=True).notes, "spawning_time_assumed")
 
 
 def test_the_intermediate_years_numbers_are_kept():
