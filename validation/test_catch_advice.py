@@ -100,3 +100,24 @@ def test_north_sea_cod_starts_from_its_own_numbers_and_weighs_its_discards(publi
     assert round(result.intermediate["recruits"]) == 145365
     at_f = history.model(range(2013, 2016), (2, 4)).per_recruit()
     assert at_f.dead_weight - at_f.ypr == approx(0.0463, abs=5e-5)
+
+
+@pytest.mark.slow
+def test_vermilion_snappers_catch_and_its_shrimp_trawl(public_data):
+    """The file's dead catch is 2,492.6 t in 2017. Its trawl's benchmark F is that of 2011-2014."""
+    history = fr.io.read_history(public_data / "ss3-vermilion-snapper/Report.sso.gz")
+    recruits = history.to_frame().query("year == 2017").numbers.iloc[0]
+    result = fr.forecast(
+        history, fbar_ages=(3, 6), last_year=2016, mean_years=[2017], recruits={2017: recruits}
+    )
+    assert result.intermediate["catch"] == approx(2492.6, rel=0.003)
+    unfished = result.to_frame().loc["none"]
+    assert unfished.landings == 0 < unfished.catch
+    assert history.model(range(2011, 2015), (3, 6)).per_recruit(0).spr == approx(0.88, abs=0.005)
+
+
+def test_frasyrs_catch_is_popes(public_data):
+    """The file's catch at age, times its weights, is 26,016 in 2011."""
+    history = fr.io.read_history(public_data / "frasyr-pma/vpa.csv")
+    result = fr.forecast(history, fbar_ages=(0, 3), start_year=2011, mean_years=[2011])
+    assert result.intermediate["catch"] == approx(26016, abs=0.5)
