@@ -157,6 +157,7 @@ def test_other_questions(public_data, name):
 @pytest.mark.slow
 def test_the_guide(public_data, monkeypatch, tmp_path):
     (tmp_path / "snapper").symlink_to(public_data / "ss3-vermilion-snapper")
+    (tmp_path / "ple4.RData").symlink_to(public_data / "ple4/ple4.RData")
     monkeypatch.chdir(tmp_path)
     code = "\n".join(
         re.findall(r"(?s)```py\n(.*?)```", (DOCS / "assessments.md").read_text("utf-8"))

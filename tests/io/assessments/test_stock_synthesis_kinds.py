@@ -209,6 +209,26 @@ def test_steepness_above_one(saved, tmp_path):
     assert "h_above_one" not in (tmp_path / "usual.toml").read_text()
 
 
+def test_a_curve_that_no_stock_could_have_is_left_out(saved):
+    found, raised = read(saved(Run(), "SR_BH_steep 0.7", "SR_BH_steep 0.13"))
+    assert "0.13 is not above 0.2" in raised["unusable_curve"]
+    assert fr.reference_points(found.model)["unfished"].ssbpr == approx(Run().unfished, rel=1e-5)
+
+
+def test_a_history_of_one_sex_may_count_only_its_females(saved):
+    run = Run()
+    halved = (
+        line
+        for year in YEARS
+        for line in (f"(1 {year} TIME 1 \\S+) \\S+", rf"\1 {run.records[year]['ssb'] / 2}")
+    )
+    one_sex = r"\n2 1 2 2 1 1\b", "", r"(Frac/sex\n.*) 0.5", r"\1 1"
+    path = saved(run, *halved, *one_sex, "(\n3 SR_sigmaR.*)", r"\1\n4 FracFemale_GP_1 0.5")
+    history = fr.io.read_history(path)
+    assert said(history, "females_spawn")
+    assert history.spawning_biomass()[2006] == approx(run.records[2006]["ssb"] / 2)
+
+
 def test_negative_numbers_are_warned_of(saved):
     with pytest.warns(fr.FishrefWarning, match="negative numbers of fish, first in 2003"):
         fr.io.read_history(saved(Run(), r"(1 1 2003 1 B TIME) ", r"\1 -"))

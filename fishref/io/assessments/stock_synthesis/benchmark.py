@@ -11,12 +11,12 @@ import numpy as np
 
 from fishref._core.number_formats import figure
 from fishref._notes import Note, detail, note, reading, warning, warnings_in
-from fishref._numerics import Array, Mask
+from fishref._numerics import Array, Mask, ratio
 from fishref._numerics.roots import first_true
 from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import AssessedModel, source_note
 from fishref.io.assessments.stock_synthesis.answers import check_of, maximises_landings, misfit
-from fishref.io.assessments.stock_synthesis.biology import Biology
+from fishref.io.assessments.stock_synthesis.biology import Biology, share_that_spawns
 from fishref.io.assessments.stock_synthesis.effort import Effort, benchmark_shares, current_effort
 from fishref.io.assessments.stock_synthesis.groups import Groups
 from fishref.io.assessments.stock_synthesis.recruitment import read_curve
@@ -28,7 +28,7 @@ from fishref.io.assessments.stock_synthesis.series import (
     yearly_f,
     yearly_spr,
 )
-from fishref.io.assessments.stock_synthesis.structure import FEMALE, PREDATOR, Run
+from fishref.io.assessments.stock_synthesis.structure import PREDATOR, Run
 from fishref.models import MixedModel, Model, ReportedF, vary
 from fishref.models._compiled import compiled
 from fishref.models._compiled.reported import BIOMASS
@@ -202,23 +202,13 @@ def _beside_last_year(model: Model, run: Run, year: int) -> list[Note]:
 
 
 def _with_only_females_spawning(model: Model, run: Run, notes: list[Note]) -> Model:
-    """A run of one sex may count only a share of it as spawners. Its answers alone show that."""
-    answers = run.report.answers
-    female_share = run.report.parameters.get("FracFemale_GP_1", 1)
-    state = "unfished" if run.report.has_benchmark else "virgin"
-    has_males = any(morph.sex != FEMALE for morph in run.morphs)
-    if has_males or not 0 < female_share < 1 or f"recr_{state}" not in answers:
+    report = run.report
+    state = "unfished" if report.has_benchmark else "virgin"
+    stated_ssbpr = float(ratio(report.answer(f"ssb_{state}"), report.answer(f"recr_{state}")))
+    share = share_that_spawns(run, stated_ssbpr / float(compiled(model).unfished), notes)
+    if share == 1:
         return model
-    stated_ssbpr = answers[f"ssb_{state}"] / answers[f"recr_{state}"]
-    share_counted = stated_ssbpr / float(compiled(model).unfished)
-    # It must be far nearer to the females' share than to 1.
-    if not abs(share_counted - female_share) < abs(share_counted - 1) / 4:
-        return model
-    text = (
-        f"The file counts {female_share:g} of the fish as spawning females, and so does maturity."
-    )
-    notes.append(reading("females_spawn", text))
-    return vary(model, {f"{group.path}stock.maturity": female_share for group in groups_of(model)})
+    return vary(model, {f"{group.path}stock.maturity": share for group in groups_of(model)})
 
 
 def _unrepresented(run: Run) -> Iterator[Note]:

@@ -290,6 +290,19 @@ class Biology:
         return float(first_true(lambda t: np.asarray((output * alive**t).sum() <= ssb), 0, 1))
 
 
+def share_that_spawns(run: Run, stated_over_found: float, notes: list[Note]) -> float:
+    """A run of one sex may count only its females as spawners. Its SSB alone shows that."""
+    female_share = run.report.parameters.get("FracFemale_GP_1", 1)
+    has_males = any(morph.sex != FEMALE for morph in run.morphs)
+    # It must be far nearer to the females' share than to 1.
+    is_near = abs(stated_over_found - female_share) < abs(stated_over_found - 1) / 4
+    if has_males or not (0 < female_share < 1 and is_near):
+        return 1.0
+    text = f"The file counts {female_share:g} of the fish as spawning females, and so does fishref."
+    notes.append(reading("females_spawn", text))
+    return female_share
+
+
 def yearly_survival(numbers: Array, next_year: Array) -> Array:
     """N[a + 1, y + 1] / N[a, y]. The last two ages join as the plus group, with one survival."""
     starting = np.append(numbers[:-2], numbers[-2:].sum())

@@ -12,7 +12,11 @@ from fishref._numerics.roots import first_true
 from fishref.analysis.dynamics.history.origin import Origin
 from fishref.io.assessments.outputs import YearsAndAges, history_table
 from fishref.io.assessments.pooling import POOLED, caught, pooled, scaled_to_ssb, weighted_mean
-from fishref.io.assessments.stock_synthesis.biology import Biology, yearly_survival
+from fishref.io.assessments.stock_synthesis.biology import (
+    Biology,
+    share_that_spawns,
+    yearly_survival,
+)
 from fishref.io.assessments.stock_synthesis.catches import Catch, Catches, catch_grids
 from fishref.io.assessments.stock_synthesis.effort import fixed_fleets
 from fishref.io.assessments.stock_synthesis.series import (
@@ -75,17 +79,15 @@ def read_years(run: Run) -> YearsAndAges:
     numbers = morphs.numbers[..., ages]
     grids = pooled(numbers, morphs.m[..., ages], f[..., ages], morphs.weight[..., ages])
     ssb = yearly_ssb(run)
+    notes = [*_notes_on_pooling(run, biology, len(groups)), biology.note_on_output(years[-1])]
     mean_output = weighted_mean(output[..., ages], numbers)
+    stated_ssb = np.array([ssb.get(year, np.nan) for year in years])
+    excess = float(ratio(stated_ssb[-1], mean_output[-1] @ grids["numbers"][-1]))
+    spawning_share = share_that_spawns(run, excess, notes)
     grids["spawning_output"], scaling = scaled_to_ssb(
-        mean_output,
-        grids["numbers"],
-        np.array([ssb.get(year, np.nan) for year in years]),
+        spawning_share * mean_output, grids["numbers"], stated_ssb
     )
-    notes = [
-        *_notes_on_pooling(run, biology, len(groups)),
-        *scaling,
-        biology.note_on_output(years[-1]),
-    ]
+    notes += scaling
     notes += [x for x in biology.notes if x.code not in _OF_BENCHMARK]
     fixed = fixed_fleets(run, notes)
     killed = _killed(run, grids["numbers"], grids["natural_mortality"], grids["f"])
@@ -98,7 +100,7 @@ def read_years(run: Run) -> YearsAndAges:
 
     warnings = [*report.warnings, *run.warnings_of_short_years()]
     warnings += run.warnings_of_negative_numbers()
-    warnings += _warnings_of_other_units(ssb.get(years[-1]), mean_output[-1] @ grids["numbers"][-1])
+    warnings += _warnings_of_other_units(excess / spawning_share)
     raise_warnings(warnings)
     all_ages = np.arange(report.age_count)
     basis = f_basis(report)
@@ -190,12 +192,12 @@ def _output(run: Run, biology: Biology, group: MorphInArea, year: int, f: Array)
     return ratio(spawners * biology.output_as(group.morph, year), _numbers(run, group, year), 0)
 
 
-def _warnings_of_other_units(stated: float | None, found: float) -> list[Note]:
-    """The last year's SSB, as the file states it and as its numbers and fecundity give it."""
-    if not (stated and found) or 1 / _OTHER_UNITS < stated / found < _OTHER_UNITS:
+def _warnings_of_other_units(excess: float) -> list[Note]:
+    """`excess` is the last year's stated SSB, over what the file's numbers and fecundity give."""
+    if not (excess < 1 / _OTHER_UNITS or excess > _OTHER_UNITS):
         return []
     text = (
-        f"The file's last SSB is {stated / found:.3g} times what its own numbers and fecundity "
+        f"The file's last SSB is {excess:.3g} times what its own numbers and fecundity "
         "give. Its yearly SSB is used, but may not be comparable with its reference points."
     )
     return [warning("ssb_in_other_units", text)]

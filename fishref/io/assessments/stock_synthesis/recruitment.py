@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref._notes import Note, note, warning
+from fishref.errors import SpecError
 from fishref.io.assessments.stock_synthesis.report import Report
 from fishref.schedules import (
     BevertonHolt,
@@ -61,7 +62,15 @@ def read_curve(report: Report, unfished_ssbpr: float) -> ReadCurve:
     if _varies(report):
         given = _with_benchmark_steepness(report, given, stated_ssb0, unfished_ssbpr, notes)
 
-    curve = _curve(given, stated_ssb0, unfished_ssbpr)
+    try:
+        curve = _curve(given, stated_ssb0, unfished_ssbpr)
+    except SpecError as error:
+        problem = error.problems[0]
+        text = (
+            "The file's stock-recruit curve cannot be used, so recruitment and MSY are left out. "
+            f"Its {problem.path}: {problem.message}"
+        )
+        return ReadCurve(None, False, [warning("unusable_curve", text)])
     if curve is None:
         text = (
             f"Stock-recruit curve {given.code} is not known, so recruitment and MSY are left out."

@@ -243,7 +243,8 @@ class Run:
             f[:, season - 1] = [number(cells.get(fleet.name, "0")) for fleet in self.fleets]
         if self.years[-1] not in by_year:
             raise self.report.missing("EXPLOITATION")
-        return {year: np.nan_to_num(f, posinf=0, neginf=0) for year, f in by_year.items()}
+        # A run that has failed can print anything.
+        return {year: np.nan_to_num(f, posinf=0).clip(0) for year, f in by_year.items()}
 
     def per_year(self, f: Array) -> Array:
         """The file's F by season as a rate for one of the run's years, even if a harvest rate."""
