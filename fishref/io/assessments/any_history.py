@@ -27,7 +27,7 @@ from fishref.io.assessments.flstock import read_flstock
 from fishref.io.assessments.folders import STEMS, account_for, files_in_folder
 from fishref.io.assessments.lone_file import file_for
 from fishref.io.assessments.lowestoft_index import files_in_index, is_index
-from fishref.io.assessments.outputs import Output, YearsAndAges, source_note
+from fishref.io.assessments.outputs import Output, YearsAndAges, mean_over, source_note
 from fishref.io.assessments.own_series import (
     StatedSsb,
     Summary,
@@ -228,7 +228,9 @@ class Source:
             notes.append(detail("fbar_ages_found", text))
         joined.frame.attrs = {"source": self.path.resolve().name, "notes": tuple(notes)}
         kind = f"{len(files)} tables" if self.path.is_dir() else "a Lowestoft index"
-        origin = Origin(ssb=summary.ssb, f=summary.mean_f if fbar_ages else {})
+        origin = Origin(ssb=summary.ssb)
+        if fbar_ages:
+            origin = Origin(ssb=summary.ssb, f=summary.mean_f, f_terms=mean_over(fbar_ages))
         return YearsAndAges(
             joined.frame, kind, joined.plus_group, fbar_ages, origin=origin, series_in=summary_name
         )

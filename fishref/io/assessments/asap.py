@@ -74,6 +74,11 @@ class Asap:
         return self.file.number("options$Freport.wtopt")
 
     @property
+    def _f_terms(self) -> ReportedF:
+        measure = _MEASURES.get(self._f_weighting, self._f_weighting)
+        return ReportedF(measure=measure, ages=self._fbar_ages)
+
+    @property
     def _spawning_time(self) -> float:
         return self.file.number("options$frac.yr.spawn")
 
@@ -122,8 +127,7 @@ class Asap:
         model = requoted(apical, self._fbar_ages)
         # A model's own F is an unweighted mean, and leaves out the fleets that are fixed.
         if any(fleet.fixed for fleet in fleets) or self._f_weighting != _UNWEIGHTED:
-            measure = _MEASURES.get(self._f_weighting, self._f_weighting)
-            model = vary(model, {"reported_f": ReportedF(measure=measure, ages=self._fbar_ages)})
+            model = vary(model, {"reported_f": self._f_terms})
 
         years = [int(year) for year in self._years]
         notes = [
@@ -272,7 +276,7 @@ class Asap:
             notes += [_fixed_note(f"fleet {place + 1}") for place in np.flatnonzero(is_fixed)]
         ages = np.arange(landed_f.shape[1]) + 1
         frame = history_table(self.file.path, self._years, ages, grids | fixed, notes)
-        origin = Origin(ssb=self._series("SSB"), f=self._series("F.report"))
+        origin = Origin(ssb=self._series("SSB"), f=self._series("F.report"), f_terms=self._f_terms)
         return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages, origin=origin)
 
     def _fixed_grids(self, is_fixed: Mask) -> dict[str, Array]:

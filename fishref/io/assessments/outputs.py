@@ -15,7 +15,7 @@ from fishref._wording import option
 from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
 from fishref.errors import FishrefError
-from fishref.models import Model
+from fishref.models import Model, ReportedF
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,6 +97,11 @@ def yearly(years: ArrayLike, values: ArrayLike) -> dict[int, float]:
     pairs = zip(np.array(years, float), np.array(values, float), strict=False)
     known = [(year, value) for year, value in pairs if np.isfinite([year, value]).all()]
     return {int(year): float(value) for year, value in known if value >= 0}
+
+
+def mean_over(ages: tuple[int, int]) -> ReportedF:
+    """The terms of an F that is a plain mean over these ages, and counts every fleet."""
+    return ReportedF(measure="z_minus_m", ages=ages)
 
 
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:

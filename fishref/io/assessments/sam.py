@@ -12,7 +12,7 @@ from fishref._data.columns import listed
 from fishref._notes import Note, detail, note, raise_warnings, reading
 from fishref._numerics import Array
 from fishref.analysis.dynamics.history.origin import Origin
-from fishref.io.assessments.outputs import YearsAndAges, history_table, yearly
+from fishref.io.assessments.outputs import YearsAndAges, history_table, mean_over, yearly
 from fishref.io.assessments.own_series import yearly_ssb
 from fishref.io.assessments.pooling import weighted_mean
 from fishref.io.assessments.saved_fit import UNUSED_PARTS, SavedFit, not_checked
@@ -186,6 +186,7 @@ class _SamFit(SavedFit):
         return Origin(
             ssb=self._checked("SSB", "logssb", yearly_ssb(grids)),
             f=self._checked("mean F", "logfbar", grids["f"][:, in_mean].mean(axis=1)),
+            f_terms=mean_over((first_age, last_age)),
         )
 
     def _checked(self, what: str, label: str, ours: Array) -> dict[int, float]:

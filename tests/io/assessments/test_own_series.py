@@ -212,6 +212,7 @@ def test_asap_and_bam_keep_their_series():
     Path("asap.rdat").write_text(r(asap() | {"SSB": ssb, "F.report": [0.15, 0.3]}))
     origin = origin_of(fr.io.read_history("asap.rdat"))
     assert (origin.file, origin.f) == ("asap.rdat", {2020: 0.15, 2021: 0.3})
+    assert (origin.f_terms.measure, tuple(origin.f_terms.ages)) == ("z_minus_m", (3, 5))
     assert list(origin.ssb.values()) == approx(ssb)
 
     content = bam()
