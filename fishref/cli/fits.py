@@ -16,7 +16,7 @@ from fishref._notes import warn
 from fishref.analysis import ReferencePoint, replacement_points
 from fishref.analysis.points.reference import point_as_data
 from fishref.cli.help import Command, Group
-from fishref.cli.inputs import HistoryInput, TableInput, ages_of, years_of
+from fishref.cli.inputs import HistoryInput, PairsInput, TableInput, ages_of, years_of
 from fishref.cli.options import number_list, one_number, pairs, with_shared_options
 from fishref.cli.output import Output
 from fishref.errors import FishrefError
@@ -149,7 +149,7 @@ def maturity(
 @app.command(cls=Command)
 @with_shared_options
 def recruitment(
-    source: TableInput,
+    source: PairsInput,
     output: Output,
     curve: Annotated[str, typer.Option(help="ricker, beverton_holt or hockey_stick.")],
     error: Annotated[str, typer.Option(help="lognormal or additive.")] = "lognormal",

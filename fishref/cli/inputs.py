@@ -20,6 +20,8 @@ from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError, suggest
 from fishref.io.any_model import ReadModel, read_model, read_model_and_history
 from fishref.io.assessments.any_history import read_history, require_known
+from fishref.io.assessments.folders import STEMS
+from fishref.io.assessments.pairs import read_pairs
 from fishref.io.specs.toml_and_json import example_names, example_path
 from fishref.io.tables.any_table import read_table
 from fishref.models import Model, ReportedF
@@ -84,10 +86,19 @@ class _ByYear(_Reading):
             "--table", "NAME=FILE", "Another file of a history, as in f=fatage.csv. Repeatable."
         ),
     ] = None
+    spawning_time: Annotated[
+        float | None,
+        typer.Option(
+            help="When in the year the stock spawns, from 0 to 1, if the files do not say."
+        ),
+    ] = None
 
     def _options(self) -> dict[str, Any]:
-        tables = pairs(self.tables, "--table", "NAME=FILE")
-        return super()._options() | {"plus_group": self.plus_group, "tables": tables}
+        return super()._options() | {
+            "plus_group": self.plus_group,
+            "tables": pairs(self.tables, "--table", "NAME=FILE"),
+            "spawning_time": self.spawning_time,
+        }
 
 
 @attrs.frozen(kw_only=True)
@@ -101,6 +112,24 @@ class TableInput(_Reading):
         frame = read_table(_path(self.table, ".csv"), **options)
         frame.attrs["headings"] = headings
         return frame
+
+
+@attrs.frozen(kw_only=True)
+class PairsInput(_ByYear):
+    table: Annotated[
+        str,
+        typer.Argument(
+            metavar="TABLE",
+            help="Spawners and their recruits: a table of them, or any history, such as an FLStock "
+            "or an assessment's output.",
+        ),
+    ]
+
+    def read(self, names: Collection[str]) -> pd.DataFrame:
+        """`names` are the columns of a table of pairs. A history has its own."""
+        options = self._options()
+        require_known(options["columns"], [*names, "age", *STEMS], "--column")
+        return read_pairs(_path(self.table, ".csv"), **options)
 
 
 @attrs.frozen(kw_only=True)

@@ -105,8 +105,8 @@ def _grid(page: Figure, count: int) -> list[Axes]:
 
 def finish(ax: Axes, x_label: str, y_label: str, title: str | None = None) -> None:
     """Label a panel whose data are drawn, and take away its top and right borders."""
-    ax.set_xlabel(literal(x_label + _in_round_units(ax.xaxis)))
-    ax.set_ylabel(literal(y_label + _in_round_units(ax.yaxis)))
+    ax.set_xlabel(literal(f"{x_label} {_in_round_units(ax.xaxis)}".strip()))
+    ax.set_ylabel(literal(f"{y_label}\n{_in_round_units(ax.yaxis)}".strip()))
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_xscale() == "linear" and max(ax.get_xlim()) >= 1e4:
         ax.locator_params("x", nbins=4)  # Long numbers would run together.
@@ -125,7 +125,7 @@ def _in_round_units(axis: Axis) -> str:
         return ""
     scale = scales[-1]
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / scale:g}"))
-    return f", in {SCALES[scale]}s"
+    return f"(in {SCALES[scale]}s)"
 
 
 def from_zero(ax: Axes, x_label: str, y_label: str) -> None:

@@ -39,7 +39,7 @@ def opening(status: Status, points: ReferencePoints, labels: ModelLabels) -> dic
             _Finding("unknown", "There is no history of the stock, so only F is judged.")
         )
     numbers = [*_assessed_numbers(status, labels), *_numbers_of_fishing(status)]
-    if _may_suggest_a_change(status):
+    if _may_suggest_a_change(status, points):
         numbers += _changes_to_reach(status, points, labels)
     return {
         "tone": max((x.tone for x in findings), key=_TONES.index),
@@ -138,11 +138,12 @@ def _numbers_of_fishing(status: Status) -> list[KeyNumber]:
     ]
 
 
-def _may_suggest_a_change(status: Status) -> bool:
-    """More effort is no advice for a stock that is below its target."""
-    if not status.f[context_of(status).f_place] > 0:
-        return False
-    return _f_ratio(status) > 1 or not _ssb_ratio(status) < 1
+def _may_suggest_a_change(status: Status, points: ReferencePoints) -> bool:
+    """Beside a stock's own state, only a cut is shown. Room for more would be read as advice."""
+    f = status.f[context_of(status).f_place]
+    if status.ssb is None:
+        return bool(f > 0)
+    return bool(_f_ratio(status) > 1 and f > points[status.reference].f)
 
 
 def _changes_to_reach(

@@ -31,7 +31,7 @@ class State(NamedTuple):
     years: tuple[int, ...]
     ssb: Array
     recruits: Array
-    # As people are shown it, and the model's `f` that gives the same.
+    # As people are shown it, and the model's `f` that stands for it.
     quoted_f: Array
     f: Array
     stated_spr: Array

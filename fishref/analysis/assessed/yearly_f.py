@@ -19,10 +19,11 @@ from fishref.models.base import labels_of
 
 # The values of the model's `f` between which a year's is sought.
 _STEPS_OF_F = np.append(0, np.geomspace(0.01, 20, 34))
+_EXPLOITATION = ("exploitation", "exploitation_numbers")
 
 
 class YearlyF(NamedTuple):
-    """F as people are shown it, and the model's `f` that gives the same. NaN where unknown."""
+    """F as people are shown it, and the model's `f` that stands for it. NaN where unknown."""
 
     quoted: Array
     f: Array
@@ -57,8 +58,21 @@ def yearly_f(model: Model, history: History) -> YearlyF:
         )
         text = "Each year's F is that at which the model has the same highest F at age."
         return YearlyF(np.asarray(as_quoted(f)), f, [note("f_from_peak", text)])
-    f = _f_that_gives(lambda f: np.asarray(as_quoted(f)), quoted) if reported else quoted
-    return YearlyF(quoted, f, [source])
+    return YearlyF(quoted, _model_f(model, history, quoted), [source])
+
+
+def _model_f(model: Model, history: History, quoted: Array) -> Array:
+    """The `f` that stands for each year's fishing, and so says where that would lead."""
+    if model.reported_f is None:
+        return quoted
+    labels = labels_of(model)
+    f = _f_that_gives(lambda f: np.asarray(labels.as_quoted(f)), quoted)
+    spr = by_year(origin_of(history).spr, history.years)
+    if model.reported_f.measure not in _EXPLOITATION or np.isnan(spr).all():
+        return f
+    # An exploitation rate also moves with the strength of year classes, which an SPR does not.
+    by_spr = _f_that_gives(lambda f: -compiled(model).values(f, ["spr"])["spr"], -spr)
+    return np.where(np.isnan(by_spr + quoted), f, by_spr)
 
 
 def _stated_f(arrays: Compiled, history: History) -> Array:
@@ -67,6 +81,9 @@ def _stated_f(arrays: Compiled, history: History) -> Array:
     terms = arrays.reported_f
     if terms is None and arrays.fbar_ages:
         terms = ReportedF(measure="z_minus_m", ages=arrays.fbar_ages)
+    if origin.f_terms is None and history.fbar_ages:
+        # The series is a mean over ages, but may be a weighted one.
+        return by_year({}, history.years)
     # A file counts every fleet, but the model's own `f` leaves out those that are fixed.
     counts_alike = arrays.reported_f or not arrays.has_fixed_fleets
     return by_year(origin.f if counts_alike and origin.f_terms == terms else {}, history.years)

@@ -32,8 +32,12 @@ replacement_points(model, pairs, ...)
     is the current F.}
   \item{\code{equilibrium}}{Recruits, spawning stock and landings at each \code{f}. It needs a
     stock-recruit curve.}
-  \item{\code{status}}{F and biomass against those at a point. \code{f} may be a vector with years
-    for names.}
+  \item{\code{status}}{F and biomass against those at a point. With a \code{history}, from
+    \code{\link{read_history}}, there is a row for each \code{year}: \code{ssb} is the assessed
+    spawning stock, and \code{ssb_ratio} and \code{f_ratio} are it and F over their values at the
+    point. \code{biomass_ratio} is only where that F would settle the stock. In place of a history,
+    \code{f} may be a vector with years for names, in the terms of the model's \code{f} and not of
+    its \code{reported_f}.}
   \item{\code{replacement_points}}{Fmed and its kin, from the recruits that each spawner has given.}
 }
 }
@@ -47,4 +51,9 @@ cod <- example("pacific-cod")
 reference_points(cod, spr = c(0.3, 0.4))[c("point", "f", "ypr")]
 per_recruit(cod, f = seq(0, 1, 0.25))[c("f", "ypr", "spr")]
 status(cod, "spr40", f = c("2023" = 0.7, "2024" = 0.65))
+
+# This history is simulated.
+history <- read_history(example_data("simulated-history"), plus_group = TRUE)
+model <- read_model(history, years = 2022:2024, fbar_ages = c(5, 10))
+status(model, "spr40", history = history)
 }

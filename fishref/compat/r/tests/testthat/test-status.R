@@ -1,0 +1,17 @@
+test_that("a status and a report take a history", {
+  history <- read_history(by_year, plus_group = TRUE)
+  model <- read_model(by_year, plus_group = TRUE, years = 2022:2024, fbar_ages = c(3, 5))
+  found <- status(model, "spr40", history = history)
+  expect_equal(found$year, 2015:2024)
+  expect_equal(found$ssb, rep(1000 * by_hand(0.3)$ssbpr, 10))
+  expect_equal(found$ssb_ratio, rep(by_hand(0.3)$ssbpr / (0.4 * by_hand(0)$ssbpr), 10))
+  expect_equal(found$f_ratio, rep(0.3 / f_at_spr(0.4), 10))
+  expect_output(print(found), "The spawning stock in 2024")
+  expect_error(status(model, "spr40", history = by_year), "read_history")
+
+  page <- tempfile(fileext = ".html")
+  report(model, page, history = history)
+  text <- paste(readLines(page), collapse = " ")
+  expect_match(text, "In 2024 the spawning stock was below its target", fixed = TRUE)
+  expect_match(text, "<h1>by_year, 2015 to 2024</h1>", fixed = TRUE)
+})
