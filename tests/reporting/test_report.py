@@ -69,8 +69,9 @@ def opening_of(page):
 def test_the_page_opens_with_the_verdict_and_is_the_same_each_time(cod, tmp_path):
     page = written(cod, tmp_path)
     assert opening_of(page).startswith(
-        "Status Fishing is above the reference point, F40%. Today's F leaves less spawning than "
-        "the limit. F today 0.65 4.20 times F40% (0.155) SPR today 6.9% against a limit of 20% "
+        "Status Fishing is above the reference point, F40%. The current F leaves less spawning "
+        "than the limit. There is no history of the stock, so only F is judged. "
+        "Current F 0.65 4.20 times F40% (0.155) SPR at that F 6.9% against a limit of 20% "
         "Effort to reach F40% -76.2%"
     )
     assert written(cod, tmp_path) == page
@@ -79,9 +80,9 @@ def test_the_page_opens_with_the_verdict_and_is_the_same_each_time(cod, tmp_path
 @pytest.mark.parametrize(
     ("f", "steepness", "tone", "words"),
     [
-        (0.1, None, "good", ["Fishing is below the reference point, F40%."]),
+        (0.1, None, "unknown", ["Fishing is below the reference point, F40%."]),
         (0.3, None, "watch", ["Fishing is above the reference point, F40%."]),
-        (0.9, None, "bad", ["Today's F leaves less spawning than the limit."]),
+        (0.9, None, "bad", ["The current F leaves less spawning than the limit."]),
         (0.9, 0.5, "bad", ["If F stays as it is, the stock collapses."]),
     ],
 )
@@ -89,7 +90,7 @@ def test_verdicts(base, f, steepness, tone, words):
     curve = steepness and fr.Steepness(curve="beverton_holt", h=steepness, r0=1000)
     model = fr.vary(base, {"fleets.0.f": f, "stock.recruitment": curve})
     found = opening(fr.status(model, "spr40"), fr.reference_points(model), labels_of(model))
-    assert (found["tone"], found["headline"][-1:]) == (tone, words)
+    assert (found["tone"], found["headline"][-2:-1]) == (tone, words)
     assert found["numbers"][-1].label == f"{'Landings' if curve else 'Yield per recruit'} at F40%"
 
 
@@ -99,7 +100,7 @@ def test_a_reference_point_that_gives_no_verdict_leaves_todays_numbers(base, tmp
     model = fr.vary(base, {"stock.recruitment": curve})
     spr = float(model.per_recruit().spr)
     text = opening_of(page := written(model, tmp_path))
-    assert f"collapses there. F now is 0.3, and SPR is {spr:.1%}. To judge F" in text
+    assert f"collapses there. F now is 0.3, and SPR is {spr:.1%}." in text
     assert "If F stays as it is, the stock collapses." in text
     assert "The way to F40%" not in page
 
@@ -146,7 +147,7 @@ def test_a_depleted_stock_is_named_in_the_verdict_and_at_the_sliders(base):
     model = fr.vary(base, {"stock.recruitment": curve, "fleets.0.f": 0.1})
     parts = report_parts(model, "spr70", 0.2, 0, 0)
     left = (4 * h * model.per_recruit().spr - (1 - h)) / (5 * h - 1)
-    assert f"settles at only {left:.0%} of the unfished" in parts["status"]["headline"][-1]
+    assert f"settles at only {left:.0%} of the unfished" in parts["status"]["headline"][-2]
     data = parts["explorer"].data
     row, column = data["today"]
     tone, words = data["standings"][data["standing"][row][column]]
@@ -154,15 +155,12 @@ def test_a_depleted_stock_is_named_in_the_verdict_and_at_the_sliders(base):
     assert data["standing"][row][4] == 0
 
 
-def test_an_assessment_is_also_judged_in_its_own_measure_of_f(public_data):
+def test_an_assessment_is_judged_in_its_own_measure_of_f(public_data):
     model = fr.io.read_model(public_data / "ss3-vermilion-snapper").model
     points = fr.reference_points(model)
     numbers = opening(fr.status(model, "msy"), points, labels_of(model))["numbers"]
     # The file gives an FMSY of 0.164865.
-    assert numbers[1].label == "Reported F today"
-    assert (
-        numbers[1].against == f"{float(numbers[1].value) / 0.1649:.2f} times that at FMSY (0.165)"
-    )
+    assert numbers[0].against == f"{float(numbers[0].value) / 0.1649:.2f} times FMSY (0.165)"
 
 
 @pytest.mark.slow

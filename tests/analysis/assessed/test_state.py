@@ -238,7 +238,10 @@ def printed_series(path):
     text = (gzip.decompress(data) if path.suffix == ".gz" else data).decode("latin-1")
     if "Report" in path.name:
         found = (re.findall(rf"(?m)^ ?{name}_(\d+) (\S+)", text) for name in ("SSB", "F"))
-        return [{int(year): float(x) for year, x in pairs} for pairs in found]
+        ssb, f = ({int(year): float(x) for year, x in pairs} for pairs in found)
+        # This run prints F as a multiple of FMSY.
+        fmsy = float(re.search(r"annF_MSY (\S+)", text)[1])
+        return ssb, {year: x * fmsy for year, x in f.items()}
     first = int(re.search(r"styr *= *(\d+)", text)[1])
     found = (
         re.search(rf"\b{name} *= *(?:structure\()?c\(([^)]*)", text) for name in ("SSB", "F.report")
