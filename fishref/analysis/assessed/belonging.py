@@ -20,6 +20,7 @@ from fishref.models._evaluator import evaluator_of
 from fishref.models._groups import groups_of
 
 # The factor by which spawning at age differs, in the year that is most like the model.
+_ALIKE_SPAWNERS = 1.05
 _DOUBTFUL_SPAWNERS = 1.15
 _FOREIGN_SPAWNERS = 1.4
 # The factor between the history's recruits and those of the model's unfished stock.
@@ -27,7 +28,10 @@ _FOREIGN_LEVEL = 30
 # That between the history's recruits and the curve's for the same spawners, on average.
 _FITTED_CURVE = 2
 _DOUBTFUL_CURVE = 3
+_FOREIGN_CURVE = 5
 _FOREIGN = "The history does not belong to this model."
+# The codes of the warnings that a history which is accepted may still get.
+DOUBTS = ("history_differs", "recruits_differ")
 
 
 class ForeignHistory(FishrefError):
@@ -55,30 +59,56 @@ def require_same_ages(model: Model, history: History) -> int:
     return last
 
 
-def require_same_spawners(model: Model, history: History, f: Array) -> None:
-    """The model must give about the history's SSB at age from the same numbers, in some year."""
-    cells = cells_of(history)
-    numbers = cells.as_given("numbers")
+def require_same_stock(model: Model, history: History, f: Array, ssb: Array) -> None:
+    """`f` is the model's in each year, and `ssb` the history's."""
+    factor = _require_same_spawners(model, history, f)
+    recruits = cells_of(history).as_given("numbers")[:, 0]
+    _require_same_recruits(model, ssb, recruits, spawn_alike=factor < _ALIKE_SPAWNERS)
+
+
+def _require_same_spawners(model: Model, history: History, f: Array) -> float:
+    """The model must give about the history's SSB at age from the same numbers, in some year.
+
+    It gives the factor between the two in that year.
+    """
+    numbers = cells_of(history).as_given("numbers")
     theirs = numbers * _spawning_in_history(history)
     ours = numbers * _spawning_in_model(model, history, np.nan_to_num(f))
-    known = ~np.isnan(theirs + ours)
-    larger = np.maximum(theirs, ours).sum(axis=1, where=known)
-    smaller = np.minimum(theirs, ours).sum(axis=1, where=known)
-    factors = ratio(larger, smaller, math.inf)
+    unknown = np.isnan(theirs + ours)
+    theirs[unknown] = ours[unknown] = 0
+    factors = _factors_between(theirs, ours)
     best = int(factors.argmin())
-    if factors[best] < _DOUBTFUL_SPAWNERS:
-        return
+    factor = float(factors[best])
+    if factor < _DOUBTFUL_SPAWNERS:
+        return factor
 
-    year = history.years[best]
-    their_ssb, our_ssb = (figure(float(x[best].sum(where=known[best]))) for x in (theirs, ours))
     gap = (
-        f"In no year do its fish spawn as the model's do: at best, in {year}, its SSB is "
-        f"{their_ssb} where the model would give {our_ssb} from the same numbers at age."
+        f"In no year do its fish spawn as the model's do: at best, in {history.years[best]}, its "
+        f"SSB is {figure(theirs[best].sum())} where the model would give "
+        f"{figure(ours[best].sum())} from the same numbers at age."
     )
+    # A file may state an SSB that its own fecundity does not give. Its reader then scales to that.
+    if any(x.code == "scaled_to_ssb" and x.kind != "detail" for x in history.notes):
+        scale = ratio(theirs.sum(axis=1), ours.sum(axis=1), 0)
+        in_shape = float(_factors_between(theirs, ours * scale[:, None]).min())
+        if in_shape < _DOUBTFUL_SPAWNERS:
+            warn(
+                "history_differs",
+                f"The file's yearly SSB may not be in the terms of its reference points. {gap} "
+                "Do not rely on their ratio.",
+            )
+            return in_shape
     remedy = "Check the weights and their unit, maturity, and the time of spawning."
-    if factors[best] >= _FOREIGN_SPAWNERS:
+    if factor >= _FOREIGN_SPAWNERS:
         raise ForeignHistory(f"{_FOREIGN} {gap} {remedy}")
     warn("history_differs", f"The history may not belong to this model. {gap} {remedy}")
+    return factor
+
+
+def _factors_between(some: Array, others: Array) -> Array:
+    """For each year, 1 if they agree at every age, and 2 if either is twice the other."""
+    larger = np.maximum(some, others).sum(axis=1)
+    return ratio(larger, np.minimum(some, others).sum(axis=1), math.inf)
 
 
 def _spawning_in_history(history: History) -> Array:
@@ -108,7 +138,7 @@ def _spawning_in_model(model: Model, history: History, f: Array) -> Array:
     return per_fish
 
 
-def require_same_recruits(model: Model, ssb: Array, recruits: Array) -> None:
+def _require_same_recruits(model: Model, ssb: Array, recruits: Array, spawn_alike: bool) -> None:
     """A stock-recruit curve sets the stock's size, so it must count fish as the history does."""
     curve = evaluator_of(model).recruitment
     known = (ssb > 0) & (recruits > 0)
@@ -128,6 +158,8 @@ def require_same_recruits(model: Model, ssb: Array, recruits: Array) -> None:
         f"{figure(float(expected.mean()))} from the same spawners, and {figure(unfished)} with no "
         "fishing. Check the curve, and that both count fish in the same unit, such as thousands."
     )
-    if is_far and misfit > math.log(_FITTED_CURVE):
+    in_other_units = is_far and misfit > math.log(_FITTED_CURVE)
+    of_another_stock = not spawn_alike and misfit > math.log(_FOREIGN_CURVE)
+    if in_other_units or of_another_stock:
         raise ForeignHistory(f"{_FOREIGN} {gap}")
     warn("recruits_differ", f"The history may not belong to this model. {gap}")

@@ -11,8 +11,7 @@ from fishref._wording import worded
 from fishref.analysis.assessed.belonging import (
     ForeignHistory,
     require_same_ages,
-    require_same_recruits,
-    require_same_spawners,
+    require_same_stock,
 )
 from fishref.analysis.assessed.yearly_f import by_year, yearly_f
 from fishref.analysis.dynamics.history.history import History, cells_of, origin_of
@@ -66,8 +65,7 @@ def state_of(model: HasPerRecruit, history: History) -> State:
             raise ForeignHistory(
                 f"The history has no year with all the cells that its {name} needs."
             )
-    require_same_spawners(model, history, f)
-    require_same_recruits(model, ssb, recruits)
+    require_same_stock(model, history, f, ssb)
 
     ssb_place = int(np.flatnonzero(~np.isnan(ssb))[-1])
     f_place = _last_with_f(quoted_f)

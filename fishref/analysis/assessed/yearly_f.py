@@ -86,7 +86,9 @@ def _stated_f(arrays: Compiled, history: History) -> Array:
         return by_year({}, history.years)
     # A file counts every fleet, but the model's own `f` leaves out those that are fixed.
     counts_alike = arrays.reported_f or not arrays.has_fixed_fleets
-    return by_year(origin.f if counts_alike and origin.f_terms == terms else {}, history.years)
+    f = by_year(origin.f if counts_alike and origin.f_terms == terms else {}, history.years)
+    # Only an unsound run has a negative F.
+    return np.where(f < 0, np.nan, f)
 
 
 def _in_terms_of(reported: ReportedF, cells: HistoryYears) -> Array:

@@ -11,7 +11,10 @@ import pytest
 from pytest import approx
 
 import fishref as fr
+from fishref._notes import reading
 from fishref.analysis.dynamics.history.origin import Origin
+from fishref.models.base import labels_of
+from fishref.reporting.opening import opening
 from tests import assessed as stock
 from tests.assessed import F40, OLDER, RECRUITS, SSB, SSB_AT_F40, YEARS, F, history, model, table
 
@@ -164,6 +167,11 @@ def test_a_plus_group_that_was_lowered_belongs():
         (table().assign(weight=lambda x: x.weight / 2), {}, "weights and their unit"),
         (table(), {"stock.recruitment": fr.ConstantRecruitment(r=1e6)}, "such as thousands"),
         (table(), {"stock.recruitment": fr.BevertonHolt(a=1.2, b=0.5)}, "such as thousands"),
+        (
+            table().assign(weight=lambda x: 1.1 * x.weight),
+            {"stock.recruitment": fr.ConstantRecruitment(r=8000)},
+            "Check the curve",
+        ),
     ],
 )
 def test_a_history_of_another_stock_is_refused(frame, changes, message, tmp_path):
@@ -177,6 +185,14 @@ def test_another_time_of_spawning_is_warned_of():
     late = model(**{"spawning.m_before": 0.5, "spawning.f_before": 0.5})
     with pytest.warns(fr.FishrefWarning, match="time of spawning"):
         assert "history_differs" in codes(fr.status(late, "spr40", history=history()))
+
+
+def test_a_file_whose_ssb_contradicts_its_fecundity_is_warned_of_and_not_refused():
+    frame = table().assign(spawning_output=lambda x: 40 * x.weight * x.maturity)
+    scaled = attrs.evolve(history(frame), notes=[reading("scaled_to_ssb", "It is scaled.")])
+    with pytest.warns(fr.FishrefWarning, match="Do not rely on their ratio"):
+        found = fr.status(model(), "spr40", history=scaled)
+    assert opening(found, fr.reference_points(model()), labels_of(model()))["tone"] == "watch"
 
 
 def test_other_mistakes(cod):
@@ -205,8 +221,8 @@ def test_the_kobe_plot_is_the_track_of_assessed_ssb():
 @pytest.fixture
 def on_file(command):
     table().to_csv("stock.csv", index=False)
-    reading = ("stock.csv", "--plus-group", "--years", "2021", "--fbar-ages", "3-5")
-    return lambda name, *args: command(name, *reading, *args)
+    options = ("stock.csv", "--plus-group", "--years", "2021", "--fbar-ages", "3-5")
+    return lambda name, *args: command(name, *options, *args)
 
 
 def test_the_command_uses_the_files_history(on_file):
@@ -268,3 +284,13 @@ def test_public_assessments(public_data, file, year, ssb_ratio):
     assert found.ssb == approx([ssb[x] for x in found.year], rel=1e-4)
     quoted = found.f if found.reported_f is None else found.reported_f
     assert quoted == approx([f[x] for x in found.year], rel=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+@pytest.mark.parametrize("name", ["zero-fecundity", "steepness-above-one"])
+def test_an_unsound_run_is_warned_of_and_not_refused(public_data, name):
+    path = public_data / f"wild-ss3-{name}"
+    found = fr.status(fr.io.read_model(path).model, "spr40", history=fr.io.read_history(path))
+    assert {"history_differs", "recruits_differ"} & set(codes(found))
+    assert not np.any(found.f_ratio < 0)
