@@ -56,8 +56,10 @@ def report(
         raise FishrefError("--phase-in needs a change, such as --effort or --first-capture.")
     if blim is not None:
         include += _ices(source, blim, seed)
+    with_all_notes = ReadModel(found.model, this_run().notes())
+    with_all_notes.file = found.file
     fishref.report(
-        ReadModel(found.model, this_run().notes()),
+        with_all_notes,
         file,
         reference=reference,
         spr_limit=spr_limit,

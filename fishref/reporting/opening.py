@@ -8,10 +8,9 @@ from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._numerics import ratio
 from fishref.analysis import ReferencePoints, Status
-from fishref.analysis.assessed.belonging import DOUBTS
 from fishref.analysis.points.names import describe
 from fishref.analysis.points.stock_status import quoted
-from fishref.analysis.points.verdicts import consequences, is_unsafe, standing, times
+from fishref.analysis.points.verdicts import consequences, doubts, is_unsafe, standing, times
 from fishref.models._labels import LABELS, ModelLabels
 from fishref.reporting.explorer import change, dangers
 
@@ -87,9 +86,7 @@ def _on_stock(status: Status) -> list[_Finding]:
     left = ssb_ratio * assessed.ssb / assessed.unfished_ssb
     if side != "below" and left < judged_by.spr:
         findings.append(_Finding("watch", f"But that is only {left:.0%} of the unfished stock."))
-    if any(x.code in DOUBTS for x in status.notes):
-        findings.append(_Finding("watch", "That ratio is in doubt: see the warnings below."))
-    return findings
+    return [*findings, *(_Finding("watch", x) for x in doubts(status))]
 
 
 def _on_fishing(status: Status) -> list[_Finding]:

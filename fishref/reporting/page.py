@@ -78,9 +78,11 @@ def report(
         year's spawning stock and F, as in `status`. Without it, the page can judge only F.
     """
     input_notes: Notes = ()
+    file = None
     if isinstance(model, ReadModel):
         input_notes = as_notes(model.notes)
         agreement = agreement or model.agreement
+        file = model.file
         model = model.model
     _require_model(model)
     reference = key_of(reference)
@@ -103,8 +105,8 @@ def report(
         parts,
         labels=labels_of(model),
         included=included,
-        title=_title(model, history),
-        source=_source(input_notes, history),
+        title=model.name or _title(file, history),
+        source=_source(input_notes, file, history),
         history=history,
         file=origin_of(history).file if history else None,
         reference=reference,
@@ -123,17 +125,18 @@ def _years_of(history: History) -> str:
     return f"{first} to {last}" if last > first else str(last)
 
 
-def _title(model: Model, history: History | None) -> str:
-    if model.name or history is None:
-        return model.name or "Per-recruit assessment"
-    return f"{origin_of(history).file or 'An assessed stock'}, {_years_of(history)}"
+def _title(file: str | None, history: History | None) -> str:
+    """For a stock that has no name."""
+    if history is None:
+        return f"Per-recruit assessment of {file}" if file else "Per-recruit assessment"
+    return f"{origin_of(history).file or file or 'An assessed stock'}, {_years_of(history)}"
 
 
-def _source(notes: Notes, history: History | None) -> list[Note]:
+def _source(notes: Notes, file: str | None, history: History | None) -> list[Note]:
     """What was read. The model's file and the history's are usually one, which is named once."""
     sources = [x for x in notes if x.code == "source"]
     if history is None:
-        return sources
+        return sources or ([reading("source", f"Read {file}.")] if file else [])
     sources = [x for x in sources if x in history.notes]
     return sources or [reading("source", f"The history is of {_years_of(history)}.")]
 

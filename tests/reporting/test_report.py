@@ -55,7 +55,8 @@ def test_intervals_and_cautions(base, tmp_path):
         page = written(
             fr.vary(base, {"uncertainty": spread}), tmp_path, draws=100, reference="spr35"
         )
-    assert re.search(r"0\.2506\n\(0\.\d+ to 0\.\d+\)", page)
+    assert "<td>0.2506</td>" in page
+    assert re.search(r"<td>F40%</td><td>0\.\d+ to 0\.\d+</td>", page)
     assert re.search(r"Warning: \d+ of 100 draws make no valid model", page)
     assert "the chance that F is above F35%" in page
 

@@ -77,8 +77,10 @@ def test_the_page_of_a_history(command, tmp_path):
 @pytest.mark.slow
 def test_the_page_has_one_f(tmp_path):
     fished = model(**{"reported_f": fr.ReportedF(measure="exploitation"), "fleets.0.f": 0.37})
-    fr.report(fished, tmp_path / "r.html")
+    fr.save(fished, tmp_path / "stock.toml")
+    fr.report(fr.io.read_model(tmp_path / "stock.toml"), tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text("utf-8")
+    assert "<h1>Per-recruit assessment of stock.toml</h1>" in page
     words = words_of(page)
     now, there = stock.exploitation(0.37), stock.exploitation(stock.F40)
     assert f"Current F {now:.3g} {now / there:.2f} times F40% ({there:.3g})" in words

@@ -30,8 +30,6 @@ _FITTED_CURVE = 2
 _DOUBTFUL_CURVE = 3
 _FOREIGN_CURVE = 5
 _FOREIGN = "The history does not belong to this model."
-# The codes of the warnings that a history which is accepted may still get.
-DOUBTS = ("history_differs", "recruits_differ")
 
 
 class ForeignHistory(FishrefError):
@@ -92,11 +90,12 @@ def _require_same_spawners(model: Model, history: History, f: Array) -> float:
         scale = ratio(theirs.sum(axis=1), ours.sum(axis=1), 0)
         in_shape = float(_factors_between(theirs, ours * scale[:, None]).min())
         if in_shape < _DOUBTFUL_SPAWNERS:
-            warn(
-                "history_differs",
-                f"The file's yearly SSB may not be in the terms of its reference points. {gap} "
-                "Do not rely on their ratio.",
-            )
+            if not any(x.code == "ssb_in_other_units" for x in history.notes):
+                warn(
+                    "history_differs",
+                    f"The file's yearly SSB may not be in the terms of its reference points. {gap} "
+                    "Do not rely on their ratio.",
+                )
             return in_shape
     remedy = "Check the weights and their unit, maturity, and the time of spawning."
     if factor >= _FOREIGN_SPAWNERS:
@@ -114,7 +113,7 @@ def _factors_between(some: Array, others: Array) -> Array:
 def _spawning_in_history(history: History) -> Array:
     """What each fish that starts the year adds to SSB, by year and age. NaN in a gap."""
     cells = cells_of(history)
-    output = cells.as_given("weight") * cells.as_given("maturity")
+    output: Array = cells.as_given("weight") * cells.as_given("maturity")
     output = cells.cells.get("spawning_output", output)
     z_before = np.zeros(cells.shape)
     for share_name, rate_name in BEFORE_SPAWNING.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -97,8 +97,9 @@ def equilibrium(model: HasPerRecruit, f: ArrayLike | None = None) -> Equilibrium
     f = numbers(evaluator.current_f() if f is None else f, "f", NON_NEGATIVE)
     values = evaluator.values(np.asarray(f), ["f", *WHOLE_STOCK])
     labels = evaluator.labels()
+    totals: dict[str, Any] = {name: plain(value) for name, value in values.items()}
     return Equilibrium(
-        **{name: plain(value) for name, value in values.items()},
+        **totals,
         assumptions=(
             *notes_on_f(labels),
             note("recruitment_curve", labels.recruitment),

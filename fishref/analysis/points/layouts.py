@@ -176,8 +176,9 @@ def _(point: ReferencePoint) -> Layout:
 @layout_of.register
 def _(result: Equilibrium) -> Layout:
     frame = result.to_frame()
-    if context_of(result) is not None:
-        frame["f"] = np.ravel(context_of(result))
+    quoted_f = context_of(result)
+    if quoted_f is not None:
+        frame["f"] = np.ravel(quoted_f)
     columns = {
         name: Column(DEFINITIONS[name].heading, same_as=DEFINITIONS[name].same_as)
         for name in ("f", *WHOLE_STOCK)

@@ -9,6 +9,8 @@ from fishref.analysis.points.stock_status import Status, quoted
 
 # A reference point that leaves less of the unfished spawning stock than this is called unsafe.
 _DEPLETED = 0.15
+# The codes of the warnings that put a ratio of spawning stocks in doubt.
+_DOUBTS = ("history_differs", "recruits_differ", "ssb_in_other_units")
 
 
 def times(ratio: float) -> str:
@@ -25,9 +27,15 @@ def is_unsafe(found: Status) -> bool:
     return found.reference != "msy" and context_of(found).left_there < _DEPLETED
 
 
+def doubts(found: Status) -> list[str]:
+    """A sentence, if a warning bears on the ratio that the verdict opens with."""
+    is_in_doubt = any(x.code in _DOUBTS for x in found.notes)
+    return ["That ratio is in doubt: see the warnings."] if is_in_doubt else []
+
+
 def standing(found: Status) -> list[str]:
     """Where the spawning stock was, if that is known, and where F was."""
-    sentences = [*_on_assessed_ssb(found), _on_f(found)]
+    sentences = [*_on_assessed_ssb(found), *doubts(found), _on_f(found)]
     if found.ssb is not None and is_unsafe(found):
         sentences.append(_on_unsafe_point(found))
     return sentences

@@ -292,5 +292,5 @@ def test_public_assessments(public_data, file, year, ssb_ratio):
 def test_an_unsound_run_is_warned_of_and_not_refused(public_data, name):
     path = public_data / f"wild-ss3-{name}"
     found = fr.status(fr.io.read_model(path).model, "spr40", history=fr.io.read_history(path))
-    assert {"history_differs", "recruits_differ"} & set(codes(found))
+    assert "That ratio is in doubt" in found.summary
     assert not np.any(found.f_ratio < 0)
