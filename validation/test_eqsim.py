@@ -197,12 +197,11 @@ def test_plaice_catch_options(public_data):
             assert_allclose(found, [*values, theirs["ssb_change_percent"] / 100], rtol=1e-8)
 
 
-def test_discards_that_a_history_counts_as_landed_are_warned_of(public_data):
+def test_a_stock_synthesis_history_keeps_its_discards_out_of_the_landings(public_data):
     history = fr.io.read_history(next((public_data / "ss3-big-skate").glob("Report.sso*")))
-    with pytest.warns(fr.FishrefWarning, match="Landings here include dead discards"):
-        assert "dead discards" in fr.forecast(history, fbar_ages=(3, 8)).notes[0]
-    with pytest.warns(fr.FishrefWarning, match="Landings here include dead discards"):
-        history.model(history.years[-2], (3, 8))
+    result = fr.forecast(history, fbar_ages=(3, 8))
+    assert result.intermediate["discards"] > 0
+    assert "discards_as_landings" not in [found.code for found in result.notes]
 
 
 def test_plaices_slight_zeros_are_averaged_as_flbrp_averages_them(public_data):

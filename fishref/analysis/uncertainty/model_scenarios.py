@@ -70,7 +70,7 @@ def _differences(old: object, new: object, path: str) -> dict[str, Any]:
         return {}
     else:
         return {path: new}
-    changes = {}
+    changes: dict[str, Any] = {}
     for key, (old_part, new_part) in parts.items():
         changes |= _differences(old_part, new_part, f"{path}.{key}" if path else key)
     return changes
