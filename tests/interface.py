@@ -23,6 +23,9 @@ def _arguments(name, function):
     """A later release may add optional arguments, so each has a line of its own."""
     parameters = inspect.signature(function).parameters.values()
     for place, x in enumerate(parameters):
+        if x.kind is x.VAR_KEYWORD:
+            yield f"{name}(**{x.name})"
+            continue
         default = "" if x.default is x.empty else "=" + " ".join(repr(x.default).split())[:60]
         yield f"{name}({'*' if x.kind is x.KEYWORD_ONLY else place}: {x.name}{default})"
     needed = [x.name for x in parameters if x.default is x.empty and x.kind is not x.VAR_KEYWORD]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from hypothesis import assume
 from hypothesis import strategies as st
 
 import fishref as fr
@@ -277,6 +278,9 @@ def with_bycatch(draw, models):
 def mean_f_models(draw):
     """F is a mean over ages, of one stock or of two sexes together."""
     model = fr.vary(draw(age_models), {"fleets.0.selectivity": draw(ogives())})
+    # A mean F needs some deaths at its ages, and small fish may all be released alive.
+    at_age = model.per_recruit(1.0).by_class().loc[3:6]
+    assume((at_age.catch_numbers + at_age.discard_deaths).sum() > 0)
     if draw(st.booleans()):
         groups = {0.4: model, 0.6: fr.vary(model, {"stock.growth.linf": 85})}
         parts = [fr.Component(model=x, share=n, spawns=n < 0.5) for n, x in groups.items()]

@@ -4,6 +4,7 @@ import gzip
 import json
 import lzma
 import pickle
+import re
 from functools import cache
 from pathlib import Path
 
@@ -22,7 +23,9 @@ LATER = SPECS.with_name("1.1.0")
 
 def test_the_interface_is_kept_and_every_addition_is_meant():
     promised, now = set(PROMISES.read_text("utf-8").splitlines()), interface()
-    assert not promised - now, "These promises are broken."
+    # Earlier lines give **options a place, which no call can use.
+    broken = {x for x in promised - now if re.sub(r"\(\d+: ", "(**", x) not in now}
+    assert not broken, "These promises are broken."
     assert not now - promised, "To promise these for good, run: python -m tests.interface"
 
 

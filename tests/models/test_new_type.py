@@ -55,7 +55,8 @@ def test_a_model_type_in_one_file(tmp_path):
     page = (tmp_path / "quarterly.html").read_text("utf-8")
     assert "Left out" not in page
     assert page.count("<img") == 13
-    assert f"{f40(0.3):.4f}\n(" in page
+    assert f"<td>{f40(0.3):.4f}</td>" in page
+    assert "intervals of the reference points, from 50 draws" in page
 
 
 def test_a_subclass_may_have_mixins_of_its_own():
