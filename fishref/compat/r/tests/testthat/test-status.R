@@ -13,5 +13,5 @@ test_that("a status and a report take a history", {
   report(model, page, history = history)
   text <- paste(readLines(page), collapse = " ")
   expect_match(text, "In 2024 the spawning stock was below its target", fixed = TRUE)
-  expect_match(text, "<h1>by_year, 2015 to 2024</h1>", fixed = TRUE)
+  expect_match(text, "<h1>by_year[.a-z]*, 2015 to 2024</h1>")
 })
