@@ -81,7 +81,7 @@ def _ices(source: ModelInput, blim: float, seed: int) -> list[object]:
     advice = fishref.advice(history, blim, fbar_ages=ages, seed=seed)
     options: dict[str, Any] = {"No fishing": {"f": 0}, "Status quo": {"f": "status_quo"}}
     if not math.isnan(advice.fmsy):
-        options["Advice rule"] = {"fmsy": advice.fmsy, "trigger": advice.trigger}
+        options["Advice rule"] = {"fmsy": advice.fmsy, "trigger": advice.trigger, "blim": blim}
     catches = fishref.forecast(
         history, options=options, fbar_ages=ages, blim=blim, years=10, seed=seed
     )
