@@ -184,12 +184,12 @@ def years_table(result: SprAssessment) -> Table:
             "-" if math.isnan(x) else f"{x:.0%}" for x in frame.below_limit
         ),
     }
-    if frame.l50.notna().any():
-        columns[f"Gear's L50\n{result.length_unit}"] = (figure(x, 3) for x in frame.l50)
-    if frame.failed_check.any():
-        columns["Failed\ncheck"] = (_FAILURES.get(x, "") for x in frame.failed_check)
-    rows = list(zip(*columns.values(), strict=True))
-    return Table(headings=list(columns), rows=rows, caption="By length-based SPR.")
+    columns[f"Gear's L50\n{result.length_unit}"] = (figure(x, 3) for x in frame.l50)
+    columns["Failed\ncheck"] = (_FAILURES.get(x, "") for x in frame.failed_check)
+    cells = {heading: list(column) for heading, column in columns.items()}
+    shown = {heading: column for heading, column in cells.items() if set(column) - {"", "-"}}
+    rows = list(zip(*shown.values(), strict=True))
+    return Table(headings=list(shown), rows=rows, caption="By length-based SPR.")
 
 
 def ratio_span(lower: float, upper: float) -> str:
