@@ -287,7 +287,7 @@ def assess(
     has_model = hasattr(result, "model")
     plain_output.give(
         layout_of(result),
-        table=lambda: _points_table(result) if has_model and not by_year else result.by_year,
+        table=lambda: _table(result, by_year=by_year or not has_model),
         data=lambda: (_model_as_data(result) if has_model else {}) | _verdict_as_data(result),
         draw=lambda page: fishref.plot.assessment(result, page),
     )
@@ -339,7 +339,9 @@ def _intervals(result: Any) -> Intervals | None:
     return ensemble.reference_points(level=_LEVEL) if ensemble else None
 
 
-def _points_table(result: Any) -> Any:
+def _table(result: Any, by_year: bool) -> Any:
+    if by_year:
+        return result.by_year
     return points_as_table(result.to_frame(), _intervals(result))
 
 

@@ -94,6 +94,8 @@ def _draw_score_surface(ax: Axes, result: ElefanFit) -> None:
         ax.plot(draws.linf, draws.k, ".", color=style.VERMILION, markersize=3, label="Bootstrap")
     ax.plot(linf, k, label="Best", **style.CURRENT)
     ax.set_yscale("log")
+    # A wild draw would squeeze the surface to a sliver.
+    ax.set_xlim(scores.columns[0], scores.columns[-1])
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_minor_locator(NullLocator())
@@ -200,6 +202,8 @@ def assessment(result: Assessment | SprAssessment, ax: Canvas = None) -> list[Ax
     drawn: list[Axes] = []
     for step in steps:
         drawn += fit(step, axes[trends + len(drawn) :])
+        if isinstance(step, LengthBasedSpr):
+            _prefix_title(drawn[-1], "Cross-check: ")
     for panel in drawn:
         _add_length_unit(panel, result.model.units.length)
     kobe(result.status, axes[-1], cloud=cloud)
@@ -221,8 +225,12 @@ def _by_ratio(result: SprAssessment, ax: Canvas) -> list[Axes]:
         if result.by_year.failed_check[year]:
             _flag(panel, f"{when}The fit failed a check")
         else:
-            panel.set_title(when + panel.get_title("left"), loc="left", fontsize="medium")
+            _prefix_title(panel, when)
     return axes
+
+
+def _prefix_title(ax: Axes, words: str) -> None:
+    ax.set_title(words + ax.get_title("left"), loc="left", fontsize="medium")
 
 
 def _flag(ax: Axes, text: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from fishref._core.layout import Layout, Table, layout_of
+from fishref._core.layout import Layout, layout_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
 from fishref._notes import Gathering, merged
@@ -18,8 +18,8 @@ from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
 from fishref.workflows.length_layouts import percent_span, ratio_span, risks_of
 from fishref.workflows.length_spr import LEVEL, SPR_LIMIT, SprAssessment
 
-# A chance of overfishing from which a best estimate on the safe side is not shown as good.
-_WORRYING = 0.25
+# A chance from which the headline is put without a "probably".
+_SURE = 0.9
 
 
 class _Number(NamedTuple):
@@ -42,6 +42,7 @@ def parts_of(result: Assessment | SprAssessment) -> dict[str, Any]:
     layout = layout_of(result)
     with Gathering() as warnings, OneWarning():
         pictures = pictures_of(assessment, result)
+    parts: dict[str, Any]
     if isinstance(result, SprAssessment):
         years: SprAssessment | None = result
         parts = {"standing": _by_spr(result), "points": None, "spec": ""}
@@ -77,15 +78,20 @@ def _within(interval: str) -> str:
 
 
 def _tone_and_headline(
-    is_beyond_limit: bool, is_beyond_reference: bool, risk: float
+    beyond_limit: bool, beyond_reference: bool, limit_risk: float, reference_risk: float
 ) -> tuple[str, str]:
-    if is_beyond_limit:
-        return "bad", "Fishing leaves too little spawning."
-    if is_beyond_reference:
-        return "watch", "Fishing is above the reference level."
-    if risk >= _WORRYING:
-        return "watch", "Fishing may be above the reference level."
-    return "good", "Fishing is not above the reference level."
+    """The best estimate picks the side, and the risks say how sure that is."""
+
+    def probably(chance: float) -> str:
+        return "" if chance >= _SURE else " probably"
+
+    if beyond_limit:
+        return "bad", f"Fishing{probably(limit_risk)} leaves too little spawning."
+    if beyond_reference:
+        return "watch", f"Fishing is{probably(reference_risk)} above the reference level."
+    if 1 - reference_risk >= _SURE:
+        return "good", "Fishing is not above the reference level."
+    return "watch", "Fishing may be above the reference level, though the best estimate is not."
 
 
 def _by_spr(result: SprAssessment) -> _Standing:
@@ -108,7 +114,10 @@ def _by_spr(result: SprAssessment) -> _Standing:
         ),
     )
     tone, headline = _tone_and_headline(
-        last.spr < SPR_LIMIT, last.spr < result.reference_spr, last.below_reference
+        last.spr < SPR_LIMIT,
+        last.spr < result.reference_spr,
+        last.below_limit,
+        last.below_reference,
     )
     caution = " ".join(x for x in result.notes if x.code == "taken_as_exact")
     return _Standing(tone, headline, numbers, caution)
@@ -149,15 +158,19 @@ def _by_f(result: Assessment) -> _Standing:
     tone, headline = _tone_and_headline(
         bool(status.recruitment_overfishing[-1]),
         status.f_ratio[-1] > 1,
-        risks.f_above_reference if risks else 0,
+        risks.spr_below_limit if risks else float(status.recruitment_overfishing[-1]),
+        risks.f_above_reference if risks else float(status.f_ratio[-1] > 1),
     )
+    if result.by_year is not None:
+        headline += f" That is over {len(result.by_year)} years, pooled."
     return _Standing(tone, headline, tuple(numbers), caution)
 
 
 def _points(result: Assessment) -> Layout:
     """The reference points, with their intervals if there are draws."""
     intervals = context_of(result).intervals
-    tables: list[Table] = list(layout_of(intervals.points if intervals else result.points).tables)
+    shown = [result.points, intervals.points] if intervals else [result.points]
+    tables = [table for x in shown for table in layout_of(x).shown_tables()]
     if result.failed_checks:
         tables = [attrs.evolve(x, detail=True) for x in tables]
     return Layout(answer="", tables=tables)

@@ -42,7 +42,7 @@ _TEMPLATES.tests["left_out"] = lambda part: isinstance(part, FishrefError)
 
 
 def report(
-    model: Model | ReadModel,
+    model: Model | ReadModel | Result,
     path: FilePath,
     *,
     reference: str = "spr40",
@@ -61,7 +61,8 @@ def report(
     ----------
     model
         A model, or the whole of what `io.read_model` returns. The page then has the reader's notes
-        and warnings too, and the file's own reference points.
+        and warnings too, and the file's own reference points. Or the result of `assess`, whose page
+        has its intervals, its risk and the figure of its fit, and takes no other argument.
     path
         The file to write, whose name ends in .html.
     reference, spr_limit
@@ -77,6 +78,14 @@ def report(
         The assessment's estimates by year, from `io.read_history`. The verdict is then on the last
         year's spawning stock and F, as in `status`. Without it, the page can judge only F.
     """
+    if Path(str(path)).suffix.lower() not in (".html", ".htm"):
+        raise FishrefError(f"{path}: a report's name must end in .html.")
+    require_writable(Path(path))
+    if isinstance(model, Result) and not isinstance(model, ReadModel):
+        options_given = (key_of(reference), spr_limit, draws, seed) != ("spr40", 0.2, None, 0)
+        has_more = options_given or bool(agreement or include) or history is not None
+        write_whole(path, _page_of_result(model, has_more))
+        return
     input_notes: Notes = ()
     file = None
     if isinstance(model, ReadModel):
@@ -84,11 +93,8 @@ def report(
         agreement = agreement or model.agreement
         file = model.file
         model = model.model
-    _require_model(model)
+    require_one_model(model, "A report")
     reference = key_of(reference)
-    if Path(str(path)).suffix.lower() not in (".html", ".htm"):
-        raise FishrefError(f"{path}: a report's name must end in .html.")
-    require_writable(Path(path))
     limit = number(spr_limit, "spr_limit", PROPORTION)
     with Gathering() as warnings, OneWarning():
         if history is not None:
@@ -141,13 +147,23 @@ def _source(notes: Notes, file: str | None, history: History | None) -> list[Not
     return sources or [reading("source", f"The history is of {_years_of(history)}.")]
 
 
-def _require_model(model: Model) -> None:
-    if isinstance(model, Result):
-        problem = f"A report needs a model, not a {type(model).__name__}."
-        if hasattr(model, "model"):
+def _page_of_result(result: Result, has_more_arguments: bool) -> str:
+    # The fits are slow to import, and no other page needs them.
+    from fishref.reporting.lengths import parts_of
+    from fishref.workflows.length_assessment import Assessment, SprAssessment
+
+    if not isinstance(result, Assessment | SprAssessment):
+        problem = f"A report needs a model, not a {type(result).__name__}."
+        if hasattr(result, "model"):
             problem += " Give its model; the page then lacks its intervals."
         raise FishrefError(problem)
-    require_one_model(model, "A report")
+    if has_more_arguments:
+        raise FishrefError(
+            "The page of an assessment from lengths takes only the result and the path. Give the "
+            "reference point, the draws and the seed to assess."
+        )
+    template = _TEMPLATES.get_template("lengths.html")
+    return template.render(parts_of(result), unsaid=_Unsaid(), version=__version__)
 
 
 class _Unsaid:

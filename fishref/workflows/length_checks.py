@@ -6,8 +6,8 @@ says more, and gives the remedy.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def failed_by_warning(notes: Iterable[Note], excused: str = "") -> Iterator[Note
 
 
 def check_bootstrap(growth: ElefanFit) -> Iterator[Note]:
-    lower, upper = growth.intervals().loc["k"]
+    lower, upper = growth.intervals().loc["k"].to_numpy()
     if upper > _LOOSEST_K * lower:
         warn(
             "growth_not_found",
@@ -76,7 +76,7 @@ def check_linf(frequencies: LengthFrequencies, linf: float) -> Iterator[Note]:
 
 
 def check_z(curve: CatchCurve) -> Iterator[Note]:
-    lower, upper = curve.intervals().loc["z"]
+    lower, upper = curve.intervals().loc["z"].to_numpy()
     if lower > curve.z / 2:
         return
     if not any(x.code == "z_uncertain" for x in curve.notes):
@@ -118,7 +118,7 @@ def check_years(by_year: pd.DataFrame, column: str) -> Iterator[Note]:
     sound = by_year[by_year.failed_check == ""]
     if len(sound) < 2:
         return
-    last: Mapping[str, Any] = sound.iloc[-1].to_dict()
+    last = sound.iloc[-1]
     earlier = np.average(sound.spr.iloc[:-1], weights=sound.fish.iloc[:-1])
     year = sound.index[-1]
     is_far = abs(last["spr"] - earlier) > _CONTRADICTION

@@ -173,7 +173,7 @@ class ElefanSteps(AssessmentSteps):
 
     def _draw(self, given: Given, m: float, z: float) -> None:
         """Carry each bootstrap curve through to Z and M, and add the catch curve's own error."""
-        curves = self.fits["growth"].draws.to_numpy() if "growth" in self.fits else []
+        curves = self.fits["growth"].draws.to_numpy() if "growth" in self.fits else np.zeros(0)
         if len(curves):
             refits = self._refits(curves, given, m, z)
             if given.total_mortality is None:
@@ -187,7 +187,7 @@ class ElefanSteps(AssessmentSteps):
         evenly = np.random.default_rng(0).permutation(len(refits)) + 0.5
         zs = refits.z + refits.error * stats.t.ppf(evenly / len(refits), refits.df)
         refits["f"] = (zs - refits.m).clip(lower=0)
-        self.drawn = refits.filter(PATHS).rename(columns=PATHS)
+        self.drawn = refits.filter(list(PATHS)).rename(columns=PATHS)
 
     def _refits(self, curves: Array, given: Given, best_m: float, best_z: float) -> pd.DataFrame:
         """A row for each curve that gives a Z."""

@@ -11,6 +11,7 @@ from fishref._core.layout import BRIEF_ROWS, Layout, Table, layout_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
 from fishref._notes import Notes, detail, merged, note, warnings_in
+from fishref._numerics import Array
 from fishref._spec.arguments import tails
 from fishref.analysis.points.names import describe
 from fishref.fit._regression.layouts import span
@@ -36,11 +37,11 @@ _FAILURES = {
 
 
 class Risks(NamedTuple):
-    """An assessment's intervals, and the shares of its draws beyond each threshold."""
+    """The ends of an assessment's intervals, and the shares of its draws beyond each threshold."""
 
-    f_ratio: tuple[float, float]
-    biomass_ratio: tuple[float, float]
-    spr: tuple[float, float]
+    f_ratio: Array
+    biomass_ratio: Array
+    spr: Array
     f_above_reference: float
     spr_below_limit: float
 
@@ -54,9 +55,9 @@ def risks_of(result: Assessment) -> Risks | None:
     f_ratios = intervals.status.draws().iloc[:, 0].dropna()
     sprs = intervals.points.draws()["current", "spr"].dropna()
     return Risks(
-        f_ratio=tuple(ratios.loc["f_ratio"]),
-        biomass_ratio=tuple(ratios.loc["biomass_ratio"]),
-        spr=tuple(sprs.quantile(tails(LEVEL))),
+        f_ratio=ratios.loc["f_ratio"].to_numpy(),
+        biomass_ratio=ratios.loc["biomass_ratio"].to_numpy(),
+        spr=sprs.quantile(tails(LEVEL)).to_numpy(),
         f_above_reference=float((f_ratios > 1).mean()),
         spr_below_limit=float((sprs < context_of(result.status).spr).mean()),
     )

@@ -109,7 +109,7 @@ def spr_by_year(
     uniform = qmc.Sobol(3, seed=random).random_base2(int(np.ceil(np.log2(draws))))[:draws]
     scores = ndtri(uniform.clip(1e-9)).T
     years = dict(_each_year(frequencies))
-    rows: dict[Any, dict[str, Any]] = {}
+    rows: dict[Any, dict[Any, Any]] = {}
     fits: dict[Any, LengthBasedSpr] = {}
     failures: dict[Any, Notes] = {}
     on_counts: Notes = ()

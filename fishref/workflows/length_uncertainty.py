@@ -18,7 +18,7 @@ _MATCHED = np.linspace(0.03, 0.97, 48)
 
 def uncertainty_of(draws: pd.DataFrame, model: Model) -> Uncertainty | None:
     """A Gaussian copula that is close to the draws, which have a column for each path."""
-    draws = draws[np.isfinite(draws).all(axis=1)]
+    draws = draws.iloc[np.flatnonzero(np.isfinite(draws.to_numpy()).all(axis=1))]
     varying = draws.loc[:, draws.std() > 1e-9 * draws.mean().abs()]
     paths = list(varying.columns)
     if not paths:

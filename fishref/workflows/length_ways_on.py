@@ -110,7 +110,7 @@ def _call(name: str, arguments: Mapping[str, str]) -> str:
 def _literal(value: object) -> str:
     """A value as it is typed in Python, or in R."""
     if isinstance(value, Spec):
-        fields = [x for x in attrs.fields(type(value)) if x.init]  # type: ignore[arg-type]
+        fields = [x for x in attrs.fields(type(value)) if x.init]
         given = {x.name: getattr(value, x.name) for x in fields}
         stated = {x.name: given[x.name] for x in fields if np.any(given[x.name] != x.default)}
         return _call(type(value).__name__, {name: _literal(x) for name, x in stated.items()})

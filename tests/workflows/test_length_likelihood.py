@@ -388,9 +388,7 @@ def test_a_selectivity_that_never_reaches_one_is_not_passed_over():
 def test_what_a_newcomer_may_give_is_named():
     quick = {"method": "elefan", "draws": None, "growth": GROWTH}
     with pytest.warns(fr.FishrefWarning, match="Check that maturity is in cm"):
-        result = assess(maturity=2.4, **quick)
+        assess(maturity=2.4, **quick)
     for given in ({"maturity": [24, 29]}, {"weight": [1e-5, 3]}):
         with pytest.raises(fr.FishrefError, match=r"curve,? such as"):
             assess(**quick | given)
-    with pytest.raises(fr.FishrefError, match="Give its model"):
-        fr.report(result, "a.html")

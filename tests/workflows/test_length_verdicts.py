@@ -261,3 +261,37 @@ def test_a_sound_fit_keeps_its_verdict():
     assert not result.failed_checks
     assert result.by_year is None
     assert repr(result).startswith("F is")
+
+
+@quiet
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("table", "options", "expected"),
+    [
+        (
+            "simulated-lengths",
+            "--method likelihood --natural-mortality 0.96",
+            "Risk of overfishing",
+        ),
+        ("simulated-lengths", "--linf 23.4 --natural-mortality 0.96 --draws 20", "90% interval"),
+        ("simulated-lengths", "--draws 0", "cannot be judged: linf is far"),
+        ("simulated-lengths", "--method likelihood --natural-mortality 2.1", "F comes out at or"),
+        (FIELD / "two-decades.csv", "--linf 50 --m-over-k 1.33", "Year by year"),
+    ],
+)
+def test_lengths_reach_the_page(command, table, options, expected):
+    args = ["assess", table, "--length-unit", "cm", "--maturity", 10.02, *options.split()]
+    answer = command(*args, "-o", "page.html").splitlines()[0]
+    page = Path("page.html").read_text("utf-8")
+    assert expected in page
+    assert answer in page
+    assert "<img" in page
+    assert ("Risk of overfishing" in page) != ("cannot be judged" in answer)
+
+
+def test_the_page_of_a_result_takes_no_other_argument(tmp_path):
+    result = fr.assess(read("raised.csv"), linf=50, m_over_k=1.5, **RAISED)
+    fr.report(result, tmp_path / "a.html")
+    assert "27.9%" in (tmp_path / "a.html").read_text("utf-8")
+    with pytest.raises(fr.FishrefError, match="only the result and the path"):
+        fr.report(result, tmp_path / "a.html", reference="fmax")

@@ -28,7 +28,7 @@ class GrowthUnknownError(FishrefError):
 
 def years_of(dates: Array) -> Indices:
     # The mean of many dates of 1 January may fall a rounding short of it.
-    return np.floor(dates + 1e-6).astype(int)
+    return np.asarray(np.floor(dates + 1e-6), dtype=int)
 
 
 def is_yearly(dates: Array) -> bool:
