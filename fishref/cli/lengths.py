@@ -11,7 +11,7 @@ import typer
 import fishref
 from fishref._core.layout import layout_of
 from fishref._core.results import public_fields
-from fishref._notes import note
+from fishref._notes import HeldBack, note
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis import Intervals
@@ -329,8 +329,23 @@ def _save(result: Any, path: Path) -> None:
     model = result.uncertain_model
     fishref.save(model, path)
     if model.uncertainty:
-        text = f"{path} has the uncertainty as distributions, so its intervals are near the fit's."
-        this_run().input_notes.append(note("saved_uncertainty", text))
+        this_run().input_notes.append(note("saved_uncertainty", f"{path} {_as_saved(result)}"))
+
+
+def _as_saved(result: Any) -> str:
+    """Distributions cannot match every set of draws, so the user sees how near they come."""
+    from fishref.workflows.length_layouts import percent_span, risks_of
+
+    with HeldBack():
+        models = fishref.ensemble(result.uncertain_model, 256, sampling="sobol")
+        spr = models.apply(lambda batch: batch.per_recruit(batch.f).spr, level=_LEVEL)
+    saved = spr.to_frame().iloc[0]
+    fitted = risks_of(result)
+    assert fitted is not None
+    return (
+        f"has the uncertainty as distributions. Its {_LEVEL:.0%} interval of SPR is about "
+        f"{percent_span(saved.lower, saved.upper)}, and the fit's is {percent_span(*fitted.spr)}."
+    )
 
 
 def _intervals(result: Any) -> Intervals | None:

@@ -95,7 +95,7 @@ def _draw_score_surface(ax: Axes, result: ElefanFit) -> None:
     ax.plot(linf, k, label="Best", **style.CURRENT)
     ax.set_yscale("log")
     # A wild draw would squeeze the surface to a sliver.
-    ax.set_xlim(scores.columns[0], scores.columns[-1])
+    ax.set_xlim(*scores.columns.to_numpy(float)[[0, -1]])
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_minor_locator(NullLocator())

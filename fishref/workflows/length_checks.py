@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # No more than this share of the fish may be a fifth longer than linf.
 _MOST_BEYOND = 0.01
+# The multiple of the longest fish beyond which an estimate of linf is not believed.
+_FURTHEST_LINF = 1.3
 # The gap in SPR from which two estimates contradict each other.
 _CONTRADICTION = 0.2
 # The ratio of the ends of k's bootstrap interval, from which ELEFAN has not found growth.
@@ -39,7 +41,6 @@ _LINF_TOO_LOW = "many fish are far longer than linf"
 _MISFIT = "the fit does not follow the lengths"
 # The warnings of a fit that are failed checks, by their codes.
 _FAILED_IF_WARNED = {
-    "linf_beyond_data": "linf is far beyond the longest fish",
     "search_edge": "the best growth curve is on the edge of the search",
     "not_converged": "the fit did not converge",
     "prior_contradicted": "the lengths contradict a value or a prior that was given",
@@ -52,10 +53,19 @@ def cannot_be_judged(failed: Iterable[Note], when: str = "") -> str:
     return f"The status{when} cannot be judged: {'; '.join(failed)}."
 
 
-def failed_by_warning(notes: Iterable[Note], excused: str = "") -> Iterator[Note]:
+def failed_by_warning(notes: Iterable[Note]) -> Iterator[Note]:
     for code in dict.fromkeys(x.code for x in notes):
-        if code in _FAILED_IF_WARNED and code != excused:
+        if code in _FAILED_IF_WARNED:
             yield note(code, _FAILED_IF_WARNED[code])
+
+
+def check_estimated_linf(growth: ElefanFit) -> Iterator[Note]:
+    """ELEFAN warns sooner than this, but a little too much linf is made good by too little k."""
+    frequencies = growth.frequencies
+    longest = frequencies.edges[1:][frequencies.counts.any(axis=1)].max()
+    warned = any(x.code == "linf_beyond_data" for x in growth.notes)
+    if warned and growth.coefficients["linf"] > _FURTHEST_LINF * longest:
+        yield note("linf_beyond_data", "linf is far beyond the longest fish")
 
 
 def check_bootstrap(growth: ElefanFit) -> Iterator[Note]:

@@ -25,6 +25,7 @@ from fishref.models import BevertonHoltModel, Fleet
 from fishref.schedules import Curve, Growth, VonBertalanffy
 from fishref.workflows.length_checks import (
     check_bootstrap,
+    check_estimated_linf,
     check_fishing,
     check_linf,
     check_z,
@@ -108,9 +109,9 @@ class ElefanSteps(AssessmentSteps):
         )
         self.record("growth_fit", "Growth", finding, result.notes)
         # Heavy fishing leaves no fish near a linf that is known from elsewhere.
-        linf_is_given = is_held(settings["linf"])
-        excused = "linf_beyond_data" if linf_is_given else ""
-        self.failed += failed_by_warning(result.notes, excused)
+        if not is_held(settings["linf"]):
+            self.failed += check_estimated_linf(result)
+        self.failed += failed_by_warning(result.notes)
         self.failed += check_bootstrap(result)
         return result.schedule
 

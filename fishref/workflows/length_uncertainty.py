@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.optimize import least_squares
+from scipy.special import betaincinv, ndtri
 
 from fishref._numerics import Array
 from fishref.models import Beta, Correlation, Lognormal, Model, Normal, Uncertainty
@@ -41,7 +42,7 @@ def _closest(path: str, values: Array, model: Model) -> Distribution:
 
     def misfit(distribution: Distribution) -> float:
         drawn = draw(Uncertainty(parameters=[distribution]), model, ndtri(_MATCHED)[:, None])
-        return float(((drawn[path] - quantiles) ** 2).sum())
+        return float((_gaps(drawn[path], quantiles) ** 2).sum())
 
     return min(_candidates(path, values, quantiles), key=misfit)
 
@@ -54,11 +55,30 @@ def _candidates(path: str, values: Array, quantiles: Array) -> Iterator[Distribu
         log_sd, log_median = np.polyfit(ndtri(_MATCHED), np.log(quantiles), 1)
         if log_sd > 1e-9:
             yield Lognormal(path=path, median=_short(np.exp(log_median)), sd=_short(log_sd))
-    # F piles up at 0 if M is uncertain, which only this can follow.
-    lower, upper = _short(values.min()), _short(values.max())
-    if sd**2 < (mean - lower) * (upper - mean):
-        yield Beta(path=path, mean=mean, sd=sd, lower=lower, upper=upper)
+    yield _beta(path, values, quantiles)
+
+
+def _beta(path: str, values: Array, quantiles: Array) -> Beta:
+    """F piles up at 0 if M is uncertain, which only this can follow."""
+    lower, upper = values.min(), values.max()
+    width = upper - lower
+
+    def gaps(log_shapes: Array) -> Array:
+        a, b = np.exp(log_shapes)
+        return _gaps(lower + width * betaincinv(a, b, _MATCHED), quantiles)
+
+    a, b = np.exp(least_squares(gaps, [1.0, 1.0], bounds=(-2, 5)).x)
+    mean = lower + width * a / (a + b)
+    sd = width * np.sqrt(a * b / (a + b + 1)) / (a + b)
+    return Beta(
+        path=path, mean=_short(mean), sd=_short(sd), lower=_short(lower), upper=_short(upper)
+    )
+
+
+def _gaps(found: Array, wanted: Array) -> Array:
+    """On the scale of square roots, since a small F says as much of SPR as a large one."""
+    return np.asarray((np.sqrt(found) - np.sqrt(wanted)) / np.sqrt(wanted[-1] or 1))
 
 
 def _short(value: float) -> float:
-    return float(f"{value:.5g}")
+    return float(f"{value:.7g}")

@@ -244,12 +244,15 @@ def test_a_saved_spec_has_intervals_close_to_the_fit_s(command, monkeypatch, opt
     assess = fr.assess
     monkeypatch.setattr(fr, "assess", lambda *x, **y: results.append(assess(*x, **y)) or results[0])
     args = ["assess", "simulated-lengths", "--length-unit", "cm", "--maturity", 10.02]
-    command(*args, *options.split(), "--save", "barb.toml")
+    text = command(*args, *options.split(), "--save", "barb.toml")
     fitted = risks_of(results[0])
     models = fr.ensemble(fr.load("barb.toml"), 1024, sampling="sobol")
     saved = models.reference_points(level=0.9).to_frame().loc["current", "spr"]
     width = np.ptp(fitted.spr)
-    assert [saved.lower, saved.upper] == approx(fitted.spr, abs=0.1 * width)
+    assert saved.lower == approx(fitted.spr[0], abs=0.1 * width)
+    # No distribution of a spec has a spike at an F of 0, so there the command's note must do.
+    assert fitted.spr[1] == 1 or saved.upper == approx(fitted.spr[1], abs=0.1 * width)
+    assert f"and the fit's is {fitted.spr[0]:.1%} to {fitted.spr[1]:.1%}" in text
     assert models.risk("spr40").chance() == approx(fitted.f_above_reference, abs=0.05)
     assert "intervals" in json.loads(command("run", "barb.toml", "--json", "--draws", 50))
 
