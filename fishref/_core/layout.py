@@ -15,6 +15,7 @@ import numpy as np
 
 from fishref._core.number_formats import figure
 from fishref._notes import Kind, Note, merged
+from fishref._numerics import Array
 from fishref._wording import worded
 
 if TYPE_CHECKING:
@@ -104,31 +105,50 @@ def table_of(
 
     The members of a batch share a row, which gives their lowest and highest values.
     """
-    shown = {name: x for name, x in columns.items() if _is_telling(frame, name, x)}
-    lowest = highest = frame[list(shown)]
-    if "member" in frame.index.names:
-        members = lowest.groupby([x for x in frame.index.names if x != "member"], sort=False)
-        lowest, highest = members.min(), members.max()
+    values = {name: frame[name].to_numpy() for name in frame.columns}
+    shown = _telling(values, columns)
+    if "member" not in frame.index.names:
+        lowest = highest = frame.head(_MOST_ROWS)
+        count = len(frame)
+    else:
+        others = [name for name in frame.index.names if name != "member"]
+        members = frame[list(shown)].groupby(others, sort=False)
+        lowest = members.min().head(_MOST_ROWS)
+        highest = members.max()
+        count = len(highest)
         whole = worded("to_frame()", r="as.data.frame()")
         caption += f" These are the lowest and highest in the batch; {whole} has each member."
-    levels = [str(name) for name in lowest.index.names if name]
-    labels = [
-        [_cell(x, "{:g}".format) for x in lowest.index[:_MOST_ROWS].get_level_values(level)]
-        for level in levels
+    labels = {
+        str(level): [_cell(x, "{:g}".format) for x in lowest.index.get_level_values(str(level))]
+        for level in lowest.index.names
+        if level
+    }
+    cells = [
+        list(map(partial(_span, x.show), lowest[name], highest[name])) for name, x in shown.items()
     ]
-    numbers = [
-        list(map(partial(_span, x.show), lowest[name].head(_MOST_ROWS), highest[name]))
-        for name, x in shown.items()
-    ]
+    table = _table(labels, list(shown.values()), cells)
+    return attrs.evolve(table, caption=caption.strip(), omitted=count - len(lowest), detail=detail)
+
+
+def table_of_values(
+    labels: Mapping[str, Sequence[str]], values: Mapping[Any, Array], columns: Mapping[Any, Column]
+) -> Table:
+    """The same for a few rows, without pandas, which would slow a command's start by a third."""
+    shown = _telling(values, columns)
+    cells = [[_cell(x, column.show) for x in values[name]] for name, column in shown.items()]
+    return _table(labels, list(shown.values()), cells)
+
+
+def _table(
+    labels: Mapping[str, Sequence[str]], columns: Sequence[Column], cells: Sequence[Sequence[str]]
+) -> Table:
+    label_headings = [_as_heading(level) for level in labels]
     return Table(
-        headings=[*map(_as_heading, levels), *(x.heading for x in shown.values())],
-        titles=[*map(_as_heading, levels), *(x.title or x.heading for x in shown.values())],
-        rows=list(zip(*labels, *numbers, strict=True)),
-        caption=caption.strip(),
-        labels=len(levels),
-        omitted=max(len(lowest) - _MOST_ROWS, 0),
-        detail=detail,
-        detail_columns=[n for n, x in enumerate(shown.values(), len(levels)) if x.detail],
+        headings=[*label_headings, *(x.heading for x in columns)],
+        titles=[*label_headings, *(x.title or x.heading for x in columns)],
+        rows=list(zip(*labels.values(), *cells, strict=True)),
+        labels=len(labels),
+        detail_columns=[place for place, x in enumerate(columns, len(labels)) if x.detail],
     )
 
 
@@ -137,12 +157,23 @@ def _span(show: Callable[[float], str], lowest: object, highest: object) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _is_telling(frame: pd.DataFrame, name: Any, column: Column) -> bool:
-    if name not in frame or (frame[name].isna() | frame[name].eq("")).all():
-        return False
-    if column.same_as not in frame:
-        return True
-    return not np.allclose(frame[name], frame[column.same_as], rtol=1e-6, atol=0, equal_nan=True)
+def _telling(values: Mapping[Any, Array], columns: Mapping[Any, Column]) -> dict[Any, Column]:
+    """The columns that are there, are not empty, and do not repeat another."""
+
+    def is_empty(name: Any) -> bool:
+        # Only NaN differs from itself.
+        return all(x is None or x != x or x == "" for x in values.get(name, ()))
+
+    def repeats(name: Any, other: str) -> bool:
+        if other not in values:
+            return False
+        return np.allclose(values[name], values[other], rtol=1e-6, atol=0, equal_nan=True)
+
+    return {
+        name: column
+        for name, column in columns.items()
+        if not is_empty(name) and not repeats(name, column.same_as)
+    }
 
 
 def _as_heading(level: str) -> str:

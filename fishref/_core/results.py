@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fishref._core.layout import layout_of
-from fishref._core.rendering import as_html, as_text
 from fishref._notes import KeepsWarnings, Notes, as_notes, merged
 from fishref._numerics import Array
 from fishref._pickles import Restorable
@@ -53,9 +52,13 @@ class Result(Restorable, KeepsWarnings):
             vars(self)["notes"] = as_notes(state["notes"])
 
     def __repr__(self) -> str:
+        from fishref._core.rendering import as_text  # `import fishref` is kept light.
+
         return as_text(layout_of(self))
 
     def _repr_html_(self) -> str:
+        from fishref._core.rendering import as_html
+
         return as_html(layout_of(self))
 
 

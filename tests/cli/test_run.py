@@ -89,3 +89,12 @@ def test_the_command_starts_without_the_heavy_libraries():
     code = "import sys, fishref.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"scipy", "pandas", "matplotlib"} & {*loaded}
+
+
+@pytest.mark.slow
+def test_a_spec_is_run_without_pandas():
+    """Importing it would be a third of the command's time."""
+    call = [sys.executable, "-X", "importtime", "-m", "fishref", "run", "pacific-cod"]
+    imported = subprocess.run(call, capture_output=True, text=True, check=True).stderr.split()
+    assert "numpy" in imported
+    assert "pandas" not in imported

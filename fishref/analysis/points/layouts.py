@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from fishref._core.layout import Column, Layout, Table, layout_of, table_of
+from fishref._core.layout import Column, Layout, Table, layout_of, table_of, table_of_values
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
 from fishref._engine import Quantity
@@ -18,7 +18,12 @@ from fishref._numerics import Array
 from fishref.analysis.points.agreement import Agreement, as_text
 from fishref.analysis.points.equilibria import Equilibrium
 from fishref.analysis.points.names import describe, targets_for
-from fishref.analysis.points.reference import ReferencePoint, ReferencePoints, is_beyond_search
+from fishref.analysis.points.reference import (
+    ReferencePoint,
+    ReferencePoints,
+    is_beyond_search,
+    values_at,
+)
 from fishref.analysis.points.stock_status import Status
 from fishref.analysis.points.verdicts import consequences, standing, times
 from fishref.models._labels import Labels
@@ -41,17 +46,24 @@ _CHANGED = ("model_changed", "curve_not_refitted", "f_requoted")
 def _(points: ReferencePoints) -> Layout:
     evaluator = context_of(points)
     labels = evaluator.labels()
-    frame = points.to_frame().rename(index=describe, level="point")
-    answer = _of_batch(points, labels) if evaluator.shape else _headline(points, labels)
+    columns = _points_columns(labels, list(points))
+    if evaluator.shape:
+        answer = _of_batch(points, labels)
+        table = table_of(points.to_frame().rename(index=describe, level="point"), columns)
+    else:
+        answer = _headline(points, labels)
+        rows = [values_at(point, _OF_POINTS) for point in points.values()]
+        values = {name: np.array([row[name] for row in rows]) for name in _OF_POINTS}
+        table = table_of_values({"point": [describe(name) for name in points]}, values, columns)
     return Layout(
         title=labels.title or "",
         answer=answer,
-        tables=[_points_table(frame, labels, list(points))],
+        tables=[table],
         notes=[*points.notes, *_assumptions(labels), *_life_history(points, labels)],
     )
 
 
-def _points_table(frame: pd.DataFrame, labels: Labels, names: Collection[str]) -> Table:
+def _points_columns(labels: Labels, names: Collection[str]) -> dict[Quantity, Column]:
     """B/R and SSB/R are shown if a point is defined by them, or if there is room."""
     targets = {kind for name in names for kind in targets_for(name)}
     details: list[Quantity] = ["recruits"]
@@ -61,7 +73,7 @@ def _points_table(frame: pd.DataFrame, labels: Labels, names: Collection[str]) -
         details.append("ssbpr")
     if not labels.is_telling("dead_catch"):
         details.append("dead_catch")
-    return table_of(frame, columns_of(labels, _OF_POINTS, details))
+    return columns_of(labels, _OF_POINTS, details)
 
 
 def _chief(points: ReferencePoints) -> list[str]:
@@ -168,7 +180,7 @@ def _(point: ReferencePoint) -> Layout:
     return Layout(
         title=labels.title or "",
         answer=answer,
-        tables=[_points_table(point.to_frame(), labels, ())],
+        tables=[table_of(point.to_frame(), _points_columns(labels, ()))],
         notes=[*point.notes, *_assumptions(labels)],
     )
 
