@@ -3,6 +3,8 @@
 A message is worded when it is made, so none that names an option may be a constant.
 """
 
+import re
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -46,11 +48,29 @@ def option(name: str, value: _Value | Mapping[str, _Value] | None = None) -> str
     flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
     if value is None:
         return worded(f"the argument {name}", command=flag)
+    if name == "where" and isinstance(value, Mapping):
+        # Of all the functions, only the readers choose rows. A value may hold spaces.
+        return worded(
+            f"where={_in_python(value)} in read_table",
+            command=" ".join(f"--where {_for_shell(f'{key}={x}')}" for key, x in value.items()),
+            r=f"where = {_in_r(value)} in read_table",
+        )
+    if name == "missing":
+        return worded(
+            f"missing=[{_in_python(value)}] to the reader, such as read_table",
+            command=f"--missing={_for_shell(str(value))}",
+            r=f"missing = {_in_r(value)} to the reader, such as read_table",
+        )
     return worded(
         f"{name}={_in_python(value)}",
         command=_on_command_line(name, flag, value),
         r=f"{name} = {_in_r(value)}",
     )
+
+
+def _for_shell(word: str) -> str:
+    """Letters of any alphabet need no quotes."""
+    return word if re.fullmatch(r"[\w=.,:/+-]+", word) else shlex.quote(word)
 
 
 def _in_python(value: _Value | Mapping[str, _Value]) -> str:
@@ -61,7 +81,9 @@ def _in_python(value: _Value | Mapping[str, _Value]) -> str:
 
 def _in_r(value: _Value | Mapping[str, _Value]) -> str:
     if isinstance(value, Mapping):
-        return "list(" + ", ".join(f"{key} = {_in_r(x)}" for key, x in value.items()) + ")"
+        names = [key if key.replace(".", "_").isidentifier() else f"`{key}`" for key in value]
+        items = [f"{name} = {_in_r(x)}" for name, x in zip(names, value.values(), strict=True)]
+        return f"list({', '.join(items)})"
     return str(value).upper() if isinstance(value, bool) else _in_python(value)
 
 

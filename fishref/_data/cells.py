@@ -1,5 +1,6 @@
 """Text, numbers, and the words and codes that stand where a number should."""
 
+import datetime
 import re
 import unicodedata
 from functools import cache
@@ -66,6 +67,21 @@ def read_number(text: str, decimal: str | None = None) -> float | None:
         return None
     digits = re.sub(rf"[^-+\deE{decimal or '.'}]", "", text).replace(",", ".")
     return float(digits) / (100 if text.endswith("%") else 1)
+
+
+def as_label(cell: object, *, fold: bool = True) -> float | str:
+    """A cell as it is compared: 7, 7.0 and "07" are alike, and so are "Cod" and "cod" if folded."""
+    if isinstance(cell, datetime.date):
+        return cell.isoformat()[:10]
+    text = " ".join(tidy(str(cell)).split())
+    number = read_number(text)
+    if number is not None:
+        return number
+    return text.casefold() if fold else text
+
+
+def label_in_words(label: float | str) -> str:
+    return label if isinstance(label, str) else f"{label:.15g}"
 
 
 def missing_codes(values: Array, quantity: str) -> Mask:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsInt, TypeAlias
 
@@ -13,6 +15,7 @@ from fishref._data.cells import is_missing, late_zeros, missing_codes, read_numb
 from fishref._data.classes import Classes, read_class
 from fishref._data.dates import read_dates
 from fishref._data.headings import ALIASES, full_name, in_percent, quantity_of, split_unit
+from fishref._data.pooling import distant_years, stated_unit, unlike_rows, way_to_part
 from fishref._data.summaries import find_summary
 from fishref._data.units import unsuitable
 from fishref._notes import Note, Notes, as_notes, detail, note, raise_warnings, reading, warning
@@ -25,7 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _WHOLE = Range("between 0 and 9999", 0, 9999)
-_EMPTY_A_CODE = "If it is a code for no data, leave the cell empty."
 
 # Gives a text's number, or the two ends of its class. None if the text is not understood.
 _CellReader: TypeAlias = Callable[[str], float | tuple[float, float] | None]
@@ -36,6 +38,12 @@ def listed(names: Iterable[object], most: int = 40) -> str:
     if len(shown) > most:
         return f"{', '.join(shown[:most])} and {len(shown) - most} more"
     return ", ".join(shown)
+
+
+def if_a_code(cell: float | str) -> str:
+    """The remedy for a cell that may stand for no data."""
+    code = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+    return f"If it is a code for no data, give {option('missing', code)}."
 
 
 def _plain(column: pd.Series[Any]) -> pd.Series[Any]:
@@ -81,8 +89,9 @@ class Columns:
     """A data frame, or a dict of columns. Errors name the file, row and column.
 
     It keeps track of what has been read, and `account` names the rest. A frame from a file has, in
-    its `attrs`, its `source`, the `notes` of its reading, the user's own choice of `headings`, and
-    the columns headed as percentages that are already `fractions`.
+    its `attrs`, its `source`, the `notes` of its reading, the user's own choice of `headings`, the
+    columns by which its rows were `chosen`, and those headed as percentages that are already
+    `fractions`.
     """
 
     def __init__(
@@ -96,14 +105,22 @@ class Columns:
         self.dropped: dict[int, str] = {}
         self._fractions: Collection[str] = known.get("fractions", ())
         self._notes = dict.fromkeys(as_notes(known.get("notes", ())))
-        self._used: set[Hashable] = set()
+        self._chosen: Collection[Hashable] = known.get("chosen", ())
+        # A column that served to choose one kind of row has no more to say.
+        self._used: set[Hashable] = {
+            heading
+            for heading, column in self.frame.items()
+            if heading in self._chosen and column.nunique() == 1
+            if column.dtype.kind == "O" or not quantity_of(heading)
+        }
         self._rows_have_keys = False
-        # The readers and the command let a user say which column is which. A fit does not.
-        self._can_choose = headings is not None or "headings" in known
+        self._can_choose = False
         chosen = {**known.get("headings", {}), **(headings or {})}
         # Each chosen heading is looked up as any name is, with no choice yet in force.
         self.headings: dict[str, Any] = {}
         self.headings = {name: self._heading(heading) for name, heading in chosen.items()}
+        # The readers and the command let a user say which column is which. A fit does not.
+        self._can_choose = headings is not None or "headings" in known
 
     @property
     def subject(self) -> str:
@@ -138,8 +155,19 @@ class Columns:
             )
         if not found:
             hint = suggest(name, map(str, self.frame.columns))
-            raise FishrefError(f'{self.subject} has no column "{name}". {hint}')
+            raise FishrefError(f'{self.subject} has no column "{name}". {hint}{self._way_to(name)}')
         return found[0]
+
+    def _way_to(self, name: str) -> str:
+        """A sentence with the option that names a missing column, by the likeliest heading."""
+        if not self._can_choose:
+            return ""
+        spellings = {str(heading).lower(): str(heading) for heading in self.frame.columns}
+        near = get_close_matches(str(name).lower(), spellings, n=1)
+        if not near:
+            return f" Name it with {self.way_to_choose(name)}."
+        heading = worded(spellings[near[0]], command=shlex.quote(spellings[near[0]]))
+        return f" If so, add {option('columns', {name: heading})}."
 
     def has(self, name: str) -> bool:
         return bool(self._matches(name))
@@ -153,8 +181,11 @@ class Columns:
         return self.frame[heading]  # type: ignore[no-any-return]
 
     def unit(self, name: str) -> str | None:
-        """The unit that a column's heading states."""
+        """The unit that a column's heading states, or else that a column of units does."""
         _, unit = split_unit(self._heading(name))
+        quantity = quantity_of(name)
+        if unit is None and quantity in ("length", "weight", "age"):
+            return stated_unit(self.frame, quantity)
         return unit
 
     def title(self, name: str) -> str:
@@ -184,6 +215,10 @@ class Columns:
         """Keep these for the `account`. None is raised."""
         self._notes |= dict.fromkeys(notes)
 
+    def noted(self) -> Notes:
+        """What has been noted so far."""
+        return tuple(self._notes)
+
     def warn(self, code: str, text: str, category: type[Warning] = FishrefWarning) -> None:
         """Raise a warning, and keep it for the `account`. One that is kept is not raised again."""
         if text not in self._notes:
@@ -207,6 +242,9 @@ class Columns:
             found = [_read_cell(cell, read) for cell in distinct]
             found.append((np.nan, np.nan))
             understood = np.array([cell is not None for cell in found])
+            odd = "0" if understood.all() else str(distinct[understood.argmin()])
+            if not any(map(str.isdigit, odd)):
+                problem = f"{problem} {if_a_code(odd)}"
             self.require(understood[codes], name, problem)
             ends = np.array(found).T[:, codes]
         self.require(~np.isinf(ends).all(axis=0), name, "is not a finite number.")
@@ -230,13 +268,15 @@ class Columns:
             self.warn("age_unit", problem)
         hint = ""
         if allowed.low >= 0 and np.any(values < 0):
-            hint = _EMPTY_A_CODE
+            hint = if_a_code(float(values[values < 0][0]))
         elif np.any(values > allowed.high):
             hint = allowed.hint_if_high
         problem = f"is not {allowed.wording}. {hint}".strip()
         self.require(np.isnan(values) | allowed.holds(values), name, problem)
         coded = missing_codes(values, quantity)
-        self.warn_at("no_data_code", coded, name, f"is taken as a value. {_EMPTY_A_CODE}")
+        if coded.any():
+            remedy = if_a_code(float(values[coded][0]))
+            self.warn_at("no_data_code", coded, name, f"is taken as a value. {remedy}")
 
     def numbers(self, name: str, allowed: Range = FINITE) -> Array:
         """A column of numbers, NaN where a cell is empty. Percentages become fractions."""
@@ -342,6 +382,8 @@ class Columns:
         self._rows_have_keys = True
         repeated = pd.DataFrame(keys).duplicated().to_numpy()
         problem = f"repeats the {' and '.join(keys)} of an earlier row."
+        if repeated.any():
+            problem += way_to_part(pd.DataFrame(keys), self.unused())
         self.require(~repeated, next(iter(keys)), problem)
 
     def drop(self, rows: ArrayLike, reason: str) -> None:
@@ -388,11 +430,13 @@ class Columns:
             _plain(column) for heading, column in self.frame.items() if heading not in self._used
         ]
 
-    def account(self, *, name_source: bool = False) -> Notes:
+    def account(self, *, name_source: bool = False, one_period: bool = False) -> Notes:
         """How the table was read, and what was left. Call it once all is read.
 
         Its warnings have been raised already. `name_source` is for one table among several.
+        `one_period` is for a fit that takes its fish to be of one time, as a series is not.
         """
+        self._check_pooling(one_period)
         # Rows that each have an age or a year of their own are no summaries.
         if not self._rows_have_keys:
             self._check_for_summaries()
@@ -401,6 +445,18 @@ class Columns:
             return tuple(self._notes)
         not_used = f"Not used in {self.source}" if name_source else "Not used"
         return (*self._notes, reading("unused_columns", f"{not_used}: {listed(unused)}."))
+
+    def _check_pooling(self, one_period: bool) -> None:
+        kept = np.delete(np.arange(len(self.frame)), list(self.dropped))
+        unused = [column.iloc[kept] for column in self.unused()]
+        if not unused:
+            return
+        used = [column.iloc[kept] for name, column in self.frame.items() if name in self._used]
+        found = list(unlike_rows(used, unused, self.subject))
+        if one_period and not (self.has_read("year") or self.has_read("date")):
+            found += distant_years(unused, self._chosen, self.subject)
+        for unlike in found:
+            self.warn(unlike.code, str(unlike))
 
     def _check_for_summaries(self) -> None:
         for labels in self._label_columns():

@@ -88,6 +88,16 @@ def looks_dated(value: object) -> bool:
     return any(not math.isnan(_decimal_year(date, day_first)) for day_first in (True, False))
 
 
+def year_of(value: object) -> float:
+    """The year of a date, whichever of its day and month is first. NaN for what is no date."""
+    if isinstance(value, str) and re.fullmatch(r"\d{4}[-/]\d\d", value):
+        # A month, or a season such as 2021/22.
+        return float(value[:4])
+    date = _parsed(value)
+    years = [_decimal_year(date, day_first) for day_first in (True, False)]
+    return next((year // 1 for year in years if not math.isnan(year)), math.nan)
+
+
 def _month(word: str) -> int | None:
     """The one month whose name, in any language here, starts with these three letters or more."""
     if len(word) < 3:
@@ -104,7 +114,7 @@ def _parsed(value: object) -> _Parsed:
     if isinstance(value, datetime.date):
         return value
     text = f"{float(value):.15g}" if isinstance(value, numbers.Real) else tidy(str(value))
-    text = _SAYS_NOTHING.sub(" ", _without_accents(text.strip().casefold())).strip(" ,")
+    text = _SAYS_NOTHING.sub(" ", without_accents(text.strip().casefold())).strip(" ,")
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     if re.fullmatch(r"\d{4,5}(\.\d+)?", text):
         return float(text)
@@ -115,7 +125,7 @@ def _parsed(value: object) -> _Parsed:
     return fields if len(words) <= 1 and all(map(_month, words)) else None
 
 
-def _without_accents(text: str) -> str:
+def without_accents(text: str) -> str:
     decomposed = unicodedata.normalize("NFD", text)
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
 

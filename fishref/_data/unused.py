@@ -13,6 +13,7 @@ from fishref._data.columns import Columns, listed
 from fishref._data.dates import looks_dated
 from fishref._data.headings import quantity_of, words_in
 from fishref._numerics import Array
+from fishref._wording import option
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _COUNTS = re.compile(
     r"n|nb|no|nos|num\w*|counts?|counted|freq\w*|rais\w*|expan\w*|qty|quantity|catch|\w*factor"
+    r"|anzahl|aantal|antall?|cantidad|effectifs?|individuals|cano|hlno|尾数|個体数"
 )
 # What is noted of a fish or its sample, besides how many there were.
 _TRAITS = re.compile(
@@ -121,11 +123,15 @@ def _or_choose(table: Columns, name: str) -> str:
     return f", or give {choice}" if choice else ""
 
 
-def warn_of_counts(table: Columns, remedy: str, grouped: bool = False) -> None:
-    """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do."""
+def warn_of_counts(table: Columns, remedy: str | None, grouped: bool = False) -> None:
+    """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do.
+
+    With no `remedy`, it is to give the first of them as `counts`.
+    """
     enough = _Evidence.WHOLE_NUMBERS if grouped else _Evidence.NAME
     likely = [name for name, evidence in _possible_counts(table).items() if evidence >= enough]
     if likely:
+        remedy = remedy or f"To use them, give {option('counts', str(likely[0]))}."
         table.warn(
             "unused_counts",
             f"{table.subject}: {listed(likely)} may hold counts, but each row is taken as one "

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     cls=Group,
-    help="""Fit a maturity ogive or a stock-recruit curve.
+    help="""Fit growth, a maturity ogive or a stock-recruit curve.
 
     Examples:
         fishref fit maturity simulated-maturity "mature ~ length"
@@ -148,6 +148,34 @@ def maturity(
 
 @app.command(cls=Command)
 @with_shared_options
+def growth(
+    source: TableInput,
+    output: Output,
+    curve: Annotated[
+        str, typer.Option(help="von_bertalanffy, gompertz or richards.")
+    ] = "von_bertalanffy",
+    error: Annotated[str, typer.Option(help="additive or lognormal.")] = "additive",
+    counts: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of fish behind each row.")
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Hold a coefficient at a value, as in t0=0."),
+    ] = None,
+) -> None:
+    """Fit growth to lengths at age, and print it as a line for a spec.
+
+    Examples:
+        fishref fit growth simulated-maturity --where year=2024 -o growth.png
+    """
+    options: Any = {"curve": curve, "error": error, "counts": counts, "fixed": _held(fix)}
+    data = source.read(["age", "length", "year", "date", *filter(None, [counts])])
+    fit = fishref.fit.growth(data, **options)
+    _give(output, fit, layout_of(fit), "growth", fit.schedule if fit.converged else None, {})
+
+
+@app.command(cls=Command)
+@with_shared_options
 def recruitment(
     source: PairsInput,
     output: Output,
@@ -166,6 +194,10 @@ def recruitment(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Hold a coefficient at a value, as in b=1500."),
     ] = None,
+    lag: Annotated[
+        int | None,
+        typer.Option(metavar="YEARS", help="Pair recruits with the SSB of this many years before."),
+    ] = None,
 ) -> None:
     """Fit a stock-recruit curve to pairs of spawners and the recruits that they gave.
 
@@ -176,7 +208,7 @@ def recruitment(
     options: Any = {"curve": curve, "error": error, "ssb": ssb, "recruits": recruits}
     options["fixed"] = _held(fix)
     data = source.read((ssb, recruits, "year"))
-    fit = fishref.fit.recruitment(data, bias_correction=bias_correction, **options)
+    fit = fishref.fit.recruitment(data, bias_correction=bias_correction, lag=lag, **options)
     schedule = fit.schedule if fit.converged else None
     _give(output, fit, layout_of(fit), "recruitment", schedule, {})
 

@@ -61,10 +61,28 @@ class _Reading:
     encoding: Annotated[
         str | None, typer.Option(help="The text's encoding, such as cp932, if it is not detected.")
     ] = None
+    where: Annotated[
+        list[str] | None,
+        _option(
+            "--where",
+            "COLUMN=VALUE",
+            "Keep only these rows, as in species=zander or year=2014-2019. Repeatable.",
+        ),
+    ] = None
+    missing: Annotated[
+        list[str] | None,
+        _option("--missing", "CODE", "A code for no data, as in --missing=-99. Repeatable."),
+    ] = None
 
     def _options(self) -> dict[str, Any]:
         columns = pairs(self.columns, "--column", "NAME=HEADING")
+        where: dict[str, list[str]] = {}
+        for text in self.where or ():
+            ((name, value),) = pairs([text], "--where", "COLUMN=VALUE").items()
+            where.setdefault(columns.get(name, name), []).append(value)
         return {
+            "where": where or None,
+            "missing": self.missing or None,
             "sheet": self.sheet,
             "decimal": self.decimal,
             "encoding": self.encoding,

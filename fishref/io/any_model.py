@@ -36,6 +36,7 @@ from fishref.io.specs.at_age import COLUMNS, at_age_spec
 from fishref.io.specs.convert import from_dict, to_dict
 from fishref.io.specs.toml_and_json import parse_spec, set_value
 from fishref.io.tables.any_table import require_table_options
+from fishref.io.tables.selection import refuse_selection
 from fishref.models import MixedModel, Model, vary
 from fishref.models._compiled import compiled
 from fishref.models._effort import requoted
@@ -224,6 +225,7 @@ def _draft_of(
     output = source.output
     for_tables = years or source.tables or source.columns or source.spawning_time is not None
     if output and not (years and output.accepts_years):
+        refuse_selection(source.options, f"{source.path} is an assessment's output")
         if for_tables or source.options.get("decimal"):
             raise FishrefError(
                 f"{source.path} is an assessment with its own benchmark, so the options for "
@@ -232,6 +234,7 @@ def _draft_of(
         return _from_assessment(source, output, changes, fbar_ages)
 
     if source.path.suffix.lower() in (".toml", ".json"):
+        refuse_selection(source.options, f"{source.path} is a spec")
         if for_tables or any(source.options.values()):
             raise FishrefError(f"{source.path} is a spec, so the options for tables do not apply.")
         return _from_spec(source, changes, fbar_ages)

@@ -26,6 +26,7 @@ from numpy.typing import ArrayLike
 
 from fishref._core.results import Result, context_of, flat_frame, labelled_frame
 from fishref._data import Columns
+from fishref._data.recruits import paired
 from fishref._engine import Quantity
 from fishref._notes import Notes, merged, reworded
 from fishref._numerics import Values, plain
@@ -402,7 +403,9 @@ def _whole_stock_searches(
 
 
 @cautious
-def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
+def replacement_points(
+    model: HasPerRecruit, pairs: Any, *, lag: int | None = None
+) -> ReferencePoints:
     """Flow, Fmed and Fhigh: the F that recruitment has replaced in 90%, 50% and 10% of years.
 
     At each, ssbpr(F) = 1 / q, where q is the 10%, 50% or 90% quantile of recruits per spawner.
@@ -414,6 +417,9 @@ def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
     pairs
         A table with the columns `ssb` and `recruits`, as from `History.pairs`. `ssb` over
         `recruits` must be in the unit of the model's `ssbpr`.
+    lag
+        The age of recruits in years, if each row has those counted in its `year`. They are then
+        paired with the SSB of that many years before. By default, each row is a pair.
 
     Returns
     -------
@@ -429,7 +435,7 @@ def replacement_points(model: HasPerRecruit, pairs: Any) -> ReferencePoints:
     >>> round(replacement_points(fr.example("five-ages"), pairs)["fmed"].ssbpr, 6)
     2.0
     """
-    table = Columns(pairs)
+    table = paired(Columns(pairs), "ssb", "recruits", lag)
     ssb, recruits = table.complete({"ssb": POSITIVE, "recruits": NON_NEGATIVE})
     reading = table.account()
     evaluator = evaluator_of(model)

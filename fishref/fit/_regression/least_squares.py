@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -106,11 +106,16 @@ class Line(NamedTuple):
         return float(self.coefficients[1])
 
 
-def line_through(x: Array, y: Array) -> Line:
-    line = stats.linregress(x, y)
-    residuals = y - line.intercept - line.slope * x
-    covariance = least_squares_covariance(np.column_stack([np.ones(len(x)), x]), residuals)
-    return Line(np.array([line.intercept, line.slope]), covariance, residuals)
+def line_through(x: Array, y: Array, root_weight: Array | float = 1.0) -> Line:
+    if np.ndim(root_weight):
+        slope, intercept = np.polyfit(x, y, 1, w=np.asarray(root_weight))
+    else:
+        slope, intercept, *_ = stats.linregress(x, y)
+    residuals = root_weight * (y - intercept - slope * x)
+    slopes = np.column_stack([root_weight * np.ones(len(x)), root_weight * x])
+    return Line(
+        np.array([intercept, slope]), least_squares_covariance(slopes, residuals), residuals
+    )
 
 
 class Limit(NamedTuple):
@@ -143,6 +148,10 @@ class CurveFit(Fit):
     residuals: Array
     fixed: Mapping[str, float] = attrs.Factory(dict)
     _labels: tuple[str, str]
+    # What each residual has been multiplied by, where the rows are weighted.
+    _root_weight: Array | float = 1.0
+    # The coefficients that cannot be below 0.
+    _positive: ClassVar[tuple[str, ...]] = ()
 
     @property
     def _context(self) -> tuple[str, str]:
@@ -210,6 +219,8 @@ class CurveFit(Fit):
         return super()._coefficient_draws(count, random, bootstrap)
 
     def _with_ends(self, bounds: pd.DataFrame, level: float) -> pd.DataFrame:
+        positive = bounds.index.isin(self._positive)
+        bounds.loc[positive] = bounds.loc[positive].clip(lower=0)
         for limit in plausible(self, self._limits, level):
             for name, end in limit.ends.items():
                 bounds.loc[name, "upper" if end > 0 else "lower"] = end
@@ -234,7 +245,8 @@ class CurveFit(Fit):
     ) -> pd.DataFrame:
         """Intervals for the coefficients: Wald's, or percentiles of a bootstrap.
 
-        An end that the data do not bound is 0 or infinite.
+        An end that the data do not bound is 0 or infinite. None passes the least value that its
+        coefficient can have.
         """
         if argument(Choice("wald", "bootstrap"), method, "method") == "wald":
             self._warn_if_lopsided(level)
@@ -255,7 +267,7 @@ class CurveFit(Fit):
         random = generator(seed)
         refits = []
         for _ in range(repeats(draws, "draws")):
-            noise = random.choice(errors, self.n)
+            noise = random.choice(errors, self.n) / self._root_weight
             y = curve * np.exp(noise) if self.error == "lognormal" else curve + noise
             refits.append(self._refit(y))
         return pd.DataFrame(np.array(refits), columns=self.coefficients.index)

@@ -12,6 +12,7 @@ from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.fit._regression.base import Data, estimates
+from fishref.fit._regression.counted import read_points
 from fishref.fit._regression.least_squares import CurveFit, line_through, on_scale
 from fishref.fit._regression.misfit import warn_of_curve_misfit
 from fishref.schedules import Curve, Linear, Power
@@ -27,7 +28,8 @@ class LineFit(CurveFit):
         return np.asarray(np.exp(line) if self.error == "lognormal" else line)
 
     def _refit(self, y: Array) -> Array:
-        return line_through(on_scale(self.x, self.error), on_scale(y, self.error)).coefficients
+        x = on_scale(self.x, self.error)
+        return line_through(x, on_scale(y, self.error), self._root_weight).coefficients
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -49,26 +51,40 @@ class SizeFit(LineFit):
 
 
 def line_fields(
-    data: Data, x_column: str, y_column: str, names: tuple[str, str], error: str
+    data: Data,
+    x_column: str,
+    y_column: str,
+    names: tuple[str, str],
+    error: str,
+    *,
+    of_fish: bool = False,
+    counts: str | None = None,
 ) -> dict[str, Any]:
-    """The fields of a `LineFit` through two columns. `names` are its intercept's and slope's."""
+    """The fields of a `LineFit` through two columns. `names` are its intercept's and slope's.
+
+    If the rows are `of_fish`, they may have `counts`, and should be from one period.
+    """
     table = Columns(data)
     allowed = POSITIVE if error == "lognormal" else NON_NEGATIVE
     if error == "additive":
         for name in {x_column, y_column} - {"effort", "price"}:
             table.drop(table.sizes(name, allowed) == 0, f"a {name} of 0 (not measured)")
-    x, y = table.complete({x_column: allowed, y_column: allowed})
+    rules = {x_column: allowed, y_column: allowed}
+    x, y, root_weight = (
+        read_points(table, rules, counts) if of_fish else (*table.complete(rules), 1.0)
+    )
     if len(x) < 3 or not np.ptp(x):
         raise FishrefError(
             f"Too few rows: a line needs three or more, and some range in {x_column}."
         )
-    line = line_through(on_scale(x, error), on_scale(y, error))
+    line = line_through(on_scale(x, error), on_scale(y, error), root_weight)
     return {
         **estimates(dict(zip(names, line.coefficients, strict=True)), line.covariance),
         "n": len(x),
         "df": len(x) - 2,
         "dropped": table.dropped_rows(),
-        "notes": table.account(),
+        "notes": table.account(one_period=of_fish),
+        "root_weight": root_weight,
         "error": error,
         "x": x,
         "y": y,

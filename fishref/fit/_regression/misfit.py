@@ -28,7 +28,8 @@ def warn_of_curve_misfit(
     """
     estimated = slopes.shape[1]
     extra = min(2, len(set(fit.x)) - estimated, fit.n - estimated - 3)
-    if extra < 1:
+    # The test is for rows of equal weight.
+    if extra < 1 or np.ndim(fit._root_weight):  # noqa: SLF001
         return
     explained = np.linalg.qr(slopes).Q
     patterns = _patterns_beyond(explained, fit.x, extra)

@@ -49,6 +49,8 @@ class GrowthSearch(Restorable):
     measure: Power
     ages: Array
     fixed: Mapping[str, float] = attrs.Factory(dict)
+    # What each residual is multiplied by.
+    root_weight: Array | float = 1.0
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -79,7 +81,8 @@ class GrowthSearch(Restorable):
         return np.asarray(np.sign(length) * self.measure(abs(length)))
 
     def residuals(self, values: Array, sizes: Array) -> Array:
-        return on_scale(sizes, self.error) - on_scale(self.size(values, self.ages), self.error)
+        fitted = self.size(values, self.ages)
+        return self.root_weight * (on_scale(sizes, self.error) - on_scale(fitted, self.error))
 
     def start(self, sizes: Array) -> Array:
         """For a given k, length (or its logarithm) is a straight line in exp(-k age)."""
@@ -140,7 +143,8 @@ class GrowthSearch(Restorable):
 
         def residuals(scaled: Array) -> Array:
             fitted = self.size(with_free(start, free, scaled * scale), self.ages)
-            return np.asarray((on_scale(fitted, self.error) - observed) / (observed.std() or 1))
+            misses = self.root_weight * (on_scale(fitted, self.error) - observed)
+            return np.asarray(misses / (observed.std() or 1))
 
         found = least_squares(
             residuals,
@@ -174,7 +178,8 @@ class GrowthSearch(Restorable):
             limits.append(Limit(self._squares_if_sudden(sizes), {"k": np.inf}, meaning))
         elif self.can_move(origin):
             meaning = f"One size at every age fits too, so {origin} has no lower bound."
-            squares = self._squares_about(sizes, self.held_asymptote)
+            level = np.ones(len(sizes))
+            squares = self._squares(level, sizes, self.held_asymptote, level > 0)
             limits.append(Limit(squares, {origin: -np.inf}, meaning))
         if self.can_move("p", "t0"):
             gompertz = attrs.evolve(self, curve="gompertz")
@@ -204,7 +209,8 @@ class GrowthSearch(Restorable):
             line = np.polyval(values[:2], ages)
             power = values[2] if self.can_move("p") else usual_power
             length = np.exp(line) if is_gompertz else np.maximum(line, 1e-9) ** power
-            return on_scale(self.measure(scale * length), self.error) - on_scale(sizes, self.error)
+            fitted = on_scale(self.measure(scale * length), self.error)
+            return self.root_weight * (fitted - on_scale(sizes, self.error))
 
         straight = (
             np.log(lengths / scale) if is_gompertz else (lengths / scale) ** (1 / usual_power)
@@ -222,15 +228,26 @@ class GrowthSearch(Restorable):
 
         def squares(power: float) -> float:
             shape = np.copysign(abs(time) ** (power * self.measure.b), time)
-            return float(best_multiple(shape[None], sizes, self.error).squares[0])
+            return self._squares(shape, sizes, None, np.ones(len(sizes), dtype=bool))
 
         if not self.can_move("p"):
             return squares(self.fixed.get("p", 1))
         return float(minimize_scalar(lambda log_p: squares(np.exp(log_p)), bounds=(-5, 5)).fun)
 
-    def _squares_about(self, sizes: Array, size: float | None) -> float:
-        """The sum of squares about one size, or else about the best."""
-        return float(best_multiple(np.ones((1, len(sizes))), sizes, self.error, size).squares[0])
+    def _squares(self, shape: Array, sizes: Array, multiple: float | None, rows: Mask) -> float:
+        """The sum of squares of some rows about a multiple of a shape, or else about the best."""
+        if not np.ndim(self.root_weight):
+            found = best_multiple(shape[None, rows], sizes[rows], self.error, multiple)
+            return float(found.squares[0])
+        root = np.asarray(self.root_weight)[rows]
+        if self.error == "additive":
+            found = best_multiple(
+                root * shape[None, rows], root * sizes[rows], self.error, multiple
+            )
+            return float(found.squares[0])
+        ratios = np.log(sizes[rows]) - on_scale(shape[rows], self.error)
+        level = np.average(ratios, weights=root**2) if multiple is None else np.log(multiple)
+        return float(np.sum((root * (ratios - level)) ** 2))
 
     def _squares_if_sudden(self, sizes: Array) -> float:
         """The least sum of squares as k grows without end, and length jumps to linf."""
@@ -244,11 +261,11 @@ class GrowthSearch(Restorable):
         first = np.zeros(len(sizes), dtype=bool)
         if self.can_move(self.origin_name) or self.can_move("p"):
             first = self.ages == self.ages[self.ages > origin].min(initial=np.inf)
-        squares = best_multiple(shape[None, ~first], sizes[~first], self.error, asymptote).squares[
-            0
-        ]
+        squares = self._squares(shape, sizes, asymptote, ~first)
         if first.any():
             mean = on_scale(sizes[first], self.error).mean()
             too_large = asymptote is not None and mean > on_scale(asymptote, self.error)
-            squares += self._squares_about(sizes[first], asymptote if too_large else None)
+            squares += self._squares(
+                np.ones(len(sizes)), sizes, asymptote if too_large else None, first
+            )
         return float(squares)

@@ -20,7 +20,9 @@ class LengthWeightFit(SizeFit):
 
 
 @keeps_notes
-def length_weight(data: Data, *, length: str = "length", weight: str = "weight") -> LengthWeightFit:
+def length_weight(
+    data: Data, *, length: str = "length", weight: str = "weight", counts: str | None = None
+) -> LengthWeightFit:
     """Fit ln(weight) = log_a + b ln(length), by least squares. Checked against R's lm.
 
     Parameters
@@ -29,6 +31,8 @@ def length_weight(data: Data, *, length: str = "length", weight: str = "weight")
         A row for each fish, in the units of the model that will use the curve.
     length, weight
         The names of the columns.
+    counts
+        The column that says how many fish each row stands for, as in `growth`.
 
     Returns
     -------
@@ -41,7 +45,9 @@ def length_weight(data: Data, *, length: str = "length", weight: str = "weight")
     >>> round(float(length_weight(invented).coefficients["b"]), 1)
     3.0
     """
-    fields = line_fields(data, length, weight, ("log_a", "b"), "lognormal")
+    fields = line_fields(
+        data, length, weight, ("log_a", "b"), "lognormal", of_fish=True, counts=counts
+    )
     fit = LengthWeightFit(**fields, title="ln(weight) = log_a + b ln(length)", by="length")
     b = fit.coefficients["b"]
     if not 1.5 < b < 4.5:

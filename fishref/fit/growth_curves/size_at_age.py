@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from fishref._data import Columns
 from fishref._data.measures import measure_of
-from fishref._data.unused import warn_of_counts
 from fishref._notes import keeps_notes, warn
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Range
@@ -24,6 +23,7 @@ from fishref.fit._regression import (
     require_converged,
     warn_of_curve_misfit,
 )
+from fishref.fit._regression.counted import read_points
 from fishref.fit._regression.held import held_values, remedy_with
 from fishref.fit._regression.least_squares import (
     ERRORS,
@@ -33,6 +33,7 @@ from fishref.fit._regression.least_squares import (
     unbounded,
 )
 from fishref.fit.growth_curves.least_squares_search import FORMS, GrowthSearch
+from fishref.fit.lengths.long_form import long_form
 from fishref.schedules import Growth, Power
 from fishref.schedules._shapes import inverse_power
 
@@ -50,6 +51,7 @@ class GrowthFit(CurveFit):
 
     _search: GrowthSearch
     _renamed: ClassVar[Mapping[str, str]] = {"_problem": "_search"}
+    _positive: ClassVar[tuple[str, ...]] = ("linf", "k", "p")
 
     @property
     def schedule(self) -> Growth:
@@ -77,6 +79,7 @@ def growth(
     size: str | None = None,
     length_weight: Power | None = None,
     fixed: Mapping[str, float] | None = None,
+    counts: str | None = None,
 ) -> GrowthFit:
     """Fit growth to length or weight at age, by maximum likelihood. It needs no starting values.
 
@@ -85,7 +88,7 @@ def growth(
     Parameters
     ----------
     data
-        A row for each fish.
+        A row for each fish; or numbers of fish with lengths down and ages across, or the reverse.
     curve
         "von_bertalanffy", "gompertz" or "richards".
     error
@@ -96,6 +99,9 @@ def growth(
         Give this power curve to fit weights. The result is still growth in length.
     fixed
         Values at which to hold coefficients, as in {"t0": 0}. Only the rest are estimated.
+    counts
+        The column that says how many fish each row stands for. With one row for each age, the rows
+        are means. Means and raised numbers only weight the rows, as in R's nls.
 
     Returns
     -------
@@ -116,18 +122,22 @@ def growth(
         raise FishrefError("length_weight must be a rising Power curve by length.")
     fitted_as = "length" if length_weight is None else "weight"
     size = size or fitted_as
-    ages, sizes = table.complete({age: NON_NEGATIVE, size: POSITIVE})
+    if (age, size, counts) == ("age", "length", None) and table.has(age) != table.has(size):
+        table, counts = _from_key(table), "count"
+    ages, sizes, root_weight = read_points(table, {age: NON_NEGATIVE, size: POSITIVE}, counts)
     fixed = held_values(fixed, form.curve, form.names)
     count = len(form.names) - len(fixed)
     if len(set(ages)) < count or len(ages) <= count:
         raise FishrefError(f"Too few ages: this curve needs {count} different ones, and more fish.")
-    search = GrowthSearch(curve, argument(ERRORS, error, "error"), measure, ages, fixed)
+    search = GrowthSearch(
+        curve, argument(ERRORS, error, "error"), measure, ages, fixed, root_weight
+    )
     _require_usable_held_values(search)
 
     values, converged = search.solve(sizes, search.start(sizes))
     residuals = search.residuals(values, sizes)
     slopes, covariance = slopes_and_covariance(
-        lambda at: on_scale(search.size(at, ages), error),
+        lambda at: root_weight * on_scale(search.size(at, ages), error),
         values,
         search.free,
         residuals,
@@ -140,8 +150,7 @@ def growth(
         converged = all(limit.deviance > squares for limit in search.limits(sizes))
     converged = converged and bool(np.isfinite(covariance).all())
 
-    warn_of_counts(table, "If the rows are means, give the fish behind them.")
-    notes = table.account()
+    notes = table.account(one_period=True)
     _warn_of_wrong_measure(size, fitted_as)
     fit = GrowthFit(
         **estimates(
@@ -160,6 +169,7 @@ def growth(
         fixed=fixed,
         labels=("Age (years)", size.capitalize()),
         search=search,
+        root_weight=root_weight,
     )
     if not converged:
         cause = f". {remedy_with(fixed, '')}" if fixed else ": they may show no slowing of growth."
@@ -173,6 +183,22 @@ def growth(
         fit, slopes, "Try another curve, fit groups that differ apart, or check the ages."
     )
     return attrs.evolve(fit, notes=notes + unbounded(fit, partial(search.limits, sizes)))
+
+
+def _from_key(table: Columns) -> Columns:
+    """An age-length key, as a row for each age and length."""
+    across = "length" if table.has("age") else "age"
+    if table.frame.attrs.get("headless"):
+        table[across]  # Unnamed columns are no classes, so this is the error for a missing one.
+    long = long_form(table, across)
+    cells = long.frame["count"].to_numpy().reshape(len(table.frame), -1)
+    filled = [row[row > 0] for row in cells if np.count_nonzero(row) > 1]
+    if across == "age" and filled and np.mean([all(np.diff(row) > 0) for row in filled]) > 0.9:
+        raise FishrefError(
+            f"{table.subject} has ages across the top, but its cells rise with age, as lengths do "
+            "and numbers of fish do not. Give a row for each age and length."
+        )
+    return long
 
 
 def _warn_of_wrong_measure(column: str, fitted_as: str) -> None:

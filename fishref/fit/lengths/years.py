@@ -68,8 +68,7 @@ def require_seasons(dates: Array) -> None:
 
 def way_to_latest(first: int, last: int, column: str) -> str:
     """The option that keeps these years. `column` is the heading of the years, if they have one."""
-    where = option("where", {column or "year": last if first == last else f"{first}-{last}"})
-    return worded(f"{where} in read_table", command=where)
+    return option("where", {column or "year": last if first == last else f"{first}-{last}"})
 
 
 def warn_of_long_series(dates: Array, column: str = "") -> None:

@@ -123,7 +123,7 @@ class MaturityFit(Fit):
     ) -> pd.DataFrame:
         """The x at which the proportion p is mature, with its interval, for each group.
 
-        An end that the data do not bound is infinite.
+        An end that the data do not bound is infinite, but an age or size stops at 0.
         """
         p = number(p, "p", _P)
         ogives = self._context
@@ -147,6 +147,9 @@ class MaturityFit(Fit):
             bounds = percentiles(drawn, level)
         lowest = 0 if self._x.is_logged else -np.inf
         bounds[ogives.may_be_level(groups, level)] = [lowest, np.inf]
+        if self._by is not None:
+            # No age or size is negative. An estimate that is stays within its interval.
+            bounds[estimate >= 0] = bounds[estimate >= 0].clip(0)
         if self._top_may_be(p, level):
             bounds[:, 1] = np.inf
         return groups.assign(

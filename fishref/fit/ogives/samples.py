@@ -27,6 +27,7 @@ from fishref.fit.ogives.formula import (
 )
 from fishref.fit.ogives.maturity_stages import Stages, read_stages
 
+_MOST_EXAMINED = 10_000
 _TOTALS = ("total", "tot", "all", "n_total", "total_n", "sampled", "examined", "sample_size")
 # Numbers that say where or when a fish was caught, and so are no age or size.
 _SETTING = r"years?|yr|cohort|month|week|day|doy|depth|temp|temperature|lat|latitude|lon|longitude"
@@ -75,7 +76,9 @@ def read_maturity(
         rows_differ = not predictors.assign(**{"": mature}).duplicated().any()
         looks_grouped = rows_differ and bool(predictors[x.column].duplicated().any())
         warn_of_counts(table, "To use them, give that column as the weights.", looks_grouped)
-    notes = table.account()
+    else:
+        _warn_of_raised(table, (mature + immature)[kept], weights or response[0])
+    notes = table.account(one_period=True)
     predictors = predictors[kept]
     if not mature[kept].any():
         raise FishrefError("All the fish are immature: no ogive fits.")
@@ -92,6 +95,18 @@ def read_maturity(
         notes=notes,
         dropped=table.dropped_rows(),
     )
+
+
+def _warn_of_raised(table: Columns, fish: Array, name: str) -> None:
+    """An effective sample size is not whole either, but is no more than the fish examined."""
+    is_effective = "eff" in name.casefold()
+    if not is_effective and np.any(fish.round(6) % 1) and fish.sum() > _MOST_EXAMINED:
+        table.warn(
+            "counts_not_fish",
+            f"{table.title(name)} seems to hold raised numbers, {fish.sum():,.0f} in all. Each "
+            "counts as a fish examined, so binomial intervals are too narrow. Give the numbers "
+            "examined, or scale these to that total.",
+        )
 
 
 def _response(

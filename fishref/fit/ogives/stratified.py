@@ -86,7 +86,7 @@ def corrected_maturity(
     of_population = [
         x if x.kind == "warning" else reworded(x, f"Population: {x}") for x in classes.account()
     ]
-    result.attrs["notes"] = (*table.account(), *of_population)
+    result.attrs["notes"] = (*table.account(one_period=True), *of_population)
     return result
 
 

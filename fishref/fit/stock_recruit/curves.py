@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.optimize import minimize_scalar
 
 from fishref._data import Columns
+from fishref._data.recruits import paired
 from fishref._notes import Notes, keeps_notes, note, warn
 from fishref._numerics import Array, Values
 from fishref._spec import NON_NEGATIVE, Choice, Flag, tag_of, varied
@@ -79,6 +80,7 @@ class RecruitmentFit(CurveFit):
 
     curve: str
     _mean: bool
+    _positive: ClassVar[tuple[str, ...]] = _NAMES
 
     @property
     def schedule(self) -> Recruitment:
@@ -158,6 +160,7 @@ def recruitment(
     recruits: str = "recruits",
     bias_correction: bool = False,
     fixed: Mapping[str, float] | None = None,
+    lag: int | None = None,
 ) -> RecruitmentFit:
     """Fit a stock-recruit curve by least squares. It needs no starting values.
 
@@ -180,6 +183,9 @@ def recruitment(
     fixed
         A value at which to hold `a` or `b`, as in {"b": 1500}. Only the other is estimated.
         A held `a` is the median's, so `bias_correction` still multiplies it.
+    lag
+        The age of recruits in years, if each row has those counted in its `year`. They are then
+        paired with the SSB of that many years before. By default, each row is a pair.
 
     Returns
     -------
@@ -195,7 +201,7 @@ def recruitment(
     """
     argument(Choice(*_CURVES), curve, "curve")
     fixed = held_values(fixed, _CURVES[curve], _NAMES)
-    table = Columns(data)
+    table = paired(Columns(data), ssb, recruits, lag)
     if argument(ERRORS, error, "error") == "lognormal":
         problem = f"has no logarithm. Use {option('error', 'additive')}, or leave the year out."
         table.require(table.numbers(recruits) != 0, recruits, problem)

@@ -12,6 +12,7 @@ from scipy.special import softmax
 
 from fishref._core.results import Result
 from fishref._data import Columns
+from fishref._data.recruits import paired
 from fishref._notes import Notes, keeps_notes, warn
 from fishref._numerics import Array, Mask, Values, plain
 from fishref._spec import POSITIVE, PROPORTION, Choice, Flag, ListOf, Number
@@ -140,6 +141,7 @@ def recruitment_kernel(
     ssb: str = "ssb",
     recruits: str = "recruits",
     year: str = "year",
+    lag: int | None = None,
 ) -> KernelFit:
     """Predict recruitment as a mean of past values, weighted by exp(-distance² / 2 bandwidth²).
 
@@ -155,6 +157,9 @@ def recruitment_kernel(
         One for each kernel, biomass first. By default, those that best predict each left-out pair.
     ssb, recruits, year
         The names of the columns.
+    lag
+        The age of recruits in years, if each row has those counted in its `year`. They are then
+        paired with the SSB of that many years before. By default, each row is a pair.
 
     Returns
     -------
@@ -168,7 +173,7 @@ def recruitment_kernel(
     2.5
     """
     names = _KERNELS[argument(Choice(*_KERNELS), by, "by")]
-    table = Columns(data)
+    table = paired(Columns(data), ssb, recruits, lag, year)
     dated = argument(Flag(), past_only, "past_only") or "year" in names
     columns = {"ssb": ssb, "recruits": recruits}
     if dated:

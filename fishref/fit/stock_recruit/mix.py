@@ -12,6 +12,7 @@ from fishref._core.limits import NUMBERS, require_within
 from fishref._core.number_formats import figure
 from fishref._core.results import Result
 from fishref._data import Columns
+from fishref._data.recruits import paired
 from fishref._engine import StockRecruit
 from fishref._engine.random_recruits import Curves, FittedCurves
 from fishref._notes import Notes, keeps_notes, note, warn
@@ -88,6 +89,7 @@ def recruitment_mix(
     ssb: str = "ssb",
     recruits: str = "recruits",
     fixed: Mapping[str, float] | None = None,
+    lag: int | None = None,
 ) -> RecruitmentMix:
     """Resample the pairs, fit every curve to each resample, and keep the likeliest.
 
@@ -108,6 +110,9 @@ def recruitment_mix(
     fixed
         A spawner biomass at which to hold the hockey stick's break: {"b": blim}. Any other curves
         stay free.
+    lag
+        The age of recruits in years, if each row has those counted in its `year`. They are then
+        paired with the SSB of that many years before. By default, each row is a pair.
 
     Returns
     -------
@@ -126,7 +131,7 @@ def recruitment_mix(
         raise FishrefError(
             "A mix can hold only b, the break of a hockey stick, which must be among its curves."
         )
-    table = Columns(data)
+    table = paired(Columns(data), ssb, recruits, lag)
     table.require(table.numbers(recruits) != 0, recruits, "has no logarithm. Leave the year out.")
     spawners, observed = read_pairs(table, ssb, recruits)
     years = _years_or_rows(table)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -40,8 +40,12 @@ from fishref.io.assessments.sexes import pooled_history
 from fishref.io.assessments.unread import ADD_FIT_TO_STOCK, FITS_OF_FLR, naming_unread_formats
 from fishref.io.files import FilePath, as_path
 from fishref.io.specs.at_age import COLUMNS
-from fishref.io.tables.any_table import read_table, require_table_options
+from fishref.io.tables.any_table import read_table, require_headings, require_table_options
 from fishref.io.tables.r_files import RFile, is_r_file
+from fishref.io.tables.selection import refuse_selection, selected
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @keeps_notes
@@ -174,17 +178,24 @@ class Source:
         require_known(self.tables, STEMS, worded("tables", command="--table"))
         require_known_columns(self.columns, ["year", *STEMS, *COLUMNS, "age"])
         if self.output:
+            refuse_selection(self.options, f"{self.path} is an assessment's output")
             with naming_the_file(self.path):
                 return self.output.history()
         if self.has_many_files:
+            refuse_selection(self.options, f"{self.path} stands for several files", ["where"])
             return self._from_many_files(plus_group)
         if is_r_file(self.path):
             return self._from_r_file()
-        return YearsAndAges(read_table(self.path, **self.options))
+        return self._from_table(read_table(self.path, **self.options))
+
+    def _from_table(self, table: pd.DataFrame) -> YearsAndAges:
+        return YearsAndAges(table if self.columns else require_headings(table))
 
     def _from_r_file(self) -> YearsAndAges:
         file = self._r_file
         node, notes = file.chosen(self.options.get("sheet"), stocks=True)
+        if file.is_a(node, "sam") or file.is_stock(node):
+            refuse_selection(self.options, f"{self.path} holds a stock or a fit")
         if file.is_a(node, "sam"):
             return read_sam(file, node, notes)
         if file.is_stock(node):
@@ -194,7 +205,8 @@ class Source:
                 text = f"The stock in {self.path.name} has no F, and the fit beside it is not read."
                 warn("fit_not_read", f"{text} {ADD_FIT_TO_STOCK}")
             return stock
-        return YearsAndAges(file.as_table(node, notes))
+        where, missing = map(self.options.get, ("where", "missing"))
+        return self._from_table(selected(file.as_table(node, notes), where, missing))
 
     def _from_many_files(self, plus_group: bool | None) -> YearsAndAges:
         """A folder, or a Lowestoft index. The user's own files take the place of its own."""
@@ -261,6 +273,8 @@ class Source:
         require_known_columns(self.columns, ["year", "age", *STEMS])
         _, marked = table.ages
         stated = marked or opened.plus_group
+        if opened.plus_group_unset and plus_group is not None:
+            stated = None
         if self.tables and not self.has_many_files:
             table = self._with_given_files(table, bool(stated or plus_group))
         if self.given_timing:
@@ -300,7 +314,10 @@ class Source:
             raise FishrefError(f"Is the last age a plus group? Give {yes} or {no}.")
         if stated is not None and given is not None and stated != given:
             verb = "is" if stated else "is not"
-            raise FishrefError(f"{self.path} says that its last age {verb} a plus group.")
+            raise FishrefError(
+                f"{self.path} says that its last age {verb} a plus group. Leave out "
+                f"{option('plus_group', given)}."
+            )
         return bool(stated or given)
 
     def _with_given_files(self, table: Columns, plus_group: bool) -> Columns:

@@ -25,7 +25,8 @@ from fishref.io.assessments.lowestoft import (
 from fishref.io.assessments.missing_catch import NO_CATCH, OF_CATCH, note_of_missing_catch
 from fishref.io.assessments.outputs import labelled, source_note
 from fishref.io.files import FilePath, as_path
-from fishref.io.tables.any_table import read_table, require_table_options
+from fishref.io.tables.any_table import read_table, require_headings, require_table_options
+from fishref.io.tables.selection import refuse_selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,6 +78,7 @@ def read_by_year(path: FilePath, **options: Any) -> pd.DataFrame:
 def _grid_in(path: Path, options: Mapping[str, Any], quantity: str | None = None) -> pd.DataFrame:
     """Years down, and ages across. `quantity` is what it is read as, if it is one among several."""
     if is_lowestoft(path):
+        refuse_selection(options, f"{path} is a Lowestoft file")
         of_catch = (quantity or head_of(path).quantity) in OF_CATCH
         grid = read_lowestoft(path, options.get("encoding"), of_catch=of_catch)
     else:
@@ -91,7 +93,7 @@ def _grid_in(path: Path, options: Mapping[str, Any], quantity: str | None = None
 
 
 def _grid_of_table(path: Path, options: Mapping[str, Any], quantity: str | None) -> pd.DataFrame:
-    frame = read_table(path, **options)
+    frame = require_headings(read_table(path, **options))
     table = Columns(frame)
     _require_no_seasons(table, path)
     if not (table.has("year") and table.has("age")):
@@ -140,6 +142,9 @@ def _lengthened(frame: pd.DataFrame) -> Columns:
     if summaries:
         notes.append(reading("unused_columns", f"Not used in {source}: {listed(summaries)}."))
     headings = [name for name in frame.columns if name not in summaries]
+    # A column that served to choose the rows, such as that of the stock, is no age or year.
+    chosen = [x for x in frame.attrs.get("chosen", ()) if quantity_of(x) not in ("year", "age")]
+    headings = [name for name in headings if name not in chosen]
 
     key = _key_column(headings)
     labels = _labels_across([name for name in headings if name != key], source)
@@ -215,8 +220,8 @@ def join_by_year(
     """
     import pandas as pd
 
-    # A sheet that the user names is the history's own.
-    options = {name: value for name, value in options.items() if name != "sheet"}
+    # A sheet or rows that the user names are the history's own.
+    options = {name: value for name, value in options.items() if name not in ("sheet", "where")}
     grids = {name: _grid_in(file, options, name) for name, file in files.items()}
     notes = [detail("file_used", f"{name} is from {file.name}.") for name, file in files.items()]
     for name, grid in grids.items():

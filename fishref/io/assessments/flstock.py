@@ -79,6 +79,7 @@ def read_flstock(file: RFile, stock: RObject, notes: Sequence[Note]) -> YearsAnd
         frame=next(iter(groups.values())),
         kind="an FLStock",
         plus_group=bool(plus_age >= 0),
+        plus_group_unset=math.isnan(plus_age),
         fbar_ages=_fbar_ages(ranges),
         groups=groups if len(groups) > 1 else None,
     )

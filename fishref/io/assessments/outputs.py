@@ -38,6 +38,8 @@ class YearsAndAges(NamedTuple):
     # Where those series are, if not in the file itself.
     series_in: str | None = None
     catch_equation: Literal["baranov", "pope"] = "baranov"
+    # Whether `plus_group` is only the source's default, which a user's word overrides.
+    plus_group_unset: bool = False
 
 
 class AssessedModel(NamedTuple):

@@ -18,7 +18,7 @@ from fishref._spec import FINITE, Choice, Spec, Text, declare, spec
 from fishref._wording import called_from
 from fishref.errors import FishrefError, invalid, reported_at
 from fishref.io.specs.at_age import age_rows, ages_down, is_unit_of_weight
-from fishref.io.tables.any_table import read_table
+from fishref.io.tables.any_table import read_table, require_headings
 
 # The `ages` of the model in which a link lies, as yet unchecked. None if the model has none.
 _Ages: TypeAlias = dict[str, Any] | None
@@ -102,7 +102,7 @@ class Links:
                 raise
             remedy = "In a spec, sheet, decimal and encoding are keys beside file."
             raise FishrefError(f"{error} {remedy}") from None
-        self._tables[key] = Columns(ages_down(frame))
+        self._tables[key] = Columns(ages_down(require_headings(frame)))
         return self._tables[key]
 
     def _schedule(

@@ -1,14 +1,15 @@
-"""R's data frames, as pandas tables."""
+"""R's data frames, and its plain lists and matrices, as pandas tables."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fishref._core.limits import require_table_within
-from fishref._data.cells import is_missing, tidy
+from fishref._data.cells import as_label, is_missing, label_in_words, tidy
 from fishref._data.columns import listed
 from fishref._notes import Note, reading
 from fishref._numerics import Array
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 _SECONDS_IN_DAY = 86_400
 _NA_INTEGER64 = -(2**63)
+_VECTORS = ("REAL", "INT", "LGL", "STR")
+# The items of TropFishR's length frequencies, and those that may head a matrix's columns.
+_LFQ = ("dates", "midLengths", "catch")
+_TIMES = ("dates", "date", "years", "year")
 
 
 class _Column(NamedTuple):
@@ -56,6 +61,103 @@ def as_frame(file: RValues, frame: RObject, notes: list[Note]) -> pd.DataFrame:
         notes.append(reading("local_time", "Times with no zone are in this computer's, as in R."))
     table.attrs = {"source": file.path.name, "notes": tuple(notes)}
     return table
+
+
+def is_plain(file: RValues, node: RObject) -> bool:
+    """Is this a matrix, a named list of vectors and matrices, or TropFishR's lfq?"""
+    items = file.items(node)
+    if not items:
+        return type_of(node) in _VECTORS and len(_shape(file, node)) == 2
+    vectors = {name: x for name, x in items.items() if _is_vector(file, x)}
+    if vectors.keys() >= set(_LFQ[1:]):
+        return True
+    is_flat = all(name in vectors or type_of(x) == "NILVALUE" for name, x in items.items())
+    return is_flat and any(_shape(file, x)[0] > 1 for x in vectors.values())
+
+
+def plain_as_frame(file: RValues, node: RObject, notes: list[Note]) -> pd.DataFrame:
+    """What `is_plain`. Items that have not a value for each row are left, and named."""
+    import pandas as pd
+
+    items = file.items(node) or {"": node}
+    vectors = {name: x for name, x in items.items() if _is_vector(file, x)}
+    if vectors.keys() >= set(_LFQ):
+        columns, used = _lfq_columns(file, vectors), list(_LFQ)
+    else:
+        columns, used = _list_columns(file, vectors)
+    rows = len(columns[0].values)
+    require_table_within(rows, len(columns), str(file.path))
+    by_place = {place: column.values for place, column in enumerate(columns)}
+    table = pd.DataFrame(by_place, pd.RangeIndex(1, rows + 1, name="row"))
+    table.columns = pd.Index([tidy(column.heading) for column in columns])
+
+    notes = list(notes)
+    if unused := [name for name in items if name not in used]:
+        notes.append(reading("unused_items", f"Not used in {file.path.name}: {listed(unused)}."))
+    headless = columns[-1].heading == f"V{len(columns)}"
+    table.attrs = {"source": file.path.name, "notes": tuple(notes), "headless": headless}
+    return table
+
+
+def _is_vector(file: RValues, node: RObject) -> bool:
+    is_atomic = type_of(node) in _VECTORS and len(_shape(file, node)) <= 2
+    return is_atomic or file.is_a(node, "POSIXlt")
+
+
+def _shape(file: RValues, node: RObject) -> tuple[int, ...]:
+    dim = file.attributes(node).get("dim")
+    return (len(_values(file, node)),) if dim is None else tuple(map(int, dim.value))
+
+
+def _lfq_columns(file: RValues, items: dict[str, RObject]) -> list[_Column]:
+    """A row for each date and class. The catch has the classes down, and the dates across."""
+    dates, lengths, catch = (_values(file, items[name]) for name in _LFQ)
+    if len(catch) != len(lengths) * len(dates) or _shape(file, items["catch"])[0] != len(lengths):
+        raise FishrefError(
+            f"{file.path}: catch needs a row for each of the {len(lengths)} midLengths, and a "
+            f"column for each of the {len(dates)} dates."
+        )
+    sample, size = np.divmod(np.arange(len(catch)), len(lengths))
+    return [
+        _Column("date", dates[sample]),
+        _Column("length", lengths[size]),
+        _Column("count", catch),
+    ]
+
+
+def _list_columns(file: RValues, items: dict[str, RObject]) -> tuple[list[_Column], list[str]]:
+    """The columns, and the items that gave them. A matrix, or else most vectors, set the rows."""
+    shapes = {name: _shape(file, x) for name, x in items.items()}
+    matrices = [name for name, shape in shapes.items() if len(shape) == 2]
+    lengths = Counter(shapes[x][0] for x in matrices or [x for x in shapes if shapes[x][0] > 1])
+    rows = max(lengths, key=lengths.__getitem__, default=1)
+    used = [name for name, shape in shapes.items() if shape[0] == rows]
+    times = None
+    if len(matrices) == 1:
+        across = (shapes[matrices[0]][1],)
+        times = next((x for x in _TIMES if shapes.get(x) == across and x not in used), None)
+
+    columns = []
+    for name in used:
+        values = _values(file, items[name])
+        if name not in matrices:
+            columns.append(_Column(name, values))
+            continue
+        width = shapes[name][1]
+        require_table_within(rows, width, str(file.path))
+        axes = file.attributes(items[name]).get("dimnames")
+        down, headings = ([], []) if axes is None else map(file.texts_in, axes.value)
+        if times:
+            headings = [label_in_words(as_label(x)) for x in _values(file, items[times])]
+        if down and len(used) == 1:
+            # R's table() names what its rows are.
+            corner = file.texts(axes, "names")[:1] if axes else []
+            columns.append(_Column("".join(corner), np.array(down)))
+        headings = headings or [f"V{place}" for place in range(1, width + 1)]
+        prefix = f"{name}." if len(matrices) > 1 else ""
+        for place, heading in enumerate(headings):
+            columns.append(_Column(prefix + heading, values[place * rows : (place + 1) * rows]))
+    return columns, [*used, *filter(None, [times])]
 
 
 def _row_count(file: RValues, frame: RObject) -> int:

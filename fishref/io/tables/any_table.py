@@ -5,9 +5,9 @@ from __future__ import annotations
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from fishref._data.cells import is_missing, read_number
 from fishref._data.columns import listed
@@ -19,9 +19,11 @@ from fishref._spec.arguments import argument
 from fishref.errors import FishrefError, suggest
 from fishref.io.files import FilePath, as_path, plain_suffix, read_bytes
 from fishref.io.tables._decimal_marks import decimal_mark, refuse_grouped_thousands
+from fishref.io.tables.archives import unzipped
 from fishref.io.tables.delimited import Row, split_rows, text_of
 from fishref.io.tables.r_files import RFile, is_r_file
 from fishref.io.tables.sections import Sections, find_sections
+from fishref.io.tables.selection import selected
 from fishref.io.tables.workbooks import WORKBOOKS, Cell, read_sheet
 
 if TYPE_CHECKING:
@@ -40,25 +42,33 @@ def read_table(
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    missing: Sequence[float | str] | float | str | None = None,
 ) -> pd.DataFrame:
     r"""A table from a text file, a spreadsheet or an R file, indexed by each row's place.
 
     Text is split by commas, semicolons, tabs or spaces. `NA` is an empty cell, and `85%` is 0.85.
     Two rows of headings are joined. A title, notes below the table, R's row numbers and other
-    sheets are passed over, and named in `attrs["notes"]`.
+    sheets are passed over, and named in `attrs["notes"]`. Columns with no headings are V1, V2, ...
 
     Parameters
     ----------
     path
         A spreadsheet ends in .xlsx, .xlsm, .xls or .ods, and an R file is known by its content.
-        Any other file is text. It may be compressed with gzip, bzip2 or xz.
+        Any other file is text. It may be in a zip archive, or compressed with gzip, bzip2 or xz.
     sheet
-        The sheet, or the R object, if the file has several.
+        The sheet, the R object, or the file in a zip archive, if there are several.
     decimal
         The decimal mark. It is needed only if a number such as 1,234 could be read both ways.
     encoding
         The encoding of a text file, or of the texts in an R file that R did not mark. By default
         it is the one that the file states, or else it is detected.
+    where
+        The rows to keep, by column: {"species": "zander", "year": range(2014, 2020)}. Each takes a
+        value, a list, or a span such as "2014-2019". A value that no row has is an error. With no
+        column of years, "year" goes by the dates, in a column or across the top.
+    missing
+        Codes for no data, such as [-99]. A cell that holds one is empty, in any column.
 
     Returns
     -------
@@ -80,14 +90,32 @@ def read_table(
     """
     if decimal is not None:
         argument(Choice(".", ","), decimal, "decimal")
-    path = as_path(path)
+    return selected(_whole_table(as_path(path), sheet, decimal, encoding), where, missing)
+
+
+def _whole_table(
+    path: Path, sheet: str | None, decimal: str | None, encoding: str | None
+) -> pd.DataFrame:
     if is_r_file(path):
         return RFile(path, encoding).table(sheet)
     if plain_suffix(path) in WORKBOOKS:
         return _from_workbook(path, sheet, decimal)
-    if sheet is not None:
+    data = read_bytes(path)
+    member = unzipped(data, path, sheet)
+    if member is None and sheet is not None:
         raise FishrefError(f"{path} is text, so it has no sheets.")
-    return _from_text(path, decimal, encoding)
+    data, notes = member or (data, [])
+    return _from_text(text_of(data, path, encoding), path, decimal, notes)
+
+
+def require_headings(table: pd.DataFrame) -> pd.DataFrame:
+    """For a reader that cannot tell columns by their places."""
+    if table.attrs.get("headless"):
+        raise FishrefError(
+            f"{table.attrs['source']} starts with numbers, but the columns need names. Add a "
+            "first row of headings, such as year and age."
+        )
+    return table
 
 
 def require_table_options(options: Iterable[str], reader: Callable[..., object]) -> None:
@@ -109,15 +137,15 @@ def require_table_options(options: Iterable[str], reader: Callable[..., object])
     raise FishrefError(message)
 
 
-def _from_text(path: Path, decimal: str | None, encoding: str | None) -> pd.DataFrame:
-    rows, delimiter = split_rows(text_of(read_bytes(path), path, encoding), path)
+def _from_text(text: str, path: Path, decimal: str | None, notes: list[Note]) -> pd.DataFrame:
+    rows, delimiter = split_rows(text, path)
     sections = find_sections(rows, path)
     if decimal is None:
         cells = (cell for row in sections.body for cell in row.cells)
         decimal = decimal_mark(cells, delimiter, path)
         if decimal == "." and delimiter != ",":
             refuse_grouped_thousands(_columns_of(sections.body), path)
-    return _frame(sections, decimal, "line", path, [])
+    return _frame(sections, decimal, "line", path, notes)
 
 
 def _from_workbook(path: Path, name: str | None, decimal: str | None) -> pd.DataFrame:
@@ -149,7 +177,7 @@ def _frame(
     """The table and its notes. `row_word` is what a user of this kind of file calls a row."""
     import pandas as pd
 
-    header, body, others = sections
+    header, body, others, headless = sections
     columns = _columns_of(body)
     # A column with no heading may hold ages or years, but is of no use if it only counts the rows.
     unheaded = [place for place, heading in enumerate(header) if not heading]
@@ -165,7 +193,15 @@ def _frame(
     table = pd.DataFrame(values, pd.Index([row.line for row in body], name=row_word))
     table.columns = pd.Index([header[place] for place in kept])
 
-    notes = [*_account_for_lines(others, row_word, path), *notes]
+    comments = [x for x in others if x.line < body[0].line and x.cells[0].startswith("#")]
+    notes = [
+        *_account_for_lines(comments, row_word, path, detail),
+        *_account_for_lines([x for x in others if x not in comments], row_word, path, reading),
+        *notes,
+    ]
+    if headless:
+        text = f"{path.name} has no headings, so its columns are called {listed(header, 3)}."
+        notes.append(reading("numbered_headings", text))
     if counting:
         notes.append(detail("row_numbers", "The column with no heading only numbers the rows."))
     table.attrs = {
@@ -173,6 +209,7 @@ def _frame(
         "notes": tuple(notes),
         "fractions": tuple(fractions),
         "numbered": bool(counting),
+        "headless": headless,
     }
     return table
 
@@ -191,7 +228,9 @@ def _labels_of_signed_rows(body: list[Row], first_column: Sequence[str]) -> list
     return [row.cells[0] for row in body if row.cells[0] in labels and _has_percent(row.cells[1:])]
 
 
-def _account_for_lines(unused: list[Row], row_word: str, path: Path) -> list[Note]:
+def _account_for_lines(
+    unused: list[Row], row_word: str, path: Path, kind: Callable[[str, str], Note]
+) -> list[Note]:
     """Name the lines that were passed over, and warn of those that seem to state a value."""
     if not unused:
         return []
@@ -204,7 +243,7 @@ def _account_for_lines(unused: list[Row], row_word: str, path: Path) -> list[Not
                 "unused_line_matters",
                 f"{path.name}, {row_word} {line} is not used, but could change the answer.",
             )
-    return [reading("unused_lines", f"Not used in {path.name}: {listed(quoted, 10)}.")]
+    return [kind("unused_lines", f"Not used in {path.name}: {listed(quoted, 10)}.")]
 
 
 def _could_change_answer(words: str) -> bool:

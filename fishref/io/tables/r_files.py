@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ import numpy as np
 
 from fishref._core.limits import CELLS, ROWS, require_within
 from fishref._notes import Note
+from fishref.errors import FishrefError
 from fishref.io.files import (
     choose,
     first_bytes,
@@ -24,7 +25,7 @@ from fishref.io.files import (
     refuse_archive,
     unpacked,
 )
-from fishref.io.tables._r_frames import as_frame
+from fishref.io.tables._r_frames import as_frame, is_plain, plain_as_frame
 from fishref.io.tables._r_stream import Outline, SavedObjects, Text
 from fishref.io.tables._r_values import RValues, as_floats
 
@@ -88,7 +89,8 @@ class RFile(RValues):
 
     def as_table(self, node: RObject, notes: list[Note]) -> pd.DataFrame:
         with self.parsing():
-            return as_frame(self, node, notes)
+            read = as_frame if self.is_a(node, "data.frame") else plain_as_frame
+            return read(self, node, notes)
 
     def chosen(self, sheet: str | None, stocks: bool) -> tuple[RObject, list[Note]]:
         """The named table or, if `stocks`, stock or fit; and a note of the other objects."""
@@ -98,6 +100,11 @@ class RFile(RValues):
             if stocks:
                 assessments = [name for name, x in self._objects.items() if self._is_assessment(x)]
         candidates = assessments + tables
+        if sheet in self._objects and sheet not in candidates:
+            candidates += self._plain_among([sheet])
+        elif not candidates and not self.has_assessment():
+            # A list's outline does not say what it holds, so this is a last resort.
+            candidates = tables = self._plain_among(list(self._objects))
         if sheet is None:
             # What stands alone comes before what is in a list, and a stock before a table.
             candidates = self._alone(assessments) or self._alone(tables) or assessments or tables
@@ -140,6 +147,15 @@ class RFile(RValues):
 
     def is_wham(self, node: RObject) -> bool:
         return self.items(node).keys() >= _WHAM_ITEMS
+
+    def _plain_among(self, names: list[str]) -> list[str]:
+        """The matrices and the lists of vectors. One that cannot be parsed is neither."""
+        plain = []
+        for name in names:
+            with suppress(FishrefError), self.parsing():
+                if is_plain(self, self._parsed(self._objects[name].start)):
+                    plain.append(name)
+        return plain
 
     def _alone(self, names: list[str]) -> list[str]:
         return [name for name in names if self._top.get(name) is self._objects[name]]

@@ -25,6 +25,8 @@ class Sections(NamedTuple):
     body: list[Row]
     # The rows that are neither.
     others: list[Row]
+    # Whether the file has no headings, so that these are made up.
+    headless: bool = False
 
 
 def find_sections(rows: list[Row], path: FilePath) -> Sections:
@@ -36,18 +38,31 @@ def find_sections(rows: list[Row], path: FilePath) -> Sections:
         start += 1
 
     header, above = _header(rows[start], rows[:start])
-    body, below = _without_footnotes(rows[start + 1 :], len(header), valued)
-    if _has_row_names(body, len(header)):
+    headless = _is_data(header)
+    if headless:
+        # As R heads them. Bare numbers would pass for ages or lengths.
+        header = [f"V{place}" for place in range(1, len(header) + 1)]
+        above = rows[:start]
+    body, below = _without_footnotes(rows[start + (not headless) :], len(header), valued)
+    if not headless and _has_row_names(body, len(header)):
         # R's write.table gives its row names no heading.
         header = ["", *header]
-    if header[0] and all(re.fullmatch(r"[-+\d.,]*", name) for name in header):
-        raise FishrefError(
-            f"{path}, line {rows[start].line}: these are numbers, but the columns need names."
-        )
     require_table_within(len(body), len(header), str(path))
     _refuse_last_summary(body, path)
     _fit_to_header(body, header, path)
-    return Sections(header, body, above + below)
+    return Sections(header, body, above + below, headless)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Is a first row all numbers? Several that rise in even steps are classes, and so headings."""
+    numbers = [read_number(cell.replace(",", ".")) for cell in cells]
+    if numbers[0] is None:
+        return False
+    if not all(re.fullmatch(r"[-+\d.,]*", cell) or is_missing(cell) for cell in cells):
+        return False
+    known = [x for x in numbers if x is not None]
+    steps = {round(b - a, 6) for a, b in itertools.pairwise(known)}
+    return not (len(known) == len(cells) > 3 and len(steps) == 1 and min(steps) > 0)
 
 
 def _is_value(cell: str) -> bool:

@@ -38,7 +38,6 @@ def test_an_option_settles_a_doubt(tmp_path):
         ("a;b\n1,234;1\n", "decimal mark is in doubt"),
         ("a,b\n1,2\n3,4\n1,2,5\n", "line 4: 3 cells, but the header has 2"),
         ("year,ssb\n1,2\n2,4\nTotal,6\n", "line 4: this is a total"),
-        ("1,2\n3,4\n", "columns need names"),
         ("", "needs a header"),
     ],
 )

@@ -170,7 +170,7 @@ def test_a_compressed_workbook(read):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.csv.zip", zipped, "is a zip archive. Unpack it"),
+        ("a.csv.zip", lambda: zipped()[:-30], "cannot be read as a zip archive"),
         ("a.rds", zipped, "is a zip archive. Unpack it"),
         ("a.tar.gz", tarred, "is a tar archive"),
         ("a.7z", lambda: b"7z\xbc\xaf\x27\x1c\0", "is a 7-Zip archive"),

@@ -307,6 +307,13 @@ def notes_on_model(history: History, years: Iterable[int]) -> list[Note]:
             "the weight of discards and of the dead catch, but not on landings or SPR."
         )
         notes.append(note("no_discard_weight", text))
+    unweighed = np.isnan(chosen.as_given("weight"))
+    if unweighed.any():
+        text = (
+            f"There is no weight {chosen.place(unweighed)}. Those fish are neither caught nor "
+            "mature, so that bears only on total biomass."
+        )
+        notes.append(note("no_first_weight", text))
     if np.any(chosen.as_given("fixed_f") > 0):
         text = "The history's fixed F is a fleet that lands nothing, and goes on whatever F is."
         notes.append(note("fixed_fleet", text))

@@ -7,6 +7,7 @@ each gap alike. Grids here have years down and ages across, and `RatesAtAge` has
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from fishref._data.cells import late_zeros
@@ -94,7 +95,10 @@ def read_biology(years: HistoryYears) -> Biology:
         spawns_by_weight = maturity > 0
 
     # The youngest fish may rightly weigh nothing as the year starts, unless they spawn.
-    weight = years.get("weight")
+    # Nor need they have a weight at all, unless they are caught.
+    is_older = np.logical_or.accumulate(years.as_given("weight") > 0, axis=1)
+    weight = years.get("weight", needed=(maturity > 0) | (years.as_given("f") != 0) | is_older)
+    years = attrs.evolve(years, cells={**years.cells, "weight": weight})
     should_weigh = spawns_by_weight | late_zeros(weight, "weight")
     weight = _without_zeros(years, "weight", weight == 0, suspect=should_weigh)
 
