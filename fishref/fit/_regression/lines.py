@@ -12,7 +12,7 @@ from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref._spec.arguments import numbers
 from fishref.errors import FishrefError
 from fishref.fit._regression.base import Data, estimates
-from fishref.fit._regression.counted import read_points
+from fishref.fit._regression.counted import Points, read_points
 from fishref.fit._regression.least_squares import CurveFit, line_through, on_scale
 from fishref.fit._regression.misfit import warn_of_curve_misfit
 from fishref.schedules import Curve, Linear, Power
@@ -71,7 +71,7 @@ def line_fields(
             table.drop(table.sizes(name, allowed) == 0, f"a {name} of 0 (not measured)")
     rules = {x_column: allowed, y_column: allowed}
     x, y, root_weight = (
-        read_points(table, rules, counts) if of_fish else (*table.complete(rules), 1.0)
+        read_points(table, rules, counts) if of_fish else Points(*table.complete(rules))
     )
     if len(x) < 3 or not np.ptp(x):
         raise FishrefError(

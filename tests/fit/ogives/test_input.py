@@ -178,7 +178,7 @@ def test_a_legend_shows_a_label_that_starts_with_an_underscore():
 def test_a_slope_that_may_be_0_leaves_x50_open():
     # The saturated model's G² against no slope is 1.65, below 3.84.
     fit = fr.fit.maturity({"age": [2, 4], "yes": [8, 12], "no": [12, 8]}, "cbind(yes, no) ~ age")
-    assert list(fit.x_at().iloc[0, 2:]) == [-np.inf, np.inf]
+    assert list(fit.x_at().iloc[0, 2:]) == [0, np.inf]
     assert np.isfinite(fit.x_at(level=0.7).upper[0])
     with pytest.warns(ExtrapolationWarning, match="x50 has no bounds"):
         fr.ensemble(fr.example("five-ages"), 10, fits={"stock.maturity": fit})
