@@ -86,6 +86,14 @@ def test_the_refusal_s_calls_go_on_in_python_and_name_all_that_is_lacking():
     )
 
 
+@pytest.mark.slow
+def test_a_mode_that_stands_still_does_not_contradict_the_true_growth():
+    growth = fr.VonBertalanffy(linf=60, k=0.15, t0=0)
+    result = fr.assess(read("yearly-two-gears.csv"), method="likelihood", growth=growth, **YEARLY)
+    assert not result.failed_checks
+    assert result.status.spr[0] == approx(0.25, abs=0.05)
+
+
 def test_undated_lengths_have_a_way_on_too():
     with pytest.raises(fr.FishrefError, match=r"Too few samples(.|\n)*m_over_k=RATIO"):
         fr.assess(read("raised.csv"), weight=WEIGHT, **RAISED)

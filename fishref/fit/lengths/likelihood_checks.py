@@ -14,7 +14,7 @@ from fishref.fit.lengths.fisher_scoring import K_RANGE, STRAYS, Point
 from fishref.fit.lengths.mode_search import mode_without_priors, weights_of
 from fishref.fit.lengths.priors import K, LifeHistoryPriors
 from fishref.fit.lengths.quadrature_cells import Cells
-from fishref.fit.lengths.years import GrowthUnknownError
+from fishref.fit.lengths.years import GrowthUnknownError, is_yearly
 from fishref.schedules import Curve
 
 _FEWEST_SAMPLES = 3
@@ -125,6 +125,9 @@ def _contradiction(best: Point) -> Iterator[Note]:
     margins = {"linf": 0.1, "k": 0.2, "z": 0.2}
     stated = [name for name in margins if getattr(priors, name)]
     if not stated and not priors.selectivity:
+        return
+    # The rival would read its growth from modes that may be standing still.
+    if is_yearly(best.cohorts.cells.dates):
         return
     rival = mode_without_priors(best)
     given = priors.life(best.prior.mean)

@@ -1,6 +1,5 @@
 """Lengths and ages as their owners keep them. The files in data/field are invented."""
 
-import inspect
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +18,6 @@ LIFE = {"linf": 50, "m_over_k": 1.5, "maturity": fr.Logistic(by="length", x50=28
 ACROSS = pd.read_csv(FIELD / "across.csv")
 # A catch that halves with each year of age.
 HALVING = np.array([800, 400, 200, 100, 50, 25])
-needs_readers = pytest.mark.skipif(
-    "where" not in inspect.signature(fr.io.read_table).parameters, reason="read_table has no where"
-)
 
 
 def read(name, **options):
@@ -32,7 +28,7 @@ def codes(result):
     return [x.code for x in result.notes if x.kind == "warning"]
 
 
-@pytest.mark.parametrize("name", ["across.csv", pytest.param("lfq.rds", marks=needs_readers)])
+@pytest.mark.parametrize("name", ["across.csv", "lfq.rds"])
 def test_three_samples(name):
     found = fr.fit.length_frequencies(read(name))
     assert found.counts.sum(axis=0).tolist() == [70, 75, 72]
@@ -40,7 +36,6 @@ def test_three_samples(name):
     assert np.isfinite(found.dates).all()
 
 
-@needs_readers
 def test_a_file_with_no_headings_and_an_archive():
     assert fr.fit.length_frequencies(read("no-headings.csv")).counts.sum() == 70
     assert fr.fit.length_frequencies(read("lengths.zip")).counts.sum() > 0
@@ -150,7 +145,6 @@ def test_single_fish_and_ages_from_years_far_apart():
             fr.fit.catch_curve(table)
 
 
-@needs_readers
 def test_the_remedy_for_years_far_apart_works():
     latest = read("two-decades.csv", where={"year": 2020})
     assert fr.fit.catch_curve(latest, GROWTH).z == approx(1.2, abs=0.05)
