@@ -166,11 +166,11 @@ if TYPE_CHECKING:
     from fishref.io import example, from_dict, load, save, to_dict
     from fishref.reporting.page import report
     from fishref.workflows.ices_advice import advice
-    from fishref.workflows.length_assessment import assess
+    from fishref.workflows.lengths.assessment import assess
 else:
     # These are slow to import, so they load on first use.
     _HOMES = dict.fromkeys(("example", "from_dict", "load", "save", "to_dict"), "io")
-    _HOMES |= {"assess": "workflows.length_assessment", "report": "reporting"}
+    _HOMES |= {"assess": "workflows.lengths.assessment", "report": "reporting"}
     _HOMES |= {"advice": "workflows.ices_advice"}
     _LAZY_PACKAGES = ("analysis", "compat", "fit", "io", "plot")
 

@@ -23,13 +23,14 @@ _MOVED = {
     "analysis.plans": "analysis.tradeoffs.efficient_edge",
     "analysis.probe": "_released",
     "analysis.search": "analysis.points.per_recruit_search",
-    "assessment": "workflows.length_assessment",
+    "assessment": "workflows.lengths.assessment",
     "fit.binomial": "fit.ogives.binomial",
     "fit.formula": "fit.ogives.formula",
     "fit.kernel": "fit.stock_recruit.kernel_smoother",
     "fit.size_at_age": "fit.growth_curves.size_at_age",
     "io.sources": "io",
     "models.cohorts": "_engine",
+    "workflows.length_assessment": "workflows.lengths.assessment",
 }
 # The classes of these modules are exported by their package.
 _ANALYSES = (

@@ -1,6 +1,6 @@
 """One result of every kind, from simulated data, and what a user would go on to ask of each.
 
-It uses only public names, so that any release can run it. To pin a release's pickles, run
+It uses only public names, so that it can pin a release. To pin a release's pickles, run
 `python -m tests.every_result tests/released/VERSION` in that release.
 """
 
@@ -152,6 +152,7 @@ MAKERS = {name: make for x in _KINDS + _ABILITIES for name, make in _of_each_mod
     "assessment by likelihood": lambda: assessment(
         method="likelihood", natural_mortality=0.96, draws=100
     ),
+    "assessment from linf and M/k": lambda: assessment(linf=23.4, m_over_k=2.9),
     "growth": lambda: fit.growth(data("maturity")),
     "length_weight": lambda: fit.length_weight(data("lengths").dropna()),
     "price": lambda: fit.price({"weight": [1, 4, 9, 16], "price": [2, 4.1, 6, 7.9]}),

@@ -10,13 +10,18 @@ import typer
 from fishref._spec import Spec
 from fishref.cli import app
 from fishref.workflows.ices_advice import Advice
-from fishref.workflows.length_assessment import LikelihoodAssessment
+from fishref.workflows.lengths.assessment import LikelihoodAssessment
+from fishref.workflows.lengths.spr import SprAssessment
 
 PROMISES = Path(__file__).parent / "released/interface.txt"
 _PACKAGES = ["", ".analysis", ".errors", ".fit", ".io", ".models", ".plot", ".schedules", ".compat"]
 _PACKAGES += [f".compat.{name}" for name in ("fishmethods", "flbrp", "msy", "rfams", "tropfishr")]
 # Results whose classes have no public name.
-_RETURNED = {"fishref.advice()": Advice, "fishref.assess()": LikelihoodAssessment}
+_RETURNED = {
+    "fishref.advice()": Advice,
+    "fishref.assess()": LikelihoodAssessment,
+    "fishref.assess(m_over_k=)": SprAssessment,
+}
 
 
 def _arguments(name, function):

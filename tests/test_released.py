@@ -108,6 +108,8 @@ def test_the_pickled_results_of_1_1_0_keep_their_tables_and_figures(draw):
 
 
 EVERY_RESULT = json.loads((LATER / "every-result.json").read_text())
+# Corrected since: one of these ends was negative, for a rate that cannot be.
+del EVERY_RESULT["catchability"]["to_frame() lower"]
 
 
 @cache

@@ -28,8 +28,8 @@ from fishref.errors import FishrefError
 from fishref.schedules import Logistic, Power, VonBertalanffy
 
 if TYPE_CHECKING:
-    from fishref.workflows.length_assessment import Assessment, SprAssessment
-    from fishref.workflows.length_ways_on import Way
+    from fishref.workflows.lengths.assessment import Assessment, SprAssessment
+    from fishref.workflows.lengths.ways_on import Way
 
 _LEVEL = 0.9
 _PAGES = (".html", ".htm")
@@ -224,7 +224,7 @@ def assess(
         fishref assess simulated-lengths --length-unit cm --maturity 10 --linf 23.4 --m-over-k 2.9
     """
     # These are slow to import, and no other command needs them.
-    from fishref.workflows.length_ways_on import NoGrowthError, in_words
+    from fishref.workflows.lengths.ways_on import NoGrowthError, in_words
 
     expect_file(save, SPECS)
     plain_output = output.without_pages()
@@ -334,7 +334,7 @@ def _save(result: Any, path: Path) -> None:
 
 def _as_saved(result: Any) -> str:
     """Distributions cannot match every set of draws, so the user sees how near they come."""
-    from fishref.workflows.length_layouts import percent_span, risks_of
+    from fishref.workflows.lengths.layouts import percent_span, risks_of
 
     with HeldBack():
         models = fishref.ensemble(result.uncertain_model, 256, sampling="sobol")

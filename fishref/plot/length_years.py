@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from fishref.plot import style
-from fishref.workflows.length_spr import LEVEL, SPR_LIMIT, SprAssessment
+from fishref.workflows.lengths.spr import LEVEL, SPR_LIMIT, SprAssessment
 
 
 def draw_trend(result: SprAssessment, spr: Axes, f_over_m: Axes) -> None:

@@ -23,7 +23,7 @@ from fishref.plot.length_likelihood import panels_for
 from fishref.plot.length_years import draw_trend
 from fishref.plot.management import kobe
 from fishref.plot.style import Canvas
-from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment, SprAssessment
+from fishref.workflows.lengths.assessment import Assessment, LikelihoodAssessment, SprAssessment
 
 # With more distinct sizes than this, a histogram has so many even classes.
 _MOST_DISTINCT_SIZES = 60

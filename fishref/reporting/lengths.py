@@ -14,9 +14,9 @@ from fishref.io.specs.toml_and_json import as_toml
 from fishref.plot.fonts import OneWarning
 from fishref.plot.lengths import assessment
 from fishref.reporting.pictures import pictures_of
-from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
-from fishref.workflows.length_layouts import percent_span, ratio_span, risks_of
-from fishref.workflows.length_spr import LEVEL, SPR_LIMIT, SprAssessment
+from fishref.workflows.lengths.assessment import Assessment, LikelihoodAssessment
+from fishref.workflows.lengths.layouts import percent_span, ratio_span, risks_of
+from fishref.workflows.lengths.spr import LEVEL, SPR_LIMIT, SprAssessment
 
 # A chance from which the headline is put without a "probably".
 _SURE = 0.9

@@ -150,7 +150,7 @@ def _source(notes: Notes, file: str | None, history: History | None) -> list[Not
 def _page_of_result(result: Result, has_more_arguments: bool) -> str:
     # The fits are slow to import, and no other page needs them.
     from fishref.reporting.lengths import parts_of
-    from fishref.workflows.length_assessment import Assessment, SprAssessment
+    from fishref.workflows.lengths.assessment import Assessment, SprAssessment
 
     if not isinstance(result, Assessment | SprAssessment):
         problem = f"A report needs a model, not a {type(result).__name__}."

@@ -15,7 +15,7 @@ from pytest import approx
 import fishref as fr
 from fishref._core.layout import layout_of
 from fishref._wording import called_from
-from fishref.workflows.length_layouts import risks_of
+from fishref.workflows.lengths.layouts import risks_of
 from validation.length_errors import facts
 from validation.length_fishery import FISHERIES, sample_catch
 

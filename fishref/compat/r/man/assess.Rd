@@ -28,6 +28,8 @@ assess(data, ...)
   \item{\code{length_unit}}{The unit of the lengths, such as \code{"cm"}. It is needed.}
   \item{\code{growth}, \code{natural_mortality}}{Values to use in place of estimates. To estimate M,
     give the \code{temperature}.}
+  \item{\code{linf}, \code{m_over_k}}{With these two, growth is not read from the lengths. The
+    result has F/M and SPR, for each year if there are several.}
 }
 }
 \value{

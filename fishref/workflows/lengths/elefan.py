@@ -23,7 +23,7 @@ from fishref.fit.lengths.years import GrowthUnknownError
 from fishref.fit.mortality.total import fishing_mortality
 from fishref.models import BevertonHoltModel, Fleet
 from fishref.schedules import Curve, Growth, VonBertalanffy
-from fishref.workflows.length_checks import (
+from fishref.workflows.lengths.checks import (
     check_bootstrap,
     check_estimated_linf,
     check_fishing,
@@ -31,8 +31,8 @@ from fishref.workflows.length_checks import (
     check_z,
     failed_by_warning,
 )
-from fishref.workflows.length_likelihood import PATHS
-from fishref.workflows.length_steps import (
+from fishref.workflows.lengths.likelihood import PATHS
+from fishref.workflows.lengths.steps import (
     AssessmentSteps,
     Given,
     by_length,

@@ -22,7 +22,7 @@ from fishref.fit.lengths.lbspr import Catch, fit_catch, population
 from fishref.fit.lengths.priors import Prior
 from fishref.fit.lengths.years import is_yearly, years_of
 from fishref.schedules import Curve
-from fishref.workflows.length_checks import checks_of_one_year
+from fishref.workflows.lengths.checks import checks_of_one_year
 
 # The level of the intervals that an assessment from lengths shows.
 LEVEL = 0.9

@@ -14,10 +14,10 @@ from fishref.errors import FishrefError
 from fishref.fit import LengthFrequencies
 from fishref.fit.lengths.priors import Prior
 from fishref.schedules import Power
-from fishref.workflows.length_likelihood import read_priors
-from fishref.workflows.length_spr import LifeHistory, SprAssessment, spr_by_year
-from fishref.workflows.length_steps import AssessmentSteps, by_length
-from fishref.workflows.length_ways_on import NOT_FOR_SPR, priors_option
+from fishref.workflows.lengths.likelihood import read_priors
+from fishref.workflows.lengths.spr import LifeHistory, SprAssessment, spr_by_year
+from fishref.workflows.lengths.steps import AssessmentSteps, by_length
+from fishref.workflows.lengths.ways_on import NOT_FOR_SPR, priors_option
 
 
 def spr_of(reference: str) -> float | None:

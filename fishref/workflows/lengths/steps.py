@@ -22,7 +22,7 @@ from fishref.fit.lengths.samples import read_samples
 from fishref.models import BevertonHoltModel, Fleet, Stock, Units, vary
 from fishref.schedules import Curve, Growth, KnifeEdge, VonBertalanffy
 from fishref.schedules._shapes import halfway_up
-from fishref.workflows.length_ways_on import placeholder, priors_option
+from fishref.workflows.lengths.ways_on import placeholder, priors_option
 
 
 class Given(NamedTuple):

@@ -36,12 +36,18 @@ from fishref.fit.lengths.years import GrowthUnknownError, is_yearly, require_sea
 from fishref.models import BevertonHoltModel
 from fishref.models._warning import quietly
 from fishref.schedules import Curve, Growth, VonBertalanffy
-from fishref.workflows.length_checks import cannot_be_judged, check_against, check_years
-from fishref.workflows.length_elefan import ElefanSteps, elefan_settings
-from fishref.workflows.length_likelihood import LikelihoodSteps
-from fishref.workflows.length_ratio import assess_by_ratio, fecundity_power, spr_of
-from fishref.workflows.length_spr import LEVEL, LifeHistory, SprAssessment, spans_years, spr_by_year
-from fishref.workflows.length_steps import (
+from fishref.workflows.lengths.checks import cannot_be_judged, check_against, check_years
+from fishref.workflows.lengths.elefan import ElefanSteps, elefan_settings
+from fishref.workflows.lengths.likelihood import LikelihoodSteps
+from fishref.workflows.lengths.ratio import assess_by_ratio, fecundity_power, spr_of
+from fishref.workflows.lengths.spr import (
+    LEVEL,
+    LifeHistory,
+    SprAssessment,
+    spans_years,
+    spr_by_year,
+)
+from fishref.workflows.lengths.steps import (
     AssessmentSteps,
     Given,
     by_length,
@@ -49,8 +55,8 @@ from fishref.workflows.length_steps import (
     has_weights,
     require_all,
 )
-from fishref.workflows.length_uncertainty import uncertainty_of
-from fishref.workflows.length_ways_on import NOT_FOR_SPR, refusal
+from fishref.workflows.lengths.uncertainty import uncertainty_of
+from fishref.workflows.lengths.ways_on import NOT_FOR_SPR, refusal
 
 __all__ = ["Assessment", "LikelihoodAssessment", "SprAssessment", "assess"]
 

@@ -23,8 +23,8 @@ from fishref.fit.mortality.total import fishing_mortality
 from fishref.models import Fleet
 from fishref.models._warning import quietly
 from fishref.schedules import Curve, Growth, KnifeEdge, Logistic, VonBertalanffy
-from fishref.workflows.length_checks import check_fishing, failed_by_warning
-from fishref.workflows.length_steps import (
+from fishref.workflows.lengths.checks import check_fishing, failed_by_warning
+from fishref.workflows.lengths.steps import (
     AssessmentSteps,
     Given,
     by_length,

@@ -18,9 +18,9 @@ from fishref.fit._regression.layouts import span
 from fishref.fit.lengths.layouts import outside_intervals
 from fishref.schedules import Curve
 from fishref.schedules._shapes import halfway_up
-from fishref.workflows.length_assessment import Assessment, LikelihoodAssessment
-from fishref.workflows.length_checks import cannot_be_judged
-from fishref.workflows.length_spr import LEVEL, SPR_LIMIT, SprAssessment
+from fishref.workflows.lengths.assessment import Assessment, LikelihoodAssessment
+from fishref.workflows.lengths.checks import cannot_be_judged
+from fishref.workflows.lengths.spr import LEVEL, SPR_LIMIT, SprAssessment
 
 # The cross-check is a second opinion, so its warnings leave the verdict as it is.
 _BESIDE_THE_VERDICT = ("cross_check", "no_cross_check")
