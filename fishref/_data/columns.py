@@ -242,7 +242,7 @@ class Columns:
             found = [_read_cell(cell, read) for cell in distinct]
             found.append((np.nan, np.nan))
             understood = np.array([cell is not None for cell in found])
-            odd = "0" if understood.all() else str(distinct[understood.argmin()])
+            odd = "0" if understood.all() else str(distinct[int(understood.argmin())])
             if not any(map(str.isdigit, odd)):
                 problem = f"{problem} {if_a_code(odd)}"
             self.require(understood[codes], name, problem)
@@ -436,7 +436,7 @@ class Columns:
         Its warnings have been raised already. `name_source` is for one table among several.
         `one_period` is for a fit that takes its fish to be of one time, as a series is not.
         """
-        self._check_pooling(one_period)
+        self.warn_of_pooling(one_period=one_period)
         # Rows that each have an age or a year of their own are no summaries.
         if not self._rows_have_keys:
             self._check_for_summaries()
@@ -446,7 +446,8 @@ class Columns:
         not_used = f"Not used in {self.source}" if name_source else "Not used"
         return (*self._notes, reading("unused_columns", f"{not_used}: {listed(unused)}."))
 
-    def _check_pooling(self, one_period: bool) -> None:
+    def warn_of_pooling(self, *, one_period: bool = False) -> None:
+        """Part of the `account`. A reader calls it sooner if unlike rows could cause a refusal."""
         kept = np.delete(np.arange(len(self.frame)), list(self.dropped))
         unused = [column.iloc[kept] for column in self.unused()]
         if not unused:

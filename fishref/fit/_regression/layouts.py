@@ -70,8 +70,15 @@ def curve_layout(fit: CurveFit, answer: str, statistics: str = "") -> Layout:
     if fit.fixed:
         scatter += f", with {held_in_words(fit.fixed)}"
     with HeldBack() as weaknesses:
-        fit.intervals()
+        bounds = fit.intervals()
     notes = [note(x.code, x) for x in weaknesses]
+    reaches_zero = list(bounds.index[bounds.lower == 0])
+    if reaches_zero and not notes and not any(x.code == "unbounded" for x in fit.notes):
+        text = (
+            f"The interval of {' and '.join(reaches_zero)} is cut at 0. Wald's intervals are "
+            "symmetric, and this estimate's error is not, so the upper end may be too low."
+        )
+        notes.append(note("interval_cut", text))
     return fit_layout(fit, answer, f"{scatter}. {statistics}", notes=notes)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from fishref._data import Columns
 from fishref._data.cells import is_summary
 from fishref._data.classes import Classes
+from fishref._data.columns import if_a_code
 from fishref._data.dates import looks_dated, read_dates
 from fishref._data.headings import in_percent
 from fishref._data.unused import as_numbers, is_serial, require_no_counts, warn_of_dates
@@ -62,11 +63,8 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
     if table.has("count"):
         count = read_counts(table)
     else:
-        table.require(
-            ~(length <= 0),
-            "length",
-            f"is not {POSITIVE.wording}. If it is a code for no data, leave the cell empty.",
-        )
+        remedy = if_a_code(float(np.fmin.reduce(length)))
+        table.require(~(length <= 0), "length", f"is not {POSITIVE.wording}. {remedy}")
     table.drop(np.isnan(length), "no length")
     date = np.full(len(length), np.nan)
     if dated or count is not None:
@@ -74,6 +72,7 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
     if count is not None:
         table.drop(np.isnan(count), "no count")
     kept = table.kept()
+    table.warn_of_pooling()
     if count is not None and table["count"].name != "count" and "count" not in table.headings:
         _check_guessed_counts(table, count, pd.DataFrame({"length": length, "date": date}), kept)
     require_no_counts(table, length, date)

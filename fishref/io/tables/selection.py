@@ -75,6 +75,7 @@ def _narrowed(
 ) -> tuple[pd.DataFrame, Any, Note]:
     """The table under one condition, the heading that it bore on, and a note."""
     columns = Columns(table)
+    read: Callable[[object], float | str]
     asked = f"{name} is {' or '.join(label_in_words(as_label(x, fold=False)) for x in wanted)}"
     if columns.has(name):
         cells = columns[name]
@@ -148,7 +149,7 @@ def _spelled_out(wanted: list[Any], labels: list[float | str]) -> list[Any]:
     are_numbers = all(isinstance(x, int | float | np.integer) for x in wanted)
     if are_numbers and len(wanted) > 2 and np.all(np.diff(np.array(wanted, float)) == 1):
         return [f"{wanted[0]}-{wanted[-1]}"]
-    values = []
+    values: list[Any] = []
     for value in wanted:
         is_list = isinstance(value, str) and as_label(value) not in labels
         values += value.split(",") if is_list else [value]

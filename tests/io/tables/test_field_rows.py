@@ -1,7 +1,9 @@
 """Choosing rows, rows that should not be pooled, and common layouts. The data are invented."""
 
 import json
+import re
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -73,7 +75,7 @@ def test_every_reader_chooses_rows(tmp_path, suffix):
     save = "to_csv" if suffix == ".csv" else "to_excel"
     getattr(both, save)(path, index=False)
     north = {"stock": "north"}
-    with pytest.raises(fr.FishrefError, match='where={"stock": "north"}'):
+    with pytest.raises(fr.FishrefError, match=re.escape('where={"stock": "north"}')):
         fr.io.read_history(path, plus_group=True, missing=[-99])
     assert fr.io.read_history(path, plus_group=True, where=north).years == (2020, 2021)
     read = fr.io.read_model(path, plus_group=True, years=[2021], fbar_ages=(3, 5), where=north)
@@ -187,6 +189,13 @@ def test_recruits_are_lagged_by_year(command):
 def test_no_interval_of_b_is_negative():
     fit = fr.fit.recruitment(read("pairs.csv"), "beverton_holt")
     assert fit.to_frame().lower["b"] == 0
+    assert "cut at 0" in fit.summary
+
+
+def test_units_are_named_before_the_classes_are_refused():
+    lengths = {"length": [20, 22, 24, 205, 220], "count": 9, "unit": ["cm"] * 3 + ["mm"] * 2}
+    with pytest.warns(fr.FishrefWarning, match="2 units"), suppress(fr.FishrefError):
+        fr.fit.length_frequencies(lengths)
 
 
 def test_counts_of_fish():
