@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -70,7 +71,7 @@ def forecast(
         typer.Option(metavar=SPAN, help="Years of recruits to average, and to fit --curve to."),
     ] = None,
     recruits: Annotated[
-        list[str] | None, typer.Option(metavar="YEAR=N", help="A year's recruits, if known.")
+        list[str] | None, typer.Option(metavar="YEAR=N[,...]", help="A year's recruits, if known.")
     ] = None,
     last_year: Annotated[int | None, typer.Option(help="The last year of data to use.")] = None,
     start_year: Annotated[
@@ -156,7 +157,11 @@ def _options(texts: Iterable[str]) -> dict[str, dict[str, float | str]]:
 
 def _known_recruits(texts: list[str] | None) -> dict[Any, float]:
     """A year that is not whole is left for the forecast to refuse."""
-    given = pairs(texts, "--recruits", "YEAR=N")
+    # Only a comma before another YEAR= parts two years. Any other is in a number, and is refused.
+    each = [part for text in texts or () for part in re.split(r",(?=[^,=]*=)", text)]
+    given = pairs(each, "--recruits", "YEAR=N")
+    if len(given) < len(each):
+        raise FishrefError("--recruits: a year is given twice.")
     return {
         one_number(year, "--recruits"): one_number(count, "--recruits")
         for year, count in given.items()

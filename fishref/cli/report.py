@@ -4,13 +4,17 @@ import math
 from pathlib import Path
 from typing import Annotated, Any
 
+import attrs
 import typer
 
 import fishref
+from fishref._notes import HeldBack, raise_warnings
+from fishref.analysis.dynamics.f_terms import OTHER_TERMS
 from fishref.cli.inputs import ModelInput, ages_of
 from fishref.cli.options import Draws, Reference, Seed, SprLimit, with_shared_options
 from fishref.cli.output import SPECS, Verbose, expect_file
 from fishref.cli.projections import ScenarioInput
+from fishref.cli.status import read_judged
 from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
 from fishref.io import ReadModel
@@ -45,7 +49,7 @@ def report(
         fishref report pacific-cod --first-capture 3.5 --reference F30% -o report.html
     """
     expect_file(file, (".html", ".htm"))
-    found, history = source.read_assessed()
+    found, history = read_judged(source)
     include: list[object] = []
     scenario = rule.read()
     if scenario:
@@ -82,7 +86,11 @@ def _ices(source: ModelInput, blim: float, seed: int) -> list[object]:
     options: dict[str, Any] = {"No fishing": {"f": 0}, "Status quo": {"f": "status_quo"}}
     if not math.isnan(advice.fmsy):
         options["Advice rule"] = {"fmsy": advice.fmsy, "trigger": advice.trigger, "blim": blim}
-    catches = fishref.forecast(
-        history, options=options, fbar_ages=ages, blim=blim, years=10, seed=seed
-    )
+    with HeldBack():
+        catches = fishref.forecast(
+            history, options=options, fbar_ages=ages, blim=blim, years=10, seed=seed
+        )
+    # This FMSY is in the forecast's own terms, and the advice has already said what those are.
+    catches = attrs.evolve(catches, notes=tuple(x for x in catches.notes if x.code != OTHER_TERMS))
+    raise_warnings(catches.notes)
     return [advice, advice.runs["fpa"], catches]

@@ -11,12 +11,17 @@ from fishref import analysis
 from fishref._core.layout import Layout, layout_of
 from fishref._core.results import context_of, public_fields
 from fishref._notes import note
-from fishref.analysis import Status
+from fishref.analysis import History, Status
+from fishref.analysis.assessed.other_msy import beside_own_msy
+from fishref.analysis.assessed.state import why_no_history
+from fishref.analysis.points.own_msy import own_msy_in
 from fishref.cli.inputs import ModelInput
-from fishref.cli.options import Reference, SprLimit, number_list, with_shared_options
+from fishref.cli.options import Reference, SprLimit, number_list, pairs, with_shared_options
 from fishref.cli.output import Output
 from fishref.cli.terminal import this_run
 from fishref.errors import FishrefError
+from fishref.io import ReadModel
+from fishref.models.variation import split_path
 
 FByYear = Annotated[
     list[str] | None,
@@ -63,12 +68,12 @@ def status_of(
     source: ModelInput, reference: str, f: list[str] | None, biomass: Any, spr_limit: float = 0.2
 ) -> Status:
     """By the file's own history, unless the user gives F."""
-    found, history = source.read_assessed() if not f else (source.read_whole(), None)
+    found, history = read_judged(source) if not f else (source.read_whole(), None)
     if history is None:
-        lack = "--f is used in place of any history" if f else "There is no history of the stock"
+        lack = "--f is used in place of any history" if f else why_no_history(this_run().notes())
         text = f"{lack}, so only F is judged. Biomass is where it would settle, not where it is."
         this_run().input_notes.append(note("only_f_judged", text))
-    return analysis.status(
+    judged = analysis.status(
         found.model,
         reference,
         _by_year(f) if f else None,
@@ -76,6 +81,20 @@ def status_of(
         spr_limit=spr_limit,
         history=history,
     )
+    return beside_own_msy(judged, found.model, own_msy_in(found.agreement))
+
+
+def read_judged(source: ModelInput) -> tuple[ReadModel, History | None]:
+    """The model and any history, with a note if an F was set that the verdict will not use."""
+    found, history = source.read_assessed()
+    paths = pairs(source.edits, "--set", "path=value")
+    if history is not None and any(split_path(path)[-1] == "f" for path in paths):
+        text = (
+            "With a history, the status judges each year's own F, and not the F that you set. To "
+            "judge another F, give fishref status --f YEAR=F."
+        )
+        this_run().input_notes.append(note("own_f_judged", text))
+    return found, history
 
 
 def layout_of_status(found: Status, source: ModelInput) -> Layout:

@@ -8,9 +8,17 @@ from fishref._core.results import context_of
 from fishref._engine import Quantity
 from fishref._numerics import ratio
 from fishref.analysis import ReferencePoints, Status
+from fishref.analysis.assessed.state import NO_HISTORY
 from fishref.analysis.points.names import describe
 from fishref.analysis.points.stock_status import quoted
-from fishref.analysis.points.verdicts import consequences, doubts, is_unsafe, standing, times
+from fishref.analysis.points.verdicts import (
+    consequences,
+    doubts,
+    is_unsafe,
+    other_msy,
+    standing,
+    times,
+)
 from fishref.models._labels import LABELS, ModelLabels
 from fishref.reporting.explorer import change, dangers
 
@@ -32,12 +40,17 @@ class _Finding(NamedTuple):
     sentence: str
 
 
-def opening(status: Status, points: ReferencePoints, labels: ModelLabels) -> dict[str, object]:
+def opening(
+    status: Status,
+    points: ReferencePoints,
+    labels: ModelLabels,
+    lack: str = NO_HISTORY,
+) -> dict[str, object]:
+    """`lack` says why the stock itself is not judged, if it is not."""
     findings = [*_on_stock(status), *_on_fishing(status)]
+    findings += [_Finding("watch", x) for x in other_msy(status)]
     if status.ssb is None:
-        findings.append(
-            _Finding("unknown", "There is no history of the stock, so only F is judged.")
-        )
+        findings.append(_Finding("unknown", f"{lack}, so only F is judged."))
     numbers = [*_assessed_numbers(status, labels), *_numbers_of_fishing(status)]
     if _may_suggest_a_change(status, points):
         numbers += _changes_to_reach(status, points, labels)

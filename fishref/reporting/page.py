@@ -6,17 +6,19 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fishref._core.results import Result
-from fishref._notes import Gathering, Kind, Note, Notes, as_notes, merged, reading
+from fishref._notes import Gathering, Kind, Note, Notes, as_notes, merged, note, reading
 from fishref._spec import PROPORTION
 from fishref._spec.arguments import number
 from fishref._version import __version__
+from fishref._wording import worded
 from fishref.analysis import History
 from fishref.analysis._requirements import require_one_model
-from fishref.analysis.assessed.state import notes_beside_model, state_of
+from fishref.analysis.assessed.state import notes_beside_model, state_of, why_no_history
 from fishref.analysis.dynamics.history.history import origin_of
 from fishref.analysis.points.agreement import Agreement
 from fishref.analysis.points.layouts import check_of
 from fishref.analysis.points.names import describe, key_of
+from fishref.analysis.points.own_msy import own_msy_in
 from fishref.analysis.uncertainty.ensembles import USUAL_DRAWS
 from fishref.errors import FishrefError
 from fishref.io import ReadModel
@@ -76,7 +78,8 @@ def report(
         be a pair of a title and the result, or all may be in a dict by title.
     history
         The assessment's estimates by year, from `io.read_history`. The verdict is then on the last
-        year's spawning stock and F, as in `status`. Without it, the page can judge only F.
+        year's spawning stock and F, as in `status`. Without it, the page can judge only F:
+        what `io.read_model` returns does not hold the file's history.
     """
     if Path(str(path)).suffix.lower() not in (".html", ".htm"):
         raise FishrefError(f"{path}: a report's name must end in .html.")
@@ -96,13 +99,19 @@ def report(
     require_one_model(model, "A report")
     reference = key_of(reference)
     limit = number(spr_limit, "spr_limit", PROPORTION)
+    lack = why_no_history(input_notes)
+    if history is None and (to_give := _way_to_give_history(file)):
+        lack = "No history of the stock was given"
+        input_notes = (*input_notes, *to_give)
     with Gathering() as warnings, OneWarning():
         if history is not None:
             # A history of another stock is the user's mistake, not a part to leave out.
             state_of(model, history)
             input_notes = merged(input_notes, notes_beside_model(history))
         included = sections_of(include)
-        parts = report_parts(model, reference, limit, draws, seed, history)
+        parts = report_parts(
+            model, reference, limit, draws, seed, history, own_msy_in(agreement), lack
+        )
     checked = check_of(agreement, input_notes) if agreement else None
     options = f"--reference {reference} --spr-limit {limit!r}"
     if model.uncertainty:
@@ -124,6 +133,17 @@ def report(
         spec=as_toml(model),
     )
     write_whole(path, page)
+
+
+def _way_to_give_history(file: str | None) -> list[Note]:
+    """The command reads a file's history unasked, but a function has only what it is given."""
+    argument = worded(
+        "history=fishref.io.read_history(path)", command="", r="history = read_history(path)"
+    )
+    if not (file and argument) or Path(file).suffix.lower() in (".toml", ".json"):
+        return []
+    text = f"If {file} has numbers by year, give report {argument} to judge the stock itself."
+    return [note("history_not_given", text)]
 
 
 def _years_of(history: History) -> str:

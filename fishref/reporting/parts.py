@@ -14,7 +14,10 @@ from fishref._engine import Quantity
 from fishref._notes import note
 from fishref.analysis import History
 from fishref.analysis.assessed.distance import distance_from_equilibrium
+from fishref.analysis.assessed.other_msy import beside_own_msy
+from fishref.analysis.assessed.state import NO_HISTORY
 from fishref.analysis.points.names import targets_for
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.analysis.tradeoffs.layouts import notes_on_axes
 from fishref.analysis.tradeoffs.scenarios import usual_paths
 from fishref.analysis.uncertainty.ensembles import ensemble_if_wanted
@@ -39,6 +42,8 @@ def report_parts(
     draws: int | None,
     seed: int,
     history: History | None = None,
+    own_msy: OwnMsy | None = None,
+    lack_of_history: str = NO_HISTORY,
 ) -> dict[str, object]:
     """Each part by name. One that the model does not allow is the error that says why."""
     targets: dict[str, Any] = targets_for(reference)
@@ -52,10 +57,15 @@ def report_parts(
     ]
     ensemble = ensemble_if_wanted(model, draws, seed)
     drawn = Standing(ensemble, reference, names, targets) if ensemble else None
-    status = cache(partial(analysis.status, model, reference, spr_limit=limit, history=history))
+
+    @cache
+    def status() -> analysis.Status:
+        found = analysis.status(model, reference, spr_limit=limit, history=history)
+        return beside_own_msy(found, model, own_msy)
+
     makers: dict[str, Callable[[], object]] = {
         "status": lambda: {
-            **opening(status(), points, labels_of(model)),
+            **opening(status(), points, labels_of(model), lack_of_history),
             "chance": drawn.risk().chance() if drawn else None,
         },
         "years": lambda: layout_of(status()),

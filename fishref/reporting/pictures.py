@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox, Transform
+from matplotlib.transforms import Bbox, IdentityTransform, Transform
 from numpy.typing import ArrayLike
 
 from fishref._numerics import Array
@@ -69,6 +70,7 @@ def _picture(sheet: Sheet) -> Picture:
     keys = [key] if (key := ax.get_legend()) else []
     for text in [*labels, *(x for key in keys for x in key.get_texts())]:
         text.set_text(_wrapped(text.get_text()))
+    _lower_key(ax)
     # Saving places the labels, so the picture is cut to hold them afterwards, with no second pass.
     boxes = [sheet.SHOWN]
     sheet.canvas.mpl_connect(
@@ -84,6 +86,18 @@ def _picture(sheet: Sheet) -> Picture:
     svg = _cut(drawn.getvalue(), box, sheet.bbox.height)
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
     return Picture(source, _plain(subject), box, ax.bbox.frozen(), ax.transData)
+
+
+def _lower_key(ax: Axes) -> None:
+    """A key under the axis has room above it for a label of one line."""
+    key = ax.get_legend()
+    if key is None or key.get_bbox_to_anchor().y1 >= ax.bbox.y0:
+        return
+    label = ax.xaxis.label
+    more_height = 1.2 * float(label.get_fontsize()) * label.get_text().count("\n")
+    key.set_bbox_to_anchor(
+        key.get_bbox_to_anchor().translated(0, -more_height), IdentityTransform()
+    )
 
 
 def _plain(label: str) -> str:

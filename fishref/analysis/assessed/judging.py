@@ -18,8 +18,9 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, PROPORTION, Choice
 from fishref._spec.arguments import argument, number, numbers
 from fishref._wording import worded
+from fishref.analysis.assessed.other_msy import beside_own_msy
 from fishref.analysis.assessed.state import State, state_of
-from fishref.analysis.dynamics.history.history import History
+from fishref.analysis.dynamics.history.history import History, origin_of
 from fishref.analysis.points.names import describe, key_of
 from fishref.analysis.points.stock_status import (
     BIOMASS,
@@ -104,7 +105,8 @@ def status(
         raise FishrefError("Give f or a history, not both: a history has each year's own F.")
     yardstick = yardstick_of(model, evaluator, key_of(reference), biomass, spr_limit)
     if history is not None:
-        return _of_history(yardstick, state_of(model, history))
+        found = _of_history(yardstick, state_of(model, history))
+        return beside_own_msy(found, model, origin_of(history).msy)
     return yardstick.status_at(*_by_year(evaluator.current_f() if f is None else f))
 
 

@@ -14,6 +14,7 @@ from fishref.analysis.assessed.belonging import (
     require_same_stock,
 )
 from fishref.analysis.assessed.yearly_f import by_year, yearly_f
+from fishref.analysis.dynamics.future_rates import years_in_words
 from fishref.analysis.dynamics.history.history import History, cells_of, origin_of
 from fishref.analysis.points.reference import ReferencePoint
 from fishref.errors import FishrefError
@@ -22,6 +23,7 @@ from fishref.models._evaluator import HasPerRecruit
 
 # A file's own SSB is of the history's kind if it is this close in every year.
 _SAME_SSB = 0.005
+NO_HISTORY = "There is no history of the stock"
 
 
 class State(NamedTuple):
@@ -64,6 +66,7 @@ def state_of(model: HasPerRecruit, history: History) -> State:
         if np.isnan(values).all():
             raise ForeignHistory(
                 f"The history has no year with all the cells that its {name} needs."
+                f"{_empty_ages(history)}"
             )
     require_same_stock(model, history, f, ssb)
 
@@ -91,9 +94,31 @@ def state_of(model: HasPerRecruit, history: History) -> State:
     )
 
 
+def _empty_ages(history: History) -> str:
+    """A sentence for each table that lacks some ages in every year, as when it ends early."""
+    cells = cells_of(history)
+    sentences = ""
+    for name in ("numbers", "f", "natural_mortality", "weight", "maturity"):
+        is_empty = np.isnan(cells.as_given(name)).all(axis=0)
+        if is_empty.any() and not is_empty.all():
+            ages = np.array(history.ages)[is_empty].tolist()
+            sentences += (
+                f' Its ages are {history.ages[0]} to {history.ages[-1]}, but "{name}" has no value '
+                f"at age{'s' * (len(ages) > 1)} {years_in_words(ages)}."
+            )
+    return sentences
+
+
 def notes_beside_model(history: History) -> Notes:
     """Its notes, for a result whose model is not made from its pooled groups."""
     return tuple(detail(x.code, x) if x.code == "groups_pooled" else x for x in history.notes)
+
+
+def why_no_history(notes: Notes) -> str:
+    """A clause. The notes of reading show whether the file has one that could not be used."""
+    if any(x.code in ("history_unused", "no_history") for x in notes):
+        return "The file's history cannot be used"
+    return NO_HISTORY
 
 
 def _without_lapsed_ages(history: History, last_age: int) -> History:

@@ -17,6 +17,7 @@ from fishref._core.results import Result, flat_frame, public_fields
 from fishref._engine import Quantity
 from fishref._notes import Notes
 from fishref._numerics import Array, Mask, Values, ratio
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.analysis.points.reference import (
     ReferencePoint,
     ReferencePoints,
@@ -64,6 +65,8 @@ class JudgedBy(NamedTuple):
     assessed: Assessed | None = None
     title: str = ""
     ssb_unit: str | None = None
+    # The file's own FMSY, if the point is a peak of catch that differs from it.
+    own_msy: OwnMsy | None = None
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)

@@ -33,9 +33,24 @@ def doubts(found: Status) -> list[str]:
     return ["That ratio is in doubt: see the warnings."] if is_in_doubt else []
 
 
+def other_msy(found: Status) -> list[str]:
+    """A sentence, if the FMSY that it is judged by is not the assessment's own."""
+    judged_by = context_of(found)
+    own = judged_by.own_msy
+    if own is None:
+        return []
+    text = "That FMSY is the model's peak of catch, and not the file's own FMSY"
+    if not math.isnan(own.f):
+        text += f" (which it reports as {own.f:.3g})"
+    if judged_by.assessed is None or found.ssb is None:
+        return [f"{text}."]
+    ratio = times(found.ssb[judged_by.assessed.ssb_place] / own.ssb)
+    return [f"{text}. The spawning stock was {ratio} times that at the file's ({figure(own.ssb)})."]
+
+
 def standing(found: Status) -> list[str]:
     """Where the spawning stock was, if that is known, and where F was."""
-    sentences = [*_on_assessed_ssb(found), *doubts(found), _on_f(found)]
+    sentences = [*_on_assessed_ssb(found), *doubts(found), _on_f(found), *other_msy(found)]
     if found.ssb is not None and is_unsafe(found):
         sentences.append(_on_unsafe_point(found))
     return sentences
@@ -43,12 +58,19 @@ def standing(found: Status) -> list[str]:
 
 def consequences(found: Status) -> list[str]:
     """What would follow if that F were held: the equilibrium, and two kinds of overfishing."""
-    ratio = found.biomass_ratio[context_of(found).f_place]
+    judged_by = context_of(found)
+    place = judged_by.f_place
+    ratio = found.biomass_ratio[place]
     if math.isnan(ratio):
         return ["No equilibrium of the model has an F as high as that."]
     name = describe(found.reference)
+    held = "that F"
+    if judged_by.assessed:
+        # The model's current F is another, and may be the last that was named.
+        f, _ = quoted(found)
+        held = f"the F of {found.year[place]} ({f[place]:.3g})"
     settling = (
-        f"If that F were held, {found.biomass} biomass would settle at {times(ratio)} times that "
+        f"If {held} were held, {found.biomass} biomass would settle at {times(ratio)} times that "
         f"at {name}."
     )
     sentences = [settling, _on_growth(found), _on_recruitment(found)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishref._core.number_formats import figure
 from fishref._engine.forecast_state import HIGHEST_F, ForecastState
-from fishref._numerics import Array
+from fishref._numerics import Array, Mask
 from fishref._spec import NON_NEGATIVE, POSITIVE, Choice, Range
 from fishref._spec.arguments import argument, number
 from fishref._wording import worded
@@ -17,6 +17,8 @@ Kind = Literal["f", "catch", "landings", "ssb", "rule"]
 # The spawning by which an option is judged: that of the year after, or of the year itself.
 SsbYear: TypeAlias = Literal["next", "advice"]
 
+# The relative error within which a target is met.
+ROUNDING = 1e-9
 _F = Range(f"a fishing mortality from 0 to {HIGHEST_F:g}", 0, HIGHEST_F)
 _NUMBERS = {
     "f": _F,
@@ -35,6 +37,11 @@ _FORMS = (
     'Give one of "f", "catch", "landings" and "ssb", or both "fmsy" and "trigger", to which you '
     'may add "cutoff", "reads" and "blim".'
 )
+
+
+def reaches(ssb: Array, limit: float) -> Mask:
+    """An option that aims at a spawning stock is not below it by rounding."""
+    return ssb >= limit * (1 - ROUNDING)
 
 
 class CatchOption(NamedTuple):
@@ -61,6 +68,10 @@ class CatchOption(NamedTuple):
         f = state.f_by_rule(self.target, self.trigger, self.cutoff, self.reads_year_before)
         return f if self.blim is None else np.minimum(f, self._f_leaving(state, self.blim))
 
+    def unguarded(self) -> "CatchOption":
+        """The rule without its own Blim."""
+        return self._replace(blim=None)
+
     def ssb_left(self, state: ForecastState, f: Array | float) -> Array:
         """The spawning stock by which it is judged."""
         return state.next_ssb(f) if self.ssb_year == "next" else state.totals(f).ssb
@@ -73,7 +84,7 @@ class CatchOption(NamedTuple):
         if self.kind in ("f", "rule"):
             return ""
         achieved = self._achieved(state, f).item()
-        if abs(achieved - self.target) <= 1e-9 * self.target:
+        if abs(achieved - self.target) <= ROUNDING * self.target:
             return ""
         how = f"an F of {HIGHEST_F:g}" if f.any() else "no fishing"
         what = f"spawning stock of {self.year_judged(state)}" if self.kind == "ssb" else self.kind

@@ -18,6 +18,7 @@ from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, SHARE, Choice, Whole
 from fishref._spec.arguments import argument, number, numbers
 from fishref._wording import option
+from fishref.analysis.dynamics.f_terms import notes_on_f_terms
 from fishref.analysis.dynamics.forecast.assumed_recruits import assumed_recruits
 from fishref.analysis.dynamics.forecast.catch_options import (
     CatchOption,
@@ -316,12 +317,17 @@ def forecast(
     advice_state = first_state.next_year(intermediate_f)
     catch_options = read_options(options, rates.status_quo_f, ssb_year)
     rows = {name: row_of(each, advice_state, blim) for name, each in catch_options.items()}
+    f_is_given = any(
+        each.kind in ("f", "rule") and each.target not in (0, rates.status_quo_f)
+        for each in (intermediate_option, *catch_options.values())
+    )
 
     notes = [
         *notes_on_rules(catch_options, rows, advice_state),
         *notes_on_ssb_year(catch_options.values(), advice_state, blim),
         *_notes_on_changes(last_tac, last_advice),
         *rates.notes,
+        *notes_on_f_terms(history, rates, f_is_given),
         _note_on_rates(biology.years, selection.years),
         assumed.description(),
         _note_on_intermediate(start.intermediate_year, intermediate_totals),

@@ -16,7 +16,7 @@ from fishref._notes import Note, note, reworded, warn
 from fishref._numerics import Array
 from fishref._spec.arguments import generator, repeats
 from fishref.analysis.dynamics.forecast.assumed_recruits import AssumedRecruits
-from fishref.analysis.dynamics.forecast.catch_options import CatchOption
+from fishref.analysis.dynamics.forecast.catch_options import ROUNDING, CatchOption, reaches
 from fishref.analysis.dynamics.future_rates import FutureRates
 from fishref.analysis.dynamics.future_recruits import (
     Pairs,
@@ -173,21 +173,46 @@ def run_options(
     first_row = _summary(start.totals(intermediate_f), blim)
     advice_state = start.next_year(intermediate_f)
     tables = {}
+    steered = []
     for name, option in tracked(list(options.items()), "Options"):
         state = advice_state
         rows = [first_row]
         for _ in range(years):
             f = option.f_for(state)
-            rows.append(_summary(state.totals(f), blim))
+            totals = state.totals(f)
+            rows.append(_summary(totals, blim))
+            if blim and name not in steered and _is_steered(option, state, totals, blim):
+                steered.append(name)
             state = state.next_year(f)
         tables[name] = {column: np.array([row[column] for row in rows]) for column in first_row}
         _warn_if_out_of_reach(name, tables[name]["out_of_reach"].max())
+    _warn_if_steered(steered)
     return LongerRun(range(start.year, start.year + years + 1), tables)
+
+
+def _is_steered(option: CatchOption, state: ForecastState, totals: YearTotals, blim: float) -> bool:
+    """Is any replicate put at Blim itself, or its F lowered by a rule's own Blim?"""
+    if np.isclose(totals.ssb, blim, rtol=ROUNDING, atol=0).any():
+        return True
+    return option.blim is not None and bool((totals.f < option.unguarded().f_for(state)).any())
+
+
+def _warn_if_steered(names: list[str]) -> None:
+    if names:
+        options = ", ".join(f'"{name}"' for name in names)
+        warn(
+            "blim_by_foresight",
+            f"The chance of being above Blim is no real risk for {options}. F is set there to "
+            "leave a chosen spawning stock, as if the stock and its coming recruits were known "
+            "exactly, and a stock at Blim counts as above it. One that is aimed at Blim would in "
+            "truth fall below it about half the time. To judge a risk, use an F, a catch, or a "
+            "rule with no blim of its own.",
+        )
 
 
 def _summary(totals: YearTotals, blim: float | None) -> dict[str, float]:
     """One year's replicates, as a row of `Forecast.by_year`."""
-    row = {"above_blim": np.nan if blim is None else float(np.mean(totals.ssb > blim))}
+    row = {"above_blim": np.nan if blim is None else float(np.mean(reaches(totals.ssb, blim)))}
     for name in _SUMMARISED:
         values = np.quantile(getattr(totals, name), list(_QUANTILES.values())).tolist()
         for ending, value in zip(_QUANTILES, values, strict=True):

@@ -9,7 +9,7 @@ from fishref._engine.forecast_state import ForecastState
 from fishref._notes import Note, note
 from fishref._wording import option as argument_named
 from fishref._wording import worded
-from fishref.analysis.dynamics.forecast.catch_options import CatchOption
+from fishref.analysis.dynamics.forecast.catch_options import CatchOption, reaches
 
 
 class OptionRow(NamedTuple):
@@ -51,7 +51,7 @@ def _how_lowered(option: CatchOption, state: ForecastState, f: float) -> str:
     """What a rule's own Blim has done to its F, if anything."""
     if option.blim is None:
         return ""
-    unguarded_f = option._replace(blim=None).f_for(state).item()
+    unguarded_f = option.unguarded().f_for(state).item()
     if f == unguarded_f:
         return ""
     stock = f"the spawning stock of {option.year_judged(state)}"
@@ -62,8 +62,7 @@ def _how_lowered(option: CatchOption, state: ForecastState, f: float) -> str:
 
 
 def _below_blim(option: CatchOption, state: ForecastState, f: float, blim: float | None) -> str:
-    # An option that aims at Blim is not below it by rounding.
-    if blim is None or option.ssb_left(state, f).item() >= blim * (1 - 1e-9):
+    if blim is None or reaches(option.ssb_left(state, f), blim).item():
         return ""
     text = f"The spawning stock of {option.year_judged(state)} is below Blim."
     if option.kind != "rule" or option.blim is not None or f == 0:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import attrs
 
 from fishref._pickles import Restorable
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.models import ReportedF
 
 
@@ -25,3 +26,5 @@ class Origin(Restorable):
     f_terms: ReportedF | None = None
     # The spawning potential ratio itself, which is 1 with no fishing.
     spr: Mapping[int, float] = attrs.field(factory=dict)
+    # What the file takes as MSY, if it has that.
+    msy: OwnMsy | None = None

@@ -27,6 +27,7 @@ from fishref._notes import (
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, POSITIVE, Flag, Range, Whole
 from fishref._spec.arguments import SEED, argument, number, numbers
+from fishref.analysis.dynamics.f_terms import notes_on_f_terms
 from fishref.analysis.dynamics.future_rates import (
     future_rates,
     last_year_with_f,
@@ -272,6 +273,7 @@ def simulate(
     _warn_of_unused(simulator)
     notes = [
         *rates.notes,
+        *notes_on_f_terms(history, rates, f_is_given=f is not None),
         _note_on_years("Biology", biology.years, mean_biology),
         _note_on_years("Selectivity", selection.years, mean_selectivity),
         recruits.description,

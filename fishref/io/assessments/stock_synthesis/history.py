@@ -10,6 +10,7 @@ from fishref._notes import Note, detail, note, raise_warnings, warning
 from fishref._numerics import Array, ratio
 from fishref._numerics.roots import first_true
 from fishref.analysis.dynamics.history.origin import Origin
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.io.assessments.outputs import YearsAndAges, history_table
 from fishref.io.assessments.pooling import POOLED, caught, pooled, scaled_to_ssb, weighted_mean
 from fishref.io.assessments.stock_synthesis.biology import (
@@ -115,6 +116,7 @@ def read_years(run: Run) -> YearsAndAges:
             f=yearly_f(run) if terms or basis.measure == "sum" else {},
             f_terms=terms,
             spr=yearly_spr(run),
+            msy=OwnMsy(*map(report.answer, ("annf_msy", "ssb_msy", "spr_msy"))),
         ),
         catch_equation="pope" if run.has_harvest_rates else "baranov",
     )
