@@ -18,7 +18,6 @@ from fishref.errors import DroppedRowsWarning
 pytestmark = pytest.mark.usefixtures("cases")
 
 F40, YPR, SPR = (approx(x, abs=1e-6) for x in (0.250572, 0.430233, 0.354471))
-MEANS = "The schedules, and the current F, are means over 2020 to 2021.\n"
 LOWESTOFT = {"plus_group": True, "years": [2020, 2021], "fbar_ages": [3, 5]}
 LOWESTOFT["tables"] = {"f": "lowestoft/f.dat"}
 BODY = "1,0.1,0,0.1,0.2\n2,0.4,0.5,0.5,0.2\n3,0.8,1,1,0.2\n4,1.2,1,1,0.2\n5+,1.5,1,1,0.2\n"
@@ -410,11 +409,9 @@ def test_every_command_takes_a_table_or_a_history(command, words):
     )
     table = command(name, "t.csv", "--plus-group", "--column=weight=x", "--fbar-ages=3-5", *options)
     history = command(name, "stock-list.rds", "--sheet=north", "--years=2020-2021", *options)
-    if name in ("check", "frontier", "isopleth"):
-        history = history.replace(MEANS, "").replace("\n\n", "\n")
-        table = table.replace("\n\n", "\n")
-    if name == "frontier":
-        assert table == history
+    if name in ("frontier", "isopleth"):
+        # The answer and its table. The notes below them say how each input was taken.
+        assert table.split("\n\n")[:2] == history.split("\n\n")[:2]
     elif "-o" in options:
         assert Path(options[-1]).stat().st_size > 10_000
     elif name == "export":
@@ -423,4 +420,4 @@ def test_every_command_takes_a_table_or_a_history(command, words):
         ]
         assert numbers[0] == approx(numbers[1])
     else:
-        assert table.splitlines()[-1].split()[1:] == history.splitlines()[-1].split()[1:]
+        assert table.splitlines()[0].split()[1:] == history.splitlines()[0].split()[1:]
