@@ -104,7 +104,8 @@ def _even_width(samples: Samples, width: float | None) -> float:
     if not np.allclose(places, even_places, atol=1e-3):
         raise FishrefError(
             f"The classes are uneven: their midpoints are from {step:g} to "
-            f"{np.diff(sizes).max():g} apart. If empty classes are left out, give the width."
+            f"{np.diff(sizes).max():g} apart. If empty classes are left out, give the width: "
+            f"{option('width', int(step) if step.is_integer() else round(step, 6))}."
         )
     return width or float(np.diff(sizes).mean())
 

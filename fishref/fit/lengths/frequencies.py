@@ -18,6 +18,7 @@ from fishref._spec.arguments import argument, number
 from fishref.errors import FishrefError
 from fishref.fit._regression import Data
 from fishref.fit.lengths.class_edges import Grid, class_edges
+from fishref.fit.lengths.raised import are_rounded_percentages
 from fishref.fit.lengths.samples import Samples, read_samples
 from fishref.fit.lengths.years import warn_of_long_series, year_heading
 
@@ -128,7 +129,8 @@ def length_frequencies(
         `count` (and optionally a `date`), or a column of counts headed by each date. A class is its
         midpoint, or a label such as 10-12 or 34+. `year`, with or without `month`, can stand for
         `date`. Classes may instead head the columns, with a row for each sample. In a table with
-        no headings, the first column is the midpoints, and each other is a sample's counts.
+        no headings, the first column is the midpoints, and each other is a sample's counts. If
+        every heading is a date, each cell is the length of one fish.
     width
         The width of a class. For single fish the default is a round number near a twentieth of
         the longest. Counts keep their own classes, and need this only if empty ones are left out.
@@ -185,10 +187,16 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
     totals = np.trim_zeros(counts.sum(axis=1), "b")
     if not open_above and looks_pooled(totals):
         table.warn("pooled_last_class", pooled_sentence(totals, edges[len(totals) - 1]))
+    if count is not None and are_rounded_percentages(counts[:, sampled]):
+        table.warn(
+            "counts_not_fish",
+            "Every sample sums to about 100, so the counts seem to be percentages. Each is taken "
+            "as 100 fish, so the intervals may be wrong. Give the numbers that were measured.",
+        )
 
     summary = [
-        f"{fish.sum():.0f} fish in {sampled.sum()} samples, in {len(counts)} classes of "
-        f"{grid.width:g} from {start:g}."
+        f"{size_in_words(counts[:, sampled])}, in {len(counts)} classes of {grid.width:g} from "
+        f"{start:g}."
     ]
     if dated and len(set(date)) > counts.shape[1]:
         summary.append("Dates in one month are pooled.")
@@ -207,6 +215,14 @@ def classed(samples: Samples, width: float | None, measured: str | None) -> Leng
         unit=table.unit("length"),
         year_heading=year_heading(table),
     )
+
+
+def size_in_words(counts: Array) -> str:
+    """Shares, and numbers for each haul or in thousands, are not called fish."""
+    samples = f"{counts.shape[1]} sample{'' if counts.shape[1] == 1 else 's'}"
+    if np.allclose(counts, counts.round(), rtol=0, atol=1e-6):
+        return f"{counts.sum():.0f} fish in {samples}"
+    return f"Counts that sum to {counts.sum():.0f} in {samples}"
 
 
 def _class_of_each(samples: Samples, grid: Grid) -> tuple[Indices, float]:

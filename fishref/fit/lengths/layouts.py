@@ -15,7 +15,12 @@ from fishref.fit._regression.layouts import (
 )
 from fishref.fit.lengths.descending_limb import LimbFit
 from fishref.fit.lengths.elefan import ElefanFit
-from fishref.fit.lengths.frequencies import LengthFrequencies, month_of, notes_on_reading
+from fishref.fit.lengths.frequencies import (
+    LengthFrequencies,
+    month_of,
+    notes_on_reading,
+    size_in_words,
+)
 from fishref.fit.lengths.lbspr import LengthBasedSpr
 from fishref.fit.lengths.likelihood import LengthFit
 
@@ -25,7 +30,7 @@ def _frequencies(frequencies: LengthFrequencies) -> Layout:
     counts = frequencies.counts
     classes = _class_labels(frequencies)
     totals = counts.sum(axis=1)
-    answer = f"{counts.sum():.0f} fish in {counts.shape[1]} samples, in {len(counts)} classes."
+    answer = f"{size_in_words(counts)}, in {len(counts)} classes."
     others = notes_on_reading(frequencies)
     answer = next((x for x in frequencies.notes if x not in others), answer)
     heading = f"Length\n{frequencies.unit or ''}"

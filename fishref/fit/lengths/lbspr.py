@@ -315,7 +315,8 @@ def _fish_measured(catch: Catch, shares: Array) -> tuple[float, Notes]:
     warn(
         "counts_not_fish",
         "These counts seem raised or scaled, and are not numbers of fish. The errors are judged "
-        f"from their scatter, as for at most {_MOST_WORTH} fish, and may be too small.",
+        f"from their scatter, as for at most {_MOST_WORTH} fish, and may be too small. Give the "
+        "numbers that were measured, if you have them.",
     )
     return min(_worth_by_scatter(catch, shares), _MOST_WORTH), ()
 

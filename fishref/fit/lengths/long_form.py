@@ -1,4 +1,4 @@
-"""Tables of ages or lengths with classes across the top, or with no headings, as long tables."""
+"""Tables with no column headed "age" or "length", as long tables that have one."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from fishref._data.headings import quantity_of
 from fishref._data.unused import as_numbers
 from fishref._notes import reading
 from fishref._numerics import Array
-from fishref._spec import NON_NEGATIVE
+from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref._wording import option, worded
 from fishref.errors import FishrefError
+from fishref.fit.lengths.years import are_years
 
 # The column of a long table that says which of several columns without headings a count was in.
 SAMPLE = "sample column"
@@ -30,6 +31,11 @@ _BEFORE_A_CLASS = {
     "age": r"(?i)^(x|a|ages?)[ _.]?(?=[\d+>≥])",
 }
 _FEWEST_CLASSES = 3
+# What R and pandas call a column that had no heading.
+_UNNAMED = re.compile(r"|X|V1|\.\.\.1|Unnamed: 0")
+# A column with fewer rows than this, or a wider ratio of values, may be counts and not lengths.
+_FEWEST_FISH = 50
+_WIDEST_RATIO = 50
 
 
 def long_form(table: Columns, size: str) -> Columns:
@@ -40,9 +46,13 @@ def long_form(table: Columns, size: str) -> Columns:
     if _are_numbered(headings) and (len(headings) == 1 or _are_classes(table.frame.iloc[:, 0])):
         return _without_headings(table, size)
     labels = {x: label for x in headings if (label := _class_in(x, size))}
-    are_years = all(looks_dated(x) for x in labels)
-    if len(labels) >= _FEWEST_CLASSES and not are_years:
+    if len(labels) >= _FEWEST_CLASSES and not all(map(looks_dated, labels)):
         return _across(table, size, labels)
+    if size == "length" and _are_lengths_by_date(table):
+        return _from_lengths_by_date(table)
+    if _has_classes_as_row_names(table):
+        table.note(reading("row_names", f"The names of the rows are taken as {size}."))
+        return _as_table(_with_row_names(table.frame, size), table)
     raise FishrefError(_no_such_column(table, size))
 
 
@@ -58,6 +68,55 @@ def _are_classes(column: pd.Series[Any]) -> bool:
     if len(steps) < _FEWEST_CLASSES:
         return False
     return bool(steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01))
+
+
+def _row_names(frame: pd.DataFrame) -> pd.Series[Any] | None:
+    """A first column with no heading, or else an index that does more than number the rows."""
+    if len(frame.columns) and _UNNAMED.fullmatch(str(frame.columns[0])):
+        return frame.iloc[:, 0]
+    index = frame.index
+    from_file = "source" in frame.attrs and index.dtype.kind == "i"
+    if from_file or index.nlevels > 1 or index[0] in (0, 1, "1"):
+        return None
+    return index.to_series()
+
+
+def _with_row_names(frame: pd.DataFrame, heading: str) -> pd.DataFrame:
+    if len(frame.columns) and _UNNAMED.fullmatch(str(frame.columns[0])):
+        return frame.rename(columns={frame.columns[0]: heading})
+    return frame.assign(**{heading: frame.index}).rename_axis(None)
+
+
+def _has_classes_as_row_names(table: Columns) -> bool:
+    """As R writes a matrix with a column for each year."""
+    names = _row_names(table.frame)
+    if names is None or not _are_classes(names) or any(map(looks_dated, names)):
+        return False
+    samples = [x for x in table.frame.columns if x != names.name]
+    # Steps of 1 from 1 are as likely to number the rows.
+    return as_numbers(names)[:2].tolist() != [1, 2] and all(map(looks_dated, samples))
+
+
+def _are_lengths_by_date(table: Columns) -> bool:
+    """Is each column a date's measured fish, as LBSPR takes them?"""
+    if not all(map(looks_dated, table.frame.columns)):
+        return False
+    columns = [as_numbers(column) for _, column in table.frame.items()]
+    lengths = np.concatenate(columns)
+    if max(map(len, columns)) < _FEWEST_FISH or lengths.min() <= 0:
+        return False
+    short, long = np.quantile(lengths, [0.01, 0.99])
+    return bool(long < _WIDEST_RATIO * short)
+
+
+def _from_lengths_by_date(table: Columns) -> Columns:
+    text = "With no column of classes, each cell is taken as the length of one fish."
+    table.note(reading("lengths_by_date", text))
+    parts = [
+        pd.DataFrame({"length": table.numbers(x, POSITIVE), "date": x}, table.frame.index).dropna()
+        for x in table.frame.columns
+    ]
+    return _as_table(pd.concat(parts), table)
 
 
 def _class_in(heading: object, size: str) -> str:
@@ -91,7 +150,14 @@ def _across(table: Columns, size: str, labels: dict[Any, str]) -> Columns:
     table.note(reading("classes_across", text))
     if totals:
         table.note(reading("unused_totals", f"Not used: {listed(totals)}."))
-    long = others.drop(columns=totals).iloc[np.repeat(np.arange(len(counts)), len(labels))]
+    others = others.drop(columns=totals)
+    names = _row_names(others)
+    is_dated = table.has("date") or table.has("year")
+    if not is_dated and names is not None and all(map(looks_dated, names)):
+        heading = "year" if are_years(names) else "date"
+        table.note(reading("row_names", f"The names of the rows are taken as {heading}s."))
+        others = _with_row_names(others, heading)
+    long = others.iloc[np.repeat(np.arange(len(counts)), len(labels))]
     classes = np.tile(list(labels.values()), len(counts))
     return _as_table(long.assign(**{size: classes, "count": counts.ravel()}), table)
 

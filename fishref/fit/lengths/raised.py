@@ -22,6 +22,14 @@ def are_raised(counts: Array) -> bool:
     return all(len(x) >= 8 and np.gcd.reduce(x) >= 5 for x in tallies)
 
 
+def are_rounded_percentages(counts: Array) -> bool:
+    """Do the samples (columns) sum to either side of 100, by no more than rounding would?"""
+    excess = counts.sum(axis=0) - 100
+    rounding_variance = np.count_nonzero(counts, axis=0) / 12
+    is_near = len(excess) >= 5 and (excess**2 / rounding_variance).mean() < 4
+    return bool(is_near and excess.min() < 0 < excess.max() and not are_raised(counts))
+
+
 def raising_factor(sample: Array) -> float:
     """The number of which every count is a whole multiple. NaN if there is none."""
     counts = np.unique(sample[sample > 0])
@@ -31,7 +39,10 @@ def raising_factor(sample: Array) -> float:
         factor = float(counts[0] / fish)
         measured = counts / factor
         if measured.sum() < _MOST_MEASURED and abs(measured - measured.round()).max() < 0.01:
-            return factor
+            # Any numbers that are rounded to two decimals are whole multiples of 0.01.
+            digits = np.log10(factor)
+            is_rounding = factor < 1.01 and abs(digits - digits.round()) < 1e-3
+            return np.nan if is_rounding else factor
     return np.nan
 
 

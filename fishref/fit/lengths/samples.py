@@ -17,6 +17,7 @@ from fishref._numerics import Array, Indices, Mask
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref.errors import FishrefError
 from fishref.fit.lengths.long_form import SAMPLE, long_form
+from fishref.fit.lengths.years import warn_of_unread_years
 
 
 class Samples(NamedTuple):
@@ -126,6 +127,8 @@ def _dates(table: Columns, day_first: bool | None, undated: Array) -> Array:
     else:
         years = _years_alone(table, undated)
         warn_of_dates(table)
+        if np.isnan(years).all():
+            warn_of_unread_years(table)
         return years
     table.drop(np.isnan(date), "no date")
     return date

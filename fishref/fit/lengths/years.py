@@ -1,15 +1,23 @@
 """When samples were taken: whether they can show growth, and whether they should be pooled."""
 
+from __future__ import annotations
+
 import contextlib
+import shlex
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fishref._data import Columns
 from fishref._data.dates import read_dates
+from fishref._data.unused import as_numbers
 from fishref._notes import warn
 from fishref._numerics import Array, Indices
 from fishref._wording import option, worded
 from fishref.errors import ExtrapolationWarning, FishrefError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # In years: the longest span, and the longest gap, over which one mortality goes unquestioned.
 _LONGEST_SPAN = 10
@@ -29,6 +37,11 @@ class GrowthUnknownError(FishrefError):
 def years_of(dates: Array) -> Indices:
     # The mean of many dates of 1 January may fall a rounding short of it.
     return np.asarray(np.floor(dates + 1e-6), dtype=int)
+
+
+def are_years(column: pd.Series[Any]) -> bool:
+    numbers = as_numbers(column)
+    return bool(len(numbers) and ((numbers >= 1900) & (numbers <= 2100) & (numbers % 1 == 0)).all())
 
 
 def is_yearly(dates: Array) -> bool:
@@ -90,6 +103,24 @@ def warn_of_long_series(dates: Array, column: str = "") -> None:
 
 def year_heading(table: Columns) -> str:
     return str(table["year"].name) if table.has_read("year") else ""
+
+
+def warn_of_unread_years(table: Columns) -> None:
+    """Warn of an unused column that holds years, whatever its heading."""
+    if any(x.code == "unused_dates" for x in table.noted()):
+        return
+    for column in table.unused():
+        if column.nunique() > 1 and are_years(column):
+            remedy = 'head it "year"'
+            if column.name and table.way_to_choose("year"):
+                written = worded(str(column.name), command=shlex.quote(str(column.name)))
+                remedy = f"add {option('columns', {'year': written})}"
+            table.warn(
+                "unused_dates",
+                f'{table.subject}: "{column.name}" seems to hold years, but all are pooled as one '
+                f"sample. To keep them apart, {remedy}.",
+            )
+            return
 
 
 def warn_of_pooled_years(table: Columns) -> None:
