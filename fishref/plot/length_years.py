@@ -32,5 +32,8 @@ def _draw_years(ax: Axes, by_year: pd.DataFrame, name: str) -> None:
     ax.vlines(sound.index, *ends, color=style.BLUE, label=f"{LEVEL:.0%} interval")
     if len(failed):
         ax.plot(failed.index, failed[name], "x", color=style.GREY, label="Failed a check")
+    # Years with no estimate keep their place.
+    margin = max(0.04 * len(years), 0.3)
+    ax.set_xlim(years[0] - margin, years[-1] + margin)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.ticklabel_format(axis="x", useOffset=False)

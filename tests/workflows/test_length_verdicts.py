@@ -306,3 +306,50 @@ def test_the_page_of_a_result_takes_no_other_argument(tmp_path):
     assert "27.9%" in (tmp_path / "a.html").read_text("utf-8")
     with pytest.raises(fr.FishrefError, match="only the result and the path"):
         fr.report(result, tmp_path / "a.html", reference="fmax")
+
+
+def by_ratio(table, linf=60):
+    return fr.assess(table, maturity=33, length_unit="cm", linf=linf, m_over_k=1.47)
+
+
+@quiet
+def test_a_sample_of_juveniles_gives_no_verdict():
+    nursery = {"length": range(10, 28, 2), "count": [5, 60, 200, 170, 90, 40, 15, 6, 2]}
+    assert failures(by_ratio(nursery)) == ["no_spawners"]
+
+
+@quiet
+def test_an_spr_that_may_be_anything_gives_no_verdict():
+    handful = {"length": range(22, 54, 4), "count": [1, 2, 1, 1, 1, 0, 1, 1]}
+    result = by_ratio(handful)
+    assert failures(result) == ["spr_uncertain"]
+    assert "too uncertain" in str(result)
+
+
+@quiet
+@pytest.mark.slow
+def test_one_year_that_fits_among_years_that_do_not_gives_no_verdict():
+    table = read("yearly.csv")[["length", "2017", "2018", "2019"]]
+    second_gear = 700 * table.length.isin([45, 47])
+    assert not failures(by_ratio(table.assign(**{"2017": table["2017"] + second_gear})))
+    both = table.assign(**{year: table[year] + second_gear for year in ("2017", "2018")})
+    assert failures(by_ratio(both)) == ["other_years_misfit"]
+
+
+@quiet
+def test_a_catch_curve_of_juveniles_gives_no_verdict():
+    nursery = {"length": range(10, 28, 2), "count": [5, 60, 200, 170, 90, 40, 15, 6, 2]}
+    growth = fr.VonBertalanffy(linf=60, k=0.15, t0=0)
+    assert "no_spawners" in failures(fr.assess(nursery, growth=growth, **YEARLY))
+
+
+def test_a_verdict_on_a_year_that_has_just_begun_has_a_warning(command):
+    wide = read("yearly.csv")
+    months = [f"{year}-{month:02}-15" for year in (2017, 2018) for month in (2, 5, 8, 11)]
+    wide.set_axis(["length", *months], axis=1).assign(**{"2019-02-15": wide["2019"]}).to_csv(
+        "quarters.csv", index=False
+    )
+    args = "assess quarters.csv --length-unit cm --maturity 33 --linf 60 --m-over-k 1.47"
+    with pytest.warns(fr.FishrefWarning, match="sampled in 2019 .* --where year=2017-2018"):
+        command(*args.split())
+    assert "SPR in 2018 is" in command(*args.split(), "--where", "year=2017-2018")

@@ -36,7 +36,12 @@ from fishref.fit.lengths.years import GrowthUnknownError, is_yearly, require_sea
 from fishref.models import BevertonHoltModel
 from fishref.models._warning import quietly
 from fishref.schedules import Curve, Growth, VonBertalanffy
-from fishref.workflows.lengths.checks import cannot_be_judged, check_against, check_years
+from fishref.workflows.lengths.checks import (
+    cannot_be_judged,
+    check_against,
+    check_spawners,
+    check_years,
+)
 from fishref.workflows.lengths.elefan import ElefanSteps, elefan_settings
 from fishref.workflows.lengths.likelihood import LikelihoodSteps
 from fishref.workflows.lengths.ratio import assess_by_ratio, fecundity_power, spr_of
@@ -364,6 +369,7 @@ def _judged(model: Any, reference: str, steps: AssessmentSteps, given: Given) ->
     failed = list(steps.failed)
     if given.total_mortality is None:
         failed += check_against(steps.fits.get("length_based_spr"), float(standing.spr[-1]))
+        failed += check_spawners(float(standing.spr[-1]))
     years = _each_year(model, reference, steps, given)
     if years is not None:
         failed += check_years(years.by_year, context_of(steps.frequencies))

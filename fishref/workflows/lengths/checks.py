@@ -6,7 +6,7 @@ says more, and gives the remedy.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -32,11 +32,19 @@ _CONTRADICTION = 0.2
 _LOOSEST_K = 3
 # The share of the fish that length-based SPR may put in the wrong classes.
 _MOST_MISPLACED = 0.15
+# No stock replaces itself at an SPR below this, so none can have settled there.
+_LEAST_SPR = 0.01
+# An interval of SPR that reaches from below the first to above the second tells nothing.
+_ANY_STATUS = (0.2, 0.6)
 
 _NO_FISHING = (
     "F comes out at or near 0, which is the usual sign of a wrong value or prior for growth or M, "
     "and not of a healthy stock"
 )
+_NO_SPAWNERS = (
+    "SPR comes out under 1%, so either the stock is collapsing or its large fish are not sampled"
+)
+IF_NO_SPAWNERS = "Check that linf is not too high, and that the gear takes adults."
 _LINF_TOO_LOW = "many fish are far longer than linf"
 _MISFIT = "the fit does not follow the lengths"
 # The warnings of a fit that are failed checks, by their codes.
@@ -110,6 +118,12 @@ def check_fishing(f: float, m: float, warned: bool = False) -> Iterator[Note]:
     yield note("no_fishing", _NO_FISHING)
 
 
+def check_spawners(spr: float) -> Iterator[Note]:
+    if spr < _LEAST_SPR:
+        warn("no_spawners", f"{_NO_SPAWNERS}. {IF_NO_SPAWNERS}")
+        yield note("no_spawners", _NO_SPAWNERS)
+
+
 def check_against(second_opinion: LengthBasedSpr | None, spr: float) -> Iterator[Note]:
     if second_opinion is None or not second_opinion.converged:
         return
@@ -158,4 +172,21 @@ def checks_of_one_year(fit: LengthBasedSpr, catch: Catch) -> Notes:
     by_chance = np.sqrt(fitted / (2 * np.pi * max(fit.n, 1))).sum()
     if abs(seen - fitted).sum() / 2 > _MOST_MISPLACED + by_chance:
         failed.append(note("length_misfit", _MISFIT))
+    if fit.converged and fit.coefficients["spr"] < _LEAST_SPR:
+        failed.append(note("no_spawners", _NO_SPAWNERS))
     return tuple(failed)
+
+
+def check_sampling_error(lower: float, upper: float) -> Notes:
+    """Of the interval that a year's SPR has from sampling alone."""
+    if lower < _ANY_STATUS[0] and upper > _ANY_STATUS[1]:
+        return (note("spr_uncertain", "the lengths leave SPR too uncertain"),)
+    return ()
+
+
+def check_other_years(failures: Collection[Notes]) -> Notes:
+    """A model that most years' lengths contradict may fit the last by luck."""
+    contradicted = [{"length_misfit", "fish_beyond_linf"} & {x.code for x in y} for y in failures]
+    if 2 * sum(map(bool, contradicted)) > len(failures):
+        return (note("other_years_misfit", "the model does not fit most of the other years"),)
+    return ()

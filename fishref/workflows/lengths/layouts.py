@@ -33,6 +33,9 @@ _FAILURES = {
     "fish_beyond_linf": "linf too low",
     "never_fully_selected": "gear past linf",
     "length_misfit": "misfit",
+    "no_spawners": "SPR under 1%",
+    "spr_uncertain": "too uncertain",
+    "other_years_misfit": "others misfit",
 }
 
 

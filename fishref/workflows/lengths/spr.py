@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from fishref._core.results import Result
-from fishref._notes import HeldBack, Note, Notes, merged, note, warning
+from fishref._core.results import Result, context_of
+from fishref._notes import HeldBack, Note, Notes, merged, note, warning, warnings_in
 from fishref._numerics import Array
 from fishref._spec import batch_shape
 from fishref._spec.arguments import tails
@@ -20,9 +20,14 @@ from fishref.errors import FishrefError
 from fishref.fit import LengthBasedSpr, LengthFrequencies
 from fishref.fit.lengths.lbspr import Catch, fit_catch, population
 from fishref.fit.lengths.priors import Prior
-from fishref.fit.lengths.years import is_yearly, years_of
+from fishref.fit.lengths.years import is_yearly, way_to_latest, years_of
 from fishref.schedules import Curve
-from fishref.workflows.lengths.checks import checks_of_one_year
+from fishref.workflows.lengths.checks import (
+    IF_NO_SPAWNERS,
+    check_other_years,
+    check_sampling_error,
+    checks_of_one_year,
+)
 
 # The level of the intervals that an assessment from lengths shows.
 LEVEL = 0.9
@@ -39,6 +44,8 @@ _REMEDIES = {
     "no_fishing": "Check linf and M / k.",
     "fish_beyond_linf": "Check linf, and its unit.",
     "too_few_classes": "Measure more fish.",
+    "spr_uncertain": "Measure more fish.",
+    "no_spawners": IF_NO_SPAWNERS,
 }
 _USUAL_REMEDY = "Check linf, and look at the figure: the samples may mix gears or stocks."
 
@@ -131,16 +138,22 @@ def spr_by_year(
             if fit.converged:
                 rows[year] |= fit.coefficients.to_dict()
                 rows[year] |= _spread(_draws(fit, catch, life, scores), reference_spr)
-        rows[year]["failed_check"] = failures[year][0].code if failures[year] else ""
+                failures[year] = failures[year] or check_sampling_error(*_sampling_interval(fit))
     if not fits:
         raise FishrefError("Too few classes: no year has fish in 5 of them.")
+    last = list(years)[-1]
+    failures[last] = failures[last] or check_other_years(failures.values())
+    for year, found in failures.items():
+        rows[year]["failed_check"] = found[0].code if found else ""
+    # If one year's raising is not known, the warning speaks for them all.
+    on_counts = warnings_in(on_counts) or on_counts
     table = pd.DataFrame.from_dict(rows, "index").reindex(columns=_COLUMNS).rename_axis("year")
     return SprAssessment(
         by_year=table,
         fits=fits,
         reference_spr=reference_spr,
         length_unit=length_unit,
-        failed_checks=failures[table.index[-1]],
+        failed_checks=failures[last],
         notes=(*_on_years(frequencies), *on_counts, *_failures_in_words(failures)),
     )
 
@@ -169,7 +182,19 @@ def _on_years(frequencies: LengthFrequencies) -> Iterator[Note]:
                 f"Far fewer months were sampled in {', '.join(map(str, partial))} than in other "
                 "years, so a season's sizes may pass for a change in fishing."
             )
-            yield note("partial_years", text)
+            if partial[-1] < years[-1]:
+                yield note("partial_years", text)
+                return
+            # The verdict rests on the last year.
+            last_full = np.setdiff1d(years, partial)[-1]
+            remedy = way_to_latest(years[0], last_full, context_of(frequencies))
+            yield warning("partial_years", f"{text} To judge by {last_full}, give {remedy}.")
+
+
+def _sampling_interval(fit: LengthBasedSpr) -> Array:
+    spr = fit.coefficients["spr"]
+    log_sd = min(fit.standard_errors["spr"] / spr, 100)
+    return np.asarray(spr * np.exp(log_sd * ndtri(tails(LEVEL))))
 
 
 def _draws(fit: LengthBasedSpr, catch: Catch, life: LifeHistory, scores: Array) -> pd.DataFrame:
@@ -219,6 +244,9 @@ def _spread(draws: pd.DataFrame, reference_spr: float) -> dict[str, float]:
 
 def _failures_in_words(failures: dict[Any, Notes]) -> Iterator[Note]:
     """One sentence for each kind of failure, which names its years."""
+    # One reason is enough for a year that the verdict does not rest on.
+    *earlier, _ = failures
+    failures = failures | {year: failures[year][:1] for year in earlier}
     kinds = {x.code: x for found in failures.values() for x in found}
     for code, reason in kinds.items():
         years = [str(year) for year, found in failures.items() if code in [x.code for x in found]]

@@ -34,14 +34,15 @@ def test_row_names_are_years_or_classes(matrix, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*may hold counts")
 def test_years_under_an_unknown_heading_are_not_pooled_in_silence(command):
-    WIDE.T.rename_axis("Vuosi").to_csv("across.csv")
-    long = WIDE.reset_index().melt("length", var_name="Vuosi", value_name="count")
+    two_years = WIDE[["2018", "2019"]]
+    two_years.T.rename_axis("Vuosi").to_csv("across.csv")
+    long = two_years.reset_index().melt("length", var_name="Vuosi", value_name="count")
     long.to_csv("long.csv", index=False)
     for name in ("across.csv", "long.csv"):
         options = "--length-unit cm --maturity 33 --linf 60 --m-over-k 1.47"
         with pytest.warns(fr.FishrefWarning, match="--column year=Vuosi"):
             command("assess", name, *options.split())
-        assert_is_yearly_table(fr.io.read_table(name, columns={"year": "Vuosi"}))
+        assert "in 2019" in command("assess", name, *options.split(), "--column", "year=Vuosi")
 
 
 def test_a_column_of_measured_fish_for_each_year(tmp_path):
