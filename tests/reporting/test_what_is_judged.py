@@ -13,6 +13,7 @@ from fishref.plot.sheets import Sheets
 from fishref.reporting.opening import opening
 from fishref.reporting.pictures import _picture
 from tests.assessed import model, table
+from tests.io.assessments import test_other_outputs as other
 from tests.io.assessments.invented_runs import Run
 from tests.reporting.test_stock_state import words_of
 
@@ -62,6 +63,19 @@ def test_the_command_warns_with_no_history_too(command, tmp_path):
     assert "not the file's own FMSY" in said
 
 
+def test_bams_fmsy_at_the_end_of_its_search(command, tmp_path):
+    f = 0.1
+    per_recruit = other.ssbpr(f * other.F / 0.3)
+    recruits = 1000 * (4 * 0.7 * 1.2 * per_recruit - 0.3 * 5.076766) / (2.5 * per_recruit)
+    landings = recruits * other.ypr(f * other.F / 0.3, other.KEPT)
+    stated = {"Fmsy": f, "Rmsy": recruits, "SSBmsy": recruits * per_recruit, "msy.klb": landings}
+    content = other.bam(**stated) | {"eq.series": {"F.eq": [0, 0.001, f]}}
+    (tmp_path / "stock.rdat").write_text(f"### Invented\n\n{other.r(content)}\n")
+    with pytest.warns(fr.FishrefWarning, match="To judge as the file does"):
+        said = command("status", "stock.rdat", "--reference", "FMSY")
+    assert "not the file's own FMSY (which it reports as 0.1)" in said
+
+
 def test_a_history_is_judged_by_its_own_f(command):
     table([0.6, 0.5, 0.4, 0.3]).to_csv("stock.csv", index=False)
     said = command("status", *READING, "--set", "fleets.0.f=0.9")
@@ -103,3 +117,15 @@ def test_a_key_is_clear_of_a_label_of_two_lines():
     label = sheet.panel.xaxis.label
     assert "\n" in label.get_text()
     assert sheet.panel.get_legend().get_window_extent().y1 < label.get_window_extent().y0
+
+
+@pytest.mark.slow
+def test_from_r(rscript, r_package, tmp_path):
+    path = saved(tmp_path, Run())
+    printed = rscript(
+        """library(fishref); report(read_model("Report.sso"), "r.html")
+        cat(reference_points(read_model("Report.sso", fbar_ages = c(3, 5)))$msy$f)"""
+    )
+    assert "history = read_history(path)" in words_of((tmp_path / "r.html").read_text("utf-8"))
+    as_mean = fr.io.read_model(path, fbar_ages=(3, 5)).model
+    assert float(printed) == approx(fr.reference_points(as_mean)["msy"].f, rel=1e-5)
