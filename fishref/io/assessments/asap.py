@@ -209,8 +209,11 @@ class Asap:
             if claim.quantity == "reported_f"
             and claim.value * peak_per_f > 0.99 * _SEARCH_LIMITS[claim.point]
         ]
-        ssbpr = float(ratio(1.0, msy.recruits_per_spawner)) if msy else math.nan
-        return Search("ASAP", ended, float(ratio(ssbpr, self.file.optional("SR.parms$SR.SPR0"))))
+        return Search("ASAP", ended, self._own_msy(msy).spr if msy else math.nan)
+
+    def _own_msy(self, msy: _Msy) -> OwnMsy:
+        ssbpr = ratio(1.0, msy.recruits_per_spawner)
+        return OwnMsy(msy.f, msy.ssb, float(ratio(ssbpr, self.file.optional("SR.parms$SR.SPR0"))))
 
     def _claims(self, msy: _Msy | None) -> list[Claim]:
         cause = "" if self._f_weighting == _UNWEIGHTED else _WEIGHTED_BY_SURVIVAL
@@ -276,7 +279,13 @@ class Asap:
             notes += [_fixed_note(f"fleet {place + 1}") for place in np.flatnonzero(is_fixed)]
         ages = np.arange(landed_f.shape[1]) + 1
         frame = history_table(self.file.path, self._years, ages, grids | fixed, notes)
-        origin = Origin(ssb=self._series("SSB"), f=self._series("F.report"), f_terms=self._f_terms)
+        msy = self._msy()
+        origin = Origin(
+            ssb=self._series("SSB"),
+            f=self._series("F.report"),
+            f_terms=self._f_terms,
+            msy=self._own_msy(msy) if msy else None,
+        )
         return YearsAndAges(frame, _KIND, plus_group=True, fbar_ages=self._fbar_ages, origin=origin)
 
     def _fixed_grids(self, is_fixed: Mask) -> dict[str, Array]:
