@@ -14,7 +14,14 @@ from numpy.typing import ArrayLike
 from fishref._data.cells import is_missing, late_zeros, missing_codes, read_number, tidy
 from fishref._data.classes import Classes, read_class
 from fishref._data.dates import read_dates
-from fishref._data.headings import ALIASES, full_name, in_percent, quantity_of, split_unit
+from fishref._data.headings import (
+    ALIASES,
+    full_name,
+    in_percent,
+    quantity_of,
+    resembles,
+    split_unit,
+)
 from fishref._data.pooling import distant_years, stated_unit, unlike_rows, way_to_part
 from fishref._data.summaries import find_summary
 from fishref._data.units import unsuitable
@@ -90,8 +97,8 @@ class Columns:
 
     It keeps track of what has been read, and `account` names the rest. A frame from a file has, in
     its `attrs`, its `source`, the `notes` of its reading, the user's own choice of `headings`, the
-    columns by which its rows were `chosen`, and those headed as percentages that are already
-    `fractions`.
+    columns by which its rows were `chosen`, those headed as percentages that are already
+    `fractions`, and the `doubts` that reading left, each a column's heading and a warning.
     """
 
     def __init__(
@@ -154,9 +161,22 @@ class Columns:
                 f'{self.subject}: both "{found[0]}" and "{found[1]}" could be "{name}". {remedy}'
             )
         if not found:
+            if offer := self.offer_for(name):
+                raise FishrefError(f'{self.subject} has no column "{name}". {offer}')
             hint = suggest(name, map(str, self.frame.columns))
             raise FishrefError(f'{self.subject} has no column "{name}". {hint}{self._way_to(name)}')
         return found[0]
+
+    def offer_for(self, name: str) -> str:
+        """A sentence with each heading that resembles a missing one, if the caller can choose."""
+        taken = self.headings.values()
+        likely = [str(x) for x in self.frame.columns if resembles(x, name) and x not in taken]
+        if not likely or not self._can_choose:
+            return ""
+        if len(likely) > 1:
+            return f"It may be any of: {listed(likely)}. Name it with {self.way_to_choose(name)}."
+        heading = worded(likely[0], command=shlex.quote(likely[0]))
+        return f'If it is "{likely[0]}", add {option("columns", {name: heading})}.'
 
     def _way_to(self, name: str) -> str:
         """A sentence with the option that names a missing column, by the likeliest heading."""
@@ -437,6 +457,7 @@ class Columns:
         `one_period` is for a fit that takes its fish to be of one time, as a series is not.
         """
         self.warn_of_pooling(one_period=one_period)
+        self.raise_doubts("real_value_emptied")
         # Rows that each have an age or a year of their own are no summaries.
         if not self._rows_have_keys:
             self._check_for_summaries()
@@ -445,6 +466,13 @@ class Columns:
             return tuple(self._notes)
         not_used = f"Not used in {self.source}" if name_source else "Not used"
         return (*self._notes, reading("unused_columns", f"{not_used}: {listed(unused)}."))
+
+    def raise_doubts(self, code: str) -> None:
+        """Raise a warning that was left by the table's reading, if its column has been used."""
+        for heading, doubt in self.frame.attrs.get("doubts", ()):
+            if doubt.code == code and heading in self._used:
+                self.warn(code, str(doubt))
+                return
 
     def warn_of_pooling(self, *, one_period: bool = False) -> None:
         """Part of the `account`. A reader calls it sooner if unlike rows could cause a refusal."""
@@ -456,8 +484,10 @@ class Columns:
         found = list(unlike_rows(used, unused, self.subject))
         if one_period and not (self.has_read("year") or self.has_read("date")):
             found += distant_years(unused, self._chosen, self.subject)
+        said = {x.code for x in self._notes}
         for unlike in found:
-            self.warn(unlike.code, str(unlike))
+            if unlike.code not in said:
+                self.warn(unlike.code, str(unlike))
 
     def _check_for_summaries(self) -> None:
         for labels in self._label_columns():

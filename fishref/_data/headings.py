@@ -38,6 +38,15 @@ _SPELLINGS = {
 ALIASES = {name: others.split() for name, others in _SPELLINGS.items()}
 # A spelling that two quantities share, such as "n", names the first.
 _QUANTITIES = {spelling: name for name in reversed(ALIASES) for spelling in (name, *ALIASES[name])}
+# How a word starts in a heading that may be of a quantity. These are offered, and never assumed.
+_STEMS = {
+    "age": r"ag(e|ing)(?!nc|nt)|edad|idade",
+    "length": r"len|lngt|lclass|size|talla|taille|longu?eur|longitud$|comprimento|[sf]tl$|pcl$",
+    "weight": r"weight|wg?t|mass|peso|poids",
+    "ssb": r"ssb|spawn|esc|parent",
+    "recruits": r"rec(r|s?$)|ret(urn|$)",
+    "year": r"year|yr|brood",
+}
 _PERCENT = re.compile(r"(?:%|pct_|percent_)_?(?P<after>.+)|(?P<before>.+?)_?%")
 _SUFFIX = re.compile(r"(?P<name>.+?)_(?:in_)?(?P<suffix>(?:per_)?[a-z]+)_?")
 _BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
@@ -92,6 +101,14 @@ def _is_unit_of(name: str, label: str) -> bool:
         return False
     # "age_months" has a unit, and so has "m_per_year", but "birth_year" has none.
     return unit.measure != "time" or unit.per or name in ("age", *ALIASES["age"])
+
+
+def resembles(heading: object, quantity: str) -> bool:
+    """Might this be a heading of the quantity, as "AgeAgree" is of age, and "stage" is not?"""
+    words = words_in(heading)
+    if quantity not in _STEMS or (quantity == "recruits" and words[-1:] == ["age"]):
+        return False
+    return any(re.match(_STEMS[quantity], word) for word in words)
 
 
 def in_percent(heading: object) -> bool:

@@ -9,7 +9,11 @@ from fishref._data.headings import plain_name, words_in
 from fishref._numerics import Array
 from fishref._spec import NON_NEGATIVE, Choice
 
-_MEASURES = {"age": r"ages?", "length": r"lengths?|len|[fts]l", "weight": r"weights?|wt|mass"}
+_MEASURES = {
+    "age": r"ages?|âge|edad|idade",
+    "length": r"lengths?|len|[fts]l|talla|taille|longueur|comprimento|länge|lengte",
+    "weight": r"weights?|wt|mass|peso|poids|gewicht",
+}
 MEASURE = Choice(*_MEASURES)
 _TRANSFORMED = r"log|ln|log10|centred|centered|scaled|z"
 

@@ -49,6 +49,11 @@ _MEASURES = {
     "maturity": r"mat|matur\w*|stage|madurez|reife\w*",
 }
 _SCALE = re.compile(r"(mat\w*?|reife)?(scale|escala|echelle|s[ck]ala|schaal)")
+_STAGE_TABLE = re.compile(r"mat\w* (table|key|scheme)")
+_YES_OR_NO = {"true", "false", "yes", "no", "y", "n"}
+_OF_ONE_FISH = re.compile(
+    r"((fish|specimen|individual|otolith) ?)?(id|tag)|specimen|individual|fish"
+)
 _STEP = re.compile(
     r"\b(class|bin|group|length|len|lngt) ?(width|interval|step)|\b(class|bin) ?size"
     r"|(length|len|measur\w*) ?(precision|resolution|increment|accuracy)|klassenbreite"
@@ -124,9 +129,9 @@ def unlike_rows(
     # The unit of weights is nothing to a fit of lengths.
     measured = [x for x in unused if quantity_of(x.name) in _MEASURES]
     unfitted = {x for column in measured for x in _measures_named(column.name)} - fitted
-    said = {"species" for x in used if _SPECIES.search(_heading_text(x.name))}
-    # A column of names says more than one of codes.
-    for column in sorted(unused, key=lambda x: x.dtype.kind != "O"):
+    # A fit that tells species apart does not pool them. One genus that was chosen still may.
+    said = {"species" for x in used if _SPECIES.search(_heading_text(x.name)) and x.nunique() > 1}
+    for column in sorted(unused, key=_says_less):
         if quantity_of(column.name) not in (None, "ssb") or not 1 < column.nunique() <= 1000:
             continue
         values = _tally(column)
@@ -142,11 +147,22 @@ def unlike_rows(
         said.add(kind)
         shown = ", ".join(list(values)[:_FEW]) + (" and more" if len(values) > _FEW else "")
         remedy = option("where", {str(column.name): next(iter(values))})
+        shortest = min(values, key=len).casefold().split()
+        if kind == "species" and all(
+            x.casefold().split()[: len(shortest)] == shortest for x in values
+        ):
+            remedy += ", unless these are names for the same one"
         yield warning(
             f"pooled_{kind.replace(' ', '_')}",
             f'{subject} has {len(values)} {kind} in the column "{column.name}" ({shown}), but its '
             f"rows are pooled as if alike. Keep one, as with {remedy}.",
         )
+
+
+def _says_less(column: pd.Series[Any]) -> tuple[bool, bool]:
+    """For sorting: a genus says less than a species, and codes less than names."""
+    are_names = any(re.search(r"[^\W\d]", str(cell)) for cell in column.dropna().iloc[:5])
+    return _heading_text(column.name) == "genus", not are_names
 
 
 def _kind_of_species(column: pd.Series[Any], values: Collection[str]) -> str | None:
@@ -190,6 +206,12 @@ def _way_of_measuring(
         return "kinds of length", {"length"}
     if _STEP.search(heading):
         return "class widths or steps", {"length"}
+    if _STAGE_TABLE.fullmatch(heading):
+        # Stages differ from table to table, but a 0 or 1 made from them does not.
+        stages = [x for x in used if "maturity" in _measures_named(x.name) and x.nunique() > 2]
+        return ("scales" if stages else None), named
+    if {x.casefold() for x in values} <= _YES_OR_NO:
+        return None, named
     words = heading.split()
     # "Scale age" is an age read from scales, and so may "scale" be, if it has many numbers.
     if any(map(_SCALE.fullmatch, words)) and "age" not in named:
@@ -214,6 +236,7 @@ def distant_years(
 ) -> Iterator[Note]:
     """A warning if the fish are from years far apart, unless the user `chose` those years."""
     dated = [x for name in ("year", "date") for x in unused if quantity_of(x.name) == name]
+    dated += [x for x in unused if _heading_text(x.name) in ("date time", "datetime")]
     if not dated or any(x.name in chosen for x in dated):
         return
     column = dated[0]
@@ -235,6 +258,49 @@ def distant_years(
         f"curve is fitted to them all. If the stock has changed, that is not today's. Keep the "
         f"latest years with {remedy}.",
     )
+
+
+def repeated_fish(
+    x: pd.Series[Any], sizes: pd.Series[Any], unused: Sequence[pd.Series[Any]], subject: str
+) -> Iterator[Note]:
+    """A warning if fish have several rows each, as with a row for each ring of an otolith.
+
+    An id may be a sample's. It is taken for a fish's if its rows never differ in size.
+    """
+    for ids in unused:
+        if not _OF_ONE_FISH.fullmatch(_heading_text(ids.name)):
+            continue
+        fish = ids.nunique()
+        if not 0 < fish <= 0.8 * ids.count() or _varies_within(sizes, ids):
+            continue
+        remedy = f"Keep one row for each fish{_way_to_one_row(ids, unused)}."
+        if _varies_within(x, ids):
+            remedy = (
+                f'A fish has one "{sizes.name}" but several of "{x.name}", so the two do not go '
+                "together. Use the columns that were measured at capture."
+            )
+        yield warning(
+            "repeated_fish",
+            f'{subject} has {ids.count()} rows for {fish} fish, by the column "{ids.name}", and '
+            f"each row counts as a fish. {remedy}",
+        )
+        return
+
+
+def _varies_within(values: pd.Series[Any], ids: pd.Series[Any]) -> bool:
+    return bool(values.groupby(ids.to_numpy()).nunique().max() > 1)
+
+
+def _way_to_one_row(ids: pd.Series[Any], unused: Sequence[pd.Series[Any]]) -> str:
+    """The end of a sentence, if nearly every fish has just one row with some value."""
+    for column in unused:
+        if not 1 < column.nunique() <= len(column) / 2:
+            continue
+        value, rows = next(iter(_tally(column).items()), ("", 0))
+        repeats = ids.to_frame().assign(**{"": column.to_numpy()}).duplicated()
+        if rows > 0.9 * ids.nunique() and not repeats.any():
+            return f", as with {option('where', {str(column.name): value})}"
+    return ""
 
 
 def way_to_part(keys: pd.DataFrame, unused: Sequence[pd.Series[Any]]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishref._data.columns import Columns
 from fishref._data.headings import words_in
-from fishref._notes import reading
+from fishref._notes import note, reading
 from fishref._spec import POSITIVE, Whole
 from fishref._spec.arguments import argument
 from fishref._wording import option
@@ -21,6 +21,9 @@ def paired(table: Columns, ssb: str, recruits: str, lag: int | None, year: str =
 
     With no `lag` the rows are the pairs, and there is a warning if the table suggests otherwise.
     """
+    for name in filter(table.has, (ssb, recruits)):
+        table[name]  # Read first, so that neither is taken for a column of species or stocks.
+    table.warn_of_pooling()
     if lag is None:
         _warn_of_age(table, recruits, year)
         return table
@@ -62,11 +65,14 @@ def paired(table: Columns, ssb: str, recruits: str, lag: int | None, year: str =
 def _warn_of_age(table: Columns, recruits: str, year: str) -> None:
     """A stock summary lists recruits in the year when they are counted, with their age."""
     stated = {}
+    empty = []
     for column in table.unused():
         words = " ".join(words_in(column.name))
         if _AGE_COLUMN.fullmatch(words) or (words == "age" and column.nunique() == 1):
             ages = [re.search(r"\d+", str(cell)) for cell in column.dropna().unique()]
             stated[column.name] = max((int(age[0]) for age in ages if age), default=0)
+            if not any(ages):
+                empty.append(column.name)
     if table.has(year) and table.has(recruits):
         heading = table[recruits].name
         if found := _AGE_IN_HEADING.search(str(heading)):
@@ -80,3 +86,18 @@ def _warn_of_age(table: Columns, recruits: str, year: str) -> None:
                 "if each row is already a year class.",
             )
             return
+    remedy = f"If they are counted at age 1 or more, give that age as {option('lag')}"
+    if empty:
+        table.warn(
+            "recruits_not_lagged",
+            f'{table.subject}: "{empty[0]}" gives no age for recruits, and they are paired with '
+            f"the SSB of their own row. {remedy}. If not, give {option('lag', 0)}.",
+        )
+    elif not stated and table.has(year) and any(_is_of_fishery(x.name) for x in table.unused()):
+        text = f"Recruits are paired with the SSB of their own row. {remedy}."
+        table.note(note("recruits_not_lagged", text))
+
+
+def _is_of_fishery(heading: object) -> bool:
+    """Such a column shows a table to be a stock summary, whose rows are not year classes."""
+    return not {"f", "fbar", "landings", "catch", "catches"}.isdisjoint(words_in(heading))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Collection, Hashable
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from fishref._data.columns import Columns, listed
 from fishref._data.dates import looks_dated
 from fishref._data.headings import quantity_of, words_in
 from fishref._numerics import Array
-from fishref._wording import option
+from fishref._wording import option, worded
 from fishref.errors import FishrefError
 
 if TYPE_CHECKING:
@@ -103,6 +104,8 @@ def _is_named_as_count(heading: Hashable) -> bool:
     if quantity_of(heading) == "count":
         return True
     words = words_in(heading)
+    if {"id", "serial", "tag"}.intersection(words):
+        return False
     # "Haul number" and "ln(count)" start by saying what they are.
     return any(map(_COUNTS.fullmatch, words)) and not _is_trait(words[0])
 
@@ -117,25 +120,27 @@ def _is_named_as_trait(heading: Hashable, classed: bool) -> bool:
     return any(map(_is_trait, words))
 
 
-def _or_choose(table: Columns, name: str) -> str:
+def _or_choose(table: Columns, name: str, likely: Collection[Hashable] = ()) -> str:
     """The end of a remedy that starts by telling the user to rename a column."""
     choice = table.way_to_choose(name)
+    if choice and len(likely) == 1:
+        (heading,) = map(str, likely)
+        choice = option("columns", {name: worded(heading, command=shlex.quote(heading))})
     return f", or give {choice}" if choice else ""
 
 
-def warn_of_counts(table: Columns, remedy: str | None, grouped: bool = False) -> None:
+def warn_of_counts(table: Columns, argument: str, grouped: bool = False) -> None:
     """Warn of unused counts in a fit to single fish. In `grouped` rows, any name will do.
 
-    With no `remedy`, it is to give the first of them as `counts`.
+    The remedy is to give the first of them as that `argument`.
     """
     enough = _Evidence.WHOLE_NUMBERS if grouped else _Evidence.NAME
     likely = [name for name, evidence in _possible_counts(table).items() if evidence >= enough]
     if likely:
-        remedy = remedy or f"To use them, give {option('counts', str(likely[0]))}."
         table.warn(
             "unused_counts",
             f"{table.subject}: {listed(likely)} may hold counts, but each row is taken as one "
-            f"fish. {remedy}",
+            f"fish. To use them, give {option(argument, str(likely[0]))}.",
         )
 
 
@@ -149,14 +154,14 @@ def require_no_counts(table: Columns, *keys: Array) -> None:
         return
     classed = not table.has("count") and _in_even_classes(*keys)
     suspects = _possible_counts(table, classed)
-    remedy = f'head it "count"{_or_choose(table, "count")}'
+    likely = [name for name, evidence in suspects.items() if evidence >= _Evidence.WHOLE_NUMBERS]
+    remedy = f'head it "count"{_or_choose(table, "count", suspects if classed else likely)}'
     if classed and suspects:
         raise FishrefError(
             f"{table.subject} has a row for each class, but no counts: {listed(suspects)} would "
             f"not be used. If one holds the counts, {remedy}. Several samples of lengths are each "
             "headed by a date. If each row is one fish, delete those columns."
         )
-    likely = [name for name, evidence in suspects.items() if evidence >= _Evidence.WHOLE_NUMBERS]
     if likely:
         taken = "only the count is used" if table.has("count") else "each row is taken as one fish"
         table.warn(

@@ -71,7 +71,11 @@ class _Reading:
     ] = None
     missing: Annotated[
         list[str] | None,
-        _option("--missing", "CODE", "A code for no data, as in --missing=-99. Repeatable."),
+        _option(
+            "--missing",
+            "CODE",
+            "A code for no data, as in --missing=-99, or age=99 for one column. Repeatable.",
+        ),
     ] = None
 
     def _options(self) -> dict[str, Any]:

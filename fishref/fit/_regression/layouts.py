@@ -64,14 +64,19 @@ def failure_layout(fit: Fit) -> Layout:
     )
 
 
-def curve_layout(fit: CurveFit, answer: str, statistics: str = "") -> Layout:
-    """As `fit_layout`, with the error about the curve and any weakness of Wald's intervals."""
+def curve_layout(
+    fit: CurveFit, answer: str, statistics: str = "", on_intervals: Sequence[Note] = ()
+) -> Layout:
+    """As `fit_layout`, with the error about the curve and any weakness of Wald's intervals.
+
+    Notes `on_intervals` take the place of those on that weakness.
+    """
     scatter = f"{fit.error.capitalize()} error, sigma {fit.sigma:.4g}, AIC {fit.aic:.2f}"
     if fit.fixed:
         scatter += f", with {held_in_words(fit.fixed)}"
     with HeldBack() as weaknesses:
         bounds = fit.intervals()
-    notes = [note(x.code, x) for x in weaknesses]
+    notes = [*on_intervals] or [note(x.code, x) for x in weaknesses]
     reaches_zero = list(bounds.index[bounds.lower == 0])
     if reaches_zero and not notes and not any(x.code == "unbounded" for x in fit.notes):
         text = (

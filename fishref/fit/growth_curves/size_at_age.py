@@ -100,8 +100,9 @@ def growth(
     fixed
         Values at which to hold coefficients, as in {"t0": 0}. Only the rest are estimated.
     counts
-        The column that says how many fish each row stands for. With one row for each age, the rows
-        are means. Means and raised numbers only weight the rows, as in R's nls.
+        The column that says how many fish each row stands for. With one row for each age, or sizes
+        in no even classes, the rows are means. Means and raised numbers only weight the rows, as in
+        R's nls.
 
     Returns
     -------

@@ -14,7 +14,7 @@ from fishref._data.cells import is_summary, tidy
 from fishref._data.classes import read_class
 from fishref._data.columns import listed
 from fishref._data.dates import looks_dated
-from fishref._data.headings import quantity_of
+from fishref._data.headings import quantity_of, resembles
 from fishref._data.unused import as_numbers
 from fishref._notes import reading
 from fishref._numerics import Array
@@ -181,9 +181,13 @@ def _as_table(long: pd.DataFrame, original: Columns) -> Columns:
 
 
 def _no_such_column(table: Columns, size: str) -> str:
+    if offer := table.offer_for(size):
+        return f'{table.subject} has no column "{size}". {offer}'
     numeric = [x for x in table.unused() if len(as_numbers(x)) and not quantity_of(x.name)]
-    named = [x for x in numeric if size[:3] in str(x.name).casefold()]
-    likely = named or [x for x in numeric if _are_classes(x.drop_duplicates().sort_values())]
+    named = [x for x in numeric if resembles(x.name, size)]
+    # Classes are listed in order. A column headed by a date is a sample.
+    undated = [x for x in numeric if not looks_dated(x.name)]
+    likely = named or [x for x in undated if _are_classes(x.drop_duplicates())]
     heading = str(likely[0].name) if likely else "HEADING"
     remedy = f'rename it "{size}"'
     if table.way_to_choose(size):

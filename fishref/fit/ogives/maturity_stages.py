@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fishref._data import Columns
+from fishref._data.columns import listed
 from fishref._notes import reading
 from fishref._numerics import Array
 from fishref._wording import worded
@@ -36,6 +37,8 @@ def read_stages(table: Columns, name: str, mature: Stages, immature: Stages) -> 
     is_empty = codes < 0
     table.drop(is_empty, f"no {name}")
 
+    found = f"The stages are: {listed(sorted(map(level_name, present)), 20)}."
+
     def by_row(mature_stages: set[str], immature_stages: set[str]) -> Array:
         values = dict.fromkeys(immature_stages, 0.0) | dict.fromkeys(mature_stages, 1.0)
         # An empty cell has the code -1, and so takes the last value.
@@ -50,7 +53,7 @@ def read_stages(table: Columns, name: str, mature: Stages, immature: Stages) -> 
             name,
             f"is not 0/1, true/false or mature/immature. List the stages that count as "
             f"{_list_name('mature')} and those that count as {_list_name('immature')}: fish of "
-            "any other stage are then left out. Or give the weights of proportions.",
+            f"any other stage are then left out. Or give the weights of proportions. {found}",
         )
         return values
 
@@ -63,6 +66,8 @@ def read_stages(table: Columns, name: str, mature: Stages, immature: Stages) -> 
     if both:
         raise FishrefError(f'Stage "{both.pop()}" is listed as both mature and immature.')
     values = by_row(mature_stages, immature_stages)
+    if np.isnan(values).all() and stages:
+        raise FishrefError(f"No fish has any of the stages listed. {found}")
     seen_mature = ", ".join(sorted(mature_stages.intersection(stages)))
     seen_immature = ", ".join(sorted(immature_stages.intersection(stages)))
     table.note(reading("maturity_stages", f"Mature: {seen_mature}. Immature: {seen_immature}."))
@@ -80,8 +85,8 @@ def _list_name(name: str) -> str:
 
 
 def _listed(stages: Stages) -> set[str]:
-    listed = stages if isinstance(stages, set | list | tuple) else np.ravel(stages).tolist()
-    return {level_name(stage).casefold() for stage in listed}
+    given = stages if isinstance(stages, set | list | tuple) else np.ravel(stages).tolist()
+    return {level_name(stage).casefold() for stage in given}
 
 
 def _other_stages(seen: set[str], mature: set[str]) -> set[str]:

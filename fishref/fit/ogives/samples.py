@@ -75,7 +75,7 @@ def read_maturity(
     if not is_grouped:
         rows_differ = not predictors.assign(**{"": mature}).duplicated().any()
         looks_grouped = rows_differ and bool(predictors[x.column].duplicated().any())
-        warn_of_counts(table, "To use them, give that column as the weights.", looks_grouped)
+        warn_of_counts(table, "weights", looks_grouped)
     else:
         _warn_of_raised(table, (mature + immature)[kept], weights or response[0])
     notes = table.account(one_period=True)

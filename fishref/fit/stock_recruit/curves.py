@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 from fishref._data import Columns
 from fishref._data.recruits import paired
@@ -122,6 +122,25 @@ class RecruitmentFit(CurveFit):
     def _refit(self, y: Array) -> list[float]:
         best = _best(self.curve, self.x, y, self.error, self.fixed)
         return [best.a, best.b]
+
+
+def profile_of_b(fit: RecruitmentFit) -> tuple[float, float]:
+    """The least and greatest b that an F test at 5% does not reject, with the best a for each."""
+    allowed = fit.deviance + (fit.sigma * stats.t.ppf(0.975, fit.n - 2 + len(fit.fixed))) ** 2
+
+    def excess(b: Values) -> Array:
+        shapes = _recruits(fit.curve, 1, np.reshape(b, (-1, 1)), fit.x)
+        return best_multiple(shapes, fit.y, fit.error, fit.fixed.get("a")).squares - allowed
+
+    def crossing(place: int) -> float:
+        return float(brentq(lambda b: excess(b)[0], grid[place], grid[place + 1], xtol=1e-300))
+
+    grid = fit.coefficients["b"] * np.logspace(-6, 6, 241)
+    first, last = np.flatnonzero(excess(grid) <= 0)[[0, -1]]
+    return (
+        crossing(first - 1) if first else 0.0,
+        crossing(last) if last < len(grid) - 1 else np.inf,
+    )
 
 
 def _limits(fit: RecruitmentFit) -> list[Limit]:

@@ -3,8 +3,14 @@
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
 from fishref._core.number_formats import figure, percent
 from fishref._core.results import context_of
-from fishref.fit._regression.layouts import coefficient_in_words, curve_layout, failure_layout
-from fishref.fit.stock_recruit.curves import RecruitmentFit
+from fishref._notes import Notes, note
+from fishref.fit._regression.layouts import (
+    coefficient_in_words,
+    curve_layout,
+    failure_layout,
+    with_interval,
+)
+from fishref.fit.stock_recruit.curves import RecruitmentFit, profile_of_b
 from fishref.fit.stock_recruit.kernel_smoother import KernelFit
 from fishref.fit.stock_recruit.mix import RecruitmentMix
 
@@ -25,6 +31,7 @@ def _curve(fit: RecruitmentFit) -> Layout:
     b = fit.coefficients["b"]
     is_median = fit.error == "lognormal" and a == fit.coefficients["a"]
     recruitment = "Median recruitment" if is_median else "Mean recruitment"
+    b_in_words, notes = _half_or_break(fit)
     if fit.curve == "ricker":
         answer = (
             f"{recruitment} peaks at {figure(float(fit.predict(1 / b)), 3)}, at a spawner biomass "
@@ -33,14 +40,29 @@ def _curve(fit: RecruitmentFit) -> Layout:
     elif fit.curve == "beverton_holt":
         answer = (
             f"{recruitment} rises towards {figure(a, 3)}. The spawner biomass that gives half of "
-            f"that is {coefficient_in_words(fit, 'b', lowest=0)}."
+            f"that is {b_in_words}."
         )
     else:
         answer = (
             f"{recruitment} is level at {figure(a * b, 3)} above a break. The spawner biomass "
-            f"there is {coefficient_in_words(fit, 'b', lowest=0)}."
+            f"there is {b_in_words}."
         )
-    return curve_layout(fit, answer)
+    return curve_layout(fit, answer, on_intervals=notes)
+
+
+def _half_or_break(fit: RecruitmentFit) -> tuple[str, Notes]:
+    """b with its interval: Wald's, or where that would pass 0, the profile likelihood's."""
+    b = fit.to_frame().to_dict("index")["b"]
+    if fit.curve == "ricker" or b["lower"] != 0 or not b["standard_error"] > 0:
+        return coefficient_in_words(fit, "b", lowest=0), ()
+    ends = profile_of_b(fit)
+    if ends == (0, b["upper"]):
+        return coefficient_in_words(fit, "b", lowest=0), ()
+    text = (
+        "Wald's interval for b, in the table, is cut at 0, and its upper end may be too low. The "
+        "one in the first lines is by profile likelihood, which allows for that."
+    )
+    return with_interval(b["estimate"], *ends), (note("profile_interval", text),)
 
 
 @layout_of.register

@@ -272,6 +272,7 @@ class Source:
     def history(self, opened: YearsAndAges, table: Columns, plus_group: bool | None) -> History:
         require_known_columns(self.columns, ["year", "age", *STEMS])
         _, marked = table.ages
+        table.raise_doubts("old_ages_cut")
         stated = marked or opened.plus_group
         if opened.plus_group_unset and plus_group is not None:
             stated = None

@@ -70,6 +70,7 @@ class AgeRows(NamedTuple):
 
 def age_rows(table: Columns) -> AgeRows:
     ages, marks_plus_group = table.ages
+    table.raise_doubts("old_ages_cut")
     table.require_distinct({"age": ages})
     order = np.argsort(ages)
     ages = ages[order]

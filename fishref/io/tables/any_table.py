@@ -24,6 +24,7 @@ from fishref.io.tables.delimited import Row, split_rows, text_of
 from fishref.io.tables.r_files import RFile, is_r_file
 from fishref.io.tables.sections import Sections, find_sections
 from fishref.io.tables.selection import selected
+from fishref.io.tables.stacked import one_table
 from fishref.io.tables.workbooks import WORKBOOKS, Cell, read_sheet
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
 _FRACTION = re.compile(r"\b0[.,]\d")
 _NOT_YEARLY = re.compile(r"\b(ages? in|(m|f|mortality) per) (month|quarter|week|day)")
+_AGE_OF_RECRUITS = re.compile(r"^[1-9]\d* # .*\brec\w* age")
+_MOST_CODES = 100
 # Beyond this, a float does not hold every whole number.
 _EXACT_INTEGERS = 2**53
 
@@ -57,7 +60,7 @@ def read_table(
         A spreadsheet ends in .xlsx, .xlsm, .xls or .ods, and an R file is known by its content.
         Any other file is text. It may be in a zip archive, or compressed with gzip, bzip2 or xz.
     sheet
-        The sheet, the R object, or the file in a zip archive, if there are several.
+        The sheet, R object, file in a zip archive, or record type such as "HL", among several.
     decimal
         The decimal mark. It is needed only if a number such as 1,234 could be read both ways.
     encoding
@@ -68,7 +71,8 @@ def read_table(
         value, a list, or a span such as "2014-2019". A value that no row has is an error. With no
         column of years, "year" goes by the dates, in a column or across the top.
     missing
-        Codes for no data, such as [-99]. A cell that holds one is empty, in any column.
+        Codes for no data, such as [-99]. A cell that holds one is empty, in any column. One such
+        as "age=99" is for that column alone.
 
     Returns
     -------
@@ -101,11 +105,8 @@ def _whole_table(
     if plain_suffix(path) in WORKBOOKS:
         return _from_workbook(path, sheet, decimal)
     data = read_bytes(path)
-    member = unzipped(data, path, sheet)
-    if member is None and sheet is not None:
-        raise FishrefError(f"{path} is text, so it has no sheets.")
-    data, notes = member or (data, [])
-    return _from_text(text_of(data, path, encoding), path, decimal, notes)
+    data, notes, part = unzipped(data, path, sheet) or (data, [], sheet)
+    return _from_text(text_of(data, path, encoding), path, part, decimal, notes)
 
 
 def require_headings(table: pd.DataFrame) -> pd.DataFrame:
@@ -137,8 +138,12 @@ def require_table_options(options: Iterable[str], reader: Callable[..., object])
     raise FishrefError(message)
 
 
-def _from_text(text: str, path: Path, decimal: str | None, notes: list[Note]) -> pd.DataFrame:
+def _from_text(
+    text: str, path: Path, part: str | None, decimal: str | None, notes: list[Note]
+) -> pd.DataFrame:
     rows, delimiter = split_rows(text, path)
+    rows, other_tables = one_table(rows, part, path)
+    notes = [*notes, *other_tables]
     sections = find_sections(rows, path)
     if decimal is None:
         cells = (cell for row in sections.body for cell in row.cells)
@@ -211,7 +216,18 @@ def _frame(
         "numbered": bool(counting),
         "headless": headless,
     }
+    if alike := [(header[x], cells) for x in kept for cells in _alike(columns[x], decimal)]:
+        table.attrs["alike"] = tuple(alike)
     return table
+
+
+def _alike(cells: Sequence[str], decimal: str) -> list[tuple[str, str]]:
+    """Pairs such as 7.1 and 7.10, which are one number but may be the codes of two areas."""
+    distinct = set(cells)
+    if len(distinct) > _MOST_CODES or decimal != ".":
+        return []
+    short = sorted(x for x in distinct if re.fullmatch(r"\d+\.[1-9]", x))
+    return [(x, f"{x}0") for x in short if f"{x}0" in distinct]
 
 
 def _counts_rows(cells: Sequence[str]) -> bool:
@@ -247,9 +263,13 @@ def _account_for_lines(
 
 
 def _could_change_answer(words: str) -> bool:
-    """Does this give a share before spawning or discarded, or a unit of time that is no year?"""
+    """Does this give a share before spawning or discarded, recruits' age, or a unit of time?"""
     names_share = SPAWNING.search(words) or DISCARDS.search(words)
-    return bool((names_share and _FRACTION.search(words)) or _NOT_YEARLY.search(words))
+    return bool(
+        (names_share and _FRACTION.search(words))
+        or _NOT_YEARLY.search(words)
+        or _AGE_OF_RECRUITS.search(words)
+    )
 
 
 def _values(cells: Sequence[str], decimal: str, percentages: bool) -> list[Cell]:

@@ -31,6 +31,13 @@ class Sections(NamedTuple):
 
 def find_sections(rows: list[Row], path: FilePath) -> Sections:
     """Sort the rows. Each of the body's is left with a cell for every heading."""
+    preamble = list(
+        itertools.takewhile(lambda x: _is_setting(x.cells) or x.cells[0][:1] == "#", rows)
+    )
+    # Up to the last setting, all is passed over. A comment after it may be the header.
+    while preamble and not _is_setting(preamble[-1].cells):
+        preamble.pop()
+    rows = rows[len(preamble) :]
     start = _first_full_row(rows, path)
     require_table_within(len(rows) - start - 1, len(rows[start].cells), str(path))
     valued = _valued_columns(rows[start + 1 : start + 1 + _ROWS_SAMPLED])
@@ -38,6 +45,8 @@ def find_sections(rows: list[Row], path: FilePath) -> Sections:
         start += 1
 
     header, above = _header(rows[start], rows[:start])
+    if header[0] == "#" and len(header) == len(rows[start + 1].cells) + 1:
+        header = header[1:]
     headless = _is_data(header)
     if headless:
         # As R heads them. Bare numbers would pass for ages or lengths.
@@ -50,7 +59,12 @@ def find_sections(rows: list[Row], path: FilePath) -> Sections:
     require_table_within(len(body), len(header), str(path))
     _refuse_last_summary(body, path)
     _fit_to_header(body, header, path)
-    return Sections(header, body, above + below, headless)
+    return Sections(header, body, preamble + above + below, headless)
+
+
+def _is_setting(cells: list[str]) -> bool:
+    """One number and a comment, as above the table in ADMB's files: "12 # plus group"."""
+    return len(cells) > 2 and cells[1] == "#" and read_number(cells[0]) is not None
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -155,8 +155,8 @@ def test_look_alike_stages_and_levels_are_one(listed):
 def test_sizes_that_are_no_measurement():
     with pytest.raises(fr.FishrefError, match='row 30, column "length": -9'):
         fr.fit.maturity(with_row(-9, 1), "mature ~ length")
-    with pytest.warns(fr.FishrefWarning, match='row 30, column "talla": -9 is no age or size'):
-        fr.fit.maturity(with_row(-9, 0).rename(columns={"length": "talla"}), "mature ~ talla")
+    with pytest.warns(fr.FishrefWarning, match='row 30, column "size": -9 is no age or size'):
+        fr.fit.maturity(with_row(-9, 0).rename(columns={"length": "size"}), "mature ~ size")
     with pytest.warns(DroppedRowsWarning, match="a length of 0"):
         assert fr.fit.maturity(with_row(0, 1), "mature ~ length").x50 == approx(29)
 

@@ -189,7 +189,9 @@ def test_recruits_are_lagged_by_year(command):
 def test_no_interval_of_b_is_negative():
     fit = fr.fit.recruitment(read("pairs.csv"), "beverton_holt")
     assert fit.to_frame().lower["b"] == 0
-    assert "cut at 0" in fit.summary
+    # The ends of the profile likelihood, from a separate calculation.
+    printed = re.search(r"95% interval (\S+) to (\S+)\)", " ".join(fit.summary.split()))
+    assert [float(x) for x in printed.groups()] == approx([0.65, 12.2], abs=0.005)
 
 
 def test_units_are_named_before_the_classes_are_refused():
