@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishref._data import Columns
-from fishref._data.headings import full_name
+from fishref._data.headings import full_name, words_in
 from fishref._data.pooling import repeated_fish
 from fishref._data.unused import warn_of_counts
 from fishref._notes import note, reading
@@ -31,6 +31,7 @@ def read_points(table: Columns, allowed: dict[str, Range], counts: str | None) -
     Means and raised numbers hide the scatter of single fish. So they only weight the rows, as in
     R's nls, and the rows are the observations.
     """
+    x_name, y_name = allowed
     if "length" in allowed and full_name(heading := table["length"].name) in ("fl", "fork_length"):
         table.note(reading("kind_of_length", f'Lengths are fork lengths, from "{heading}".'))
     if counts is None:
@@ -40,7 +41,6 @@ def read_points(table: Columns, allowed: dict[str, Range], counts: str | None) -
             len(set(zip(x, y, strict=True))) == len(x) >= 2 * max(len(set(x)), len(set(y)))
         )
         warn_of_counts(table, "counts", grouped=are_classes)
-        x_name, y_name = allowed
         for found in repeated_fish(table[x_name], table[y_name], table.unused(), table.subject):
             table.warn(found.code, str(found))
         return Points(x, y)
@@ -56,7 +56,7 @@ def read_points(table: Columns, allowed: dict[str, Range], counts: str | None) -
             f"{table.title(counts)} seems to hold raised numbers or shares. They weight the rows, "
             "but the intervals are only rough. For true ones, give the numbers of fish measured.",
         )
-    elif _are_means(x, y, fish):
+    elif {"mean", "avg", "average"} & set(words_in(table[y_name].name)) or _are_means(x, y, fish):
         text = f'The rows are taken as means, each weighted by its fish in "{table[counts].name}".'
         table.note(note("rows_are_means", text))
     else:
@@ -70,6 +70,6 @@ def _are_means(x: Array, y: Array, fish: Array) -> bool:
     """Is there one row for each x; or several, as by sex or year, with sizes in no classes?"""
     if len(set(x)) == len(x):
         return bool(fish.max() > 1)
-    steps = np.diff(np.unique(y))
+    steps = np.concatenate([np.diff(np.unique(y[x == one])) for one in np.unique(x)])
     are_classes = not len(steps) or np.isclose(steps, steps.min()).mean() >= 0.5
     return bool(np.median(fish) > 1 and not are_classes)

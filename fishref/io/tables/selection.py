@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 # A column's heading, and a warning for a reader that uses that column.
 _Doubt: TypeAlias = tuple[Hashable, Note]
 
+_UNHEADED = re.compile(r"|X|V1|Unnamed: 0")
 _SPAN = re.compile(r"(-?\d+(?:\.\d+)?) ?(?:-|:|\u2013|to) ?(-?\d+(?:\.\d+)?)")
 
 
@@ -149,9 +150,12 @@ def _is_dated(value: object) -> bool:
 
 
 def _dates_in(table: Columns) -> pd.Series[Any] | None:
-    """The column headed as dates, or else the one that holds them, which may come twice."""
+    """The column headed as dates; or row names that are years; or the only dates, however headed."""
     if table.has("date"):
         return table["date"]
+    row_names = table.frame.iloc[:, 0]
+    if _UNHEADED.fullmatch(str(row_names.name)) and all(map(_is_dated, row_names.unique())):
+        return row_names
     texts = [x for x in table.unused() if x.dtype.kind in "OM" and x.notna().any()]
     dated = [x for x in texts if all(map(looks_dated, x.dropna().iloc[:20]))]
     dated = [x for x in dated if _is_dated(x.dropna().iloc[0])]

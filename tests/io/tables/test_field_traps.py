@@ -173,6 +173,11 @@ def test_a_column_of_times_that_comes_twice(saved):
     assert fr.fit.growth(saved(fish, where={"year": 2013})).n == 10
 
 
+def test_years_as_row_names(saved):
+    table = saved('"",34,36,38\n2015,1,2,3\n2016,4,5,6\n', where={"year": 2016})
+    assert table["36"].tolist() == [5]
+
+
 def test_settings_above_a_table(saved):
     text = "# Invented stock\n1990 # first year\n{} # recruitment age\n# rec ssb\n5 10\n7 20\n"
     assert saved(text.format(0)).to_dict("list") == {"rec": [5, 7], "ssb": [10, 20]}
