@@ -25,7 +25,9 @@ def paired(table: Columns, ssb: str, recruits: str, lag: int | None, year: str =
         table[name]  # Read first, so that neither is taken for a column of species or stocks.
     table.warn_of_pooling()
     if lag is None:
-        _warn_of_age(table, recruits, year)
+        # Each stock has an age of its own, so no one lag is advised for several.
+        if not any(x.code == "pooled_stocks" for x in table.noted()):
+            _warn_of_age(table, recruits, year)
         return table
     lag = argument(Whole(0, 100), lag, "lag")
     if not lag:

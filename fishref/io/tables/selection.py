@@ -150,7 +150,7 @@ def _is_dated(value: object) -> bool:
 
 
 def _dates_in(table: Columns) -> pd.Series[Any] | None:
-    """The column headed as dates; or row names that are years; or the only dates, however headed."""
+    """The column headed as dates; or row names that are years; or else the only dates."""
     if table.has("date"):
         return table["date"]
     row_names = table.frame.iloc[:, 0]
@@ -257,7 +257,7 @@ def _empty_cells(table: pd.DataFrame, codes: list[Any], source: str) -> tuple[No
     named = " or ".join(label_in_words(as_label(code, fold=False)) for code in codes)
     if not emptied:
         return reading("missing_codes", f"No cell of {source} is {named}."), []
-    doubts = []
+    doubts: list[_Doubt] = []
     for heading, code in may_be_real:
         if len(emptied) > 1:
             written = label_in_words(code)
