@@ -353,3 +353,15 @@ def test_a_verdict_on_a_year_that_has_just_begun_has_a_warning(command):
     with pytest.warns(fr.FishrefWarning, match="sampled in 2019 .* --where year=2017-2018"):
         command(*args.split())
     assert "SPR in 2018 is" in command(*args.split(), "--where", "year=2017-2018")
+
+
+@quiet
+def test_a_misfit_does_not_pass_for_scatter_in_raised_counts():
+    length = np.arange(15.5, 60)
+    two_gears = (
+        np.exp(-(((length - 26) / 3) ** 2) / 2) + np.exp(-(((length - 42) / 3) ** 2) / 2) / 2
+    )
+    assert "length_misfit" in failures(by_ratio({"length": length, "count": 1234.5 * two_gears}))
+    sound = read("yearly.csv")[["length", "2019"]]
+    sound["2019"] *= np.random.default_rng(0).lognormal(5, 0.3, len(sound))
+    assert not failures(by_ratio(sound))

@@ -418,8 +418,9 @@ def _each_year(
     except FishrefError as error:
         steps.notes.append(note("no_years", f"There is no SPR for each year. {error}"))
         return None
-    # The verdict does not rest on these.
-    steps.notes += [note(x.code, x) for x in years.notes]
+    # The verdict does not rest on these. The cross-check has already warned of raised counts.
+    said = "counts_not_fish" if "length_based_spr" in steps.fits else None
+    steps.notes += [note(x.code, x) for x in years.notes if x.code != said]
     return years
 
 

@@ -170,6 +170,9 @@ def checks_of_one_year(fit: LengthBasedSpr, catch: Catch) -> Notes:
     fitted = fit.expected / catch.counts.sum()
     # Half the mean absolute deviation of each class's share, from sampling alone.
     by_chance = np.sqrt(fitted / (2 * np.pi * max(fit.n, 1))).sum()
+    if any(x.code == "counts_not_fish" for x in fit.notes):
+        # Here n is judged from the misfit itself. Only what is ragged in that can be chance.
+        by_chance = min(by_chance, abs(np.diff(seen - fitted)).sum() / (2 * np.sqrt(2)))
     if abs(seen - fitted).sum() / 2 > _MOST_MISPLACED + by_chance:
         failed.append(note("length_misfit", _MISFIT))
     if fit.converged and fit.coefficients["spr"] < _LEAST_SPR:

@@ -134,7 +134,7 @@ def spr_by_year(
             fits[year] = attrs.evolve(fit, notes=merged(fit.notes, warnings))
             raised = [x for x in fits[year].notes if x.code in ("counts_raised", "counts_not_fish")]
             on_counts = merged(on_counts, raised)
-            failures[year] = checks_of_one_year(fit, catch)
+            failures[year] = checks_of_one_year(fits[year], catch)
             if fit.converged:
                 rows[year] |= fit.coefficients.to_dict()
                 rows[year] |= _spread(_draws(fit, catch, life, scores), reference_spr)
