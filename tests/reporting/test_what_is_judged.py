@@ -74,6 +74,9 @@ def test_bams_fmsy_at_the_end_of_its_search(command, tmp_path):
     with pytest.warns(fr.FishrefWarning, match="To judge as the file does"):
         said = command("status", "stock.rdat", "--reference", "FMSY")
     assert "not the file's own FMSY (which it reports as 0.1)" in said
+    model = fr.io.read_model("stock.rdat").model
+    with pytest.warns(fr.FishrefWarning, match="To judge as the file does"):
+        fr.status(model, "FMSY", history=fr.io.read_history("stock.rdat"))
 
 
 def test_a_history_is_judged_by_its_own_f(command):

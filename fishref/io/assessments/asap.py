@@ -18,6 +18,7 @@ from fishref._numerics import Array, Mask, ratio
 from fishref._wording import worded
 from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.io.assessments.outputs import (
     AssessedModel,
     YearsAndAges,

@@ -14,6 +14,7 @@ from fishref._notes import Note, detail, note, warning
 from fishref._numerics import Array, ratio
 from fishref.analysis.dynamics.history.origin import Origin
 from fishref.analysis.points.agreement import Claim
+from fishref.analysis.points.own_msy import OwnMsy
 from fishref.errors import FishrefError
 from fishref.io.assessments.outputs import (
     AssessedModel,
@@ -180,9 +181,14 @@ class Bam:
             return Ricker(a=a, b=b, bias_correction=bias)
         raise FishrefError(f'{self.file.path} has recruitment "{kind}", which is not known.')
 
-    def _search(self, claims: list[Claim], unfished_ssbpr: float) -> Search:
+    def _own_msy(self, unfished_ssbpr: float) -> OwnMsy:
         stated = self.file.optional
-        spr_at_msy = float(ratio(stated("parms$SSBmsy"), stated("parms$Rmsy") * unfished_ssbpr))
+        ssb = stated("parms$SSBmsy")
+        spr = float(ratio(ssb, stated("parms$Rmsy") * unfished_ssbpr))
+        return OwnMsy(stated("parms$Fmsy"), ssb, spr)
+
+    def _search(self, claims: list[Claim], unfished_ssbpr: float) -> Search:
+        spr_at_msy = self._own_msy(unfished_ssbpr).spr
         if not self.file.has("eq.series$F.eq"):
             return Search("BAM", (), spr_at_msy)
         grid = self.file.vector("eq.series$F.eq")
@@ -248,7 +254,10 @@ class Bam:
         notes = [detail("convention", text), *scaling]
         frame = history_table(self.file.path, years, self._at_age("age"), grids, notes)
         origin = Origin(
-            ssb=self._series("SSB"), f=self._series("F.full"), spr=self._series("SPR.static")
+            ssb=self._series("SSB"),
+            f=self._series("F.full"),
+            spr=self._series("SPR.static"),
+            msy=self._own_msy(self.file.optional("parms$BH.Phi0")),
         )
         return YearsAndAges(frame, _KIND, plus_group=True, origin=origin)
 
