@@ -47,7 +47,8 @@ def class_edges(samples: Samples, width: float | None, measured: str | None) -> 
         raise FishrefError(f'"{heading}" holds upper edges. Give the midpoints or the lower edges.')
     if measured is None and any(_holds_upper_edges(samples, x) for x in samples.table.unused()):
         heading += " (lower)"
-    if re.search(r"lower|below|floor|\bmin\b|from", heading) and measured is None:
+    # ICES names a class by its lower edge, under LngtClass.
+    if re.search(r"lower|below|floor|\bmin\b|from|lngtclas", heading) and measured is None:
         text = f'"{heading}" is taken as the lower edge of each class.'
         samples.table.note(reading("lower_edges", text))
         measured = "below"
@@ -127,7 +128,25 @@ def _of_counts(samples: Samples, width: float | None, measured: str | None) -> G
             f"Give {option('measured', 'below')} if they are, or {option('measured', 'nearest')} "
             "if not.",
         )
+    if measured is None:
+        _warn_of_mean_lengths(samples, width)
     return Grid(sizes[0] - width / 2, width)
+
+
+def _warn_of_mean_lengths(samples: Samples, width: float) -> None:
+    """A column that is always about half a class longer shows the classes to be lower edges."""
+    for column in samples.table.unused():
+        means = as_numbers(column)
+        if len(means) != len(samples.classes.values):
+            continue
+        if (abs(means - samples.classes.values - width / 2) < width / 4).all():
+            samples.table.warn(
+                "midpoints_or_edges",
+                f'The classes are taken as midpoints, but "{column.name}" is half a class longer, '
+                f"which suggests lower edges. Give {option('measured', 'below')} if they are, or "
+                f"{option('measured', 'nearest')} if not.",
+            )
+            return
 
 
 def _of_ranges(samples: Samples, width: float | None, measured: str | None) -> Grid:

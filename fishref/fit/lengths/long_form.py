@@ -43,7 +43,7 @@ def long_form(table: Columns, size: str) -> Columns:
     if table.has(size):
         return table
     headings = list(table.frame.columns)
-    if _are_numbered(headings) and (len(headings) == 1 or _are_classes(table.frame.iloc[:, 0])):
+    if are_numbered(headings) and (len(headings) == 1 or _are_classes(table.frame.iloc[:, 0])):
         return _without_headings(table, size)
     labels = {x: label for x in headings if (label := _class_in(x, size))}
     if len(labels) >= _FEWEST_CLASSES and not all(map(looks_dated, labels)):
@@ -56,7 +56,7 @@ def long_form(table: Columns, size: str) -> Columns:
     raise FishrefError(_no_such_column(table, size))
 
 
-def _are_numbered(headings: list[Any]) -> bool:
+def are_numbered(headings: list[Any]) -> bool:
     found = [_NUMBERED.fullmatch(str(x)) for x in headings]
     numbers = [int(x[1]) for x in found if x]
     return numbers in (list(range(len(headings))), list(range(1, len(headings) + 1)))

@@ -1,5 +1,6 @@
 """The layouts of a table of lengths: single fish, counts, or a column of counts for each date."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from fishref._data import Columns
 from fishref._data.cells import is_summary
 from fishref._data.classes import Classes
-from fishref._data.columns import if_a_code
+from fishref._data.columns import if_a_code, listed
 from fishref._data.dates import looks_dated, read_dates
 from fishref._data.headings import in_percent
 from fishref._data.unused import as_numbers, is_serial, require_no_counts, warn_of_dates
@@ -16,8 +17,10 @@ from fishref._notes import reading
 from fishref._numerics import Array, Indices, Mask
 from fishref._spec import NON_NEGATIVE, POSITIVE
 from fishref.errors import FishrefError
-from fishref.fit.lengths.long_form import SAMPLE, long_form
+from fishref.fit.lengths.long_form import SAMPLE, are_numbered, long_form
 from fishref.fit.lengths.years import warn_of_unread_years
+
+_RAISING = re.compile(r"(?i)sub.?factor|(rais|expan|subsampl)\w*.?fac|^raising$")
 
 
 class Samples(NamedTuple):
@@ -76,7 +79,10 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
     table.warn_of_pooling()
     if count is not None and table["count"].name != "count" and "count" not in table.headings:
         _check_guessed_counts(table, count, pd.DataFrame({"length": length, "date": date}), kept)
+    _warn_of_raising_factors(table)
     require_no_counts(table, length, date)
+    if count is None and are_numbered(list(table.frame.columns)):
+        _warn_of_unnamed_counts(table)
     return Samples(
         table,
         classes.only(kept),
@@ -84,6 +90,32 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
         None if count is None else count[kept],
         None if column is None else column[kept],
     )
+
+
+def _warn_of_raising_factors(table: Columns) -> None:
+    """Small fish are often subsampled more than large ones, so the factor changes the shape."""
+    for column in table.unused():
+        factors = as_numbers(column)
+        if _RAISING.search(str(column.name)) and len(np.unique(factors[factors > 0])) > 1:
+            table[str(column.name)]  # So it is not offered as a column of counts.
+            table.warn(
+                "unused_raising",
+                f'{table.subject}: "{column.name}" raises some rows more than others, but is not '
+                "used. For the lengths of the whole catch, multiply the counts by it.",
+            )
+
+
+def _warn_of_unnamed_counts(table: Columns) -> None:
+    """With no headings, nothing tells a column of counts from any other."""
+    numbers = {x.name: as_numbers(x) for x in table.unused()}
+    possible = [name for name, x in numbers.items() if len(np.unique(x)) > 3 and x.min() >= 0]
+    if possible and not any(x.code == "unused_counts" for x in table.noted()):
+        remedy = table.way_to_choose("count") or 'it the heading "count"'
+        table.warn(
+            "unused_counts",
+            f"{table.subject} has no headings, and each row is taken as one fish. If one of "
+            f"{listed(possible)} holds counts, give {remedy}.",
+        )
 
 
 def _check_guessed_counts(table: Columns, count: Array, keys: pd.DataFrame, kept: Mask) -> None:

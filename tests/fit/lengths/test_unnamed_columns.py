@@ -85,3 +85,27 @@ def test_a_last_decimal_is_not_a_raising_factor(decimals):
     assert "Counts that sum to 100 in 1 sample," in fr.fit.length_frequencies(table).notes[0]
     with pytest.warns(fr.FishrefWarning, match="not numbers of fish"):
         assert fr.fit.length_based_spr(table, **LIFE).n <= 1000
+
+
+def test_ices_classes_are_lower_edges_and_their_raising_is_not_passed_over(command):
+    hauls = pd.DataFrame({"LngtClass": WIDE.index - 1, "count": WIDE["2019"], "SubFactor": 1})
+    args = "assess hauls.csv --length-unit cm --maturity 33 --linf 60 --m-over-k 1.47"
+    hauls.to_csv("hauls.csv", index=False)
+    WIDE["2019"].rename("count").to_csv("midpoints.csv")
+    by_midpoints = command(*args.replace("hauls", "midpoints").split(), "--csv")
+    assert command(*args.split(), "--column", "length=LngtClass", "--csv") == by_midpoints
+    hauls.assign(SubFactor=np.where(WIDE.index < 30, 4, 1)).to_csv("hauls.csv", index=False)
+    with pytest.warns(fr.FishrefWarning, match='"SubFactor" raises some rows'):
+        command(*args.split(), "--column", "length=LngtClass")
+
+
+@pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
+def test_records_with_no_headings_lead_to_their_counts_and_edges(command):
+    rows = [f"2019,{x - 1},{1.37 * n:.2f},{x + 0.1}" for x, n in WIDE["2019"].items() if n]
+    Path("records.csv").write_text("\n".join(rows + rows[2:]))
+    args = "assess records.csv --length-unit cm --maturity 33 --linf 60 --m-over-k 1.47"
+    args = [*args.split(), "--column", "length=V2"]
+    with pytest.warns(fr.FishrefWarning, match="V3, V4 .*counts"):
+        command(*args)
+    with pytest.warns(fr.FishrefWarning, match='"V4" is half a class longer'):
+        command(*args, "--column", "count=V3")
