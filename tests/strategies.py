@@ -6,6 +6,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import fishref as fr
+from fishref.models._warning import quietly
 
 # Random models often stop growth in a plus group, or set a curve beyond their fish.
 contradictions_allowed = pytest.mark.filterwarnings(
@@ -279,7 +280,8 @@ def mean_f_models(draw):
     """F is a mean over ages, of one stock or of two sexes together."""
     model = fr.vary(draw(age_models), {"fleets.0.selectivity": draw(ogives())})
     # A mean F needs some deaths at its ages, and small fish may all be released alive.
-    at_age = model.per_recruit(1.0).by_class().loc[3:6]
+    with quietly():
+        at_age = model.per_recruit(1.0).by_class().loc[3:6]
     assume((at_age.catch_numbers + at_age.discard_deaths).sum() > 0)
     if draw(st.booleans()):
         groups = {0.4: model, 0.6: fr.vary(model, {"stock.growth.linf": 85})}

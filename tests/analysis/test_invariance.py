@@ -167,6 +167,7 @@ def test_nor_do_they_change_the_frontier(kind, data):
     assert_same_frontier(model, as_copies(split_in_two(model)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rewrite", [lambda x: x, split_in_two, as_copies], ids=["as is", "split", "copies"]
 )
@@ -179,6 +180,7 @@ def test_a_mean_f_changes_nothing(rewrite, model, grows, low):
     assert_same_frontier(model, quoted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["age", "size"])
 @few
 @given(data=st.data())

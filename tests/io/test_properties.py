@@ -109,6 +109,7 @@ def test_a_history_is_the_same_however_it_is_filed(write, seed):
     assert "spare" in " ".join(notes)
 
 
+@pytest.mark.slow
 @given(seed=seeds)
 def test_a_table_at_age_is_the_same_in_any_order(seed):
     grids, rng = schedules(seed), random.Random(seed)

@@ -10,6 +10,8 @@ from pytest import approx
 import fishref as fr
 from tests.reporting.browser import chromium
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = """</title></script><script>document.title="run"</script><!-- $x^$ & <b> ' \u2028 ."""
 
 
@@ -37,7 +39,6 @@ def readings(browser):
     return dict(browser.each("[data-text]", "[x.dataset.text, x.innerText]"))
 
 
-@pytest.mark.slow
 def test_the_keyboard_moves_the_sliders_and_the_numbers_are_compares(browser, model, page):
     browser.open(page)
     today = readings(browser)
@@ -63,7 +64,6 @@ def test_the_keyboard_moves_the_sliders_and_the_numbers_are_compares(browser, mo
     assert [url for url in asked if not url.startswith("data:")] == [page.as_uri()]
 
 
-@pytest.mark.slow
 def test_a_ring_lands_where_the_figure_would_draw_that_fishery(browser, base, tmp_path):
     """Today's star is drawn by matplotlib, and the ring is placed by the page."""
     gear = {"fleets.0.selectivity": fr.KnifeEdge(by="age", at=2)}
@@ -119,7 +119,6 @@ def test_on_paper_nothing_is_cut_off(browser, page):
     assert (set(cut), set(hidden), spec) == ({0}, {True}, [0])
 
 
-@pytest.mark.slow
 def test_users_text_stays_text(browser, cod, tmp_path):
     names = dict.fromkeys(("name", "fleets.0.name", "units.weight"), HOSTILE)
     fr.report(fr.vary(cod, names), tmp_path / "r.html")

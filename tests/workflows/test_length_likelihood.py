@@ -122,6 +122,7 @@ def test_a_single_sample_needs_priors(fish):
     assert len(fr.plot.assessment(result, Figure())) == 5
 
 
+@pytest.mark.slow
 def test_the_unit_of_length_changes_only_linf(result):
     maturity = fr.Logistic(by="length", x50=240, x95=290)
     tenfold = FISH.assign(length=(10 * FISH.length).round())
@@ -190,6 +191,7 @@ def test_a_prior_on_m_widens_f_over_m_and_leaves_z(result):
     assert stock.natural_mortality == approx(1.8 * stock.growth.k)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("temperature", "name"), [(25, "pauly_length"), (None, "then_growth")])
 def test_a_formula_for_m_brings_its_error(temperature, name):
     result = assess(natural_mortality=None, temperature=temperature, draws=512)

@@ -69,6 +69,7 @@ def test_the_refusal_s_commands_go_on(command, method, way):
     assert ("reference_points" in data) == (way == 0)
 
 
+@pytest.mark.slow
 @quiet
 def test_the_refusal_s_calls_go_on_in_python_and_name_all_that_is_lacking():
     data = read("yearly.csv")[["length", "2015", "2016"]]
@@ -119,6 +120,7 @@ def test_each_year_has_its_f_over_m_and_spr(command):
     assert ((table.spr_lower < table.spr) & (table.spr < table.spr_upper)).all()
 
 
+@pytest.mark.slow
 @quiet
 def test_years_far_apart_get_no_pooled_verdict(command):
     args = ["assess", FIELD / "two-decades.csv", *KNOWN.split(), "--selectivity", 14]
@@ -343,6 +345,7 @@ def test_a_catch_curve_of_juveniles_gives_no_verdict():
     assert "no_spawners" in failures(fr.assess(nursery, growth=growth, **YEARLY))
 
 
+@pytest.mark.slow
 def test_a_verdict_on_a_year_that_has_just_begun_has_a_warning(command):
     wide = read("yearly.csv")
     months = [f"{year}-{month:02}-15" for year in (2017, 2018) for month in (2, 5, 8, 11)]

@@ -225,6 +225,7 @@ def on_file(command):
     return lambda name, *args: command(name, *options, *args)
 
 
+@pytest.mark.slow
 def test_the_command_uses_the_files_history(on_file):
     data = json.loads(on_file("status", "--reference", "F40%", "--json"))
     assert data["year"] == list(YEARS)
@@ -234,6 +235,7 @@ def test_the_command_uses_the_files_history(on_file):
     assert kobe.startswith("stock.csv\nThe spawning stock in 2021 was 510.0, or 0.25 times")
 
 
+@pytest.mark.slow
 def test_the_command_says_when_only_f_is_judged(on_file, command):
     assert "in place of any history, so only F is judged" in on_file("status", "--f", "2021=0.4")
     assert "no history of the stock, so only F is judged" in command("status", "five-ages")

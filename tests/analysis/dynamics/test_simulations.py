@@ -61,6 +61,7 @@ def test_the_result_does_not_depend_on_blocks_workers_or_the_rest_of_the_scan():
     assert not fr.simulate(PAST, mix, **shared | {"seed": 4}).curves().equals(usual.curves())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("trim", "z"), [(None, 1.6449), (1, 1)])
 def test_recruits_are_lognormal_about_the_curve_whatever_their_autocorrelation(trim, z):
     level = fr.ConstantRecruitment(r=1000)
@@ -71,6 +72,7 @@ def test_recruits_are_lognormal_about_the_curve_whatever_their_autocorrelation(t
     assert_allclose(found, 1000 * np.exp(0.5 * z * np.array([-1, 0, 1])), rtol=0.025)
 
 
+@pytest.mark.slow
 def test_advice_error_has_its_stationary_spread():
     # With next to no fishing, the catch is in proportion to the F realised.
     level, f = fr.ConstantRecruitment(r=1000), np.r_[1e-4, SCAN[1:] * 2]

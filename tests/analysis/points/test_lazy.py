@@ -115,6 +115,7 @@ def test_several_threads_may_read_one_result(stock):
             assert_array_equal(found, expected[name].ssb)
 
 
+@pytest.mark.slow
 def test_threads_share_a_large_batch_and_change_no_digit(stock, passes):
     batch = fr.vary(stock, {M: np.linspace(0.01, 0.3, 40_000)})
     alone, shared = fr.reference_points(batch), fr.reference_points(batch, threads=2)

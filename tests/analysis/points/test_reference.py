@@ -23,6 +23,7 @@ class Written:
         return SimpleNamespace(ypr=self.ypr(f), ssbpr=3 * math.exp(-f))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODELS)
 @contradictions_allowed
 @given(data=st.data())

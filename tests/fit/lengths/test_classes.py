@@ -47,6 +47,7 @@ def test_counts_beside_repeated_lengths_are_warned_of(lengths):
     assert "Not used: weight, No, age." in fr.fit.length_frequencies(fish).notes
 
 
+@pytest.mark.slow
 def test_a_pooled_class_is_noticed(lengths):
     with pytest.warns(fr.FishrefWarning, match='879 fish, after 372.*"34\\+"'):
         assert fr.fit.catch_curve(pooled(lengths, 35), GROWTH).z == Z
@@ -105,6 +106,7 @@ def test_chapman_robson():
         assert z == approx(-np.log(years / (fish + years - 1))) == approx(0.8, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_the_error_of_chapman_robson_is_its_spread():
     ages = np.random.default_rng(0).geometric(1 - np.exp(-0.8), (300, 200))
     fits = [

@@ -107,6 +107,7 @@ def test_a_column_of_years_dates_its_rows():
     assert found.counts.tolist() == fr.fit.length_frequencies(wide).counts.tolist()
 
 
+@pytest.mark.slow
 def test_the_missing_column_is_named_with_its_option(command):
     known = "--length-unit cm --weight 0.01,3 --maturity 25 --growth 50,0.3 --natural-mortality 0.4"
     args = ["assess", FIELD / "mean-length.csv", *known.split(), "--selectivity", 14]
@@ -124,6 +125,7 @@ POOLING_FITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fit", POOLING_FITS)
 def test_years_far_apart_are_warned_of(fit):
     wide = read("two-decades.csv")

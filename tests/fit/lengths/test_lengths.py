@@ -73,6 +73,7 @@ def score_by_loop(samples, scores, linf, k, anchor, c, ts):
     return total
 
 
+@pytest.mark.slow
 @given(linf=real(15, 30), k=real(0.1, 2), c=real(0, 1), ts=real(0, 1))
 def test_the_anchor_is_exactly_the_best(linf, k, c, ts):
     samples = fr.fit.length_frequencies(FISH)
@@ -225,6 +226,7 @@ FITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.FishrefWarning")
 @pytest.mark.parametrize("kind", FITS)
 def test_each_fit_has_a_figure_and_a_table(kind):
@@ -298,6 +300,7 @@ def test_edges_do_not_cut_the_span_of_a_recorded_length(first, measured, edge):
     assert found.counts.ravel().tolist() == [2] * 10
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fishref.errors.FishrefWarning")
 def test_an_ensemble_draws_whole_rows_of_the_elefan_bootstrap():
     stock = fr.Stock(growth=BARB, weight=WEIGHT, natural_mortality=0.6, maturity=1)

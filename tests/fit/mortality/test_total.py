@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 import fishref as fr
@@ -9,6 +10,7 @@ import fishref as fr
 GROWTH = fr.VonBertalanffy(linf=50, k=0.4, t0=0)
 
 
+@pytest.mark.slow
 def test_the_error_of_z_from_mean_length_is_its_spread():
     random = np.random.default_rng(0)
     samples = GROWTH.length_at(1 + random.exponential(1 / 1.2, (200, 400)))

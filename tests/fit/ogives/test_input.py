@@ -42,6 +42,7 @@ def test_a_year_is_not_x(terms, name):
     assert fit.x50 == approx(39.7429, abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terms", ["age + length", "length + age"])
 def test_two_measures_need_by(terms):
     data, formula = YEARS.assign(age=YEARS.year - 2015), f"cbind(yes, no) ~ {terms}"
@@ -103,6 +104,7 @@ def test_no_order_matters(terms, columns, seed):
     assert answers(shuffled, terms) == approx(answers(SITES, ["length", "year", "site", "sex"]))
 
 
+@pytest.mark.slow
 def test_cabezon_without_its_unknown_fish(public_data):
     data = pd.read_csv(public_data / "Cabezon/Cabezon.csv")
     with pytest.raises(fr.FishrefError, match=r"Unknown.*`mature` and those.*`immature`"):

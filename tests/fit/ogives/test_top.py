@@ -103,6 +103,7 @@ def test_proportions_near_or_above_the_top(fit):
     assert low.schedule(70) == approx(0.375, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_held_top():
     with pytest.warns(fr.FishrefWarning, match=r"near 0\.75, not at 0\.9"):
         fr.fit.maturity(COUNTS, FORMULA, top=0.9)

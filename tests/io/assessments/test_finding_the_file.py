@@ -66,6 +66,7 @@ def test_an_r_file_is_known_by_its_content(name):
     assert fr.io.read_model(name, years=[2020]).model.per_recruit().ypr == approx(YPR, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_large_workspace_with_raw_bytes(rscript):
     rscript(
         'stock <- readRDS("stock.rds"); bytes <- as.raw(1:9); held <- list(bytes); '
@@ -76,6 +77,7 @@ def test_a_large_workspace_with_raw_bytes(rscript):
     assert fr.io.read_table("fish").age.tolist() == [1, 2]
 
 
+@pytest.mark.slow
 def test_the_encoding_of_an_r_file_is_used(rscript):
     rscript(
         'x <- list(readRDS("stock.rds"), 1); names(x) <- c(rawToChar(as.raw(0xe6)), "b"); '
@@ -103,6 +105,7 @@ def test_no_other_negative_value_is(name, code, value):
         fr.io.read_history("index.txt", plus_group=True)
 
 
+@pytest.mark.slow
 def test_minus_one_is_a_missing_catch_in_an_flstock(rscript):
     rscript(
         'x <- readRDS("stock.rds"); '

@@ -185,6 +185,7 @@ def test_bam_corrects_recruits_for_bias(saved):
     assert found.agreement.to_frame().difference.abs().max() < 3e-6
 
 
+@pytest.mark.slow
 def test_bam_as_an_r_object(saved, rscript, tmp_path):
     text = saved(bam())
     rscript('x <- dget("stock.rdat"); save(x, file = "x.RData"); dput(x, "again.rdat")')
@@ -300,6 +301,7 @@ def test_a_truncated_gzip_is_named(saved):
         fr.io.read_model(path)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("cases")
 def test_an_flstock_with_two_sexes():
     with pytest.warns(fr.FishrefWarning, match="males count as spawners"):

@@ -142,6 +142,7 @@ def test_refusals(edited, code, words):
         edited(code)
 
 
+@pytest.mark.slow
 def test_the_remedy_for_a_fit_that_cannot_be_parsed(rscript, expected):
     rscript(f'load("{FIT}"); saveRDS(fit, "whole.rds", compress = FALSE)')
     Path("cut.rds").write_bytes(Path("whole.rds").read_bytes()[:-1])
