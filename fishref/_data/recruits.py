@@ -32,7 +32,7 @@ def paired(table: Columns, ssb: str, recruits: str, lag: int | None, year: str =
     lag = argument(Whole(0, 100), lag, "lag")
     if not lag:
         return table
-    if any(x.code == "recruits_at_age" for x in table.noted()):
+    if _is_of_history(table):
         raise FishrefError(
             f"{table.subject} is a history, whose recruits are already paired with their parents. "
             f"Leave out {option('lag')}."
@@ -98,6 +98,16 @@ def _warn_of_age(table: Columns, recruits: str, year: str) -> None:
     elif not stated and table.has(year) and any(_is_of_fishery(x.name) for x in table.unused()):
         text = f"Recruits are paired with the SSB of their own row. {remedy}."
         table.note(note("recruits_not_lagged", text))
+    elif not stated and table.has(year) and table.source and not _is_of_history(table):
+        text = (
+            "Each row is taken as a year class. If its recruits were counted in that year, and "
+            f"spawned earlier, give their age as {option('lag')}."
+        )
+        table.note(reading("recruits_not_lagged", text))
+
+
+def _is_of_history(table: Columns) -> bool:
+    return any(x.code == "recruits_at_age" for x in table.noted())
 
 
 def _is_of_fishery(heading: object) -> bool:
