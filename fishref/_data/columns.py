@@ -20,6 +20,7 @@ from fishref._data.headings import (
     in_percent,
     quantity_of,
     resembles,
+    short_age_unit,
     split_unit,
 )
 from fishref._data.pooling import distant_years, stated_unit, unlike_rows, way_to_part
@@ -204,6 +205,7 @@ class Columns:
         """The unit that a column's heading states, or else that a column of units does."""
         _, unit = split_unit(self._heading(name))
         quantity = quantity_of(name)
+        unit = short_age_unit(self._heading(name), is_age=quantity == "age") or unit
         if unit is None and quantity in ("length", "weight", "age"):
             return stated_unit(self.frame, quantity)
         return unit
@@ -282,9 +284,9 @@ class Columns:
     def _check(self, values: Array, name: str, allowed: Range) -> None:
         quantity = quantity_of(name) or ""
         # A fit to ages in months is sound in itself, but no model can take it.
-        if quantity != "age":
+        if quantity != "age" and not short_age_unit(name, is_age=False):
             self.require_unit(name, quantity)
-        elif problem := unsuitable(self.unit(name), quantity, self.title(name)):
+        elif problem := unsuitable(self.unit(name), "age", self.title(name)):
             self.warn("age_unit", problem)
         hint = ""
         if allowed.low >= 0 and np.any(values < 0):

@@ -49,6 +49,14 @@ _STEMS = {
 }
 _PERCENT = re.compile(r"(?:%|pct_|percent_)_?(?P<after>.+)|(?P<before>.+?)_?%")
 _SUFFIX = re.compile(r"(?P<name>.+?)_(?:in_)?(?P<suffix>(?:per_)?[a-z]+)_?")
+# A heading of ages that are not in years, with its words run together.
+_AGE_IN = re.compile(
+    r"(?P<age>ages?|edad|idade|âge|alter|umur)?(in|en|em)?"
+    r"((?P<months>months?|mons?|mos?|mn?ths?|mes(es)?|mois|monate?n?|bulan)"
+    r"|(?P<weeks>weeks?|wks?|semanas?|semaines?|wochen)"
+    r"|(?P<days>days?|dys?|d[ií]as?|jours?|tagen?|hari)"
+    r"|(?P<quarters>quarters?|qtrs?|trimestres?))(?P<old>old)?"
+)
 _BRACKETS = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
 
 
@@ -101,6 +109,14 @@ def _is_unit_of(name: str, label: str) -> bool:
         return False
     # "age_months" has a unit, and so has "m_per_year", but "birth_year" has none.
     return unit.measure != "time" or unit.per or name in ("age", *ALIASES["age"])
+
+
+def short_age_unit(heading: object, *, is_age: bool) -> str | None:
+    """The unit in "age.mon" or "AgeDays". In "Months" too, if that is known to be an age."""
+    found = _AGE_IN.fullmatch("".join(words_in(heading)))
+    if found is None or not (is_age or found["age"] or found["old"]):
+        return None
+    return next(unit for unit in ("months", "weeks", "days", "quarters") if found[unit])
 
 
 def resembles(heading: object, quantity: str) -> bool:

@@ -16,7 +16,7 @@ from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref._wording import option
 from fishref.errors import FishrefError
-from fishref.fit.lengths.samples import Samples
+from fishref.fit.lengths.samples import Samples, is_stock_synthesis
 
 
 class Grid(NamedTuple):
@@ -52,8 +52,17 @@ def class_edges(samples: Samples, width: float | None, measured: str | None) -> 
         text = f'"{heading}" is taken as the lower edge of each class.'
         samples.table.note(reading("lower_edges", text))
         measured = "below"
+    if measured is None and is_stock_synthesis(samples.table):
+        text = (
+            "The table is laid out as for Stock Synthesis, so each class is named by its lower "
+            f"edge. For midpoints, give {option('measured', 'nearest')}."
+        )
+        samples.table.note(reading("lower_edges", text))
+        measured = "below"
     if samples.count is None:
         return _of_fish(samples, width, measured)
+    if grid := _of_unlike_classes(samples, width, measured):
+        return grid
     return _of_counts(samples, width, measured)
 
 
@@ -109,6 +118,47 @@ def _even_width(samples: Samples, width: float | None) -> float:
             f"{option('width', int(step) if step.is_integer() else round(step, 6))}."
         )
     return width or float(np.diff(sizes).mean())
+
+
+def _own_width(samples: Samples) -> float | None:
+    """The widest of the samples' own classes, if only those of different samples lie close."""
+    rows = pd.DataFrame({"date": samples.date, "length": samples.classes.values}).drop_duplicates()
+    gaps = rows.sort_values("length").groupby("date")["length"].diff()
+    if samples.classes.is_open.any() or gaps.count() < 10 or gaps.min() < 1.5 * samples.step:
+        return None
+    usual = gaps.groupby(rows["date"]).transform("median")
+    # Scattered fish have gaps of every size, and so show no classes.
+    regular = (abs(gaps / usual - 1) < 0.2).sum() > 0.7 * gaps.count()
+    return float(f"{usual.max():.3g}") if regular else None
+
+
+def _of_unlike_classes(samples: Samples, width: float | None, measured: str | None) -> Grid | None:
+    """Common classes for samples that each have their own, if a `width` asks for them."""
+    own = _own_width(samples)
+    if own is None:
+        return None
+    remedy = f"give {option('width', int(own) if own.is_integer() else own)}"
+    if is_below(measured):
+        remedy = f"name each class by its midpoint, and {remedy}"
+    if width and width > 1.5 * samples.step and not is_below(measured):
+        samples.table.warn(
+            "regrouped_classes",
+            f"The samples have different classes, so each count is moved to the nearest common "
+            f"class, by up to {width / 2:g}. Give the measured lengths, if you have them.",
+        )
+        # The circular mean puts the common midpoints where most fish already are.
+        turns = np.exp(2j * np.pi * samples.classes.values / width)
+        centre = width * round(float(np.angle(np.sum(turns * samples.count))) / (2 * np.pi), 2)
+        first = centre + width * math.floor((samples.sizes[0] - centre) / width + 0.5)
+        return Grid(first - width / 2, width)
+    problem = f"The samples seem to have different classes, up to {own:g} wide"
+    if width is None and not np.allclose(np.diff(samples.sizes), samples.step, rtol=1e-3):
+        raise FishrefError(f"{problem}. To move the counts to common classes, {remedy}.")
+    samples.table.warn(
+        "unlike_classes",
+        f"{problem}, so classes of {samples.step:g} leave false gaps. To close them, {remedy}.",
+    )
+    return None
 
 
 def _of_counts(samples: Samples, width: float | None, measured: str | None) -> Grid:

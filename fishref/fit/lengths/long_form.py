@@ -187,6 +187,9 @@ def _no_such_column(table: Columns, size: str) -> str:
     named = [x for x in numeric if resembles(x.name, size)]
     # Classes are listed in order. A column headed by a date is a sample.
     undated = [x for x in numeric if not looks_dated(x.name)]
+    if are_numbered(list(table.frame.columns)):
+        # With no headings, values that repeat may as well be the ages of single fish.
+        undated = [x for x in undated if x.is_unique]
     likely = named or [x for x in undated if _are_classes(x.drop_duplicates())]
     heading = str(likely[0].name) if likely else "HEADING"
     remedy = f'rename it "{size}"'

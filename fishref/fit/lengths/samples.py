@@ -11,7 +11,7 @@ from fishref._data.cells import is_summary
 from fishref._data.classes import Classes
 from fishref._data.columns import if_a_code, listed
 from fishref._data.dates import looks_dated, read_dates
-from fishref._data.headings import in_percent
+from fishref._data.headings import in_percent, plain_name
 from fishref._data.unused import as_numbers, is_serial, require_no_counts, warn_of_dates
 from fishref._notes import reading
 from fishref._numerics import Array, Indices, Mask
@@ -21,6 +21,8 @@ from fishref.fit.lengths.long_form import SAMPLE, are_numbered, long_form
 from fishref.fit.lengths.years import warn_of_unread_years
 
 _RAISING = re.compile(r"(?i)sub.?factor|(rais|expan|subsampl)\w*.?fac|^raising$")
+_FLEET = re.compile(r"fleet|flt\W?svy")
+_SAMPLE_SIZE = re.compile(r"n_?samps?|input_?n")
 
 
 class Samples(NamedTuple):
@@ -80,7 +82,8 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
     if count is not None and table["count"].name != "count" and "count" not in table.headings:
         _check_guessed_counts(table, count, pd.DataFrame({"length": length, "date": date}), kept)
     _warn_of_raising_factors(table)
-    require_no_counts(table, length, date)
+    if not is_stock_synthesis(table):
+        require_no_counts(table, length, date)
     if count is None and are_numbered(list(table.frame.columns)):
         _warn_of_unnamed_counts(table)
     return Samples(
@@ -90,6 +93,13 @@ def read_samples(table: Columns, day_first: bool | None = None, *, dated: bool =
         None if count is None else count[kept],
         None if column is None else column[kept],
     )
+
+
+def is_stock_synthesis(table: Columns) -> bool:
+    """Were the classes across the top, after a fleet and a sample size, as that program has?"""
+    names = [plain_name(x) for x in table.frame.columns]
+    across = any(x.code == "classes_across" for x in table.noted())
+    return across and any(map(_FLEET.fullmatch, names)) and any(map(_SAMPLE_SIZE.fullmatch, names))
 
 
 def _warn_of_raising_factors(table: Columns) -> None:

@@ -18,6 +18,7 @@ from fishref.io.tables.delimited import Row
 _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|nb|fuente|notas?|quelle|注|出典)\b|[#*†]")
 _MOST_FOOTNOTES = 100
 _ROWS_SAMPLED = 40
+_ROWS_SEARCHED = 2000
 
 
 class Sections(NamedTuple):
@@ -47,7 +48,7 @@ def find_sections(rows: list[Row], path: FilePath) -> Sections:
     header, above = _header(rows[start], rows[:start])
     if header[0] == "#" and len(header) == len(rows[start + 1].cells) + 1:
         header = header[1:]
-    headless = _is_data(header)
+    headless = _is_data(header) or _is_like_those_below(rows[start : start + _ROWS_SEARCHED])
     if headless:
         # As R heads them. Bare numbers would pass for ages or lengths.
         header = [f"V{place}" for place in range(1, len(header) + 1)]
@@ -75,8 +76,35 @@ def _is_data(cells: list[str]) -> bool:
     if not all(re.fullmatch(r"[-+\d.,]*", cell) or is_missing(cell) for cell in cells):
         return False
     known = [x for x in numbers if x is not None]
-    steps = {round(b - a, 6) for a, b in itertools.pairwise(known)}
-    return not (len(known) == len(cells) > 3 and len(steps) == 1 and min(steps) > 0)
+    return not (len(known) == len(cells) > 3 and _rise_evenly(known))
+
+
+def _rise_evenly(numbers: list[float]) -> bool:
+    steps = {round(b - a, 6) for a, b in itertools.pairwise(numbers)}
+    return len(steps) == 1 and min(steps) > 0
+
+
+def _is_like_those_below(rows: list[Row]) -> bool:
+    """Is the first row numbers and texts that recur below them, as a sex, a tag or a date does?"""
+    first = rows[0].cells
+    cells = {place: cell for place, cell in enumerate(first) if not is_missing(cell)}
+    read = {place: read_number(cell.replace(",", ".")) for place, cell in cells.items()}
+    numbers = [x for x in read.values() if x is not None]
+    texts = {place: cell for place, cell in cells.items() if read[place] is None}
+    if not numbers or not texts or (len(numbers) > 2 and _rise_evenly(numbers)):
+        return False
+    # Headings recur too, where tables are stacked. "F" and "M" are more often sexes than rates.
+    if any(len(text) > 1 and quantity_of(text) for text in texts.values()):
+        return False
+    below = [row.cells for row in rows[1:] if row.cells != first]
+    return all(_recurs(text, [_cell(x, place) for x in below]) for place, text in texts.items())
+
+
+def _recurs(text: str, column: list[str]) -> bool:
+    """Is this text, but for its digits, in a column that is not mostly numbers?"""
+    if 2 * sum(read_number(cell.replace(",", ".")) is not None for cell in column) > len(column):
+        return False
+    return re.sub(r"\d+", "0", text) in {re.sub(r"\d+", "0", cell) for cell in column}
 
 
 def _is_value(cell: str) -> bool:
