@@ -180,7 +180,21 @@ def _of_counts(samples: Samples, width: float | None, measured: str | None) -> G
         )
     if measured is None:
         _warn_of_mean_lengths(samples, width)
+        _note_midpoints(samples, width)
     return Grid(sizes[0] - width / 2, width)
+
+
+def _note_midpoints(samples: Samples, width: float) -> None:
+    """Classes named 10, 12, 14 are as often named by their lower edges. Nothing shows which."""
+    first = samples.sizes[0]
+    is_round = math.isclose(first / width, round(first / width), abs_tol=1e-6)
+    is_stated = "mid" in str(samples.table["length"].name).casefold()
+    if is_round and not is_stated:
+        text = (
+            f"The class {first:g} is taken to run from {first - width / 2:g} to "
+            f"{first + width / 2:g}. If it starts at {first:g}, give {option('measured', 'below')}."
+        )
+        samples.table.note(reading("classes_by_midpoint", text))
 
 
 def _warn_of_mean_lengths(samples: Samples, width: float) -> None:

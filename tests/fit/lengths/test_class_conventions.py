@@ -64,3 +64,15 @@ def test_scattered_fish_with_counts_keep_their_classes():
     lengths = [20, 22, 27, 30, 39, 41, 48, 21, 25, 27, 35, 38, 44, 55]
     table = {"date": ["2021-01-15"] * 7 + ["2021-02-15"] * 7, "length": lengths, "count": 1}
     assert "unlike_classes" not in [x.code for x in fr.fit.length_frequencies(table, 1).notes]
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "is_said"),
+    [("length", 10, True), ("length", 11, False), ("midlength", 10, False)],
+)
+def test_classes_that_could_be_lower_edges_are_said_to_be_midpoints(heading, first, is_said):
+    counts = {heading: [first, first + 2, first + 4, first + 6], "count": [5, 30, 20, 8]}
+    notes = fr.fit.length_frequencies(counts).notes
+    said = [x for x in notes if x.code == "classes_by_midpoint"]
+    assert bool(said) == is_said
+    assert all("from 9 to 11" in x and 'measured="below"' in x for x in said)
