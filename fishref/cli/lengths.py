@@ -10,8 +10,8 @@ import typer
 
 import fishref
 from fishref._core.layout import layout_of
-from fishref._core.results import public_fields
-from fishref._notes import HeldBack, note
+from fishref._core.results import context_of, public_fields
+from fishref._notes import HeldBack, note, raise_warnings
 from fishref._spec import Choice
 from fishref._spec.arguments import argument
 from fishref.analysis import Intervals
@@ -350,8 +350,11 @@ def _as_saved(result: Any) -> str:
 
 def _intervals(result: Any) -> Intervals | None:
     """Those of the reference points. Only the likelihood gives them."""
-    ensemble = getattr(result, "ensemble", None)
-    return ensemble.reference_points(level=_LEVEL) if ensemble else None
+    if not hasattr(result, "ensemble"):
+        return None
+    intervals: Intervals = context_of(result).intervals.points
+    raise_warnings(intervals.notes)
+    return intervals
 
 
 def _table(result: Any, by_year: bool) -> Any:
@@ -369,7 +372,8 @@ def _model_as_data(result: Any) -> dict[str, Any]:
     }
     intervals = _intervals(result)
     if intervals:
-        status = result.ensemble.status(result.status.reference, level=_LEVEL)
+        status = context_of(result).intervals.status
+        raise_warnings(status.notes)
         data |= intervals_as_data(intervals)
         data["intervals"]["status"] = status.to_frame().droplevel(0).to_dict("index")
         data["estimates"] = result.estimates(_LEVEL).to_dict("index")
