@@ -1,24 +1,8 @@
 """Numbers as tables and sentences show them."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Collection
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_HEADINGS = {
-    "f": "F",
-    "f_error": "Its error",
-    "ssb": "SSB",
-    "next_ssb": "Next SSB",
-    "ssb_change": "SSB change",
-}
 SCALES = {1e6: "million", 1e9: "billion", 1e12: "trillion"}
-_SHARES = ("risk", "ssb_change")
-_SENTENCES = ("note", "basis")
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -54,26 +38,6 @@ def as_shown(quantity: str, value: float) -> str:
     return percent(value) if quantity == "spr" else figure(value)
 
 
-def as_words(
-    table: pd.DataFrame, shares: Collection[str] = ()
-) -> tuple[list[str], list[list[str]], list[tuple[str, str]]]:
-    """A table's headings, its rows with their labels first, and the sentences of some rows.
-
-    `shares` are columns of the user's naming that hold percentages.
-    """
-
-    def cell(name: str, value: object) -> str:
-        if not isinstance(value, float):
-            return str(value)
-        if name.endswith("error"):
-            return figure(value, 2) if value else ""
-        return percent(value) if name in (*_SHARES, *shares) else figure(value)
-
-    sentences = [] if shares else [x for x in table.columns if x in _SENTENCES]
-    kept = table.drop(columns=sentences).dropna(axis=1, how="all")
-    headings = [str(table.index.name).capitalize()]
-    headings += [x if shares else _HEADINGS.get(x, x.capitalize()) for x in map(str, kept.columns)]
-    rows = [
-        [str(label), *map(cell, map(str, kept.columns), row)] for label, *row in kept.itertuples()
-    ]
-    return headings, rows, [(str(x), y) for name in sentences for x, y in table[name].items() if y]
+def ages_in_words(first: int, last: int, plus_group: bool) -> str:
+    plus = "+" if plus_group else ""
+    return f"{first} to {last}{plus}"

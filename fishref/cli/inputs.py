@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 import attrs
 import typer
 
-from fishref._notes import HeldBack, as_notes, detail, note, warn
+from fishref._notes import HeldBack, detail, note, warn
 from fishref.analysis import History
 from fishref.analysis.assessed.belonging import ForeignHistory
 from fishref.analysis.assessed.state import notes_beside_model, state_of
@@ -238,7 +238,7 @@ class ModelInput(_ByYear):
         return found, history
 
     def _keep_notes(self, found: ReadModel) -> None:
-        this_run().input_notes += as_notes(found.notes)
+        this_run().input_notes += found.notes
         if self.edits:
             changed = ", ".join(pairs(self.edits, "--set", "path=value"))
             this_run().input_notes.append(detail("model_changed", f"--set changes {changed}."))
@@ -264,7 +264,7 @@ class ModelInput(_ByYear):
 
 def _history(path: Path, options: dict[str, Any]) -> History:
     history = read_history(path, **options)
-    this_run().input_notes += as_notes(history.notes)
+    this_run().input_notes += history.notes
     return history
 
 

@@ -14,6 +14,7 @@ from fishref._wording import worded
 from fishref.analysis import History
 from fishref.analysis._requirements import require_one_model
 from fishref.analysis.assessed.state import notes_beside_model, state_of, why_no_history
+from fishref.analysis.dynamics.future_rates import years_in_words
 from fishref.analysis.dynamics.history.history import origin_of
 from fishref.analysis.points.agreement import Agreement
 from fishref.analysis.points.layouts import check_of
@@ -146,16 +147,12 @@ def _way_to_give_history(file: str | None) -> list[Note]:
     return [note("history_not_given", text)]
 
 
-def _years_of(history: History) -> str:
-    first, last = history.years[0], history.years[-1]
-    return f"{first} to {last}" if last > first else str(last)
-
-
 def _title(file: str | None, history: History | None) -> str:
     """For a stock that has no name."""
     if history is None:
         return f"Per-recruit assessment of {file}" if file else "Per-recruit assessment"
-    return f"{origin_of(history).file or file or 'An assessed stock'}, {_years_of(history)}"
+    name = origin_of(history).file or file or "An assessed stock"
+    return f"{name}, {years_in_words(history.years)}"
 
 
 def _source(notes: Notes, file: str | None, history: History | None) -> list[Note]:
@@ -164,7 +161,7 @@ def _source(notes: Notes, file: str | None, history: History | None) -> list[Not
     if history is None:
         return sources or ([reading("source", f"Read {file}.")] if file else [])
     sources = [x for x in sources if x in history.notes]
-    return sources or [reading("source", f"The history is of {_years_of(history)}.")]
+    return sources or [reading("source", f"The history is of {years_in_words(history.years)}.")]
 
 
 def _page_of_result(result: Result, has_more_arguments: bool) -> str:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fishref._core.number_formats import figure
+from fishref._core.number_formats import ages_in_words, figure
 from fishref._notes import warn
 from fishref._numerics import Array, ratio
 from fishref.analysis.dynamics.history.history import BEFORE_SPAWNING, History, cells_of
@@ -49,11 +49,9 @@ def require_same_ages(model: Model, history: History) -> int:
     older = cells_of(history).as_given("numbers")[-1, np.array(history.ages) > last]
     ends_alike = history.ages[-1] >= last and np.isnan(older).all()
     if first != history.ages[0] or not ends_alike or plus_group != history.plus_group:
-        its_ages = f"{history.ages[0]} to {history.ages[-1]}{'+' * history.plus_group}"
-        raise ForeignHistory(
-            f"{_FOREIGN} Its ages are {its_ages}, but the model's are {first} to "
-            f"{last}{'+' * plus_group}."
-        )
+        its_ages = ages_in_words(history.ages[0], history.ages[-1], history.plus_group)
+        own_ages = ages_in_words(first, last, plus_group)
+        raise ForeignHistory(f"{_FOREIGN} Its ages are {its_ages}, but the model's are {own_ages}.")
     return last
 
 

@@ -102,9 +102,10 @@ def _empty_ages(history: History) -> str:
         is_empty = np.isnan(cells.as_given(name)).all(axis=0)
         if is_empty.any() and not is_empty.all():
             ages = np.array(history.ages)[is_empty].tolist()
+            noun = "ages" if len(ages) > 1 else "age"
             sentences += (
                 f' Its ages are {history.ages[0]} to {history.ages[-1]}, but "{name}" has no value '
-                f"at age{'s' * (len(ages) > 1)} {years_in_words(ages)}."
+                f"at {noun} {years_in_words(ages)}."
             )
     return sentences
 

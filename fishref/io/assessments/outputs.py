@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fishref._core.number_formats import ages_in_words
 from fishref._core.results import flat_frame
 from fishref._notes import Note, Notes, reading
 from fishref._wording import option
@@ -67,10 +68,8 @@ def source_note(
 ) -> Note:
     """The one sentence that is shown of a file that was read as usual."""
     span = f"{years[0]} to {years[-1]}" if len(years) > 1 else f"{years[0]}"
-    plus = "+" if plus_group else ""
-    return reading(
-        "source", f"Read {name} as {kind} of {span}, ages {ages[0]} to {ages[-1]}{plus}."
-    )
+    at_ages = ages_in_words(ages[0], ages[-1], plus_group)
+    return reading("source", f"Read {name} as {kind} of {span}, ages {at_ages}.")
 
 
 def years_needed(path: Path, years: Sequence[int], why: str = "") -> FishrefError:

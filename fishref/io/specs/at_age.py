@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from fishref._core.number_formats import ages_in_words
 from fishref._data import Columns
 from fishref._data.classes import age_in_heading, read_class
 from fishref._data.headings import in_percent, quantity_of
@@ -87,8 +88,7 @@ def at_age_spec(
     """A spec, and how each column was read. `given` has the paths that are set by other means."""
     table = Columns(ages_down(frame), headings)
     rows = age_rows(table)
-    plus = "+" if _has_plus_group(rows, given) else ""
-    span = f"{rows.first} to {rows.last}{plus}"
+    span = ages_in_words(rows.first, rows.last, _has_plus_group(rows, given))
 
     draft = _Draft(table, rows, given)
     for schedule in _PATHS:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fishref._core.layout import Column, Layout, Table, layout_of, table_of
-from fishref._core.number_formats import figure
+from fishref._core.number_formats import ages_in_words, figure
 from fishref._core.results import flat_frame
 from fishref._notes import HeldBack, Note, note
 from fishref._wording import worded
@@ -33,13 +33,10 @@ def _history(history: History) -> Layout:
     }
     if history.fbar_ages:
         columns["f"] = Column("Mean F\nages {}-{}".format(*history.fbar_ages))
-    plus = "+" if history.plus_group else ""
+    ages = ages_in_words(history.ages[0], history.ages[-1], history.plus_group)
     whole = worded("to_frame()", r="as.data.frame()")
     return Layout(
-        title=(
-            f"A history of {history.years[0]} to {history.years[-1]}, "
-            f"at ages {history.ages[0]} to {history.ages[-1]}{plus}"
-        ),
+        title=f"A history of {history.years[0]} to {history.years[-1]}, at ages {ages}",
         answer=_latest_state(by_year),
         tables=_by_year(by_year, columns),
         notes=[
